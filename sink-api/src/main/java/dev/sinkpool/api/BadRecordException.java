@@ -1,0 +1,18 @@
+package dev.sinkpool.api;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A record can never be written, though others can. It becomes a dead letter, or stops the stream.
+ */
+public final class BadRecordException extends SinkException {
+  private static final long serialVersionUID = 1L;
+
+  public BadRecordException(String message) {
+    super(message, null);
+  }
+
+  public BadRecordException(String message, @Nullable Throwable cause) {
+    super(message, cause);
+  }
+}

@@ -1,0 +1,34 @@
+package dev.sinkpool.api;
+
+import java.io.Serializable;
+
+/**
+ * The settings of a target, and the way to connect to it.
+ *
+ * <p>A factory travels from the driver to executors, and into checkpoints. It is therefore
+ * immutable, holds plain values and no live object, and opens nothing when it is built or
+ * deserialized. Factories that serialize alike share a pool. Its {@code toString()} shows no
+ * secret.
+ *
+ * @param <T> the type of the records
+ */
+@FunctionalInterface
+public interface ConnectionFactory<T> extends Serializable {
+
+  /**
+   * Opens a connection. Several threads may call this at once.
+   *
+   * @throws TransientException if the target cannot be reached now
+   * @throws FatalException if trying again cannot help
+   */
+  Connection<T> open();
+
+  /**
+   * Looks for mistakes that only the target can reveal, such as a field without a column. Called
+   * once on the driver, before a stream starts. It writes nothing and leaves nothing open.
+   *
+   * @throws TransientException if the target cannot be reached; the stream starts all the same
+   * @throws FatalException if no record could be written
+   */
+  default void validate() {}
+}

@@ -1,0 +1,18 @@
+package dev.sinkpool.api;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Trying again cannot help, as with a wrong password or a missing table. Delivery stops at once.
+ */
+public final class FatalException extends SinkException {
+  private static final long serialVersionUID = 1L;
+
+  public FatalException(String message) {
+    super(message, null);
+  }
+
+  public FatalException(String message, @Nullable Throwable cause) {
+    super(message, cause);
+  }
+}

@@ -1,0 +1,78 @@
+package dev.sinkpool.api;
+
+import dev.sinkpool.api.internal.JsonText;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A record as named values, for data that has no Java class: a JSON object or a Spark row.
+ *
+ * <p>A field that is present with a null value differs from a field that is absent.
+ */
+public final class Fields implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  private final List<String> names;
+  private final @Nullable Object[] values;
+
+  private Fields(List<String> names, @Nullable Object[] values) {
+    this.names = names;
+    this.values = values;
+  }
+
+  /**
+   * Pairs names with values. The array is kept, not copied. Records that share one immutable list
+   * of names are matched to their target fastest.
+   *
+   * @throws IllegalArgumentException if the two differ in number
+   */
+  public static Fields of(List<String> names, @Nullable Object... values) {
+    if (names.size() != values.length) {
+      throw new IllegalArgumentException(
+          values.length + " values were given for the fields " + names);
+    }
+    return new Fields(List.copyOf(names), values);
+  }
+
+  /** The entries of a map, in its order. */
+  public static Fields of(Map<String, ? extends @Nullable Object> fields) {
+    return of(List.copyOf(fields.keySet()), fields.values().toArray());
+  }
+
+  /** The names, in order. */
+  public List<String> names() {
+    return names;
+  }
+
+  /** The value of the field at a position in {@link #names}. */
+  public @Nullable Object get(int index) {
+    return values[index];
+  }
+
+  /** The value of the field with exactly this name; null if it is null or absent. */
+  public @Nullable Object get(String name) {
+    int index = names.indexOf(name);
+    return index < 0 ? null : values[index];
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Fields that
+        && names.equals(that.names)
+        && Arrays.deepEquals(values, that.values);
+  }
+
+  @Override
+  public int hashCode() {
+    return 31 * names.hashCode() + Arrays.deepHashCode(values);
+  }
+
+  /** The fields as a JSON object. Bytes are in Base64, and values that JSON lacks are strings. */
+  @Override
+  public String toString() {
+    return JsonText.of(this);
+  }
+}

@@ -1,0 +1,372 @@
+package dev.sinkpool.api.config;
+
+import static java.util.Objects.requireNonNull;
+
+import com.typesafe.config.Config;
+import com.typesafe.config.ConfigException;
+import com.typesafe.config.ConfigFactory;
+import com.typesafe.config.ConfigOrigin;
+import com.typesafe.config.ConfigRenderOptions;
+import com.typesafe.config.ConfigUtil;
+import com.typesafe.config.ConfigValue;
+import com.typesafe.config.ConfigValueType;
+import dev.sinkpool.api.Secret;
+import dev.sinkpool.api.internal.Text;
+import java.math.BigDecimal;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * One block of a configuration, read key by key.
+ *
+ * <p>The readers that take a setter call it only if the key is there, so that a builder keeps its
+ * default otherwise. The block remembers which keys were asked for; {@link #rejectUnknownKeys} then
+ * refuses the rest. Every problem is an {@link InvalidSettingException}. Not thread-safe.
+ */
+public final class ConfigBlock {
+  private static final Pattern CONFIDENTIAL =
+      Pattern.compile("(?i)pass|pwd|secret|token|url|jaas|properties");
+
+  private final Config config;
+  private final String prefix;
+  private final Path directory;
+  private final Set<String> known = new TreeSet<>();
+  private final Map<String, ConfigBlock> children = new LinkedHashMap<>();
+
+  private ConfigBlock(Config config, String prefix, Path directory) {
+    this.config = config;
+    this.prefix = prefix;
+    this.directory = directory;
+  }
+
+  /** A block whose relative paths start at the given directory. */
+  public static ConfigBlock of(Config config, Path directory) {
+    return new ConfigBlock(config, "", directory);
+  }
+
+  /** Reads a whole configuration, and refuses any key that the reader did not ask for. */
+  public static <V> V read(Config config, Function<ConfigBlock, V> reader) {
+    ConfigBlock block = of(config.resolve(), Path.of(""));
+    V value = reader.apply(block);
+    block.rejectUnknownKeys();
+    return value;
+  }
+
+  /** The block {@code sinkpool.defaults.NAME} of the {@code reference.conf} beside a class. */
+  public static ConfigBlock defaults(Class<?> owner, String name) {
+    String path = "sinkpool.defaults." + name;
+    Config reference =
+        ConfigFactory.parseResources(owner.getClassLoader(), "reference.conf")
+            .withOnlyPath(path)
+            .resolve();
+    if (!reference.hasPath(path)) {
+      throw new IllegalStateException(
+          "no reference.conf holds "
+              + path
+              + "; when jars are merged into one, their reference.conf files must be appended to each other");
+    }
+    return new ConfigBlock(reference.getConfig(path), path + ".", Path.of(""));
+  }
+
+  /** Whether the key has a value. Asking makes it a known key. */
+  public boolean has(String key) {
+    known.add(key);
+    return config.hasPath(ConfigUtil.joinPath(key));
+  }
+
+  /** Insists on keys that have no default. */
+  public ConfigBlock require(String... keys) {
+    for (String key : keys) {
+      if (!has(key)) {
+        Optional<String> misspelt = Spelling.nearest(key, unknownKeys());
+        throw new InvalidSettingException(
+            prefix
+                + key
+                + " is missing from the block at "
+                + where(config.origin())
+                + misspelt
+                    .map(
+                        typed ->
+                            "; did you mean it by "
+                                + locate(typed)
+                                + ", which is "
+                                + show(typed)
+                                + "?")
+                    .orElse(""));
+      }
+    }
+    return this;
+  }
+
+  /** The keys of this block, in the order of the file. */
+  public List<String> keys() {
+    return config.root().keySet().stream()
+        .sorted(
+            Comparator.<String>comparingInt(key -> value(key).origin().lineNumber())
+                .thenComparing(key -> key))
+        .toList();
+  }
+
+  /** A block within this one; an empty one if the key is not there. */
+  public ConfigBlock block(String key) {
+    return children.computeIfAbsent(
+        key,
+        unused ->
+            new ConfigBlock(
+                has(key)
+                    ? get(key, "a block in { }", config::getConfig)
+                    : ConfigFactory.empty(where(config.origin())),
+                prefix + ConfigUtil.joinPath(key) + ".",
+                directory));
+  }
+
+  /** A text that must be there. */
+  public String text(String key) {
+    String text = require(key).get(key, "text", config::getString);
+    if (text.isBlank()) {
+      throw invalid(key, "it must not be blank");
+    }
+    return text;
+  }
+
+  public void text(String key, Consumer<String> setter) {
+    set(key, "text", config::getString, setter);
+  }
+
+  /** A list of texts; a single text counts as a list of one. */
+  public void texts(String key, Consumer<List<String>> setter) {
+    set(
+        key,
+        "a list of texts",
+        path ->
+            value(key).valueType() == ConfigValueType.STRING
+                ? List.of(config.getString(path))
+                : config.getStringList(path),
+        setter);
+  }
+
+  /** A block of free-form settings, flattened to dotted names, for handing on to a client. */
+  public void properties(String key, BiConsumer<String, String> setter) {
+    set(
+        key,
+        "a block of single values",
+        path -> {
+          Config block = config.getConfig(path);
+          Map<String, String> flat = new TreeMap<>();
+          block
+              .entrySet()
+              .forEach(
+                  entry ->
+                      flat.put(
+                          String.join(".", ConfigUtil.splitPath(entry.getKey())),
+                          block.getString(entry.getKey())));
+          return flat;
+        },
+        flat -> flat.forEach(setter));
+  }
+
+  public void integer(String key, Consumer<Integer> setter) {
+    set(
+        key,
+        "a whole number up to " + Integer.MAX_VALUE,
+        path -> new BigDecimal(config.getString(path).strip()).intValueExact(),
+        setter);
+  }
+
+  public void decimal(String key, Consumer<Double> setter) {
+    set(key, "a number", config::getDouble, setter);
+  }
+
+  public void flag(String key, Consumer<Boolean> setter) {
+    set(key, "true or false", config::getBoolean, setter);
+  }
+
+  /** A size such as {@code 8MiB}, under 2 GiB. */
+  public void bytes(String key, Consumer<Integer> setter) {
+    set(
+        key,
+        "a size under 2GiB, such as 8MiB",
+        path -> Math.toIntExact(config.getBytes(path)),
+        setter);
+  }
+
+  /**
+   * A duration with its unit. A bare number, which HOCON would take as milliseconds, is refused.
+   */
+  public void duration(String key, Consumer<Duration> setter) {
+    String expected = "a duration with its unit, such as 30s";
+    set(
+        key,
+        expected,
+        path -> {
+          if (config.getString(path).strip().matches("[-+0-9.]+")) {
+            throw invalid(key, "it must be " + expected);
+          }
+          return config.getDuration(path);
+        },
+        setter);
+  }
+
+  /** An absolute path; a relative one starts at this block's directory. */
+  public void path(String key, Consumer<Path> setter) {
+    set(
+        key,
+        "a path that this JVM's locale can spell",
+        path -> directory.resolve(text(key)).toAbsolutePath().normalize(),
+        setter);
+  }
+
+  /**
+   * A text, or a block that names where it is: {@code { env = NAME }} or {@code { file = PATH }}.
+   */
+  public void secret(String key, Consumer<Secret> setter) {
+    if (!has(key) || value(key).valueType() != ConfigValueType.OBJECT) {
+      text(key, text -> setter.accept(Secret.of(text)));
+      return;
+    }
+    ConfigBlock reference = block(key);
+    if (reference.has("env") == reference.has("file")) {
+      throw invalid(key, "it must be text, { env = NAME } or { file = PATH }");
+    }
+    reference.text("env", name -> setter.accept(Secret.fromEnvironment(name)));
+    reference.path("file", file -> setter.accept(Secret.fromFile(file)));
+  }
+
+  /** One of a set of named things. Case, {@code _} and {@code -} do not matter. */
+  public <V> void choice(String key, Map<String, V> choices, Consumer<V> setter) {
+    String expected = "one of " + String.join(", ", new TreeSet<>(choices.keySet()));
+    set(
+        key,
+        expected,
+        path -> {
+          String typed = Text.looseName(config.getString(path));
+          return choices.entrySet().stream()
+              .filter(choice -> Text.looseName(choice.getKey()).equals(typed))
+              .findFirst()
+              .orElseThrow(() -> invalid(key, "it must be " + expected))
+              .getValue();
+        },
+        setter);
+  }
+
+  /** A constant of an enum, written like {@code at-least-once}. */
+  public <E extends Enum<E>> void choice(String key, Class<E> type, Consumer<E> setter) {
+    Map<String, E> choices = new HashMap<>();
+    for (E constant : type.getEnumConstants()) {
+      choices.put(constant.name().toLowerCase(Locale.ROOT).replace('_', '-'), constant);
+    }
+    choice(key, choices, setter);
+  }
+
+  /** An error for a key that is there: "KEY (FILE:LINE) is VALUE; REQUIREMENT". */
+  public InvalidSettingException invalid(String key, String requirement) {
+    return new InvalidSettingException(locate(key) + " is " + show(key) + "; " + requirement);
+  }
+
+  /** Runs a check of several settings at once, and names this block if it fails. */
+  public <V> V checked(Supplier<V> build) {
+    try {
+      return build.get();
+    } catch (InvalidSettingException e) {
+      if (e.requirement() == null) {
+        throw e;
+      }
+      throw new InvalidSettingException(
+          prefix.replaceFirst("\\.$", " ") + "(" + where(config.origin()) + "): " + e.getMessage());
+    }
+  }
+
+  /** Refuses the first key, here or in a block within, that nobody asked for. */
+  public void rejectUnknownKeys() {
+    List<String> unknown = unknownKeys();
+    if (!unknown.isEmpty()) {
+      String key = unknown.get(0);
+      Optional<String> meant = Spelling.nearest(key, known);
+      // The value of a key that nobody knows may well be a password.
+      String shown =
+          meant
+              .filter(name -> !CONFIDENTIAL.matcher(name).find())
+              .map(name -> " is " + show(key) + ", but")
+              .orElse("");
+      throw new InvalidSettingException(
+          locate(key)
+              + shown
+              + " is not a known key; "
+              + meant
+                  .map(name -> "did you mean " + name + "?")
+                  .orElse("the keys here are " + String.join(", ", known)));
+    }
+    children.values().forEach(ConfigBlock::rejectUnknownKeys);
+  }
+
+  private List<String> unknownKeys() {
+    return keys().stream().filter(key -> !known.contains(key)).toList();
+  }
+
+  private <V> void set(
+      String key, String expected, Function<String, V> getter, Consumer<V> setter) {
+    if (!has(key)) {
+      return;
+    }
+    V value = get(key, expected, getter);
+    try {
+      setter.accept(value);
+    } catch (InvalidSettingException e) {
+      String requirement = e.requirement();
+      throw requirement == null ? e : invalid(key, requirement);
+    }
+  }
+
+  private <V> V get(String key, String expected, Function<String, V> getter) {
+    try {
+      return getter.apply(ConfigUtil.joinPath(key));
+    } catch (ConfigException
+        | ArithmeticException
+        | NumberFormatException
+        | InvalidPathException e) {
+      throw invalid(key, "it must be " + expected);
+    }
+  }
+
+  private ConfigValue value(String key) {
+    return requireNonNull(config.root().get(key), key);
+  }
+
+  private String locate(String key) {
+    return prefix + key + " (" + where(value(key).origin()) + ")";
+  }
+
+  private String show(String key) {
+    ConfigValue value = value(key);
+    if (value.valueType() == ConfigValueType.OBJECT) {
+      return "a block";
+    }
+    return CONFIDENTIAL.matcher(key).find()
+        ? "(hidden)"
+        : value.render(ConfigRenderOptions.concise());
+  }
+
+  private static String where(ConfigOrigin origin) {
+    // Descriptions read "pipeline.conf: 12", "pipeline.conf: 3-9" or "merge of a.conf: 1,b.conf:
+    // 2".
+    Matcher place = Pattern.compile("^(?:merge of )?(.*?): ?(\\d+)").matcher(origin.description());
+    return place.find() ? place.group(1) + ":" + place.group(2) : origin.description();
+  }
+}

@@ -1,0 +1,78 @@
+package dev.sinkpool.api.internal;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.sinkpool.api.BadRecordException;
+import java.net.UnknownHostException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.NoSuchFileException;
+import java.time.Duration;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Rules for text that every module applies alike. */
+public final class Text {
+  private static final int LONGEST_QUOTE = 80;
+  private static final Pattern SEPARATORS = Pattern.compile("[ _-]");
+  private static final Pattern LINE_BREAKS = Pattern.compile("\\s*\\R\\s*");
+
+  private Text() {}
+
+  /** False if the text holds half of a surrogate pair, which UTF-8 would turn into a '?'. */
+  public static boolean isWellFormed(String text) {
+    for (int i = 0; i < text.length(); i++) {
+      if (Character.isSurrogate(text.charAt(i))) {
+        return text.codePoints().noneMatch(c -> Character.getType(c) == Character.SURROGATE);
+      }
+    }
+    return true;
+  }
+
+  /** The text in UTF-8, or a {@link BadRecordException} if it has no such form. */
+  public static byte[] utf8(String text) {
+    if (!isWellFormed(text)) {
+      throw new BadRecordException(
+          "the text holds half of a surrogate pair, which is not valid Unicode");
+    }
+    return text.getBytes(UTF_8);
+  }
+
+  /** A name without case, spaces, {@code _} and {@code -}: the form in which fields are matched. */
+  public static String looseName(String name) {
+    return SEPARATORS.matcher(name).replaceAll("").toLowerCase(Locale.ROOT);
+  }
+
+  /** A value as a message shows it: on one line, and cut short. */
+  public static String quote(@Nullable Object value) {
+    Object head =
+        value instanceof String text && text.length() > LONGEST_QUOTE
+            ? text.substring(0, LONGEST_QUOTE)
+            : value;
+    String json = JsonText.of(head);
+    return json.length() > LONGEST_QUOTE ? json.substring(0, LONGEST_QUOTE) + "..." : json;
+  }
+
+  /** Why something failed, on one line, even when the exception's message is only a name. */
+  public static String reason(Throwable failure) {
+    String message = failure.getMessage();
+    if (failure instanceof NoSuchFileException) {
+      return "there is no " + message;
+    }
+    if (failure instanceof AccessDeniedException) {
+      return "permission is denied for " + message;
+    }
+    if (failure instanceof UnknownHostException) {
+      return "unknown host " + message;
+    }
+    return message == null
+        ? failure.getClass().getSimpleName()
+        : LINE_BREAKS.matcher(message.strip()).replaceAll(" ");
+  }
+
+  /** A duration as the configuration file would have it. */
+  public static String duration(Duration duration) {
+    long millis = duration.toMillis();
+    return millis % 1000 == 0 ? millis / 1000 + "s" : millis + "ms";
+  }
+}

@@ -1,0 +1,79 @@
+package dev.sinkpool.pool.internal;
+
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.SinkSettings;
+import java.time.Duration;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The waits between the attempts at one piece of work, and the moment to give up. */
+public final class Backoff {
+  private static final Logger log = LoggerFactory.getLogger(Backoff.class);
+
+  private final Sink<?> sink;
+  private int failures;
+  private long firstFailureNanos;
+
+  public Backoff(Sink<?> sink) {
+    this.sink = sink;
+  }
+
+  /** Repeats the attempt while it fails transiently. */
+  public static <V> V retry(Sink<?> sink, Supplier<V> attempt) {
+    Backoff backoff = new Backoff(sink);
+    while (true) {
+      try {
+        return attempt.get();
+      } catch (TransientException e) {
+        backoff.pauseAfter(e);
+      }
+    }
+  }
+
+  /** Starts afresh, because part of the work got through. */
+  public void reset() {
+    failures = 0;
+  }
+
+  /** Waits until the next attempt is due, or throws if it is time to give up. */
+  public void pauseAfter(TransientException failure) {
+    if (failures++ == 0) {
+      firstFailureNanos = System.nanoTime();
+    }
+    Duration giveUpAfter = sink.settings().giveUpAfter();
+    Duration left = giveUpAfter.minusNanos(System.nanoTime() - firstFailureNanos);
+    if (left.isNegative() || left.isZero()) {
+      throw new TransientException(
+          failure.getMessage()
+              + "; gave up after "
+              + Text.duration(giveUpAfter)
+              + ", at attempt "
+              + failures,
+          failure);
+    }
+    long millis = Math.min(nextWaitMillis(), left.toMillis() + 1);
+    log.warn("{}; trying again in {}ms", failure.getMessage(), millis);
+    SinkMeters.of(sink.name()).retries.increment();
+    try {
+      Thread.sleep(millis);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new FatalException(
+          failure.getMessage() + "; interrupted before the next attempt", failure);
+    }
+  }
+
+  private long nextWaitMillis() {
+    SinkSettings settings = sink.settings();
+    long ceiling =
+        Math.min(
+            settings.maxBackoff().toMillis(),
+            settings.initialBackoff().toMillis() << Math.min(failures - 1, 30));
+    return ThreadLocalRandom.current().nextLong(ceiling / 2, ceiling + 1);
+  }
+}

@@ -1,0 +1,82 @@
+package dev.sinkpool.pool.internal;
+
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.Ledger;
+import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.JsonText;
+import dev.sinkpool.pool.Span;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.TreeMap;
+
+/**
+ * Lets the records of a span be committed once.
+ *
+ * <p>It reads what the ledger holds, so that the lease can leave those positions out. Before the
+ * commit it locks the entry and looks again: if a twin got in between, this transaction is given
+ * up, and its retry finds nothing left to do. Locking late lets the spans of one shard be written
+ * side by side.
+ */
+final class Fence {
+  private final Ledger ledger;
+  private final String scope;
+  private final Span span;
+  private final Ranges alreadyCommitted;
+  private boolean claimed;
+
+  Fence(Ledger ledger, String sink, Span span) {
+    this.ledger = ledger;
+    this.scope = scope(sink, span.stream());
+    this.span = span;
+    this.alreadyCommitted =
+        Ranges.parse(ledger.read(scope, span.shard())).within(span.from(), span.until());
+  }
+
+  /** Part of the ledger's stored format. */
+  static String scope(String sink, String stream) {
+    return JsonText.of(List.of(sink, stream));
+  }
+
+  static List<Span> committed(Ledger ledger, String sink, String stream) {
+    List<Span> spans = new ArrayList<>();
+    new TreeMap<>(ledger.entries(scope(sink, stream)))
+        .forEach(
+            (shard, value) ->
+                Ranges.parse(value)
+                    .ranges()
+                    .forEach(
+                        range -> spans.add(new Span(stream, shard, range.from(), range.until()))));
+    return spans;
+  }
+
+  boolean covers(long position) {
+    if (position < span.from() || position >= span.until()) {
+      throw new FatalException(
+          "a record has the position " + position + ", outside its partition's " + span);
+    }
+    return alreadyCommitted.contains(position);
+  }
+
+  boolean coversAll() {
+    return alreadyCommitted.equals(Ranges.NONE.with(span.from(), span.until()));
+  }
+
+  /** Whether any of the span was skipped. A span from 0 stands for a batch and all before it. */
+  boolean coversAny() {
+    return span.from() == 0 ? coversAll() : !alreadyCommitted.ranges().isEmpty();
+  }
+
+  /** Adds the span to the ledger, in the open transaction. */
+  void claim() {
+    if (claimed || coversAll()) {
+      return;
+    }
+    Ranges latest = ledger.lock(scope, span.shard()).map(Ranges::parse).orElse(null);
+    if (latest == null || !latest.within(span.from(), span.until()).equals(alreadyCommitted)) {
+      throw new TransientException(
+          "another writer committed " + span.shard() + " from " + span.from() + " first");
+    }
+    ledger.write(scope, span.shard(), latest.with(span.from(), span.until()).toString());
+    claimed = true;
+  }
+}

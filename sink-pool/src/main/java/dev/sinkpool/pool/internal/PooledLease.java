@@ -1,0 +1,169 @@
+package dev.sinkpool.pool.internal;
+
+import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.Connection;
+import dev.sinkpool.api.SinkException;
+import dev.sinkpool.pool.Lease;
+import dev.sinkpool.pool.Span;
+import org.jspecify.annotations.Nullable;
+
+/** One transaction after another on a borrowed connection: send, flush at the limits, commit. */
+public final class PooledLease<T> implements Lease<T> {
+  private final PooledSink<T> sink;
+  private final SinkMeters meters;
+  private final Loan<T> loan;
+  private final Connection<T> connection;
+  private final Rejects<T> rejects;
+  private final Chunk<T> chunk;
+  private final @Nullable Fence fence;
+  private final int flushRecords;
+  private final int flushBytes;
+
+  private long nextPosition = 1;
+  private long written;
+  private long rejected;
+  private boolean uncommitted;
+  private @Nullable SinkException failure;
+  private boolean closed;
+
+  PooledLease(PooledSink<T> sink, String originPrefix, @Nullable Span span) {
+    this.sink = sink;
+    this.meters = SinkMeters.of(sink.name());
+    this.flushRecords = sink.settings().flushRecords();
+    this.flushBytes = sink.settings().flushBytes();
+    this.rejects = new Rejects<>(sink, originPrefix);
+    this.loan = PoolRegistry.borrow(sink);
+    this.connection = loan.connection();
+    this.chunk = new Chunk<>(connection, rejects);
+    try {
+      this.fence = span == null ? null : new Fence(loan.ledger(), sink.name(), span);
+    } catch (RuntimeException e) {
+      loan.close();
+      throw e;
+    }
+    this.uncommitted = fence != null;
+  }
+
+  /** Whether the ledger already holds this lease's whole span, so that no record need be read. */
+  public boolean isReplay() {
+    return fence != null && fence.coversAll();
+  }
+
+  @Override
+  public void send(T record) {
+    send(record, nextPosition++);
+  }
+
+  /** Sends a record, unless the ledger already holds its position. */
+  public void send(T record, long position) {
+    requireUsable();
+    uncommitted = true;
+    try {
+      if (fence != null && fence.covers(position)) {
+        return;
+      }
+      chunk.send(record, position);
+      if (chunk.size() >= flushRecords || connection.unflushedBytes() >= flushBytes) {
+        flush();
+      }
+    } catch (RuntimeException e) {
+      throw fail(e);
+    }
+  }
+
+  private void flush() {
+    if (chunk.size() == 0) {
+      return;
+    }
+    long start = System.nanoTime();
+    try {
+      chunk.flush();
+    } catch (BadRecordException refusal) {
+      // If a twin has just committed these records, they collide with its rows and are not bad.
+      if (fence != null) {
+        fence.claim();
+      }
+      chunk.isolate(refusal);
+    }
+    meters.flushes.recordSince(start);
+    loan.touch();
+  }
+
+  @Override
+  public void commit() {
+    requireUsable();
+    try {
+      flush();
+      long start = System.nanoTime();
+      if (fence != null) {
+        fence.claim();
+      }
+      long deadLetters = rejects.commit(chunk.acceptedRecords());
+      meters.deadLetters.add(deadLetters);
+      connection.commit();
+
+      meters.committed(chunk.acceptedRecords(), chunk.acceptedBytes(), start);
+      if (fence != null && fence.coversAny()) {
+        meters.replaysSkipped.increment();
+      }
+      written += chunk.acceptedRecords();
+      rejected += deadLetters;
+      chunk.resetTotals();
+      uncommitted = false;
+      loan.touch();
+    } catch (RuntimeException e) {
+      throw fail(e);
+    }
+  }
+
+  /** The records committed through this lease. */
+  public long written() {
+    return written;
+  }
+
+  /** The dead letters committed through this lease. */
+  public long rejected() {
+    return rejected;
+  }
+
+  @Override
+  public <C> C unwrap(Class<C> type) {
+    requireUsable();
+    uncommitted = true;
+    try {
+      return connection.unwrap(type);
+    } catch (RuntimeException e) {
+      throw fail(e);
+    }
+  }
+
+  private void requireUsable() {
+    if (closed) {
+      throw new IllegalStateException("the lease on " + sink + " is closed");
+    }
+    if (failure != null) {
+      throw Failures.like(failure, failure.getMessage() + " (earlier in this lease)", failure);
+    }
+  }
+
+  private SinkException fail(RuntimeException cause) {
+    failure = sink.counted(cause);
+    return failure;
+  }
+
+  @Override
+  public void close() {
+    if (closed) {
+      return;
+    }
+    closed = true;
+    if (failure == null && uncommitted) {
+      loan.markUncommitted();
+    } else if (failure == null) {
+      loan.markClean();
+    }
+    try (loan) {
+      rejects.close();
+    }
+  }
+}

@@ -1,0 +1,216 @@
+package dev.sinkpool.pool.internal;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sinkpool.api.ConnectionFactory;
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.Ledger;
+import dev.sinkpool.api.LedgerConnectionFactory;
+import dev.sinkpool.api.SinkException;
+import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.Require;
+import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.pool.DeadLetter;
+import dev.sinkpool.pool.Guarantee;
+import dev.sinkpool.pool.Lease;
+import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.SinkSettings;
+import dev.sinkpool.pool.Span;
+import java.util.Collection;
+import java.util.Iterator;
+import java.util.List;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The one implementation of {@link Sink}, with what the Spark bindings need beyond it. */
+public final class PooledSink<T> implements Sink<T> {
+  private static final long serialVersionUID = 1L;
+  private static final Logger log = LoggerFactory.getLogger(PooledSink.class);
+
+  private final String name;
+  private final ConnectionFactory<T> factory;
+  private final SinkSettings settings;
+  private final @Nullable Sink<DeadLetter> deadLetters;
+
+  /** Finds the pool. It is worked out once, so that every deserialized copy has the same. */
+  private final String poolKey;
+
+  public PooledSink(String name, ConnectionFactory<T> factory, SinkSettings settings) {
+    Require.that(
+        Require.notBlank("name", name).length() <= 100,
+        "name",
+        Text.quote(name),
+        "it must have at most 100 characters");
+    this.name = name;
+    this.factory = requireNonNull(factory, "factory");
+    this.settings = requireNonNull(settings, "settings");
+    this.deadLetters = null;
+    this.poolKey = SerialForm.digest("sink " + name, name, factory, settings);
+    Require.that(
+        !isExactlyOnce() || factory instanceof LedgerConnectionFactory,
+        "guarantee",
+        "exactly-once",
+        "sink "
+            + name
+            + " cannot give that, since its transport has no transaction in which to commit progress with the records");
+  }
+
+  private PooledSink(PooledSink<T> original, Sink<DeadLetter> deadLetters) {
+    this.name = original.name;
+    this.factory = original.factory;
+    this.settings = original.settings;
+    this.deadLetters = deadLetters;
+    this.poolKey = original.poolKey;
+  }
+
+  public static <T> PooledSink<T> of(Sink<T> sink) {
+    return (PooledSink<T>) sink;
+  }
+
+  @Override
+  public Sink<T> withDeadLetters(Sink<DeadLetter> letters) {
+    Require.that(
+        !of(letters).isExactlyOnce(),
+        "the guarantee of " + letters.name(),
+        "exactly-once",
+        "a sink for dead letters must be at-least-once");
+    return new PooledSink<>(this, letters);
+  }
+
+  @Override
+  public String name() {
+    return name;
+  }
+
+  @Override
+  public SinkSettings settings() {
+    return settings;
+  }
+
+  public boolean isExactlyOnce() {
+    return settings.guarantee() == Guarantee.EXACTLY_ONCE;
+  }
+
+  @Override
+  public Lease<T> borrow() {
+    if (isExactlyOnce()) {
+      throw new FatalException(
+          "sink "
+              + name
+              + " is exactly-once, but these records have no position to commit; write them through Sinks, or make the sink at-least-once");
+    }
+    return lease("record ", null);
+  }
+
+  /**
+   * A lease for records with positions.
+   *
+   * @param originPrefix followed by its position, the origin of a record that knows none
+   * @param span if given, an exactly-once sink commits it with the records
+   */
+  public PooledLease<T> lease(String originPrefix, @Nullable Span span) {
+    try {
+      return new PooledLease<>(this, originPrefix, isExactlyOnce() ? span : null);
+    } catch (RuntimeException e) {
+      throw counted(e);
+    }
+  }
+
+  @Override
+  public void write(Iterable<? extends T> records) {
+    Backoff.retry(
+        this,
+        () -> {
+          Iterator<? extends T> iterator = records.iterator();
+          if (iterator.hasNext()) {
+            try (Lease<T> lease = borrow()) {
+              iterator.forEachRemaining(lease::send);
+              lease.commit();
+            }
+          }
+          return true;
+        });
+  }
+
+  @Override
+  public void check() {
+    try (var connection = factory.open()) {
+      factory.validate();
+    } catch (RuntimeException e) {
+      throw Failures.named(name, e);
+    }
+  }
+
+  /** Fails on what is wrong for good; a target that is only away gets a warning. */
+  public void validate() {
+    try {
+      factory.validate();
+    } catch (TransientException e) {
+      log.warn("sink {} cannot be checked yet: {}", name, e.getMessage());
+    } catch (RuntimeException e) {
+      throw Failures.named(name, e);
+    }
+    if (deadLetters != null) {
+      of(deadLetters).validate();
+    }
+  }
+
+  @Override
+  public List<Span> committed(String stream) {
+    return isExactlyOnce()
+        ? withLedger(ledger -> Fence.committed(ledger, name, stream))
+        : List.of();
+  }
+
+  @Override
+  public void forget(String stream, Collection<String> shards) {
+    if (isExactlyOnce() && !shards.isEmpty()) {
+      withLedger(
+          ledger -> {
+            shards.forEach(shard -> ledger.remove(Fence.scope(name, stream), shard));
+            return true;
+          });
+    }
+  }
+
+  private <V> V withLedger(Function<Ledger, V> work) {
+    return Backoff.retry(
+        this,
+        () -> {
+          try (Loan<T> loan = PoolRegistry.borrow(this)) {
+            V result = work.apply(loan.ledger());
+            loan.connection().commit();
+            loan.markClean();
+            return result;
+          } catch (RuntimeException e) {
+            throw counted(e);
+          }
+        });
+  }
+
+  /** Counts a failure, and puts the sink's name to it. */
+  SinkException counted(RuntimeException failure) {
+    SinkException named = Failures.named(name, failure);
+    SinkMeters.of(name).failed(named);
+    return named;
+  }
+
+  ConnectionFactory<T> factory() {
+    return factory;
+  }
+
+  @Nullable Sink<DeadLetter> deadLetters() {
+    return deadLetters;
+  }
+
+  String poolKey() {
+    return poolKey;
+  }
+
+  @Override
+  public String toString() {
+    return "sink " + name;
+  }
+}
