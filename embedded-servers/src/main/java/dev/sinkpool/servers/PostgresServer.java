@@ -1,0 +1,97 @@
+package dev.sinkpool.servers;
+
+import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Duration;
+
+/** PostgreSQL, with {@code fsync} on. The database {@code postgres} is the one to write to. */
+public final class PostgresServer implements SqlServer {
+  private final Scratch directory = Scratch.create("postgres");
+  private final int port = Ports.free();
+  private EmbeddedPostgres server = launch();
+
+  public PostgresServer() throws IOException {}
+
+  private EmbeddedPostgres launch() throws IOException {
+    return EmbeddedPostgres.builder()
+        .setPort(port)
+        .setDataDirectory(dataDirectory())
+        .setCleanDataDirectory(false)
+        .setLocaleConfig("locale", "C")
+        .setServerConfig("listen_addresses", "127.0.0.1")
+        .setServerConfig("fsync", "on")
+        .setServerConfig("synchronous_commit", "on")
+        .setPGStartupWait(Duration.ofSeconds(60))
+        .start();
+  }
+
+  public int port() {
+    return port;
+  }
+
+  public Path dataDirectory() {
+    return directory.path().resolve("data");
+  }
+
+  @Override
+  public String url() {
+    return urlAt(port);
+  }
+
+  /** The URL as it is behind a proxy. */
+  public String urlAt(int otherPort) {
+    return "jdbc:postgresql://127.0.0.1:" + otherPort + "/postgres?user=postgres";
+  }
+
+  /** The clients connected now, by the server's own count. */
+  public long connections() {
+    return statistic(
+        "select count(*) from pg_stat_activity where datname = 'postgres' and backend_type = 'client backend'");
+  }
+
+  /**
+   * The clients that have ever connected, by the server's own count, which lags by up to a second.
+   */
+  public long sessions() {
+    return statistic("select sessions from pg_stat_database where datname = 'postgres'");
+  }
+
+  /** Asks from another database, so that asking is not counted. */
+  private long statistic(String query) {
+    try (var connection = server.getTemplateDatabase().getConnection();
+        Statement statement = connection.createStatement();
+        ResultSet result = statement.executeQuery(query)) {
+      result.next();
+      return result.getLong(1);
+    } catch (SQLException e) {
+      throw new IllegalStateException(e.getMessage(), e);
+    }
+  }
+
+  public synchronized void stop() throws IOException {
+    server.close();
+  }
+
+  /** Starts again after {@link #stop}, with the same port and data. */
+  public synchronized void start() throws IOException {
+    server = launch();
+  }
+
+  /** Kills the WAL writer, upon which the server drops every session and recovers from its log. */
+  public void crash() {
+    ProcessHandle.of(number("select pid from pg_stat_activity where backend_type = 'walwriter'"))
+        .orElseThrow()
+        .destroyForcibly();
+  }
+
+  @Override
+  public void close() throws IOException {
+    try (directory) {
+      stop();
+    }
+  }
+}

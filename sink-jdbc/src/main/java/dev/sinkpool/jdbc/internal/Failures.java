@@ -1,0 +1,41 @@
+package dev.sinkpool.jdbc.internal;
+
+import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.SinkException;
+import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.Redaction;
+import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.jdbc.Dialect;
+import java.sql.BatchUpdateException;
+import java.sql.SQLException;
+
+/** Turns a driver's exceptions into Sinkpool's kinds, with no secret in them. */
+record Failures(Dialect dialect, Redaction redaction) {
+
+  /** Where no record is involved, as in connecting, nothing can be a bad record. */
+  SinkException of(String context, SQLException failure, boolean mayBeBadRecord) {
+    SQLException root = rootOf(failure);
+    String message = redaction.mask(context + Text.reason(root));
+    Throwable cause = redaction.cause(failure);
+    return switch (dialect.classify(root)) {
+      case TRANSIENT -> new TransientException(message, cause);
+      case BAD_RECORD ->
+          mayBeBadRecord
+              ? new BadRecordException(message, cause)
+              : new FatalException(message, cause);
+      case FATAL -> new FatalException(message, cause);
+    };
+  }
+
+  /** A batch's own exception only says which entry failed. */
+  private static SQLException rootOf(SQLException failure) {
+    if (!(failure instanceof BatchUpdateException)) {
+      return failure;
+    }
+    if (failure.getNextException() != null) {
+      return failure.getNextException();
+    }
+    return failure.getCause() instanceof SQLException cause ? rootOf(cause) : failure;
+  }
+}

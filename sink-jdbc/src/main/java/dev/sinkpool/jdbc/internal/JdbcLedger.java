@@ -1,0 +1,205 @@
+package dev.sinkpool.jdbc.internal;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.Ledger;
+import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.Digest;
+import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.jdbc.internal.table.Table;
+import dev.sinkpool.jdbc.internal.table.TableName;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The ledger as a table, whose name carries the version of its format; see docs/guarantees.md.
+ *
+ * <p>Rows are found by digests, so that neither a collation nor a limit on index size can make two
+ * names one. The names themselves are stored beside them for people to read.
+ */
+final class JdbcLedger implements Ledger {
+  private static final String NAME = "sinkpool_ledger_v1";
+  private static final String ROW = " WHERE scope_id = ? AND shard_id = ?";
+
+  private final Session session;
+  private final String table;
+  private final String target;
+  private final Runnable onWork;
+
+  /**
+   * Creates the table if need be. The last argument is told when the open transaction gains work.
+   */
+  JdbcLedger(Session session, Optional<Table> target, @Nullable String schema, Runnable onWork)
+      throws SQLException {
+    this.session = session;
+    this.target = target.map(table -> table.name().sql("\"")).orElse("statement");
+    this.onWork = onWork;
+    String home = schema != null ? schema : target.map(table -> table.name().schema()).orElse(null);
+    this.table =
+        home == null
+            ? NAME
+            : TableName.quote(home, session.jdbc().getMetaData().getIdentifierQuoteString())
+                + "."
+                + NAME;
+    if (tryAlone(probe()) != null) {
+      create();
+    }
+  }
+
+  private String probe() {
+    return "SELECT scope_id FROM " + table + " WHERE 1 = 0";
+  }
+
+  private void create() throws SQLException {
+    String text = session.dialect().textType();
+    SQLException refusal =
+        tryAlone(
+            "CREATE TABLE "
+                + table
+                + " (scope_id VARCHAR(32) NOT NULL, shard_id VARCHAR(32) NOT NULL, target_name "
+                + text
+                + ", scope_name "
+                + text
+                + ", shard_name "
+                + text
+                + ", positions "
+                + text
+                + ", PRIMARY KEY (scope_id, shard_id))"
+                + session.dialect().ledgerOptions());
+    // Another executor may have been creating it at the same moment.
+    if (refusal != null && tryAlone(probe()) != null) {
+      throw new FatalException(
+          "the ledger "
+              + table
+              + " can be neither read nor created ("
+              + Text.reason(refusal)
+              + "); docs/guarantees.md has its DDL and grants");
+    }
+  }
+
+  /** Runs a statement in a transaction of its own, and returns the server's refusal, if any. */
+  private @Nullable SQLException tryAlone(String sql, String... parameters) throws SQLException {
+    try {
+      if (parameters.length == 0) {
+        session.execute(sql);
+      } else {
+        session.update(sql, parameters);
+      }
+      session.jdbc().commit();
+      return null;
+    } catch (SQLException e) {
+      if (session.translate(e, false) instanceof TransientException) {
+        throw e;
+      }
+      session.jdbc().rollback();
+      return e;
+    }
+  }
+
+  @Override
+  public Map<String, String> entries(String scope) {
+    return attempt(
+        () -> {
+          Map<String, String> entries = new HashMap<>();
+          session
+              .query(
+                  "SELECT shard_name, positions FROM " + table + " WHERE scope_id = ?",
+                  row -> Map.entry(row.getString(1), positions(row)),
+                  scopeId(scope))
+              .forEach(entry -> entries.put(entry.getKey(), entry.getValue()));
+          session.jdbc().commit();
+          return entries;
+        });
+  }
+
+  @Override
+  public String read(String scope, String key) {
+    return attempt(
+        () -> {
+          Optional<String> value = select(scope, key, "");
+          session.jdbc().commit();
+          if (value.isPresent()) {
+            return value.get();
+          }
+          SQLException refusal =
+              tryAlone(
+                  "INSERT INTO "
+                      + table
+                      + " (scope_id, shard_id, target_name, scope_name, shard_name, positions) VALUES (?, ?, ?, ?, ?, '')",
+                  scopeId(scope),
+                  id(key),
+                  target,
+                  scope,
+                  key);
+          if (refusal == null) {
+            return "";
+          }
+          value = select(scope, key, ""); // another task was first
+          session.jdbc().commit();
+          return value.orElseThrow(() -> refusal);
+        });
+  }
+
+  @Override
+  public Optional<String> lock(String scope, String key) {
+    onWork.run();
+    return attempt(() -> select(scope, key, " FOR UPDATE"));
+  }
+
+  @Override
+  public void write(String scope, String key, String value) {
+    change("UPDATE " + table + " SET positions = ?" + ROW, value, scopeId(scope), id(key));
+  }
+
+  @Override
+  public void remove(String scope, String key) {
+    change("DELETE FROM " + table + ROW, scopeId(scope), id(key));
+  }
+
+  private void change(String sql, String... parameters) {
+    onWork.run();
+    attempt(
+        () -> {
+          session.update(sql, parameters);
+          return true;
+        });
+  }
+
+  private Optional<String> select(String scope, String key, String locking) throws SQLException {
+    return session
+        .query(
+            "SELECT positions FROM " + table + ROW + locking,
+            JdbcLedger::positions,
+            scopeId(scope),
+            id(key))
+        .stream()
+        .findFirst();
+  }
+
+  /** Some databases store the empty text as null. */
+  private static String positions(ResultSet row) throws SQLException {
+    return Objects.requireNonNullElse(row.getString("positions"), "");
+  }
+
+  private String scopeId(String scope) {
+    return id(target + "\n" + scope);
+  }
+
+  private static String id(String name) {
+    return Digest.hex(name.getBytes(UTF_8));
+  }
+
+  private <V> V attempt(Session.Call<V> work) {
+    try {
+      return session.call(work);
+    } catch (SQLException e) {
+      throw session.translate(e, false);
+    }
+  }
+}

@@ -1,0 +1,70 @@
+package dev.sinkpool.jdbc.internal;
+
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.jdbc.Dialect;
+import dev.sinkpool.jdbc.internal.table.ColumnType;
+import dev.sinkpool.jdbc.internal.table.Limits;
+import dev.sinkpool.jdbc.internal.table.Table;
+import dev.sinkpool.jdbc.internal.table.TableName;
+import dev.sinkpool.jdbc.internal.table.Write;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** A dialect with the abilities that stay out of the public interface: metadata and bulk paths. */
+public interface NativeDialect extends Dialect {
+
+  /** The driver properties that it needs. The user's own win. */
+  default Map<String, String> driverProperties(Duration connectTimeout) {
+    return Map.of();
+  }
+
+  Limits limits();
+
+  /** Throws {@link FatalException} if there is no such table. */
+  Table describe(Session session, TableName name) throws SQLException;
+
+  /** A cheap text that changes whenever the table's description does. */
+  String version(Session session, Table table) throws SQLException;
+
+  /** The fastest correct writer, or without bulk the plainest. */
+  RowWriter writer(Session session, Write write, boolean bulk) throws SQLException;
+
+  /**
+   * Whether stale metadata could garble values, so that the version must be checked again at
+   * commit.
+   */
+  default boolean sendsUntypedBytes() {
+    return false;
+  }
+
+  /** Throws if COMMIT would not commit. */
+  default void beforeCommit(Session session) throws SQLException {}
+
+  /** The type of the ledger's text columns. */
+  default String textType() {
+    return "VARCHAR(4000)";
+  }
+
+  /** What follows the ledger's column list. */
+  default String ledgerOptions() {
+    return "";
+  }
+
+  default void bindNull(PreparedStatement statement, int index, ColumnType type)
+      throws SQLException {
+    statement.setNull(index, type.code());
+  }
+
+  /** Sets a parameter from a row's value. */
+  default void set(PreparedStatement statement, int index, @Nullable Object value, ColumnType type)
+      throws SQLException {
+    if (value == null) {
+      bindNull(statement, index, type);
+    } else {
+      bind(statement, index, value, type.name());
+    }
+  }
+}

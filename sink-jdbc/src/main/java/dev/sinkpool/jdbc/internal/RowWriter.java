@@ -1,0 +1,56 @@
+package dev.sinkpool.jdbc.internal;
+
+import dev.sinkpool.jdbc.internal.table.Write;
+import java.math.BigDecimal;
+import java.nio.ByteBuffer;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** One way of executing a {@link Write}. It belongs to one connection. */
+public interface RowWriter {
+
+  /** The name of this way, for the log. */
+  String path();
+
+  /** Writes the rows, with the effect of writing them one by one. */
+  void write(List<@Nullable Object[]> rows) throws SQLException;
+
+  /** A stream, if rows can be sent while more are still coming. */
+  default Optional<RowStream> openStream() throws SQLException {
+    return Optional.empty();
+  }
+
+  /** Rows on their way to the server. Nothing else may use the connection until it is finished. */
+  interface RowStream {
+    /** Fails only if the link does. */
+    void add(@Nullable Object[] row) throws SQLException;
+
+    void finish() throws SQLException;
+  }
+
+  /** About how many bytes a row takes. */
+  static long sizeOf(@Nullable Object[] row) {
+    long size = 0;
+    for (Object value : row) {
+      if (value instanceof String text) {
+        size += text.length();
+      } else if (value instanceof byte[] bytes) {
+        size += bytes.length;
+      } else {
+        size += value instanceof ArrayList<?> list ? sizeOf(list.toArray()) : 8;
+      }
+    }
+    return size;
+  }
+
+  /** The value in a form whose {@code equals} agrees with the database. */
+  static Object comparable(Object value) {
+    if (value instanceof BigDecimal number) {
+      return number.stripTrailingZeros();
+    }
+    return value instanceof byte[] bytes ? ByteBuffer.wrap(bytes) : value;
+  }
+}

@@ -1,0 +1,193 @@
+package dev.sinkpool.jdbc.internal;
+
+import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.SinkException;
+import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.Deadline;
+import dev.sinkpool.api.internal.Text;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.SQLFeatureNotSupportedException;
+import java.sql.Statement;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** An open JDBC connection, with a deadline around whatever waits for the server. */
+public final class Session {
+  private static final Logger log = LoggerFactory.getLogger(Session.class);
+  private static final Duration SHORT_WAIT = Duration.ofSeconds(5);
+
+  private final Connection jdbc;
+  private final NativeDialect dialect;
+  private final Failures failures;
+  private final Deadline deadline;
+  private final Duration shortWait;
+  private int depth;
+
+  /** JDBC work with a result. */
+  public interface Call<V> {
+    V call() throws SQLException;
+  }
+
+  /** JDBC work without one. */
+  public interface Step {
+    void run() throws SQLException;
+  }
+
+  /** Reads the current row of a result. */
+  public interface RowReader<V> {
+    V read(ResultSet row) throws SQLException;
+  }
+
+  Session(Connection jdbc, NativeDialect dialect, Failures failures, Duration timeout)
+      throws SQLException {
+    this.jdbc = jdbc;
+    this.dialect = dialect;
+    this.failures = failures;
+    this.shortWait = Collections.min(List.of(timeout, SHORT_WAIT));
+    // A driver's own timeout covers reads alone; a write into a full socket needs an abort.
+    this.deadline = new Deadline(timeout, this::abort);
+    try {
+      run(
+          () -> {
+            setReadTimeout(timeout);
+            dialect.prepare(jdbc);
+            jdbc.setAutoCommit(false);
+          });
+    } catch (SQLException | RuntimeException e) {
+      close(true);
+      throw e;
+    }
+  }
+
+  private void setReadTimeout(Duration timeout) throws SQLException {
+    try {
+      jdbc.setNetworkTimeout(Runnable::run, (int) timeout.toMillis());
+    } catch (SQLFeatureNotSupportedException e) {
+      log.debug("the driver has no network timeout; the deadline remains", e);
+    }
+  }
+
+  public Connection jdbc() {
+    return jdbc;
+  }
+
+  public NativeDialect dialect() {
+    return dialect;
+  }
+
+  /** Does the work under the deadline. Nested calls start it afresh, since they are progress. */
+  public <V> V call(Call<V> work) throws SQLException {
+    deadline.start();
+    depth++;
+    try {
+      return work.call();
+    } finally {
+      if (--depth == 0) {
+        deadline.stop();
+      }
+    }
+  }
+
+  public void run(Step work) throws SQLException {
+    var unused =
+        call(
+            () -> {
+              work.run();
+              return true;
+            });
+  }
+
+  /** Runs SQL that has no parameters, even if a quoted name holds a question mark or a brace. */
+  public void execute(String sql) throws SQLException {
+    try (Statement statement = jdbc.createStatement()) {
+      run(() -> statement.execute(sql));
+    }
+  }
+
+  public void update(String sql, String... parameters) throws SQLException {
+    try (PreparedStatement statement = prepare(sql, parameters)) {
+      run(statement::executeUpdate);
+    }
+  }
+
+  public <V> List<V> query(String sql, RowReader<V> reader, String... parameters)
+      throws SQLException {
+    try (PreparedStatement statement = prepare(sql, parameters)) {
+      return rows(call(statement::executeQuery), reader);
+    }
+  }
+
+  /** Reads a result to its end, and closes it. */
+  public static <V> List<V> rows(ResultSet result, RowReader<V> reader) throws SQLException {
+    try (result) {
+      List<V> rows = new ArrayList<>();
+      while (result.next()) {
+        rows.add(reader.read(result));
+      }
+      return rows;
+    }
+  }
+
+  private PreparedStatement prepare(String sql, String... parameters) throws SQLException {
+    PreparedStatement statement = jdbc.prepareStatement(sql);
+    for (int i = 0; i < parameters.length; i++) {
+      statement.setString(i + 1, parameters[i]);
+    }
+    return statement;
+  }
+
+  /** Whether the server refused what was written, and the session can go on. */
+  public boolean isRefusal(SQLException failure) {
+    return translate(failure, true) instanceof BadRecordException;
+  }
+
+  SinkException translate(SQLException failure, boolean mayBeBadRecord) {
+    return deadline.hasExpired()
+        ? new TransientException(
+            "the database made " + deadline.explain(""), failures.redaction().cause(failure))
+        : failures.of("", failure, mayBeBadRecord);
+  }
+
+  boolean isAlive() {
+    deadline.start(shortWait);
+    try {
+      return jdbc.isValid((int) SHORT_WAIT.toSeconds()) && !deadline.hasExpired();
+    } catch (SQLException e) {
+      return false;
+    } finally {
+      deadline.stop();
+    }
+  }
+
+  /** A link in an unknown state is dropped first, because a polite goodbye could hang. */
+  void close(boolean drop) {
+    deadline.start(shortWait);
+    if (drop) {
+      abort();
+    }
+    try (deadline;
+        jdbc) {
+      // Some drivers commit on close.
+      if (!jdbc.isClosed()) {
+        jdbc.rollback();
+      }
+    } catch (SQLException | RuntimeException e) {
+      log.debug("closing failed: {}", failures.redaction().mask(Text.reason(e)));
+    }
+  }
+
+  private void abort() {
+    try {
+      jdbc.abort(Runnable::run);
+    } catch (SQLException | RuntimeException e) {
+      log.debug("aborting failed: {}", failures.redaction().mask(Text.reason(e)));
+    }
+  }
+}

@@ -1,0 +1,69 @@
+package dev.sinkpool.jdbc.internal.generic;
+
+import dev.sinkpool.jdbc.internal.RowWriter;
+import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.table.Column;
+import dev.sinkpool.jdbc.internal.table.Write;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** One statement, executed for each row, in JDBC batches. */
+public final class BatchWriter implements RowWriter {
+  private static final int ROWS_PER_BATCH = 2_000;
+
+  private final Session session;
+  private final Write write;
+  private final String sql;
+
+  /** The statement has one parameter for each of the write's columns, in order. */
+  public BatchWriter(Session session, Write write, String sql) {
+    this.session = session;
+    this.write = write;
+    this.sql = sql;
+  }
+
+  public static BatchWriter inserting(Session session, Write write) {
+    return new BatchWriter(
+        session,
+        write,
+        write.columns().isEmpty()
+            ? "INSERT INTO " + write.table().sql() + " DEFAULT VALUES"
+            : write.insertInto() + " VALUES " + write.placeholders());
+  }
+
+  /** A deletion with a version spares a newer row; one without spares none. */
+  public static BatchWriter deleting(Session session, Write write) {
+    Column version = write.version();
+    String notNewer =
+        version == null
+            ? ""
+            : String.format(" AND (%1$s IS NULL OR %1$s <= COALESCE(?, %1$s))", version.sql());
+    return new BatchWriter(
+        session,
+        write,
+        "DELETE FROM " + write.table().sql() + " WHERE " + write.keyMatches() + notNewer);
+  }
+
+  @Override
+  public String path() {
+    return "prepared batches";
+  }
+
+  @Override
+  public void write(List<@Nullable Object[]> rows) throws SQLException {
+    try (PreparedStatement statement = session.jdbc().prepareStatement(sql)) {
+      for (int done = 0; done < rows.size(); ) {
+        @Nullable Object[] row = rows.get(done++);
+        for (int i = 0; i < row.length; i++) {
+          session.dialect().set(statement, i + 1, row[i], write.columns().get(i).type());
+        }
+        statement.addBatch();
+        if (done % ROWS_PER_BATCH == 0 || done == rows.size()) {
+          session.run(statement::executeBatch);
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,217 @@
+package dev.sinkpool.jdbc.internal.mapping;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.internal.JsonText;
+import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.jdbc.internal.table.ArrayShape;
+import dev.sinkpool.jdbc.internal.table.Column;
+import dev.sinkpool.jdbc.internal.table.ColumnType;
+import dev.sinkpool.jdbc.internal.table.Kind;
+import dev.sinkpool.jdbc.internal.table.Limits;
+import dev.sinkpool.jdbc.internal.table.Table;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Turns the values for one column into the Java form of its {@link Kind}, or rejects them. */
+final class Converter {
+  private static final Pattern UUID_TEXT =
+      Pattern.compile("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");
+
+  private final Column column;
+  private final ColumnType type;
+  private final Limits limits;
+  private final boolean parseJsonStrings;
+  private final Times times;
+  private final @Nullable Converter element;
+
+  Converter(Table table, Column column, ColumnType type, Conversions conversions, Limits limits) {
+    this.column = column;
+    this.type = type;
+    this.limits = limits;
+    this.parseJsonStrings = conversions.parseJsonStrings();
+    this.times =
+        new Times(
+            conversions.zone(),
+            type.scale(),
+            () ->
+                Once.warn(
+                    "column "
+                        + column.name()
+                        + " of "
+                        + table.name()
+                        + " keeps "
+                        + type.scale()
+                        + " digits of a second; finer times are cut to that"));
+    this.element =
+        type.element() == null
+            ? null
+            : new Converter(table, column, type.scalar(), conversions, limits);
+  }
+
+  @Nullable Object convert(@Nullable Object value) {
+    try {
+      return nullable(value);
+    } catch (Unfit e) {
+      throw new BadRecordException(
+          "column "
+              + column.name()
+              + " ("
+              + type.name()
+              + "): "
+              + Text.quote(value)
+              + " "
+              + e.getMessage());
+    }
+  }
+
+  /** Whether any value of the sample's Java type could fit. */
+  boolean takesTypeOf(Object sample) {
+    try {
+      nullable(sample);
+      return true;
+    } catch (Unfit e) {
+      return !e.byType;
+    }
+  }
+
+  private @Nullable Object nullable(@Nullable Object given) {
+    Object value = given instanceof Optional<?> optional ? optional.orElse(null) : given;
+    if (value == null) {
+      return null;
+    }
+    return switch (type.kind()) {
+      case BOOLEAN -> Numbers.toBoolean(value);
+      case INTEGER -> Numbers.toInteger(value, type.size(), true);
+      case UNSIGNED -> Numbers.toInteger(value, type.size(), false);
+      case REAL -> storable(Numbers.toFloat(value));
+      case DOUBLE -> storable(Numbers.toDouble(value));
+      case DECIMAL -> Numbers.toDecimal(value, type.size(), type.scale());
+      case TEXT, OTHER -> checked(value instanceof String text ? text : toText(value));
+      case BYTES -> toBytes(value);
+      case DATE -> times.toDate(value);
+      case TIME -> times.toTime(value);
+      case TIME_WITH_ZONE -> times.toTimeWithZone(value);
+      case TIMESTAMP -> times.toTimestamp(value);
+      case INSTANT -> times.toInstant(value);
+      case UUID -> toUuid(value);
+      case JSON ->
+          checked(parseJsonStrings && value instanceof String text ? text : JsonText.of(value));
+      case ARRAY -> toArray(value);
+    };
+  }
+
+  private Number storable(Number number) {
+    if (!limits.storesNaN() && !Double.isFinite(number.doubleValue())) {
+      throw new Unfit("cannot be stored in this database");
+    }
+    return number;
+  }
+
+  private static String toText(Object value) {
+    if (value instanceof byte[] || value instanceof ByteBuffer) {
+      throw Unfit.type(value, "text");
+    }
+    if (value instanceof Enum<?> constant) {
+      return constant.name();
+    }
+    if (JsonText.isStructure(value)) {
+      return JsonText.of(value);
+    }
+    String text = value.toString();
+    if (text.equals(value.getClass().getName() + "@" + Integer.toHexString(value.hashCode()))) {
+      throw Unfit.type(value, "text, and has no toString()");
+    }
+    return text;
+  }
+
+  private String checked(String text) {
+    if (type.size() > 0
+        && text.length() > type.size()
+        && text.codePointCount(0, text.length()) > type.size()) {
+      throw new Unfit("is longer than " + type.size() + " characters");
+    }
+    if (!limits.storesNul() && text.indexOf('\0') >= 0) {
+      throw new Unfit("holds a NUL character, which this database cannot store");
+    }
+    if (!Text.isWellFormed(text)) {
+      throw new Unfit("holds half of a surrogate pair, which is not valid Unicode");
+    }
+    if (!type.labels().isEmpty() && !type.labels().contains(text)) {
+      throw new Unfit("is not one of the enum's values");
+    }
+    return text;
+  }
+
+  private byte[] toBytes(Object value) {
+    byte[] bytes;
+    if (value instanceof byte[] given) {
+      bytes = given;
+    } else if (value instanceof ByteBuffer buffer) {
+      bytes = new byte[buffer.remaining()];
+      buffer.duplicate().get(bytes);
+    } else if (value instanceof UUID id) {
+      bytes =
+          ByteBuffer.allocate(16)
+              .putLong(id.getMostSignificantBits())
+              .putLong(id.getLeastSignificantBits())
+              .array();
+    } else if (value instanceof String text) {
+      bytes = decodeBase64(text);
+    } else {
+      throw Unfit.type(value, "bytes");
+    }
+    if (type.size() > 0 && bytes.length > type.size()) {
+      throw new Unfit("is longer than " + type.size() + " bytes");
+    }
+    return bytes;
+  }
+
+  private static byte[] decodeBase64(String text) {
+    try {
+      return Base64.getDecoder().decode(text);
+    } catch (IllegalArgumentException e) {
+      throw new Unfit("is not Base64");
+    }
+  }
+
+  private static UUID toUuid(Object value) {
+    if (value instanceof UUID id) {
+      return id;
+    }
+    if (value instanceof String text && UUID_TEXT.matcher(text.strip()).matches()) {
+      return UUID.fromString(text.strip());
+    }
+    throw Unfit.type(value, "a UUID");
+  }
+
+  private List<@Nullable Object> toArray(Object value) {
+    List<?> elements = JsonText.elementsOf(value);
+    if (elements == null) {
+      throw Unfit.type(value, "an array");
+    }
+    Converter scalar = requireNonNull(element);
+    List<@Nullable Object> converted = new ArrayList<>(elements.size());
+    for (Object item : elements) {
+      boolean nested =
+          item != null && scalar.type.kind() != Kind.JSON && JsonText.elementsOf(item) != null;
+      converted.add(nested ? toArray(item) : scalar.nullable(item));
+      List<Integer> shape = dimensions(converted.get(converted.size() - 1));
+      if (shape.contains(0) || !shape.equals(dimensions(converted.get(0)))) {
+        throw new Unfit("has inner arrays that are empty or differ in length");
+      }
+    }
+    return converted;
+  }
+
+  private static List<Integer> dimensions(@Nullable Object value) {
+    return value instanceof List<?> list ? ArrayShape.dimensions(list) : List.of();
+  }
+}

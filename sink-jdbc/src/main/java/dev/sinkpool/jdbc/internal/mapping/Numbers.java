@@ -1,0 +1,131 @@
+package dev.sinkpool.jdbc.internal.mapping;
+
+import java.math.BigDecimal;
+import java.util.Locale;
+
+/** Converts to booleans and numbers, without ever losing a digit that the column could hold. */
+final class Numbers {
+  private static final int LONGEST_TEXT = 10_000;
+  private static final int MOST_DIGITS = 16_000;
+
+  private Numbers() {}
+
+  static Boolean toBoolean(Object value) {
+    if (value instanceof Boolean flag) {
+      return flag;
+    }
+    if (!(value instanceof Number || value instanceof String)) {
+      throw Unfit.type(value, "true or false");
+    }
+    return switch (value.toString().strip().toLowerCase(Locale.ROOT)) {
+      case "true", "t", "yes", "y", "1" -> true;
+      case "false", "f", "no", "n", "0" -> false;
+      default -> throw new Unfit("is neither true nor false");
+    };
+  }
+
+  static Long toInteger(Object value, int bits, boolean signed) {
+    if (value instanceof Long exact) {
+      requireRange(exact, bits, signed);
+      return exact;
+    }
+    long number = value instanceof Integer small ? small.longValue() : toLong(value);
+    requireRange(number, bits, signed);
+    return number;
+  }
+
+  private static void requireRange(long number, int bits, boolean signed) {
+    boolean fits =
+        signed ? (number << (64 - bits) >> (64 - bits)) == number : (number >>> bits) == 0;
+    if (!fits) {
+      throw new Unfit("is out of range");
+    }
+  }
+
+  static long toLong(Object value) {
+    // MySQL's booleans are integers.
+    if (value instanceof Boolean
+        || (value instanceof String text && text.strip().matches("(?i)true|false"))) {
+      return toBoolean(value) ? 1 : 0;
+    }
+    BigDecimal number = exact(value);
+    if (number.scale() > 0 && number.stripTrailingZeros().scale() > 0) {
+      throw new Unfit("is not a whole number");
+    }
+    try {
+      return number.longValueExact();
+    } catch (ArithmeticException e) {
+      throw new Unfit("is out of range");
+    }
+  }
+
+  static Double toDouble(Object value) {
+    if (value instanceof Double exact) {
+      return exact;
+    }
+    if (value instanceof Float single) {
+      return single.doubleValue();
+    }
+    if (value instanceof String text && text.matches("NaN|[-+]?Infinity")) {
+      return Double.valueOf(text);
+    }
+    BigDecimal number = exact(value);
+    double result = number.doubleValue();
+    if (Double.isInfinite(result) || (result == 0 && number.signum() != 0)) {
+      throw new Unfit("is out of range");
+    }
+    return result;
+  }
+
+  static Float toFloat(Object value) {
+    double wide = toDouble(value);
+    float result = (float) wide;
+    if ((Float.isInfinite(result) && Double.isFinite(wide)) || (result == 0 && wide != 0)) {
+      throw new Unfit("is out of range");
+    }
+    return result;
+  }
+
+  static BigDecimal toDecimal(Object value, int precision, int scale) {
+    BigDecimal number = exact(value);
+    if (precision == 0 || number.signum() == 0) {
+      return number;
+    }
+    if (number.precision() - number.scale() > precision - scale) {
+      throw new Unfit("is out of range");
+    }
+    if (number.scale() > scale && number.stripTrailingZeros().scale() > scale) {
+      throw new Unfit("has more than " + scale + " decimal places, and would be rounded");
+    }
+    return number;
+  }
+
+  private static BigDecimal exact(Object value) {
+    if (value instanceof Long number) {
+      return BigDecimal.valueOf(number);
+    }
+    if (!(value instanceof Number || value instanceof String)) {
+      throw Unfit.type(value, "a number");
+    }
+    BigDecimal number = value instanceof BigDecimal decimal ? decimal : parse(value.toString());
+    // 1e999999999 is short to write, but takes gigabytes to spell out.
+    if (Math.abs((long) number.scale()) > MOST_DIGITS) {
+      throw new Unfit("is out of range");
+    }
+    return number;
+  }
+
+  private static BigDecimal parse(String text) {
+    if (text.length() > LONGEST_TEXT) {
+      throw new Unfit("is longer than the " + LONGEST_TEXT + " characters that a number may have");
+    }
+    try {
+      return new BigDecimal(text.strip());
+    } catch (NumberFormatException e) {
+      throw new Unfit(
+          text.contains(",")
+              ? "is ambiguous; write numbers like 1234.5, with no comma"
+              : "is not a number");
+    }
+  }
+}

@@ -1,0 +1,37 @@
+package dev.sinkpool.jdbc.internal.mapping;
+
+import java.util.HashSet;
+import java.util.Set;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Logs a message the first time it comes up in this JVM, however many connections meet it. */
+public final class Once {
+  private static final Logger log = LoggerFactory.getLogger("dev.sinkpool.jdbc");
+  private static final int MOST_REMEMBERED = 1_000;
+  private static final Set<String> SAID = new HashSet<>();
+
+  private Once() {}
+
+  public static void info(String message) {
+    if (isNew(message)) {
+      log.info("{}", message);
+    }
+  }
+
+  public static void warn(String message) {
+    if (isNew(message)) {
+      log.warn("{}", message);
+    }
+  }
+
+  private static synchronized boolean isNew(String message) {
+    if (SAID.size() >= MOST_REMEMBERED || !SAID.add(message)) {
+      return false;
+    }
+    if (SAID.size() == MOST_REMEMBERED) {
+      log.warn("this is the last of {} one-time notices; no more are logged", MOST_REMEMBERED);
+    }
+    return true;
+  }
+}

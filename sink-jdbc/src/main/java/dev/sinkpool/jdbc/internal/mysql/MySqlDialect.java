@@ -1,0 +1,147 @@
+package dev.sinkpool.jdbc.internal.mysql;
+
+import dev.sinkpool.jdbc.internal.NativeDialect;
+import dev.sinkpool.jdbc.internal.RowWriter;
+import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.generic.BatchWriter;
+import dev.sinkpool.jdbc.internal.generic.UpdateOrInsertWriter;
+import dev.sinkpool.jdbc.internal.table.Limits;
+import dev.sinkpool.jdbc.internal.table.Table;
+import dev.sinkpool.jdbc.internal.table.TableName;
+import dev.sinkpool.jdbc.internal.table.Write;
+import java.math.BigDecimal;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.LocalDateTime;
+import java.time.ZoneOffset;
+import java.util.Map;
+import java.util.Set;
+
+/** MySQL 8 and MariaDB 10.5 and later. */
+public final class MySqlDialect implements NativeDialect {
+  private static final long serialVersionUID = 1L;
+
+  /** Server error numbers. Many share the SQLSTATE HY000 or 42000, which says nothing. */
+  private static final Set<Integer> TRANSIENT =
+      Set.of(
+          1040, 1203, 1226, // too many connections
+          1047, 1053, 1317, 1927, 1969, 3024, 4031, // not ready, shutting down, killed, timed out
+          1020, 1205, 1213,
+          1412, // a concurrent change, a lock timeout, a deadlock, an altered table
+          1021, 1114, // the disk is full
+          1290, 1792, 1836); // read-only, as during a failover
+
+  private static final Set<Integer> BAD_RECORD =
+      Set.of(
+          1118, 1265, 1366, 1364, // too large, truncated, an incorrect value, no default
+          1369, 1526, 3819, 4025, // a view's check option, no partition, a check constraint
+          1643, 1644); // SIGNAL, from a trigger
+
+  @Override
+  public Map<String, String> driverProperties(Duration connectTimeout) {
+    String millis = String.valueOf(connectTimeout.toMillis());
+    return Map.of(
+        "connectTimeout",
+        millis,
+        "socketTimeout",
+        millis,
+        "allowLoadLocalInfileInPath",
+        LocalInfile.NOWHERE);
+  }
+
+  /**
+   * Strict mode refuses what would be truncated. In UTC, TIMESTAMP columns have no skipped hours.
+   */
+  @Override
+  public void prepare(Connection connection) throws SQLException {
+    LocalInfile.forbidFiles(connection);
+    try (Statement statement = connection.createStatement()) {
+      statement.execute(
+          "SET time_zone = '+00:00', sql_mode = CONCAT_WS(',', NULLIF(REPLACE(@@sql_mode, 'EMPTY_STRING_IS_NULL', ''), ''), 'STRICT_ALL_TABLES')");
+    }
+  }
+
+  @Override
+  public Limits limits() {
+    return new Limits(true, false);
+  }
+
+  @Override
+  public Table describe(Session session, TableName name) throws SQLException {
+    return new MySqlCatalog(session).describe(name);
+  }
+
+  @Override
+  public String version(Session session, Table table) throws SQLException {
+    return new MySqlCatalog(session).version(table);
+  }
+
+  @Override
+  public RowWriter writer(Session session, Write write, boolean bulk) throws SQLException {
+    if (write.action() == Write.Action.DELETE) {
+      return BatchWriter.deleting(session, write);
+    }
+    if (write.action() != Write.Action.INSERT && !OnDuplicateKey.canServe(write)) {
+      return new UpdateOrInsertWriter(session, write);
+    }
+    MultiRowWriter statements = new MultiRowWriter(session, write, bulk);
+    return bulk && LoadDataWriter.canServe(session, write)
+        ? new LoadDataWriter(session, write, statements)
+        : statements;
+  }
+
+  /** Times go as text, because the drivers differ in which zone they would apply. */
+  @Override
+  public void bind(PreparedStatement statement, int index, Object value, String typeName)
+      throws SQLException {
+    if (value instanceof Float single) {
+      statement.setDouble(index, single);
+    } else if (value instanceof Number || value instanceof byte[]) {
+      statement.setObject(index, value);
+    } else {
+      statement.setString(index, text(value));
+    }
+  }
+
+  /** A value as the server parses it. */
+  static String text(Object value) {
+    if (value instanceof Instant instant) {
+      return text(LocalDateTime.ofInstant(instant, ZoneOffset.UTC));
+    }
+    if (value instanceof LocalDateTime local) {
+      return local.toLocalDate() + " " + local.toLocalTime();
+    }
+    if (value instanceof BigDecimal number) {
+      return number.toPlainString();
+    }
+    // The server reads a double, and the shortest text of the largest float is above it.
+    return value instanceof Float single ? String.valueOf(single.doubleValue()) : value.toString();
+  }
+
+  @Override
+  public String textType() {
+    return "TEXT";
+  }
+
+  @Override
+  public String ledgerOptions() {
+    return " ENGINE = InnoDB CHARACTER SET utf8mb4";
+  }
+
+  @Override
+  public Failure classify(SQLException failure) {
+    if (TRANSIENT.contains(failure.getErrorCode())) {
+      return Failure.TRANSIENT;
+    }
+    if (BAD_RECORD.contains(failure.getErrorCode())) {
+      return Failure.BAD_RECORD;
+    }
+    // MariaDB's driver throws its "transient" exception for any error whose SQLSTATE is HY000.
+    boolean fromServer = failure.getErrorCode() > 0 && "HY000".equals(failure.getSQLState());
+    return fromServer ? Failure.FATAL : NativeDialect.super.classify(failure);
+  }
+}

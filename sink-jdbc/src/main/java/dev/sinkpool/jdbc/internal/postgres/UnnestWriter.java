@@ -1,0 +1,82 @@
+package dev.sinkpool.jdbc.internal.postgres;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sinkpool.jdbc.internal.RowWriter;
+import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.table.Column;
+import dev.sinkpool.jdbc.internal.table.ColumnType;
+import dev.sinkpool.jdbc.internal.table.Kind;
+import dev.sinkpool.jdbc.internal.table.Write;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Writes many rows with one statement, whose parameters are one array for each column. Unlike a
+ * staging table, that needs no extra right and no session.
+ */
+final class UnnestWriter implements RowWriter {
+  private static final ColumnType AS_TEXT =
+      new ColumnType(Kind.TEXT, "text", PostgresTypes.TEXT, 0, 0);
+
+  private final Session session;
+  private final Write write;
+  private final String sql;
+
+  UnnestWriter(Session session, Write write) {
+    this.session = session;
+    this.write = write;
+    String rows =
+        "SELECT "
+            + Write.list(
+                write.columns(),
+                column ->
+                    isNative(column.type()) ? "unnest(?)" : "unnest(?)::" + column.type().name());
+    this.sql =
+        write.action() == Write.Action.DELETE
+            ? "DELETE FROM "
+                + write.table().sql()
+                + " WHERE ("
+                + Write.list(write.key(), Column::sql)
+                + ") IN ("
+                + rows
+                + ")"
+            : PostgresSql.insert(write, rows);
+  }
+
+  /** Other types, arrays among them, travel as text for the server to cast. */
+  private static boolean isNative(ColumnType type) {
+    return type.kind() != Kind.ARRAY && PostgresTypes.BUILT_IN.containsKey(type.code());
+  }
+
+  @Override
+  public String path() {
+    return "one statement over arrays";
+  }
+
+  @Override
+  public void write(List<@Nullable Object[]> rows) throws SQLException {
+    List<@Nullable Object[]> winners = write.updated().isEmpty() ? rows : Winners.of(write, rows);
+    try (PreparedStatement statement = session.jdbc().prepareStatement(sql)) {
+      for (int column = 0; column < write.columns().size(); column++) {
+        statement.setObject(column + 1, array(winners, column));
+      }
+      session.run(statement::executeUpdate);
+    }
+  }
+
+  private BinaryArray array(List<@Nullable Object[]> rows, int column) {
+    ColumnType declared = write.columns().get(column).type();
+    boolean asText = !isNative(declared);
+    ColumnType sent = asText ? AS_TEXT : declared;
+    BinaryEncoder out = new BinaryEncoder(32 + 12 * rows.size());
+    out.arrayHeader(List.of(rows.size()), sent.code());
+    for (@Nullable Object[] row : rows) {
+      Object value = row[column];
+      out.value(asText && value != null ? PostgresSql.literal(value) : value, sent);
+    }
+    return new BinaryArray(requireNonNull(PostgresTypes.BUILT_IN.get(sent.code())).name(), out);
+  }
+}

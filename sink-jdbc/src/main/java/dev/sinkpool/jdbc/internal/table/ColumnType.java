@@ -1,0 +1,31 @@
+package dev.sinkpool.jdbc.internal.table;
+
+import java.sql.Types;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The type of a column.
+ *
+ * @param name as the database calls it
+ * @param code the type's OID in PostgreSQL, else its {@link Types} constant
+ * @param size see {@link Kind}; 0 for no limit
+ * @param labels the values of an enum, where the server's own check is lax; else empty
+ */
+public record ColumnType(
+    Kind kind,
+    String name,
+    int code,
+    int size,
+    int scale,
+    @Nullable ColumnType element,
+    List<String> labels) {
+  public ColumnType(Kind kind, String name, int code, int size, int scale) {
+    this(kind, name, code, size, scale, null, List.of());
+  }
+
+  /** The element type of an array; any other type itself. */
+  public ColumnType scalar() {
+    return element == null ? this : element;
+  }
+}

@@ -1,0 +1,81 @@
+package dev.sinkpool.jdbc.internal.table;
+
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.internal.Require;
+import dev.sinkpool.api.internal.Text;
+import java.io.Serializable;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.UnaryOperator;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A table as the user named it. A part in double quotes or backticks may hold dots, and keeps its
+ * case.
+ */
+public record TableName(@Nullable String schema, String name, boolean quoted)
+    implements Serializable {
+  private static final String PART = "(\"(?:[^\"]|\"\")+\"|`(?:[^`]|``)+`|[^.\"`][^.]*)";
+  private static final Pattern NAME = Pattern.compile("(?:" + PART + "\\.)?" + PART);
+
+  public static TableName parse(String text) {
+    Matcher parts = NAME.matcher(text);
+    Require.that(
+        parts.matches(),
+        "table",
+        Text.quote(text),
+        "it must be NAME or SCHEMA.NAME, with double quotes around a part that holds a dot");
+    String schema = parts.group(1);
+    return new TableName(
+        schema == null ? null : unquote(schema), unquote(parts.group(2)), isQuoted(parts.group(2)));
+  }
+
+  /** The spellings to look for, the exact one first. */
+  public List<TableName> spellings() {
+    List<UnaryOperator<String>> cases =
+        List.of(
+            part -> part,
+            part -> part.toLowerCase(Locale.ROOT),
+            part -> part.toUpperCase(Locale.ROOT));
+    return cases.stream()
+        .map(
+            fold ->
+                new TableName(
+                    schema == null ? null : fold.apply(schema),
+                    quoted ? name : fold.apply(name),
+                    quoted))
+        .distinct()
+        .toList();
+  }
+
+  /** The name for SQL, with the database's quote character. */
+  public String sql(String quote) {
+    return (schema == null ? "" : quote(schema, quote) + ".") + quote(name, quote);
+  }
+
+  public static String quote(String identifier, String quote) {
+    return quote + identifier.replace(quote, quote + quote) + quote;
+  }
+
+  public FatalException notFound() {
+    return new FatalException("there is no table " + this + ", or this user may not see it");
+  }
+
+  private static boolean isQuoted(String part) {
+    return part.startsWith("\"") || part.startsWith("`");
+  }
+
+  private static String unquote(String part) {
+    String quote = part.substring(0, 1);
+    return isQuoted(part)
+        ? part.substring(1, part.length() - 1).replace(quote + quote, quote)
+        : part;
+  }
+
+  @Override
+  public String toString() {
+    return schema == null ? name : schema + "." + name;
+  }
+}

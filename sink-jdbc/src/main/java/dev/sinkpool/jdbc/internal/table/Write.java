@@ -1,0 +1,61 @@
+package dev.sinkpool.jdbc.internal.table;
+
+import static java.util.stream.Collectors.joining;
+
+import java.util.List;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One kind of statement. Its rows are arrays with a value for each of its columns.
+ *
+ * @param columns for a deletion, the key and then perhaps the version
+ * @param key among the columns; empty for an insert
+ * @param version among the columns, if only older rows may be changed
+ */
+public record Write(
+    Table table, Action action, List<Column> columns, List<Column> key, @Nullable Column version) {
+
+  /** What to do with a row. */
+  public enum Action {
+    INSERT,
+    INSERT_OR_IGNORE,
+    UPSERT,
+    DELETE
+  }
+
+  /** The columns that a row with a known key replaces. */
+  public List<Column> updated() {
+    return columns.stream()
+        .filter(
+            column ->
+                action == Action.UPSERT
+                    && !key.contains(column)
+                    && column.absent() != Column.Absent.IDENTITY)
+        .toList();
+  }
+
+  /** Where in a row the values of these columns are. */
+  public int[] positionsOf(List<Column> some) {
+    return some.stream().mapToInt(columns::indexOf).toArray();
+  }
+
+  /** {@code INSERT INTO t (a, b)}. */
+  public String insertInto() {
+    return "INSERT INTO " + table.sql() + " (" + list(columns, Column::sql) + ")";
+  }
+
+  /** {@code (?, ?)}. */
+  public String placeholders() {
+    return "(" + list(columns, column -> "?") + ")";
+  }
+
+  /** {@code a = ? AND b = ?}. */
+  public String keyMatches() {
+    return key.stream().map(column -> column.sql() + " = ?").collect(joining(" AND "));
+  }
+
+  public static String list(List<Column> columns, Function<Column, String> sql) {
+    return columns.stream().map(sql).collect(joining(", "));
+  }
+}

@@ -1,0 +1,76 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>dev.sinkpool</groupId>
+    <artifactId>sinkpool-parent</artifactId>
+    <version>1.0.0</version>
+  </parent>
+
+  <artifactId>sink-spark</artifactId>
+  <description>Writes DStreams, RDDs and Datasets to sinks, and serves the metrics of every executor.</description>
+
+  <properties>
+    <module.name>dev.sinkpool.spark</module.name>
+  </properties>
+
+  <dependencies>
+    <dependency>
+      <groupId>dev.sinkpool</groupId>
+      <artifactId>sink-api</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.sinkpool</groupId>
+      <artifactId>sink-pool</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-registry-prometheus</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.spark</groupId>
+      <artifactId>spark-streaming_${scala.binary}</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.spark</groupId>
+      <artifactId>spark-sql_${scala.binary}</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.spark</groupId>
+      <artifactId>spark-streaming-kafka-0-10_${scala.binary}</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>dev.sinkpool</groupId>
+      <artifactId>sink-testkit</artifactId>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-enforcer-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>layering</id>
+            <configuration>
+              <rules>
+                <bannedDependencies>
+                  <includes combine.children="append">
+                    <include>dev.sinkpool:sink-pool</include>
+                    <include>org.apache.commons:commons-pool2</include>
+                    <include>org.apache.spark</include>
+                  </includes>
+                </bannedDependencies>
+              </rules>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
+</project>
