@@ -32,6 +32,7 @@
     <tests.excluded>chaos,interop,containers</tests.excluded>
     <tests.included></tests.included>
     <tests.jvm>@${maven.multiModuleProjectDirectory}/bin/jvm.options -Xmx1g -XX:TieredStopAtLevel=1</tests.jvm>
+    <lint.also></lint.also>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/target/.* -Xep:StringSplitter:OFF</errorprone>
   </properties>
 
@@ -351,7 +352,7 @@
             <configuration>
               <failOnWarning>true</failOnWarning>
               <compilerArgs>
-                <arg>-Xlint:all,-processing,-serial,-try,-path,-classfile</arg>
+                <arg>-Xlint:all,-processing,-serial,-try,-path,-classfile${lint.also}</arg>
                 <arg>-XDcompilePolicy=simple</arg>
                 <arg>--should-stop=ifError=FLOW</arg>
               </compilerArgs>

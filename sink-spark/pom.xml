@@ -13,6 +13,8 @@
 
   <properties>
     <module.name>dev.sinkpool.spark</module.name>
+    <!-- Spark has deprecated all of DStreams. -->
+    <lint.also>,-deprecation</lint.also>
   </properties>
 
   <dependencies>
@@ -41,11 +43,22 @@
     <dependency>
       <groupId>org.apache.spark</groupId>
       <artifactId>spark-streaming-kafka-0-10_${scala.binary}</artifactId>
+      <scope>provided</scope>
       <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>dev.sinkpool</groupId>
       <artifactId>sink-testkit</artifactId>
+      <scope>test</scope>
+    </dependency>
+  <dependency> <!-- needs: jdbc -->
+      <groupId>dev.sinkpool</groupId>
+      <artifactId>sink-jdbc</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.sinkpool</groupId>
+      <artifactId>embedded-servers</artifactId>
       <scope>test</scope>
     </dependency>
   </dependencies>
@@ -73,4 +86,17 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- Runs the classes of an earlier build, untouched, on Spark 4: mvn -Pspark4 -pl sink-spark surefire:test -->
+    <profile>
+      <id>spark4</id>
+      <properties>
+        <scala.binary>2.13</scala.binary>
+        <spark.version>4.0.1</spark.version>
+        <spark-kafka.version>4.0.1</spark-kafka.version>
+        <jackson.version>2.18.2</jackson.version>
+      </properties>
+    </profile>
+  </profiles>
 </project>

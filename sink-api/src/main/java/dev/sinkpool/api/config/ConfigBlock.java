@@ -91,6 +91,11 @@ public final class ConfigBlock {
     return config.hasPath(ConfigUtil.joinPath(key));
   }
 
+  /** Whether the key is there, and holds a block. */
+  public boolean isBlock(String key) {
+    return has(key) && value(key).valueType() == ConfigValueType.OBJECT;
+  }
+
   /** Insists on keys that have no default. */
   public ConfigBlock require(String... keys) {
     for (String key : keys) {
@@ -237,7 +242,7 @@ public final class ConfigBlock {
    * A text, or a block that names where it is: {@code { env = NAME }} or {@code { file = PATH }}.
    */
   public void secret(String key, Consumer<Secret> setter) {
-    if (!has(key) || value(key).valueType() != ConfigValueType.OBJECT) {
+    if (!isBlock(key)) {
       text(key, text -> setter.accept(Secret.of(text)));
       return;
     }

@@ -38,6 +38,7 @@ final class Runs {
     return runs.isEmpty();
   }
 
+  @SuppressWarnings("ReferenceEquality") // Mapping makes one object of equal writes.
   void add(Write write, @Nullable Object[] row) {
     int run = runs.size() > RUNS_IN_STRICT_ORDER ? regroup(write, row) : runs.size() - 1;
     if (run < 0 || runs.get(run).write() != write) {

@@ -69,6 +69,7 @@ final class TableOutput<T> implements Output<T> {
   }
 
   @Override
+  @SuppressWarnings("ReferenceEquality") // Mapping makes one object of equal writes.
   public void add(T record) throws SQLException {
     Fields fields = settings.toFields().apply(record);
     Layout layout = known.mapping().layoutOf(fields);

@@ -71,6 +71,21 @@ public final class PooledLease<T> implements Lease<T> {
     }
   }
 
+  /**
+   * Rejects something that could not be made into a record, unless the ledger holds its position.
+   */
+  public void reject(@Nullable Object input, long position, BadRecordException refusal) {
+    requireUsable();
+    uncommitted = true;
+    try {
+      if (fence == null || !fence.covers(position)) {
+        rejects.add(input, position, refusal);
+      }
+    } catch (RuntimeException e) {
+      throw fail(e);
+    }
+  }
+
   private void flush() {
     if (chunk.size() == 0) {
       return;

@@ -49,7 +49,7 @@ public final class Rejects<T> {
     return Optional.empty();
   }
 
-  void add(@Nullable T record, long position, BadRecordException refusal) {
+  void add(@Nullable Object record, long position, BadRecordException refusal) {
     String origin =
         record instanceof Traceable traceable ? traceable.origin() : originPrefix + position;
     String reason = Text.reason(refusal);

@@ -16,6 +16,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.regex.Pattern;
 
 /** Converts to the dates and times of one column. A number is epoch milliseconds. */
+@SuppressWarnings({"JavaLocalDateTimeGetNano", "JavaLocalTimeGetNano"}) // The fraction is meant.
 final class Times {
   private static final long FIRST_SECOND = Instant.parse("0001-01-01T00:00:00Z").getEpochSecond();
   private static final long LAST_SECOND = Instant.parse("9999-12-31T23:59:59Z").getEpochSecond();

@@ -1,0 +1,62 @@
+package dev.sinkpool.hbase;
+
+import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.SerializableFunction;
+import dev.sinkpool.api.internal.JsonText;
+import dev.sinkpool.api.internal.Require;
+import dev.sinkpool.api.internal.Text;
+import java.util.List;
+import org.apache.hadoop.hbase.client.Mutation;
+import org.apache.hadoop.hbase.client.Put;
+
+/** Makes a put of named fields. Bytes are stored as they are, and all else as text in UTF-8. */
+record FieldPuts<T>(SerializableFunction<T, Fields> toFields, String rowKey, String family)
+    implements SerializableFunction<T, Mutation> {
+  FieldPuts {
+    Require.notBlank("rowKey", rowKey);
+    Require.notBlank("family", family);
+  }
+
+  @Override
+  public Mutation apply(T record) {
+    Fields fields = toFields.apply(record);
+    int keyAt = positionOfKey(fields.names());
+    Object key = keyAt < 0 ? null : fields.get(keyAt);
+    if (key == null || key.equals("")) {
+      throw new BadRecordException("it has no value for the row key " + rowKey);
+    }
+    Put put = new Put(bytesOf(key));
+    byte[] familyName = Text.utf8(family);
+    for (int i = 0; i < fields.names().size(); i++) {
+      Object value = fields.get(i);
+      if (i != keyAt && value != null) {
+        put.addColumn(familyName, Text.utf8(fields.names().get(i)), bytesOf(value));
+      }
+    }
+    return put;
+  }
+
+  private int positionOfKey(List<String> names) {
+    int exact = names.indexOf(rowKey);
+    if (exact >= 0) {
+      return exact;
+    }
+    List<String> loose = names.stream().map(Text::looseName).toList();
+    String wanted = Text.looseName(rowKey);
+    if (loose.indexOf(wanted) != loose.lastIndexOf(wanted)) {
+      throw new BadRecordException("several of its fields could be the row key " + rowKey);
+    }
+    return loose.indexOf(wanted);
+  }
+
+  private static byte[] bytesOf(Object value) {
+    if (value instanceof byte[] bytes) {
+      return bytes;
+    }
+    return Text.utf8(
+        value instanceof String text
+            ? text
+            : JsonText.isStructure(value) ? JsonText.of(value) : value.toString());
+  }
+}

@@ -1,0 +1,98 @@
+package dev.sinkpool.jdbc;
+
+import dev.sinkpool.api.Fields;
+import dev.sinkpool.pool.DeadLetter;
+import dev.sinkpool.pool.Pools;
+import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.SinkSettings;
+import dev.sinkpool.servers.SqlServer;
+import dev.sinkpool.testkit.FaultProxy;
+import dev.sinkpool.testkit.MemorySink;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** A running database, and the little that the shared suite must know of its SQL. */
+record Database(Family family, String url, int port, Optional<Dialect> dialect)
+    implements SqlServer {
+  private static final AtomicInteger TABLES = new AtomicInteger();
+
+  /** Each with its names for text, bytes, an instant, a local timestamp and a float. */
+  @SuppressWarnings("ImmutableEnumChecker") // List.of is immutable.
+  enum Family {
+    POSTGRES("text", "bytea", "timestamptz", "timestamp", "real"),
+    MYSQL("longtext", "longblob", "timestamp(6) null", "datetime(6)", "float"),
+    H2("varchar", "varbinary", "timestamp with time zone", "timestamp", "real");
+
+    private final List<String> types;
+
+    Family(String... types) {
+      this.types = List.of(types);
+    }
+
+    String translate(String sql) {
+      String translated = this == MYSQL ? sql.replace('"', '`') : sql;
+      List<String> names = List.of("TEXT", "BYTES", "INSTANT", "LOCAL", "SINGLE");
+      for (int i = 0; i < names.size(); i++) {
+        translated = translated.replace("$" + names.get(i), types.get(i));
+      }
+      return translated;
+    }
+  }
+
+  Database(Family family, String url, int port) {
+    this(family, url, port, Optional.empty());
+  }
+
+  /** A new table with these columns. */
+  String table(String columns) {
+    String name = "t" + TABLES.incrementAndGet();
+    execute(family.translate("create table " + name + " (" + columns + ")"));
+    return name;
+  }
+
+  List<String> select(String query) {
+    return rows(family.translate(query));
+  }
+
+  long count(String table) {
+    return number("select count(*) from " + table);
+  }
+
+  Jdbc.Builder<Fields> into(String table) {
+    return withDialect(Jdbc.into(url, table));
+  }
+
+  <T> Jdbc.Builder<T> withDialect(Jdbc.Builder<T> builder) {
+    return dialect.map(builder::dialect).orElse(builder);
+  }
+
+  Database behind(FaultProxy proxy) {
+    return new Database(
+        family, url.replace(":" + port + "/", ":" + proxy.port() + "/"), proxy.port(), dialect);
+  }
+
+  /** Writes the records as one partition, and returns those that were rejected. */
+  static <T> List<DeadLetter> write(Jdbc.Builder<T> target, List<T> records) {
+    try (var letters = new MemorySink<DeadLetter>()) {
+      var settings =
+          SinkSettings.builder().maxRejectShare(1).giveUpAfter(Duration.ofSeconds(20)).build();
+      Sink.of("test", target.build(), settings)
+          .withDeadLetters(Sink.of("letters", letters))
+          .write(records);
+      return letters.records();
+    } finally {
+      Pools.closeAll();
+    }
+  }
+
+  /** Fields from their names, separated by commas, and their values. */
+  static Fields fields(String names, Object... values) {
+    return Fields.of(List.of(names.split(",")), values);
+  }
+
+  /** The servers are shared by all tests; see {@link Servers}. */
+  @Override
+  public void close() {}
+}

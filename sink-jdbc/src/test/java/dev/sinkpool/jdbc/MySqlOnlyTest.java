@@ -1,0 +1,138 @@
+package dev.sinkpool.jdbc;
+
+import static dev.sinkpool.jdbc.Database.fields;
+import static dev.sinkpool.jdbc.Database.write;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.sinkpool.api.SinkException;
+import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.SinkSettings;
+import java.io.IOException;
+import java.math.BigInteger;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The types, engines and protocol traps that are MySQL's own, through both drivers. */
+@ParameterizedClass
+@ValueSource(strings = {"mariadb", "mysql"})
+class MySqlOnlyTest {
+  private final Database db;
+
+  MySqlOnlyTest(String scheme) {
+    this.db = Servers.mariaDb(scheme);
+  }
+
+  private long loads() {
+    return db.number(
+        "select variable_value from information_schema.global_status where variable_name = 'COM_LOAD'");
+  }
+
+  @Test
+  void loadsFromAStreamWhereTheServerAllowsItAndElseInserts() {
+    String table = db.table("id int");
+    long before = loads();
+    write(db.into(table), List.of(fields("id", 1)));
+    assertThat(loads()).isEqualTo(before + 1);
+
+    db.execute("set global local_infile = 0");
+    try {
+      write(db.into(table), List.of(fields("id", 2)));
+    } finally {
+      db.execute("set global local_infile = 1");
+    }
+    assertThat(loads()).isEqualTo(before + 1);
+    assertThat(db.count(table)).isEqualTo(2);
+  }
+
+  @OnBothPaths
+  void roundTripsItsOwnTypesAndMendsNothing(boolean bulk) {
+    String table =
+        db.table(
+            "e enum('a', 'b''c'), j json, u bigint unsigned, s set('x', 'y'), latin varchar(3) character set latin1, y year");
+    String names = "e,j,u,s,latin,y";
+
+    var letters =
+        write(
+            db.into(table).bulk(bulk),
+            List.of(
+                fields(
+                    names,
+                    "b'c",
+                    Map.of("k", "\\"),
+                    new BigInteger("18446744073709551615"),
+                    "x,y",
+                    "é",
+                    2024),
+                fields("e", "z"),
+                fields("j", "{oops"),
+                fields("u", -1),
+                fields("s", "z"),
+                fields("latin", "😭"),
+                fields("e", (Object) null)));
+
+    assertThat(letters).hasSize(5);
+    assertThat(db.rows("select e, j, u, s, latin, y + 0 from " + table))
+        .containsExactly(
+            "b'c|{\"k\":\"\\\\\"}|18446744073709551615|x,y|é|2024",
+            "null|null|null|null|null|null");
+  }
+
+  @Test
+  void statementsStayWithinThePacketLimit() {
+    String table = db.table("id int primary key, v longtext");
+    String wide = "'😭".repeat(200_000);
+    var settings =
+        SinkSettings.builder().flushBytes(Integer.MAX_VALUE).giveUpAfter(Duration.ZERO).build();
+
+    Sink.of("wide", db.into(table).upsertOn().build(), settings)
+        .write(IntStream.range(0, 20).mapToObj(id -> fields("id,v", id, wide)).toList());
+
+    assertThat(db.number("select sum(char_length(v)) from " + table)).isEqualTo(20 * 400_000);
+  }
+
+  @Test
+  void anEngineThatCannotRollBackGetsNoRowTwice() {
+    String table = db.table("id int check (id > 0)");
+    db.execute("alter table " + table + " engine = MyISAM");
+
+    assertThat(write(db.into(table), Stream.of(1, 2, -3, 4).map(id -> fields("id", id)).toList()))
+        .hasSize(1);
+
+    assertThat(db.rows("select * from " + table)).containsExactly("1", "2", "4");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"LOAD DATA", "COMMIT"})
+  void aServerThatAsksForALocalFileGetsNone(String inReplyTo, @TempDir Path directory)
+      throws IOException {
+    Path file = Files.writeString(directory.resolve("private"), "for nobody's eyes");
+    String table = db.table("id int");
+    try (var server = new FileRequestingRelay(db.port(), inReplyTo, file)) {
+      String url =
+          db.url().replace(":" + db.port(), ":" + server.port())
+              + "&allowLoadLocalInfile=true&sslMode=DISABLED";
+      var sink =
+          Sink.of(
+              "guarded",
+              Jdbc.into(url, table).writeTimeout(Duration.ofMillis(700)).build(),
+              SinkSettings.builder().giveUpAfter(Duration.ZERO).build());
+
+      assertThatThrownBy(() -> sink.write(List.of(fields("id", 1))))
+          .isInstanceOf(SinkException.class);
+
+      assertThat(server.requests).hasPositiveValue();
+      assertThat(server.received()).doesNotContain("nobody's eyes");
+    }
+  }
+}

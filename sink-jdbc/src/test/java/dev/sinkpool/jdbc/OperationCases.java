@@ -1,0 +1,200 @@
+package dev.sinkpool.jdbc;
+
+import static dev.sinkpool.jdbc.Database.fields;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
+
+import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.TransientException;
+import dev.sinkpool.pool.Guarantee;
+import dev.sinkpool.pool.Pools;
+import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.SinkSettings;
+import dev.sinkpool.pool.Span;
+import dev.sinkpool.pool.internal.Backoff;
+import dev.sinkpool.pool.internal.PooledSink;
+import dev.sinkpool.testkit.FaultProxy;
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+
+/** What every database must do when things go wrong around it. */
+interface OperationCases {
+  Database db();
+
+  @AfterEach
+  default void closePools() {
+    Pools.closeAll();
+  }
+
+  private static List<Fields> ids(int from, int until) {
+    return IntStream.range(from, until).mapToObj(id -> fields("id", id)).toList();
+  }
+
+  @Test
+  default void aConnectionThatWasClosedWhileIdleIsReplaced() throws IOException {
+    String table = db().table("id int");
+    try (var proxy = new FaultProxy(db().port())) {
+      Sink<Fields> sink = Sink.of("idle", db().behind(proxy).into(table).build());
+      sink.write(ids(0, 3));
+      proxy.cut();
+      sink.write(ids(3, 6));
+    }
+    assertThat(db().select("select id from " + table + " order by id"))
+        .containsExactly("0", "1", "2", "3", "4", "5");
+  }
+
+  @Test
+  @Timeout(60)
+  default void aLinkCutInTheMiddleOfAWriteCostsOnlyARetry() throws IOException {
+    String table = db().table("id int");
+    try (var proxy = new FaultProxy(db().port())) {
+      proxy.cutAfter(20_000);
+      Sink.of("cut", db().behind(proxy).into(table).build()).write(ids(0, 10_000));
+      assertThat(proxy.cutsMade()).isOne();
+    }
+    assertThat(db().count(table)).isEqualTo(10_000);
+  }
+
+  @Test
+  @Timeout(60)
+  default void anIteratorThatThrowsHalfwayLeavesNothingAndTheNextWriteWorks() {
+    String table = db().table("id int");
+    Sink<Fields> sink =
+        Sink.of(
+            "thrown",
+            db().into(table).build(),
+            SinkSettings.builder().maxSize(1).flushRecords(700).build());
+
+    assertThatThrownBy(
+            () ->
+                sink.write(
+                    () ->
+                        IntStream.range(0, 2_000)
+                            .mapToObj(i -> fields("id", 1 / (1_000 - i)))
+                            .iterator()))
+        .isInstanceOf(ArithmeticException.class);
+    sink.write(ids(0, 2));
+
+    assertThat(db().count(table)).isEqualTo(2);
+  }
+
+  @Test
+  @Timeout(60)
+  default void twoWritersThatLockKeysInOppositeOrderBothFinish() throws Exception {
+    String table = db().table("id int primary key, v int");
+    db().execute("insert into " + table + " values (1, 0), (2, 0)");
+    Sink<Fields> sink =
+        Sink.of(
+            "deadlock",
+            db().into(table).upsertOn().build(),
+            SinkSettings.builder().flushRecords(1).build());
+    CountDownLatch bothHoldOne = new CountDownLatch(2);
+    IntFunction<Callable<Object>> writer =
+        first ->
+            Executors.callable(
+                () ->
+                    sink.write(
+                        () ->
+                            Stream.of(first, 3 - first)
+                                .map(
+                                    id -> {
+                                      if (id != first) {
+                                        bothHoldOne.countDown();
+                                        await().until(() -> bothHoldOne.getCount() == 0);
+                                      }
+                                      return fields("id,v", id, first);
+                                    })
+                                .iterator()));
+
+    ExecutorService threads = Executors.newFixedThreadPool(2);
+    for (var result : threads.invokeAll(List.of(writer.apply(1), writer.apply(2)))) {
+      result.get();
+    }
+    threads.shutdown();
+
+    assertThat(db().select("select distinct v from " + table)).singleElement().isIn("1", "2");
+  }
+
+  @Test
+  default void aTableThatIsAlteredBetweenBatchesIsReadAgain() {
+    String table = db().table("id int");
+    Sink<Fields> sink = Sink.of("altered", db().into(table).build());
+    sink.write(List.of(fields("id,added", 1, "lost")));
+
+    db().execute("alter table " + table + " add column added varchar(9)");
+    sink.write(List.of(fields("id,added", 2, "kept")));
+
+    assertThat(db().select("select * from " + table + " order by id"))
+        .containsExactly("1|null", "2|kept");
+  }
+
+  @Test
+  default void aCommitWhoseReplyIsLostIsSettledByTheLedger() throws IOException {
+    assumeFalse(
+        db().family() == Database.Family.H2,
+        "H2's protocol does not spell out COMMIT, so the proxy cannot find it");
+    String table = db().table("id int");
+    try (var proxy = new FaultProxy(db().port())) {
+      var sink =
+          PooledSink.of(
+              Sink.of(
+                  "once",
+                  db().behind(proxy).into(table).build(),
+                  SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build()));
+      Span span = new Span("stream", "shard", 0, 100);
+      AtomicInteger attempts = new AtomicInteger();
+
+      Backoff.retry(
+          sink,
+          () -> {
+            try (var lease = sink.lease("offset ", span)) {
+              IntStream.range(0, 100).forEach(id -> lease.send(fields("id", id), id));
+              if (attempts.incrementAndGet() == 1) {
+                proxy.cutReplyTo(db().url().startsWith("jdbc:mysql") ? "commit" : "COMMIT");
+              }
+              lease.commit();
+              return true;
+            }
+          });
+
+      assertThat(attempts).hasValue(2);
+      assertThat(sink.committed("stream")).containsExactly(span);
+    }
+    assertThat(db().count(table)).isEqualTo(100);
+  }
+
+  @Test
+  default void aTwinThatCommitsSecondIsFencedOut() {
+    String table = db().table("id int");
+    var sink =
+        PooledSink.of(
+            Sink.of(
+                "twins",
+                db().into(table).build(),
+                SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build()));
+    Span span = new Span("stream", "shard", 0, 1);
+
+    try (var first = sink.lease("offset ", span);
+        var twin = sink.lease("offset ", span)) {
+      first.send(fields("id", 1), 0);
+      twin.send(fields("id", 1), 0);
+      first.commit();
+      assertThatThrownBy(twin::commit).isInstanceOf(TransientException.class);
+    }
+
+    assertThat(db().count(table)).isOne();
+  }
+}

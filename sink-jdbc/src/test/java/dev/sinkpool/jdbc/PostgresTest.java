@@ -1,0 +1,8 @@
+package dev.sinkpool.jdbc;
+
+class PostgresTest extends DatabaseSuite {
+  @Override
+  public Database db() {
+    return Servers.postgres();
+  }
+}

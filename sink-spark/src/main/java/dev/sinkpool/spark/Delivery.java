@@ -1,0 +1,172 @@
+package dev.sinkpool.spark;
+
+import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.SerializableFunction;
+import dev.sinkpool.api.SinkException;
+import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.Span;
+import dev.sinkpool.pool.internal.PooledSink;
+import dev.sinkpool.pool.internal.Rejects;
+import dev.sinkpool.pool.internal.SerialForm;
+import dev.sinkpool.pool.internal.SinkMeters;
+import dev.sinkpool.spark.internal.metrics.Health;
+import java.io.Serializable;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.streaming.Time;
+import org.apache.spark.streaming.api.java.JavaDStream;
+
+/**
+ * A sink, and where it is written from. Immutable.
+ *
+ * <p>Each way of writing returns once every record is committed or a dead letter, and else throws a
+ * {@link SinkException}.
+ *
+ * @param <T> the type of the records
+ */
+public final class Delivery<T> implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  private final PooledSink<T> sink;
+  private final boolean fromDriver;
+
+  private Delivery(PooledSink<T> sink, boolean fromDriver) {
+    this.sink = sink;
+    this.fromDriver = fromDriver;
+  }
+
+  /** Writes from the executors, all partitions side by side. */
+  public static <T> Delivery<T> to(Sink<T> sink) {
+    return new Delivery<>(PooledSink.of(sink), false);
+  }
+
+  /**
+   * Writes from the driver instead, over one connection and in order. It fetches one partition at a
+   * time, so the driver needs room for the largest alone. The records must serialize.
+   */
+  public Delivery<T> fromDriver() {
+    return new Delivery<>(sink, true);
+  }
+
+  /**
+   * Adds an output to a stream. An exactly-once sink takes each batch in one transaction, under its
+   * batch time; that needs a checkpoint, and sources that can replay.
+   *
+   * @throws FatalException if the sink can be reached, and could take no record
+   * @throws IllegalArgumentException if the sink is exactly-once and this stream cannot be
+   */
+  public void write(JavaDStream<? extends T> stream) {
+    if (!sink.isExactlyOnce()) {
+      HaltingOutput.add(stream, validated()::writeAtLeastOnce);
+      return;
+    }
+    Replay.requirePossible(stream.dstream(), sink.name());
+    // The checkpoint keeps this name. A stream that starts afresh gets a new one, as it should.
+    String name = "dstream " + UUID.randomUUID();
+    validated();
+    HaltingOutput.add(
+        stream,
+        (batch, time) -> {
+          Replay.awaitCheckpoint(time);
+          writeBatch(batch, name, time.milliseconds());
+        });
+  }
+
+  /**
+   * Writes at least once. An exactly-once sink is refused, since these records have no identity.
+   */
+  public Totals write(JavaRDD<? extends T> records) {
+    if (sink.isExactlyOnce()) {
+      throw new FatalException(
+          sink
+              + " is exactly-once, but these records have no identity; use Delivery.writeBatch or writeSpans");
+    }
+    return run(records, PartitionWriter.atLeastOnce(sink));
+  }
+
+  /**
+   * Writes a batch that is known by its number. An exactly-once sink takes it in one transaction,
+   * and so in one task, unless it has taken this or a later number of the stream before.
+   *
+   * @param stream a name that stays the same across restarts
+   * @param batchId at least 0, and rising; the same id must always stand for the same records
+   */
+  public Totals writeBatch(JavaRDD<? extends T> records, String stream, long batchId) {
+    if (!sink.isExactlyOnce()) {
+      return write(records);
+    }
+    return run(records, PartitionWriter.wholeBatch(sink, stream, batchId));
+  }
+
+  /**
+   * Writes partitions that know where they came from. An exactly-once sink commits each span with
+   * its records, and leaves out the positions that it holds already.
+   *
+   * @param spans one for each partition, in their order
+   * @param position of an element within its partition's span
+   * @param toRecord may throw {@link BadRecordException}
+   */
+  public <E> Totals writeSpans(
+      JavaRDD<E> elements,
+      List<Span> spans,
+      Position<E> position,
+      SerializableFunction<E, T> toRecord) {
+    return writeSpans(elements, spans, position, toRecord, element -> element);
+  }
+
+  /** The last argument gives what a dead letter shows of an element that made no record. */
+  <E> Totals writeSpans(
+      JavaRDD<E> elements,
+      List<Span> spans,
+      Position<E> position,
+      SerializableFunction<E, T> toRecord,
+      SerializableFunction<E, ?> toEvidence) {
+    if (spans.size() != elements.getNumPartitions()) {
+      throw new IllegalArgumentException(
+          spans.size() + " spans were given for " + elements.getNumPartitions() + " partitions");
+    }
+    SerialForm.digest("the write to " + sink, position, toRecord);
+    return run(elements, PartitionWriter.spans(sink, spans, position, toRecord, toEvidence));
+  }
+
+  /**
+   * Finds an element's place in its source, such as its offset.
+   *
+   * @param <E> the type of the elements
+   */
+  @FunctionalInterface
+  public interface Position<E> extends Serializable {
+    long of(E element);
+  }
+
+  Delivery<T> validated() {
+    sink.validate();
+    SinkMeters.announce(sink);
+    return this;
+  }
+
+  private void writeAtLeastOnce(JavaRDD<? extends T> batch, Time unused) {
+    write(batch);
+  }
+
+  private <E> Totals run(JavaRDD<? extends E> elements, PartitionWriter<E, T> writer) {
+    try {
+
+      Totals totals =
+          fromDriver ? OnDriver.write(elements, writer) : OnExecutors.write(elements, writer);
+      Optional<String> excess =
+          Rejects.excess(sink.settings(), totals.rejected(), totals.written());
+      if (excess.isPresent()) {
+        throw new FatalException(sink + ": " + excess.get() + "; the dead letters say why");
+      }
+      Health.delivered(sink.name());
+      return totals;
+    } catch (RuntimeException e) {
+      Health.failed(sink.name());
+      throw e;
+    }
+  }
+}

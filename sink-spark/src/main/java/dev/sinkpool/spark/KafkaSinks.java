@@ -1,0 +1,106 @@
+package dev.sinkpool.spark;
+
+import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.SerializableFunction;
+import dev.sinkpool.api.internal.Require;
+import dev.sinkpool.pool.Guarantee;
+import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.Span;
+import dev.sinkpool.pool.internal.SerialForm;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.streaming.api.java.JavaDStream;
+import org.apache.spark.streaming.kafka010.HasOffsetRanges;
+
+/**
+ * Writes Kafka's direct stream by its offsets. With an exactly-once sink the offsets are committed
+ * with the records, and no checkpoint is needed. It takes {@code spark-streaming-kafka-0-10}, which
+ * is an optional dependency.
+ */
+public final class KafkaSinks {
+  private KafkaSinks() {}
+
+  /**
+   * Adds an output to a direct stream, as it comes from {@code createDirectStream}.
+   *
+   * @param source names the Kafka cluster in the ledger; it must not change across restarts
+   * @param toRecord may throw {@link BadRecordException}
+   */
+  public static <K, V, T> void write(
+      JavaDStream<ConsumerRecord<K, V>> stream,
+      String source,
+      SerializableFunction<ConsumerRecord<K, V>, T> toRecord,
+      Sink<T> sink) {
+    SerialForm.digest("the write to " + sink, toRecord);
+    Delivery<T> delivery = Delivery.to(sink).validated();
+    HaltingOutput.add(
+        stream,
+        (batch, time) ->
+            delivery.writeSpans(
+                batch,
+                spans(batch, source),
+                ConsumerRecord::offset,
+                toRecord,
+                ConsumerRecord::value));
+  }
+
+  /**
+   * The offsets to start from, for {@code ConsumerStrategies.Subscribe}: in each partition, that of
+   * the sink which is furthest behind. A partition that some sink has never written is left out, so
+   * set {@code auto.offset.reset} to {@code earliest} and {@code enable.auto.commit} to false.
+   *
+   * @throws IllegalArgumentException if a sink is not exactly-once, and so keeps no offsets
+   */
+  public static Map<TopicPartition, Long> resume(String source, Sink<?>... sinks) {
+    Map<TopicPartition, Long> start = null;
+    for (Sink<?> sink : sinks) {
+      Require.that(
+          sink.settings().guarantee() == Guarantee.EXACTLY_ONCE,
+          sink.toString(),
+          "at-least-once",
+          "only an exactly-once sink keeps offsets");
+      Map<TopicPartition, Long> own = new HashMap<>();
+      sink.committed(source).forEach(span -> own.merge(partitionOf(span), span.until(), Math::max));
+      if (start != null) {
+        own.keySet().retainAll(start.keySet());
+        start.forEach(
+            (partition, other) ->
+                own.computeIfPresent(partition, (same, offset) -> Math.min(offset, other)));
+      }
+      start = own;
+    }
+    return start == null ? Map.of() : start;
+  }
+
+  /**
+   * The spans of a batch of a direct stream, for {@link Delivery#writeSpans}. Each shard is named
+   * {@code TOPIC-PARTITION}; an RDD's own index is not Kafka's partition number.
+   */
+  public static List<Span> spans(JavaRDD<?> batch, String source) {
+    if (!(batch.rdd() instanceof HasOffsetRanges kafka)) {
+      throw new FatalException(
+          "this stream has no offsets; pass the direct stream itself, before any map or shuffle");
+    }
+    return Stream.of(kafka.offsetRanges())
+        .map(
+            range ->
+                new Span(
+                    source,
+                    range.topic() + "-" + range.partition(),
+                    range.fromOffset(),
+                    range.untilOffset()))
+        .toList();
+  }
+
+  private static TopicPartition partitionOf(Span span) {
+    int dash = span.shard().lastIndexOf('-');
+    return new TopicPartition(
+        span.shard().substring(0, dash), Integer.parseInt(span.shard().substring(dash + 1)));
+  }
+}

@@ -1,0 +1,100 @@
+package dev.sinkpool.spark;
+
+import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.SerializableFunction;
+import dev.sinkpool.api.internal.Require;
+import dev.sinkpool.pool.Span;
+import dev.sinkpool.pool.internal.PooledLease;
+import dev.sinkpool.pool.internal.PooledSink;
+import java.io.Serializable;
+import java.util.Iterator;
+import java.util.List;
+import org.apache.spark.TaskContext;
+import org.apache.spark.TaskKilledException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes the elements of one partition through one lease: borrow, send, commit.
+ *
+ * @param spans one for each partition; none if the records have no positions
+ * @param isWholeBatch whether all partitions must go through one lease, under the one span
+ */
+record PartitionWriter<E, T>(
+    PooledSink<T> sink, List<Span> spans, boolean isWholeBatch, Sender<E, T> sender)
+    implements Serializable {
+
+  /** Hands one element to the lease. */
+  interface Sender<E, T> extends Serializable {
+    void send(E element, PooledLease<T> lease);
+  }
+
+  static <T> PartitionWriter<T, T> atLeastOnce(PooledSink<T> sink) {
+    return new PartitionWriter<>(sink, List.of(), false, (record, lease) -> lease.send(record));
+  }
+
+  /** The span reaches back to 0, so that the ledger holds one range however ids are spaced. */
+  static <T> PartitionWriter<T, T> wholeBatch(PooledSink<T> sink, String stream, long batchId) {
+    Require.that(batchId >= 0, "batchId", batchId, "it must be at least 0");
+    Span span = new Span(stream, "batches", 0, batchId + 1);
+    return new PartitionWriter<>(
+        sink, List.of(span), true, (record, lease) -> lease.send(record, batchId));
+  }
+
+  static <E, T> PartitionWriter<E, T> spans(
+      PooledSink<T> sink,
+      List<Span> spans,
+      Delivery.Position<E> position,
+      SerializableFunction<E, T> toRecord,
+      SerializableFunction<E, ?> toEvidence) {
+    return new PartitionWriter<>(
+        sink,
+        List.copyOf(spans),
+        false,
+        (element, lease) -> {
+          T record;
+          try {
+            record = toRecord.apply(element);
+          } catch (BadRecordException e) {
+            lease.reject(toEvidence.apply(element), position.of(element), e);
+            return;
+          }
+          lease.send(record, position.of(element));
+        });
+  }
+
+  Totals write(int partition, Iterator<? extends E> elements) {
+    Span span = spans.isEmpty() ? null : spans.get(partition);
+    // A span without records is committed all the same, or the ledger would fill with gaps.
+    boolean spanCounts =
+        span != null && !isWholeBatch && sink.isExactlyOnce() && span.until() > span.from();
+    if (!spanCounts && !elements.hasNext()) {
+      return Totals.NONE;
+    }
+    try (PooledLease<T> lease = sink.lease(originPrefix(partition, span), span)) {
+      // A replayed batch is still read to its end, since stateful operators commit only there.
+      if (isWholeBatch || !lease.isReplay()) {
+        sendAll(elements, lease);
+      }
+      lease.commit();
+      return new Totals(lease.written(), lease.rejected());
+    }
+  }
+
+  private void sendAll(Iterator<? extends E> elements, PooledLease<T> lease) {
+    TaskContext task = TaskContext.get();
+    while (elements.hasNext()) {
+      sender.send(elements.next(), lease);
+      // Not every iterator notices that its task was killed, as a speculative twin is.
+      if (task != null && task.isInterrupted()) {
+        throw new TaskKilledException("killed while writing to " + sink);
+      }
+    }
+  }
+
+  private String originPrefix(int partition, @Nullable Span span) {
+    if (span == null) {
+      return "partition " + partition + ", record ";
+    }
+    return isWholeBatch ? span.stream() + ", batch " : span.shard() + ", offset ";
+  }
+}

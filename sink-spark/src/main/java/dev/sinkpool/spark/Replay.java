@@ -1,0 +1,71 @@
+package dev.sinkpool.spark;
+
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.internal.Text;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.regex.Pattern;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.streaming.StreamingContext;
+import org.apache.spark.streaming.Time;
+import org.apache.spark.streaming.dstream.DStream;
+import org.apache.spark.streaming.dstream.ReceiverInputDStream;
+
+/** What it takes for a batch time to stand for the same records after a restart. */
+final class Replay {
+  private static final Pattern CHECKPOINT_FILE = Pattern.compile("checkpoint-(\\d+)");
+  private static final Duration LONGEST_WAIT = Duration.ofMinutes(2);
+
+  private Replay() {}
+
+  static void requirePossible(DStream<?> stream, String sink) {
+    String obstacle = null;
+    if (hasReceiver(stream)) {
+      obstacle = "the stream comes from a receiver, such as a socket, which cannot replay";
+    } else if (stream.context().checkpointDir() == null) {
+      obstacle = "the stream has no checkpoint; call checkpoint() on its context first";
+    } else if (stream.context().sparkContext().getConf().getInt("spark.streaming.concurrentJobs", 1)
+        > 1) {
+      obstacle = "spark.streaming.concurrentJobs lets batches overtake each other";
+    }
+    if (obstacle != null) {
+      throw new IllegalArgumentException("sink " + sink + " is exactly-once, but " + obstacle);
+    }
+  }
+
+  private static boolean hasReceiver(DStream<?> stream) {
+    boolean found = stream instanceof ReceiverInputDStream;
+    for (var parents = stream.dependencies().iterator(); !found && parents.hasNext(); ) {
+      found = hasReceiver(parents.next());
+    }
+    return found;
+  }
+
+  /**
+   * Spark starts a batch before it has checkpointed what the batch holds. After a crash in between,
+   * the same time would be given to other records, and skipping them would lose them.
+   */
+  static void awaitCheckpoint(Time time) throws IOException, InterruptedException {
+    StreamingContext context = StreamingContext.getActive().get();
+    Path directory = new Path(context.checkpointDir());
+    var files = directory.getFileSystem(context.sparkContext().hadoopConfiguration());
+    Instant limit = Instant.now().plus(LONGEST_WAIT);
+    for (long pause = 2; Instant.now().isBefore(limit); pause = Math.min(200, pause * 2)) {
+      for (var file :
+          files.listStatus(directory, path -> CHECKPOINT_FILE.matcher(path.getName()).matches())) {
+        if (Long.parseLong(file.getPath().getName().replaceAll("\\D", "")) >= time.milliseconds()) {
+          return;
+        }
+      }
+      Thread.sleep(pause);
+    }
+    throw new FatalException(
+        "Spark wrote no checkpoint for the batch of "
+            + time
+            + " to "
+            + directory
+            + " within "
+            + Text.duration(LONGEST_WAIT));
+  }
+}

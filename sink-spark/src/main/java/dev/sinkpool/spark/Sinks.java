@@ -1,0 +1,88 @@
+package dev.sinkpool.spark;
+
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.SinkException;
+import dev.sinkpool.pool.Sink;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.function.VoidFunction;
+import org.apache.spark.api.java.function.VoidFunction2;
+import org.apache.spark.rdd.RDD;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.streaming.api.java.JavaDStream;
+import org.apache.spark.streaming.dstream.DStream;
+import scala.reflect.ClassTag;
+import scala.reflect.ClassTag$;
+
+/**
+ * Writes Spark's collections to a sink, with one lease for each partition that has records.
+ *
+ * <p>Transient failures are retried, whatever the master. A batch that cannot be delivered throws a
+ * {@link SinkException} and stops its stream in such a way that a restart delivers it. {@link
+ * Delivery} has the less common ways to write.
+ */
+public final class Sinks {
+  private Sinks() {}
+
+  /** Adds an output to the stream; see {@link Delivery#write(JavaDStream)}. */
+  public static <T> void write(JavaDStream<? extends T> stream, Sink<T> sink) {
+    Delivery.to(sink).write(stream);
+  }
+
+  /** The same, for Scala. */
+  public static <T> void write(DStream<T> stream, Sink<T> sink) {
+    write(new JavaDStream<>(stream, anyType()), sink);
+  }
+
+  /** Writes the records at least once, and returns when they are committed. */
+  public static <T> Totals write(JavaRDD<? extends T> records, Sink<T> sink) {
+    return Delivery.to(sink).write(records);
+  }
+
+  /** The same, for Scala. */
+  public static <T> Totals write(RDD<T> records, Sink<T> sink) {
+    return write(records.toJavaRDD(), sink);
+  }
+
+  /** Writes the rows at least once, as fields named after their columns. */
+  public static Totals write(Dataset<Row> rows, Sink<Fields> sink) {
+    return write(RowFields.of(rows), sink);
+  }
+
+  /**
+   * For Structured Streaming's {@code foreachBatch}. An exactly-once sink takes each batch in one
+   * transaction, under the ids of the query and the batch.
+   *
+   * @throws FatalException if the sink can be reached, and could take no record
+   */
+  public static VoidFunction2<Dataset<Row>, Long> batches(Sink<Fields> sink) {
+    Delivery<Fields> delivery = Delivery.to(sink).validated();
+    return (rows, batchId) -> {
+      JavaRDD<Fields> records = RowFields.of(rows);
+      String query = records.context().getLocalProperty("sql.streaming.queryId");
+      if (query == null) {
+        throw new FatalException(
+            "Sinks.batches is for foreachBatch; outside a query, use Sinks.write");
+      }
+      delivery.writeBatch(records, "query " + query, batchId);
+    };
+  }
+
+  /**
+   * {@code foreachRDD} for outputs of your own, without its trap: Spark goes on after a failed
+   * output and checkpoints its batch as done. Here a failure stops the stream, makes {@code
+   * awaitTermination} throw, and leaves the batch for the restart.
+   *
+   * @throws IllegalArgumentException if the stream has a checkpoint and the output does not
+   *     serialize
+   */
+  public static <T> void foreachBatch(JavaDStream<T> stream, VoidFunction<JavaRDD<T>> output) {
+    HaltingOutput.add(stream, (batch, time) -> output.call(batch));
+  }
+
+  /** Java's view of a stream never builds arrays of its elements, so any tag will do. */
+  private static <T> ClassTag<T> anyType() {
+    return ClassTag$.MODULE$.apply(Object.class);
+  }
+}

@@ -1,0 +1,17 @@
+package dev.sinkpool.spark;
+
+import java.io.Serializable;
+
+/**
+ * What one batch committed. Records that a ledger already held are in neither number.
+ *
+ * @param written the records in the sink
+ * @param rejected the dead letters
+ */
+public record Totals(long written, long rejected) implements Serializable {
+  static final Totals NONE = new Totals(0, 0);
+
+  Totals plus(Totals other) {
+    return new Totals(written + other.written, rejected + other.rejected);
+  }
+}

@@ -1,0 +1,67 @@
+package dev.sinkpool.spark.internal.metrics;
+
+import dev.sinkpool.api.internal.Deadline;
+import dev.sinkpool.pool.Pools;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import java.time.Duration;
+import java.util.concurrent.Callable;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import org.apache.spark.SparkConf;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The meters of this JVM, labelled with its executor's id, and a clock for work on them. */
+final class LocalMeters implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(LocalMeters.class);
+
+  private final PrometheusMeterRegistry registry =
+      new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+  private final ScheduledExecutorService clock =
+      Executors.newSingleThreadScheduledExecutor(task -> Deadline.daemon(task, "sinkpool-metrics"));
+
+  LocalMeters(String executor) {
+    registry.config().commonTags("executor", executor);
+    Pools.reportTo(registry);
+  }
+
+  /** How often executors report. */
+  static Duration interval(SparkConf conf) {
+    return Duration.ofMillis(
+        Math.max(100, conf.getTimeAsMs("spark.sinkpool.metrics.interval", "2s")));
+  }
+
+  MeterRegistry registry() {
+    return registry;
+  }
+
+  String scrape() {
+    return registry.scrape();
+  }
+
+  /** Repeats the work, whether or not it fails. */
+  void every(Duration interval, Callable<?> work) {
+    var unused =
+        clock.scheduleWithFixedDelay(
+            () -> {
+              try {
+                var ignored = work.call();
+              } catch (Exception e) {
+                log.debug("metrics were not passed on", e);
+              }
+            },
+            0,
+            interval.toMillis(),
+            TimeUnit.MILLISECONDS);
+  }
+
+  @Override
+  public void close() {
+    clock.shutdownNow();
+    Pools.stopReportingTo(registry);
+    registry.close();
+  }
+}

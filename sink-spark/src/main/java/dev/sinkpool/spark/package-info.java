@@ -1,0 +1,8 @@
+/**
+ * Writes DStreams, RDDs and Datasets to sinks. Start at {@link dev.sinkpool.spark.Sinks}. Depends
+ * on the pool and on Spark; knows no transport.
+ */
+@NullMarked
+package dev.sinkpool.spark;
+
+import org.jspecify.annotations.NullMarked;

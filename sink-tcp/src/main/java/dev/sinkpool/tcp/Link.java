@@ -1,0 +1,130 @@
+package dev.sinkpool.tcp;
+
+import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.Deadline;
+import dev.sinkpool.api.internal.Text;
+import java.io.BufferedInputStream;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.net.Socket;
+import java.net.SocketTimeoutException;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/** A connected socket on which no call waits for ever. Every failure of it is transient. */
+final class Link implements AutoCloseable {
+  private static final int SLICE = 128 * 1024;
+  private static final int MOST_CHATTER = 1024 * 1024;
+
+  private final Endpoint endpoint;
+  private final Socket raw;
+  private final Socket socket;
+  private final InputStream in;
+  private final OutputStream out;
+  private final Deadline deadline;
+  private boolean broken;
+
+  /** The second socket is the first, or TLS on top of it. */
+  Link(Endpoint endpoint, Socket raw, Socket socket, Duration timeout) throws IOException {
+    this.endpoint = endpoint;
+    this.raw = raw;
+    this.socket = socket;
+    this.in = new BufferedInputStream(socket.getInputStream());
+    this.out = socket.getOutputStream();
+    // Closing a TLS socket waits for a blocked write, so it is the one underneath that is closed.
+    this.deadline = new Deadline(timeout, () -> discard(raw));
+  }
+
+  /** Writes in slices, so that the deadline measures progress and not the size of a record. */
+  void write(byte[] bytes, int length) {
+    try {
+      for (int at = 0; at < length; at += SLICE) {
+        deadline.start();
+        out.write(bytes, at, Math.min(SLICE, length - at));
+      }
+    } catch (IOException e) {
+      throw failure(Text.reason(e), e);
+    } finally {
+      deadline.stop();
+    }
+  }
+
+  /** Reads one message within the deadline. */
+  <V> V read(Parser<V> parser) {
+    deadline.start();
+    try {
+      return parser.parse(in);
+    } catch (IOException e) {
+      throw failure(Text.reason(e), e);
+    } finally {
+      deadline.stop();
+    }
+  }
+
+  /** Takes one message off a stream. */
+  interface Parser<V> {
+    V parse(InputStream in) throws IOException;
+  }
+
+  /**
+   * Throws if the peer has closed. A write would not tell: the first one after a close succeeds.
+   *
+   * @return whether the peer had sent anything, which is thrown away
+   */
+  boolean probe() {
+    return read(
+        stream -> {
+          int received = 0;
+          socket.setSoTimeout(1);
+          try {
+            while (received < MOST_CHATTER) {
+              if (stream.read() < 0) {
+                throw new EOFException("the peer closed the connection");
+              }
+              received++;
+            }
+          } catch (SocketTimeoutException quiet) {
+            // An open link with nothing more to read: the good case.
+          }
+          socket.setSoTimeout(0);
+          return received > 0;
+        });
+  }
+
+  TransientException failure(String reason, @Nullable Throwable cause) {
+    broken = true;
+    endpoint.noteFailure();
+    return new TransientException(
+        "the link to " + endpoint + " failed: " + deadline.explain(reason), cause);
+  }
+
+  boolean isBroken() {
+    return broken;
+  }
+
+  Endpoint endpoint() {
+    return endpoint;
+  }
+
+  @Override
+  public void close() {
+    try (deadline) {
+      deadline.start(Duration.ofSeconds(1));
+      if (!broken) {
+        discard(socket);
+      }
+      discard(raw);
+      broken = true;
+    }
+  }
+
+  static void discard(Socket socket) {
+    try {
+      socket.close();
+    } catch (IOException alreadyGone) {
+      // Nothing is left to release.
+    }
+  }
+}

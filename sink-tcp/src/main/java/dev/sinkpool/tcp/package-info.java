@@ -1,0 +1,5 @@
+/** Framed records over TCP, TLS and RELP. Depends on the SPI alone. */
+@NullMarked
+package dev.sinkpool.tcp;
+
+import org.jspecify.annotations.NullMarked;
