@@ -18,6 +18,7 @@
     <module>sink-tcp</module> <!-- needs: tcp -->
     <module>sink-hbase</module> <!-- needs: hbase -->
     <module>sink-spark</module>
+    <module>app-example</module>
   </modules>
 
   <properties>

@@ -69,8 +69,9 @@ record Database(Family family, String url, int port, Optional<Dialect> dialect)
   }
 
   Database behind(FaultProxy proxy) {
+    String remote = url.replace("h2:mem", "h2:tcp://127.0.0.1:" + port + "/mem");
     return new Database(
-        family, url.replace(":" + port + "/", ":" + proxy.port() + "/"), proxy.port(), dialect);
+        family, remote.replace(":" + port + "/", ":" + proxy.port() + "/"), proxy.port(), dialect);
   }
 
   /** Writes the records as one partition, and returns those that were rejected. */

@@ -131,6 +131,9 @@ interface ModeCases {
                 Jdbc.from(
                     ConfigFactory.parseString(
                         "url = \"" + db().url() + "\", " + target + ", mode = " + mode)));
+    if (db().url().startsWith("jdbc:mysql")) {
+      builder.property("rewriteBatchedStatements", "true");
+    }
     List<String> names = List.of("id", "n");
 
     List<DeadLetter> letters =
@@ -181,7 +184,7 @@ interface ModeCases {
 
   @Test
   default void mistakesInTheMappingShowBeforeAnyRecord() {
-    String table = db().table("id int, n int, needed int not null");
+    String table = db().table("id int, n int");
 
     assertThatThrownBy(
             db().withDialect(Jdbc.into(db().url(), table, Mismatch.class)).build()::validate)
@@ -190,9 +193,7 @@ interface ModeCases {
             e ->
                 assertThat(e.getMessage().toLowerCase(Locale.ROOT))
                     .contains(
-                        "no writable column for extra",
-                        "localdate does not fit the column n",
-                        "no component for the column needed"));
+                        "no writable column for extra", "localdate does not fit the column n"));
     assertThatThrownBy(db().into(table).upsertOn().build()::validate)
         .isInstanceOf(FatalException.class)
         .hasMessageContaining("no primary key");

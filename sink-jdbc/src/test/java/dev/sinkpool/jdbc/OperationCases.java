@@ -163,7 +163,7 @@ interface OperationCases {
             try (var lease = sink.lease("offset ", span)) {
               IntStream.range(0, 100).forEach(id -> lease.send(fields("id", id), id));
               if (attempts.incrementAndGet() == 1) {
-                proxy.cutReplyTo(db().url().startsWith("jdbc:mysql") ? "commit" : "COMMIT");
+                proxy.cutReplyTo("COMMIT");
               }
               lease.commit();
               return true;

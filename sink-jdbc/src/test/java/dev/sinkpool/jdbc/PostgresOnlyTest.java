@@ -174,6 +174,16 @@ class PostgresOnlyTest {
     assertThat(db.count(table)).isEqualTo(rows);
   }
 
+  record Partial(int id) {}
+
+  @Test
+  void aRequiredColumnWithoutAComponentShowsBeforeAnyRecord() {
+    assertThatThrownBy(
+            Jdbc.into(db.url(), db.table("id int, needed int not null"), Partial.class).build()
+                ::validate)
+        .hasMessageEndingWith("no component for the column needed");
+  }
+
   @Test
   void aSwallowedErrorFailsTheCommit() {
     String table = db.table("id int");

@@ -43,10 +43,7 @@ final class Servers {
       throw new IllegalStateException(e);
     }
     return new Database(
-        Database.Family.H2,
-        "jdbc:h2:tcp://127.0.0.1:" + h2.getPort() + "/mem:test;DB_CLOSE_DELAY=-1",
-        h2.getPort(),
-        dialect);
+        Database.Family.H2, "jdbc:h2:mem:test;DB_CLOSE_DELAY=-1", h2.getPort(), dialect);
   }
 
   private static <S extends SqlServer> S untilExit(Callable<S> start) {

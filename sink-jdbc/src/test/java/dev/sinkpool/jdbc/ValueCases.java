@@ -14,6 +14,7 @@ import java.time.LocalDateTime;
 import java.time.LocalTime;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -74,13 +75,13 @@ interface ValueCases {
                     + tiny
                     + ", ratio double precision, price numeric(6,2)");
     Map<Fields, String> bad = new LinkedHashMap<>();
-    bad.put(fields("code", "abcdef"), "column code");
-    bad.put(fields("tiny", tiny.equals("tinyint") ? 300 : 40_000), "column tiny");
-    bad.put(fields("id", 1.5), "column id");
-    bad.put(fields("price", new BigDecimal("1.005")), "column price");
+    bad.put(fields("code", "abcdef"), "code");
+    bad.put(fields("tiny", tiny.equals("tinyint") ? 300 : 40_000), "tiny");
+    bad.put(fields("id", 1.5), "id");
+    bad.put(fields("price", new BigDecimal("1.005")), "price");
     switch (db().family()) {
-      case POSTGRES -> bad.put(fields("code", "a\0b"), "column code");
-      case MYSQL -> bad.put(fields("ratio", Double.NaN), "column ratio");
+      case POSTGRES -> bad.put(fields("code", "a\0b"), "code");
+      case MYSQL -> bad.put(fields("ratio", Double.NaN), "ratio");
       case H2 -> {}
     }
     List<Fields> records = new ArrayList<>(bad.keySet());
@@ -88,10 +89,11 @@ interface ValueCases {
 
     List<DeadLetter> letters = write(db().into(table).bulk(bulk), records);
 
-    assertThat(letters)
+    assertThat(letters.stream().sorted(Comparator.comparing(DeadLetter::origin)))
         .zipSatisfy(
             bad.values(),
-            (letter, column) -> assertThat(letter.reason()).containsIgnoringCase(column));
+            (letter, column) ->
+                assertThat(letter.reason()).containsPattern("(?i)column \"?" + column));
     assertThat(db().select("select id from " + table)).containsExactly("7");
   }
 

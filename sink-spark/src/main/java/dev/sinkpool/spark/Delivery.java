@@ -142,7 +142,14 @@ public final class Delivery<T> implements Serializable {
     long of(E element);
   }
 
-  Delivery<T> validated() {
+  /**
+   * Looks now for mistakes that only the target can reveal, as the outputs of streams do by
+   * themselves. A target that cannot be reached gets a warning.
+   *
+   * @return this delivery
+   * @throws FatalException if the sink could take no record
+   */
+  public Delivery<T> validated() {
     sink.validate();
     SinkMeters.announce(sink);
     return this;

@@ -46,7 +46,7 @@ public final class Sinks {
   }
 
   /** Writes the rows at least once, as fields named after their columns. */
-  public static Totals write(Dataset<Row> rows, Sink<Fields> sink) {
+  public static Totals writeRows(Dataset<Row> rows, Sink<Fields> sink) {
     return write(RowFields.of(rows), sink);
   }
 
@@ -63,7 +63,7 @@ public final class Sinks {
       String query = records.context().getLocalProperty("sql.streaming.queryId");
       if (query == null) {
         throw new FatalException(
-            "Sinks.batches is for foreachBatch; outside a query, use Sinks.write");
+            "Sinks.batches is for foreachBatch; outside a query, use Sinks.writeRows");
       }
       delivery.writeBatch(records, "query " + query, batchId);
     };

@@ -31,7 +31,7 @@ class DatasetTest {
 
   @Test
   void rowsBecomeFieldsOfPlainValues() {
-    Sinks.write(
+    Sinks.writeRows(
         spark.sql(
             "select 1 id, timestamp'1500-03-04 10:00:00Z' old, date'2024-03-04' day, array(1, null) list, map('k', named_struct('a', 1.50)) nested, null nothing"),
         Sink.of("rows", memory));

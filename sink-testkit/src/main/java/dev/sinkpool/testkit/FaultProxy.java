@@ -9,6 +9,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -33,8 +34,9 @@ public final class FaultProxy implements AutoCloseable {
   private final Set<Link> links = ConcurrentHashMap.newKeySet();
   private final AtomicInteger accepted = new AtomicInteger();
   private final AtomicInteger cuts = new AtomicInteger();
+  private final AtomicLong bytesSent = new AtomicLong();
   private final AtomicLong bytesUntilCut = new AtomicLong();
-  private final AtomicReference<@Nullable String> lastRequest = new AtomicReference<>();
+  private final AtomicReference<@Nullable List<String>> lastRequest = new AtomicReference<>();
   private volatile Mode mode = Mode.RELAY;
 
   /** Starts relaying to a port on loopback. */
@@ -63,6 +65,11 @@ public final class FaultProxy implements AutoCloseable {
     return cuts.get();
   }
 
+  /** How many bytes clients have sent. */
+  public long bytesSent() {
+    return bytesSent.get();
+  }
+
   /** Closes every link now. New ones work. */
   public void cut() {
     links.forEach(Link::close);
@@ -75,9 +82,12 @@ public final class FaultProxy implements AutoCloseable {
 
   /**
    * Lets the next request with this text in it through, and closes its link in place of the reply.
+   * Given several texts, it waits for a link that carries them in this order.
    */
-  public void cutReplyTo(String text) {
-    lastRequest.set(text);
+  public void cutReplyTo(String... texts) {
+    Require.atLeast("the number of texts", texts.length, 1);
+    links.forEach(link -> link.textsSeen.set(0));
+    lastRequest.set(List.of(texts));
   }
 
   /** Closes every link, and each new one at once, until {@link #heal}. */
@@ -137,6 +147,7 @@ public final class FaultProxy implements AutoCloseable {
   private final class Link {
     private final Socket client;
     private final Socket server = new Socket();
+    private final AtomicInteger textsSeen = new AtomicInteger();
     private volatile boolean dropReply;
     private volatile boolean swallowed;
 
@@ -188,9 +199,12 @@ public final class FaultProxy implements AutoCloseable {
 
     /** How many of a request's bytes may pass. */
     private int passUp(byte[] buffer, int length) {
-      String awaited = lastRequest.get();
+      bytesSent.addAndGet(length);
+      List<String> awaited = lastRequest.get();
       if (awaited != null
-          && new String(buffer, 0, length, ISO_8859_1).contains(awaited)
+          && new String(buffer, 0, length, ISO_8859_1)
+              .contains(awaited.get(textsSeen.get() % awaited.size()))
+          && textsSeen.incrementAndGet() == awaited.size()
           && lastRequest.compareAndSet(awaited, null)) {
         dropReply = true;
       }

@@ -229,13 +229,17 @@ public final class ConfigBlock {
         setter);
   }
 
-  /** An absolute path; a relative one starts at this block's directory. */
+  /** An absolute path that must be there; a relative one starts at this block's directory. */
+  public Path path(String key) {
+    return require(key)
+        .get(
+            key,
+            "a path that this JVM's locale can spell",
+            unused -> directory.resolve(text(key)).toAbsolutePath().normalize());
+  }
+
   public void path(String key, Consumer<Path> setter) {
-    set(
-        key,
-        "a path that this JVM's locale can spell",
-        path -> directory.resolve(text(key)).toAbsolutePath().normalize(),
-        setter);
+    set(key, "a path", unused -> path(key), setter);
   }
 
   /**
@@ -254,21 +258,21 @@ public final class ConfigBlock {
     reference.path("file", file -> setter.accept(Secret.fromFile(file)));
   }
 
-  /** One of a set of named things. Case, {@code _} and {@code -} do not matter. */
-  public <V> void choice(String key, Map<String, V> choices, Consumer<V> setter) {
+  /**
+   * One of a set of named things, which must be there. Case, {@code _} and {@code -} do not matter.
+   */
+  public <V> V choice(String key, Map<String, V> choices) {
     String expected = "one of " + String.join(", ", new TreeSet<>(choices.keySet()));
-    set(
-        key,
-        expected,
-        path -> {
-          String typed = Text.looseName(config.getString(path));
-          return choices.entrySet().stream()
-              .filter(choice -> Text.looseName(choice.getKey()).equals(typed))
-              .findFirst()
-              .orElseThrow(() -> invalid(key, "it must be " + expected))
-              .getValue();
-        },
-        setter);
+    String typed = Text.looseName(require(key).get(key, expected, config::getString));
+    return choices.entrySet().stream()
+        .filter(choice -> Text.looseName(choice.getKey()).equals(typed))
+        .findFirst()
+        .orElseThrow(() -> invalid(key, "it must be " + expected))
+        .getValue();
+  }
+
+  public <V> void choice(String key, Map<String, V> choices, Consumer<V> setter) {
+    set(key, "a name", unused -> choice(key, choices), setter);
   }
 
   /** A constant of an enum, written like {@code at-least-once}. */

@@ -53,6 +53,7 @@ public record Server(
     NativeDialect dialect = dialect();
     Properties given = new Properties();
     dialect.driverProperties(connectTimeout).forEach(given::setProperty);
+    given.putAll(H2Dialect.driverProperties(url, writeTimeout));
     properties.forEach((name, value) -> given.setProperty(name, value.reveal()));
     Failures failures = new Failures(dialect, redaction(given));
     try {

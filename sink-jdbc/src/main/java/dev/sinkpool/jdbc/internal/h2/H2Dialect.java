@@ -5,8 +5,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.sinkpool.jdbc.Dialect;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
@@ -20,6 +22,13 @@ public record H2Dialect() implements Dialect {
 
   /** From the same class: bad hex digits, and a trigger that threw. */
   private static final Set<Integer> BAD_RECORD = Set.of(90003, 90004, 90044);
+
+  /** H2's client ignores both {@code setNetworkTimeout} and {@code abort}, whatever the dialect. */
+  public static Map<String, String> driverProperties(String url, Duration timeout) {
+    return url.matches("(?is)jdbc:h2:(tcp|ssl):(?!.*NETWORK_TIMEOUT).*")
+        ? Map.of("NETWORK_TIMEOUT", String.valueOf(timeout.toMillis()))
+        : Map.of();
+  }
 
   @Override
   public Optional<String> upsertSql(String table, List<String> columns, List<String> key) {

@@ -1,0 +1,118 @@
+package dev.sinkpool.app;
+
+import dev.sinkpool.api.SinkException;
+import dev.sinkpool.api.config.InvalidSettingException;
+import dev.sinkpool.api.internal.Require;
+import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.app.demo.Demo;
+import dev.sinkpool.app.patterns.Ladder;
+import java.io.IOException;
+import java.nio.file.Path;
+import org.apache.spark.SparkException;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.ScopeType;
+
+/** The command line. */
+@Command(
+    name = "sinkpool",
+    description = "Gets records out of Spark Streaming into databases and servers.",
+    synopsisSubcommandLabel = "COMMAND",
+    exitCodeListHeading = "Exit status:%n",
+    exitCodeList = {
+      "0:Every record was delivered, or is a dead letter.",
+      "1:Delivery failed.",
+      "2:Bad usage or configuration."
+    })
+public final class Main {
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      scope = ScopeType.INHERIT,
+      description = "Show this help.")
+  boolean help;
+
+  private Main() {}
+
+  public static void main(String[] args) {
+    System.exit(execute(args));
+  }
+
+  static int execute(String... args) {
+    return new CommandLine(new Main())
+        .setExpandAtFiles(false)
+        .setExecutionExceptionHandler((failure, command, parsed) -> report(failure))
+        .execute(args);
+  }
+
+  @Command(description = "Run a pipeline.")
+  int run(
+      @Parameters(paramLabel = "FILE", description = "The pipeline.") Path file,
+      @Option(names = "--once", description = "Deliver what the source holds now, then exit.")
+          boolean once)
+      throws IOException, InterruptedException {
+    Pipeline.of(file).run(once, Stop.onSignals(), System.out);
+    return 0;
+  }
+
+  @Command(description = "Validate a pipeline and try each sink. Writes nothing.")
+  int check(@Parameters(paramLabel = "FILE", description = "The pipeline.") Path file) {
+    return Pipeline.of(file).check(System.out) ? 0 : 1;
+  }
+
+  @Command(description = "Stream generated events to embedded servers, and read them back.")
+  int demo(
+      @Option(
+              names = "--records",
+              paramLabel = "N",
+              defaultValue = "200000",
+              description = "How many; ${DEFAULT-VALUE} by default.")
+          int records,
+      @Option(
+              names = "--watch",
+              description = "Keep streaming, with metrics on port 9464, and now and then a fault.")
+          boolean watch)
+      throws Exception {
+    Require.atLeast("--records", records, 1);
+    requireEmbeddedServers();
+    return new Demo(System.out, Stop.onSignals()).run(records, watch) ? 0 : 1;
+  }
+
+  // begin needs: jdbc
+  @Command(description = "Compare the ways to hold connections, on embedded PostgreSQL.")
+  int patterns() throws IOException {
+    requireEmbeddedServers();
+    Ladder.climb(System.out);
+    return 0;
+  }
+
+  // end needs: jdbc
+
+  private static void requireEmbeddedServers() {
+    if (Main.class.getResource("/dev/sinkpool/servers/Scratch.class") == null) {
+      throw new InvalidSettingException(
+          "this jar has no embedded servers; run the command through bin/sinkpool");
+    }
+  }
+
+  /** One sentence. Only what nobody foresaw gets a stack trace. */
+  private static int report(Throwable failure) {
+    for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+      if (cause instanceof InvalidSettingException
+          || cause instanceof SinkException
+          || cause instanceof IOException) {
+        System.err.println("sinkpool: " + Text.reason(cause));
+        return cause instanceof InvalidSettingException ? 2 : 1;
+      }
+    }
+    if (failure instanceof SparkException) {
+      String reason = String.valueOf(failure.getMessage()).lines().findFirst().orElse("");
+      System.err.println("sinkpool: Spark failed: " + reason + " (SINKPOOL_LOG=info shows more)");
+      return reason.startsWith("Could not parse Master URL") ? 2 : 1;
+    }
+    failure.printStackTrace(System.err);
+    return 1;
+  }
+}

@@ -1,0 +1,126 @@
+package dev.sinkpool.app.input;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.internal.Text;
+import java.io.Closeable;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.Serializable;
+import java.io.UncheckedIOException;
+import java.util.Iterator;
+import java.util.List;
+import java.util.NoSuchElementException;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Whole lines of a file: the input of one task.
+ *
+ * @param isRaggedEnd whether this is instead the unfinished line at {@code from}, as one bad record
+ *     at position 0
+ */
+public record FileRange(
+    InputFile file, long from, long until, boolean isRaggedEnd, int maxRecordSize)
+    implements Serializable {
+
+  /** The records, read lazily. The consumer is handed the open file, to close when it is done. */
+  public Iterator<JsonRecord> records(Consumer<Closeable> closeLater) throws IOException {
+    if (!file.isStillThere()) {
+      throw new IOException(file.name() + " is gone or has changed; can every executor read it?");
+    }
+    InputStream in = file.open(from);
+    closeLater.accept(in);
+    LineScanner lines = new LineScanner(in, file.encoding(), from, maxRecordSize);
+    if (!isRaggedEnd) {
+      return new Records(lines);
+    }
+    lines.advance();
+    Origin origin = new Origin(file, from);
+    JsonRecord rest =
+        requireNonNullElse(
+            lines.record(origin), JsonRecord.of(new byte[0], Encoding.UTF_8, origin, 0, 0));
+    String reason =
+        lines.isCutShort()
+            ? "the gzip file ends here, before it is complete"
+            : "it is half a line, at the end of the file: " + flawOf(rest);
+    return List.of(rest.flawed(reason, 0)).iterator();
+  }
+
+  private static String flawOf(JsonRecord record) {
+    try {
+      var unused = record.fields();
+      return "it was still being written";
+    } catch (BadRecordException e) {
+      return Text.reason(e);
+    }
+  }
+
+  private final class Records implements Iterator<JsonRecord> {
+    private final LineScanner lines;
+    private @Nullable Origin origin;
+    private @Nullable JsonRecord next;
+
+    Records(LineScanner lines) {
+      this.lines = lines;
+    }
+
+    @Override
+    public boolean hasNext() {
+      try {
+        while (next == null && lines.offset() < until) {
+          if (!lines.advance()) {
+            throw new EOFException(file.name() + " has become shorter");
+          }
+          next = lines.record(origin());
+        }
+        return next != null;
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+
+    private Origin origin() {
+      if (origin == null) {
+        origin = new Origin(file, from);
+      }
+      return origin;
+    }
+
+    @Override
+    public JsonRecord next() {
+      if (!hasNext()) {
+        throw new NoSuchElementException();
+      }
+      JsonRecord record = requireNonNull(next);
+      next = null;
+      return record;
+    }
+  }
+
+  /** A range does not know its first line's number, and counts it out when a bad record asks. */
+  private static final class Origin implements JsonRecord.Place {
+    private static final long serialVersionUID = 1L;
+    private final InputFile file;
+    private final long from;
+    private long firstLine;
+
+    Origin(InputFile file, long from) {
+      this.file = file;
+      this.from = from;
+    }
+
+    @Override
+    public String describe(long index) {
+      try {
+        firstLine = firstLine > 0 ? firstLine : file.lineAt(from);
+        return file.name() + ":" + (firstLine + index);
+      } catch (IOException e) {
+        return file.name() + ", line " + (index + 1) + " after byte " + from;
+      }
+    }
+  }
+}

@@ -1,0 +1,131 @@
+package dev.sinkpool.app.input;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.Traceable;
+import java.io.Serializable;
+import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The text of one record, and where it came from. Whether it is good shows when a sink reads it.
+ */
+public final class JsonRecord implements Traceable, Serializable {
+  private static final long serialVersionUID = 1L;
+  private static final byte[] BYTE_ORDER_MARK = "\uFEFF".getBytes(UTF_8);
+
+  private final byte[] utf8;
+  private final @Nullable String flaw;
+  private final Place place;
+  private final long position;
+  private final long index;
+
+  /** Puts an origin into words, which only a bad record needs. */
+  public interface Place extends Serializable {
+    String describe(long index);
+  }
+
+  private JsonRecord(byte[] utf8, @Nullable String flaw, Place place, long position, long index) {
+    this.utf8 = utf8;
+    this.flaw = flaw;
+    this.place = place;
+    this.position = position;
+    this.index = index;
+  }
+
+  /** The position is for the ledger, and the index for the place. */
+  public static JsonRecord of(
+      byte[] bytes, Encoding encoding, Place place, long position, long index) {
+    if (encoding == Encoding.UTF_8) {
+      boolean marked = bytes.length >= 3 && Arrays.equals(bytes, 0, 3, BYTE_ORDER_MARK, 0, 3);
+      return new JsonRecord(
+          marked ? Arrays.copyOfRange(bytes, 3, bytes.length) : bytes,
+          null,
+          place,
+          position,
+          index);
+    }
+    try {
+      return new JsonRecord(encoding.decode(bytes).getBytes(UTF_8), null, place, position, index);
+    } catch (CharacterCodingException e) {
+      return new JsonRecord(bytes, "it is not valid " + encoding, place, position, index);
+    }
+  }
+
+  /** Only the head of such a record is kept; its origin leads to the rest. */
+  public static JsonRecord tooLong(
+      byte[] head, long length, int limit, Place place, long position, long index) {
+    return new JsonRecord(
+        Arrays.copyOf(head, Math.min(head.length, 1024)),
+        "it has " + length + " bytes, over the limit of " + limit + " (source.max-record-size)",
+        place,
+        position,
+        index);
+  }
+
+  /** The same text, known to be bad for this reason unless it has another already. */
+  public JsonRecord flawed(String reason, long otherPosition) {
+    return new JsonRecord(utf8, requireNonNullElse(flaw, reason), place, otherPosition, index);
+  }
+
+  /** The members of the JSON object, or a {@link BadRecordException}. */
+  public Fields fields() {
+    if (flaw != null) {
+      throw new BadRecordException(flaw);
+    }
+    return JsonFields.parse(utf8);
+  }
+
+  /** The JSON text in UTF-8, or a {@link BadRecordException}. */
+  public byte[] bytes() {
+    var unused = fields();
+    return utf8;
+  }
+
+  public long position() {
+    return position;
+  }
+
+  boolean isBlank() {
+    for (byte b : utf8) {
+      if (b != ' ' && b != '\t' && b != 0x1A) { // the last is the end-of-file mark of DOS
+        return false;
+      }
+    }
+    return flaw == null;
+  }
+
+  boolean isWhole() {
+    try {
+      var unused = fields();
+      return true;
+    } catch (BadRecordException e) {
+      return false;
+    }
+  }
+
+  @Override
+  public String origin() {
+    return place.describe(index);
+  }
+
+  /** The text, with any byte that is not UTF-8 spelt as {@code \xFF}. */
+  @Override
+  public String toString() {
+    var decoder = UTF_8.newDecoder();
+    ByteBuffer in = ByteBuffer.wrap(utf8);
+    CharBuffer out = CharBuffer.allocate(utf8.length);
+    StringBuilder text = new StringBuilder();
+    while (decoder.decode(in, out, true).isError()) {
+      text.append(out.flip()).append(String.format("\\x%02X", in.get()));
+      out.clear();
+    }
+    return text.append(out.flip()).toString();
+  }
+}

@@ -1,0 +1,138 @@
+package dev.sinkpool.app.source;
+
+import dev.sinkpool.api.SinkException;
+import dev.sinkpool.app.input.JsonRecord;
+import dev.sinkpool.app.sinks.Output;
+import dev.sinkpool.app.state.KnownFile;
+import dev.sinkpool.app.state.StateDirectory;
+import dev.sinkpool.pool.Span;
+import dev.sinkpool.spark.Totals;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.apache.spark.TaskContext;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.streaming.api.java.JavaDStream;
+import org.apache.spark.streaming.api.java.JavaStreamingContext;
+import org.apache.spark.util.TaskCompletionListener;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The open files source. The driver plans ranges, and the executors read them. */
+final class FilesFeed implements Source.Feed<Object> {
+  private static final Logger log = LoggerFactory.getLogger(FilesFeed.class);
+
+  private final JavaStreamingContext spark;
+  private final Outputs outputs;
+  private final StateDirectory state;
+  private final Inbox inbox;
+  private final FileBatches batches;
+  private final Progress progress;
+  private final boolean once;
+  private List<Inbox.Entry> files;
+
+  FilesFeed(
+      JavaStreamingContext spark,
+      Outputs outputs,
+      StateDirectory state,
+      Inbox inbox,
+      FileBatches batches,
+      Progress progress,
+      boolean once)
+      throws IOException {
+    this.spark = spark;
+    this.outputs = outputs;
+    this.state = state;
+    this.inbox = inbox;
+    this.batches = batches;
+    this.progress = progress;
+    this.once = once;
+    inbox.scan(); // It takes two looks to forget a file.
+    this.files = look();
+  }
+
+  @Override
+  public JavaDStream<Object> stream() {
+    return Source.ticks(spark);
+  }
+
+  @Override
+  public boolean deliver(JavaRDD<Object> tick) throws IOException {
+    files = once ? files : look();
+    List<FileBatches.Part> parts = List.of();
+    try {
+      List<FileBatches.Part> batch =
+          batches.next(files, progress, spark.sparkContext().defaultParallelism());
+      parts = batch;
+      if (!batch.isEmpty()) {
+        outputs.writeBatch(output -> write(batch, output));
+      }
+      return batch.isEmpty();
+    } catch (Exception e) { // SparkException is checked, but Scala does not declare it.
+      if (e instanceof SinkException
+          || (!(e instanceof NoSuchFileException)
+              && parts.stream().allMatch(part -> part.range().file().isStillThere()))) {
+        throw e;
+      }
+      log.warn("a file was moved or replaced while it was being read; planning the batch again");
+      files = look();
+      return false;
+    }
+  }
+
+  private List<Inbox.Entry> look() throws IOException {
+    List<Inbox.Entry> found = inbox.scan();
+    Set<String> shards =
+        Stream.concat(
+                state.files().stream().map(KnownFile::shard),
+                found.stream()
+                    .filter(entry -> entry.end().isRagged())
+                    .map(FileBatches::raggedShard))
+            .collect(Collectors.toSet());
+    progress.keepOnly(shards::contains);
+    return found;
+  }
+
+  private Totals write(List<FileBatches.Part> batch, Output output) throws IOException {
+    List<FileBatches.Part> parts =
+        batch.stream()
+            .map(part -> part.narrowedTo(progress.missing(output, part.span())))
+            .filter(part -> part.span().from() < part.span().until())
+            .toList();
+    if (parts.isEmpty()) {
+      return new Totals(0, 0);
+    }
+    List<Span> spans = parts.stream().map(FileBatches.Part::span).toList();
+    JavaRDD<JsonRecord> records =
+        spark
+            .sparkContext()
+            .parallelize(parts.stream().map(FileBatches.Part::range).toList(), parts.size())
+            .mapPartitions(range -> range.next().records(FilesFeed::closeWithTask));
+    Totals totals =
+        output.delivery().writeSpans(records, spans, JsonRecord::position, record -> record);
+    progress.advance(output, spans);
+    return totals;
+  }
+
+  private static void closeWithTask(Closeable file) {
+    TaskContext.get()
+        .addTaskCompletionListener(
+            (TaskCompletionListener)
+                task -> {
+                  try {
+                    file.close();
+                  } catch (IOException e) {
+                    log.debug("closing an input file failed", e);
+                  }
+                });
+  }
+
+  @Override
+  public void close() throws IOException {
+    state.close();
+  }
+}

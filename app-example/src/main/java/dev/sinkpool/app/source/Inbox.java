@@ -1,0 +1,197 @@
+package dev.sinkpool.app.source;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.app.input.InputFile;
+import dev.sinkpool.app.state.KnownFile;
+import dev.sinkpool.app.state.StateDirectory;
+import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import java.util.zip.ZipException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The files of the source's directory, each under a shard name that it keeps while it grows or is
+ * renamed. A file that is rewritten is a new file, and gets a new name.
+ */
+final class Inbox {
+  private static final Logger log = LoggerFactory.getLogger(Inbox.class);
+  private static final Pattern PASSED_OVER =
+      Pattern.compile(
+          "(?is)([._#]|~\\$).*|.*(~|\\.(te?mp|part|partial|filepart|crdownload|download|sw[po]|bak|_COPYING_))|Thumbs\\.db|desktop\\.ini");
+
+  private final Path path;
+  private final StateDirectory state;
+  private final int maxRecordSize;
+  private Map<Path, Entry> entries = Map.of();
+  private Set<String> missedOnce = Set.of();
+  private boolean warnedOfDirectory;
+
+  /** A file as it was at the last look. The stamp changes whenever the file does. */
+  record Entry(
+      InputFile file, KnownFile known, InputFile.End end, Instant modified, String stamp) {}
+
+  Inbox(Path path, StateDirectory state, int maxRecordSize) {
+    this.path = path;
+    this.state = state;
+    this.maxRecordSize = maxRecordSize;
+  }
+
+  /**
+   * Looks at the directory, saves what it learnt, and returns the files in order of their names.
+   */
+  List<Entry> scan() throws IOException {
+    Map<Path, BasicFileAttributes> listed = list();
+    Map<String, KnownFile> unclaimed = new LinkedHashMap<>();
+    state.files().forEach(known -> unclaimed.put(known.shard(), known));
+    Map<Path, Entry> found = new TreeMap<>();
+    listed.forEach(
+        (file, attributes) -> {
+          Entry entry = entries.get(file);
+          if (entry != null && entry.stamp().equals(stampOf(attributes))) {
+            found.put(file, entry);
+            unclaimed.remove(entry.known().shard());
+          }
+        });
+    // A renamed file claims its shard first; a new file may stand under its old name.
+    Set<String> knownKeys =
+        unclaimed.values().stream().map(KnownFile::key).collect(Collectors.toSet());
+    Set<String> taken =
+        state.files().stream().map(KnownFile::shard).collect(Collectors.toCollection(HashSet::new));
+    for (Path file :
+        listed.keySet().stream()
+            .filter(it -> !found.containsKey(it))
+            .sorted(
+                Comparator.comparing(
+                    it -> !knownKeys.contains(keyOf(requireNonNull(listed.get(it))))))
+            .toList()) {
+      try {
+        found.put(file, inspect(file, requireNonNull(listed.get(file)), unclaimed, taken));
+      } catch (NoSuchFileException justRemoved) {
+        // The next look will tell whether it was renamed.
+      } catch (ZipException e) {
+        throw new IOException(
+            file + " is a damaged gzip file (" + Text.reason(e) + "); replace or remove it", e);
+      }
+    }
+    entries = found;
+    remember(unclaimed);
+    return List.copyOf(found.values());
+  }
+
+  /** One listing can miss a file that is being renamed, so it takes two to forget one. */
+  private void remember(Map<String, KnownFile> missing) throws IOException {
+    missing.keySet().removeAll(missedOnce);
+    missedOnce = Set.copyOf(missing.keySet());
+    List<KnownFile> files =
+        Stream.concat(entries.values().stream().map(Entry::known), missing.values().stream())
+            .toList();
+    if (!files.equals(state.files())) {
+      state.setFiles(files);
+      state.save();
+    }
+  }
+
+  private Entry inspect(
+      Path path,
+      BasicFileAttributes attributes,
+      Map<String, KnownFile> unclaimed,
+      Set<String> taken)
+      throws IOException {
+    InputFile file = InputFile.at(path);
+    String key = keyOf(attributes);
+    KnownFile before = recognize(file, key, unclaimed.values());
+    String shard = before != null ? before.shard() : newShard(file, taken);
+    unclaimed.remove(shard);
+    InputFile.End end = file.endAfter(before == null ? 0 : before.length(), maxRecordSize);
+    KnownFile known =
+        new KnownFile(
+            shard,
+            file.uri().toString(),
+            key,
+            file.head(),
+            end.offset(),
+            file.seamAt(end.offset()));
+    return new Entry(
+        file, known, end, attributes.lastModifiedTime().toInstant(), stampOf(attributes));
+  }
+
+  /** By name, so that the directory can move; or by identity, so that the file can be renamed. */
+  private static @Nullable KnownFile recognize(
+      InputFile file, String key, Collection<KnownFile> candidates) throws IOException {
+    for (KnownFile known : candidates) {
+      if (known.head().equals(file.head())
+          && ((!key.isEmpty() && known.key().equals(key))
+              || nameOf(URI.create(known.uri())).equals(nameOf(file.uri())))
+          && known.seam().equals(file.seamAt(known.length()))) {
+        return known;
+      }
+    }
+    return null;
+  }
+
+  /** It follows from the file alone, so that a driver without this state finds it in the ledger. */
+  private static String newShard(InputFile file, Set<String> taken) {
+    String base = nameOf(file.uri()) + "#" + file.head();
+    String shard = base;
+    for (int generation = 2; !taken.add(shard); generation++) {
+      shard = base + "#" + generation;
+    }
+    return shard;
+  }
+
+  private Map<Path, BasicFileAttributes> list() throws IOException {
+    Map<Path, BasicFileAttributes> listed = new TreeMap<>();
+    try (Stream<Path> files = Files.isRegularFile(path) ? Stream.of(path) : Files.list(path)) {
+      for (Path file :
+          files
+              .filter(it -> it.equals(path) || !PASSED_OVER.matcher(nameOf(it.toUri())).matches())
+              .toList()) {
+        try {
+          BasicFileAttributes attributes = Files.readAttributes(file, BasicFileAttributes.class);
+          if (attributes.isRegularFile() && attributes.size() > 0) {
+            listed.put(file, attributes);
+          } else if (attributes.isDirectory() && !warnedOfDirectory) {
+            warnedOfDirectory = true;
+            log.warn("directories such as {} are not read", file);
+          }
+        } catch (NoSuchFileException justRemoved) {
+          // There is nothing to read.
+        }
+      }
+    }
+    return listed;
+  }
+
+  private static String nameOf(URI uri) {
+    return uri.getPath().replaceFirst("(?s).*/(?=.)", "");
+  }
+
+  private static String keyOf(BasicFileAttributes attributes) {
+    return Objects.toString(attributes.fileKey(), "");
+  }
+
+  private static String stampOf(BasicFileAttributes attributes) {
+    return keyOf(attributes) + " " + attributes.size() + " " + attributes.lastModifiedTime();
+  }
+}

@@ -1,0 +1,152 @@
+package dev.sinkpool.app.source;
+
+import dev.sinkpool.api.internal.Deadline;
+import dev.sinkpool.app.input.Encoding;
+import dev.sinkpool.app.input.JsonRecord;
+import dev.sinkpool.app.input.LineScanner;
+import java.io.IOException;
+import java.net.Socket;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.streaming.api.java.JavaDStream;
+import org.apache.spark.streaming.api.java.JavaStreamingContext;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The open socket source. The driver reads it, into a buffer that is bounded so that a slow sink
+ * slows the sender. Spark's own receiver would take a core, and garble bytes that are not UTF-8.
+ */
+final class SocketFeed implements Source.Feed<Object> {
+  private static final Logger log = LoggerFactory.getLogger(SocketFeed.class);
+  private static final long MOST_BUFFERED_BYTES = 16 << 20;
+  private static final Duration QUIET = Duration.ofSeconds(2);
+
+  /** Opens the socket, at the start and whenever it has ended. */
+  interface Connector {
+    Socket connect() throws IOException;
+  }
+
+  private final JavaStreamingContext spark;
+  private final Outputs outputs;
+  private final Connector connector;
+  private final String address;
+  private final int maxRecordSize;
+  private final boolean once;
+  private Socket socket;
+  private Thread reader;
+  private volatile Instant lastLine = Instant.now();
+
+  private List<JsonRecord> buffer = new ArrayList<>();
+  private long bufferedBytes;
+
+  SocketFeed(
+      JavaStreamingContext spark,
+      Outputs outputs,
+      Connector connector,
+      String address,
+      int maxRecordSize,
+      boolean once)
+      throws IOException {
+    this.spark = spark;
+    this.outputs = outputs;
+    this.connector = connector;
+    this.address = address;
+    this.maxRecordSize = maxRecordSize;
+    this.once = once;
+    this.socket = connector.connect();
+    this.reader = startReading(socket);
+  }
+
+  private Thread startReading(Socket from) {
+    String origin = address + ", line ";
+    JsonRecord.Place place = index -> origin + (index + 1);
+    Thread thread =
+        Deadline.daemon(
+            () -> {
+              try (from) {
+                LineScanner lines =
+                    new LineScanner(from.getInputStream(), Encoding.UTF_8, 0, maxRecordSize);
+                while (lines.advance()) {
+                  put(lines.record(place), Math.min(maxRecordSize, lines.offset() - lines.start()));
+                }
+              } catch (IOException | InterruptedException e) {
+                log.debug("the source's connection ended", e);
+              }
+            },
+            "sinkpool-socket-source");
+    thread.start();
+    return thread;
+  }
+
+  private synchronized void put(@Nullable JsonRecord record, long size)
+      throws InterruptedException {
+    while (bufferedBytes >= MOST_BUFFERED_BYTES) {
+      wait();
+    }
+    if (record != null) {
+      buffer.add(record);
+      bufferedBytes += size + 64; // what the objects cost
+      lastLine = Instant.now();
+    }
+  }
+
+  private synchronized List<JsonRecord> take() {
+    List<JsonRecord> taken = buffer;
+    buffer = new ArrayList<>();
+    bufferedBytes = 0;
+    notifyAll();
+    return taken;
+  }
+
+  @Override
+  public JavaDStream<Object> stream() {
+    return Source.ticks(spark);
+  }
+
+  @Override
+  public boolean deliver(JavaRDD<Object> tick) throws IOException {
+    boolean ended = !reader.isAlive();
+    boolean idle = !writeBuffer();
+    if (ended && !once) {
+      reconnect();
+    }
+    return ended || (idle && lastLine.plus(QUIET).isBefore(Instant.now()));
+  }
+
+  private boolean writeBuffer() throws IOException {
+    List<JsonRecord> records = take();
+    if (!records.isEmpty()) {
+      JavaRDD<JsonRecord> batch = spark.sparkContext().parallelize(records, 1);
+      outputs.writeBatch(output -> output.delivery().write(batch));
+    }
+    return !records.isEmpty();
+  }
+
+  private void reconnect() {
+    try {
+      socket = connector.connect();
+      reader = startReading(socket);
+    } catch (IOException e) {
+      log.warn("{}; trying again", e.getMessage());
+    }
+  }
+
+  @Override
+  public void drain() throws IOException {
+    socket.close();
+    for (boolean ended = false; !ended; ) {
+      ended = !reader.isAlive();
+      writeBuffer();
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    socket.close();
+  }
+}

@@ -1,0 +1,263 @@
+// needs: jdbc
+package dev.sinkpool.app;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.sinkpool.servers.PostgresServer;
+import dev.sinkpool.servers.SqlServer;
+import dev.sinkpool.testkit.FaultProxy;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.TreeMap;
+import java.util.concurrent.locks.LockSupport;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * One pipeline on two executor JVMs, into two tables without a key: {@code once} is exactly-once,
+ * and {@code plain} is the same with the ledger off. Each is reached through a proxy of its own.
+ */
+final class ChaosRun implements AutoCloseable {
+  private static final int RECORDS_PER_FAULT = 6_000;
+  private static final List<String> SPARK =
+      Stream.of(
+              "speculation=true",
+              "speculation.quantile=0.3",
+              "speculation.minTaskRuntime=1s",
+              "speculation.efficiency.enabled=false",
+              "locality.wait=0s",
+              "streaming.backpressure.enabled=false")
+          .flatMap(setting -> Stream.of("--conf", "spark." + setting))
+          .toList();
+
+  enum Fault {
+    KILL_DRIVER,
+    KILL_EXECUTOR,
+    CRASH_DATABASE,
+    CUT_MID_WRITE,
+    CUT_COMMIT_REPLY,
+    BLACK_HOLE,
+    SPECULATE
+  }
+
+  /** Puts records into the source, spread over at least two partitions. */
+  interface Producer {
+    void send(List<String> records) throws Exception;
+  }
+
+  private final Workspace workspace;
+  private final SqlServer database;
+  private final Producer producer;
+  private final Random random;
+  private final FaultProxy once;
+  private final FaultProxy plain;
+  private final List<AppProcess> runs = new ArrayList<>();
+  private int sent;
+
+  ChaosRun(
+      Workspace workspace,
+      String source,
+      Producer producer,
+      SqlServer database,
+      int port,
+      long seed)
+      throws IOException {
+    this.workspace = workspace;
+    this.database = database;
+    this.producer = producer;
+    this.random = new Random(seed);
+    this.once = new FaultProxy(port);
+    this.plain = new FaultProxy(port);
+    database.execute("create table once (id int, v text)", "create table plain (id int, v text)");
+    String sink =
+        "type = jdbc, write-timeout = 3s, connect-timeout = 3s, retry.max-backoff = 1s, url = \""
+            + database.url().replace(":" + port, ":%d")
+            + "\"";
+    workspace.pipeline(
+        "batch-interval = 300ms, source { "
+            + source
+            + " }\nsinks.once { "
+            + sink
+            + ", table = once, guarantee = exactly-once }\nsinks.plain { "
+            + sink
+            + ", table = plain }",
+        once.port(),
+        plain.port());
+  }
+
+  /** Injects the faults in a seeded order, each while records are on their way. */
+  void inject(Map<Fault, Integer> counts) throws Exception {
+    List<Fault> faults = new ArrayList<>();
+    new TreeMap<>(counts)
+        .forEach((fault, count) -> faults.addAll(Collections.nCopies(count, fault)));
+    Collections.shuffle(faults, random);
+    restartDriver();
+    for (Fault fault : faults) {
+      await().atMost(Duration.ofMinutes(2)).until(() -> driver().executors().size() == 2);
+      send();
+      awaitDelivery("the records before " + fault);
+      inject(fault);
+      awaitDelivery("the records after " + fault);
+    }
+    driver().process.destroy();
+    driver().assertExits(0);
+  }
+
+  private void inject(Fault fault) throws Exception {
+    switch (fault) {
+      case KILL_DRIVER ->
+          inMidWrite(
+              () -> {
+                driver()
+                    .process
+                    .destroyForcibly()
+                    .waitFor(); // Its executors are left to finish their tasks.
+                restartDriver();
+              });
+      case KILL_EXECUTOR ->
+          inMidWrite(() -> driver().executors().get(random.nextInt(2)).destroyForcibly());
+      case CRASH_DATABASE -> inMidWrite(((PostgresServer) database)::crash);
+      case CUT_MID_WRITE ->
+          cutting(
+              () ->
+                  List.of(once, plain)
+                      .forEach(proxy -> proxy.cutAfter(5_000 + random.nextInt(50_000))));
+      case CUT_COMMIT_REPLY ->
+          cutting(
+              () -> {
+                once.cutReplyTo("SET positions", "COMMIT");
+                plain.cutReplyTo("COMMIT");
+              });
+      case BLACK_HOLE -> {
+        int accepted = once.connectionsAccepted();
+        inMidWrite(once::blackHole);
+        send();
+        await("a timeout, and another attempt")
+            .atMost(Duration.ofMinutes(1))
+            .until(() -> once.connectionsAccepted() > accepted);
+        once.heal();
+      }
+      case SPECULATE -> speculate();
+    }
+  }
+
+  private interface Action {
+    void run() throws Exception;
+  }
+
+  /** Acts a seeded moment after the first rows have reached the server, committed or not. */
+  private void inMidWrite(Action action) throws Exception {
+    long before = once.bytesSent();
+    send();
+    await()
+        .pollDelay(Duration.ZERO)
+        .pollInterval(Duration.ofMillis(1))
+        .atMost(Duration.ofMinutes(1))
+        .until(() -> once.bytesSent() > before + 20_000);
+    LockSupport.parkNanos(Duration.ofMillis(random.nextInt(40)).toNanos());
+    action.run();
+  }
+
+  private void cutting(Runnable arm) throws Exception {
+    int cuts = once.cutsMade() + plain.cutsMade();
+    arm.run();
+    send();
+    await("both cuts")
+        .atMost(Duration.ofMinutes(1))
+        .until(() -> once.cutsMade() + plain.cutsMade() == cuts + 2);
+  }
+
+  /** Freezes an executor, so that its tasks get twins, and wakes it once those have committed. */
+  private void speculate() throws Exception {
+    int before = driver().output().split("as speculatable").length;
+    await()
+        .atMost(Duration.ofMinutes(1))
+        .until(
+            () -> {
+              send();
+              awaitDelivery("the records that warm up both executors");
+              return Pattern.compile("Finished task .*\\(executor (\\d+)\\)")
+                      .matcher(tail(driver().output()))
+                      .results()
+                      .map(found -> found.group(1))
+                      .distinct()
+                      .count()
+                  >= 2;
+            });
+    String pid = String.valueOf(driver().executors().get(random.nextInt(2)).pid());
+    new ProcessBuilder("kill", "-STOP", pid).start().waitFor();
+    try {
+      send();
+      await("a twin")
+          .atMost(Duration.ofMinutes(1))
+          .ignoreExceptions()
+          .until(() -> database.number("select count(distinct id) from once") == sent);
+    } finally {
+      new ProcessBuilder("kill", "-CONT", pid).start().waitFor();
+    }
+    assertThat(driver().output().split("as speculatable")).hasSizeGreaterThan(before);
+  }
+
+  private static String tail(String log) {
+    return log.substring(Math.max(0, log.length() - 12_000));
+  }
+
+  private void send() throws Exception {
+    producer.send(Workspace.records(sent, sent + RECORDS_PER_FAULT));
+    sent += RECORDS_PER_FAULT;
+  }
+
+  private void awaitDelivery(String what) {
+    await(what)
+        .atMost(Duration.ofMinutes(2))
+        .ignoreExceptions()
+        .failFast(
+            () -> assertThat(driver().process.isAlive()).as(() -> tail(driver().output())).isTrue())
+        .until(() -> database.number("select count(distinct id) from plain") == sent);
+  }
+
+  private void restartDriver() throws IOException {
+    runs.add(AppProcess.submit(workspace, SPARK));
+  }
+
+  private AppProcess driver() {
+    return runs.get(runs.size() - 1);
+  }
+
+  /** How a table differs from the source, record by record. */
+  record Difference(long lost, long doubled, long foreign) {}
+
+  Difference compare(String table) {
+    Map<String, Long> stored =
+        database.rows("select id, v from " + table).stream()
+            .collect(Collectors.groupingBy(row -> row, Collectors.counting()));
+    List<Long> copies =
+        IntStream.range(0, sent)
+            .mapToObj(id -> stored.getOrDefault(id + "|value " + id, 0L))
+            .toList();
+    long lost = copies.stream().filter(count -> count == 0).count();
+    Difference difference =
+        new Difference(
+            lost,
+            copies.stream().filter(count -> count > 1).count(),
+            stored.size() - (sent - lost));
+    System.out.println(table + ", of " + sent + " records: " + difference);
+    return difference;
+  }
+
+  @Override
+  public void close() throws IOException {
+    try (once;
+        plain) {
+      runs.forEach(AppProcess::close);
+    }
+  }
+}

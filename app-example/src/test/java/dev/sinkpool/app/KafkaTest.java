@@ -1,0 +1,194 @@
+// needs: jdbc
+package dev.sinkpool.app;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.pool.DeadLetter;
+import dev.sinkpool.pool.Guarantee;
+import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.SinkSettings;
+import dev.sinkpool.servers.KafkaBroker;
+import dev.sinkpool.servers.PostgresServer;
+import dev.sinkpool.spark.KafkaSinks;
+import dev.sinkpool.testkit.MemorySink;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.apache.kafka.clients.admin.RecordsToDelete;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.serialization.StringDeserializer;
+import org.apache.spark.SparkConf;
+import org.apache.spark.streaming.Durations;
+import org.apache.spark.streaming.api.java.JavaDStream;
+import org.apache.spark.streaming.api.java.JavaStreamingContext;
+import org.apache.spark.streaming.kafka010.ConsumerStrategies;
+import org.apache.spark.streaming.kafka010.KafkaUtils;
+import org.apache.spark.streaming.kafka010.LocationStrategies;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+@Timeout(120)
+class KafkaTest {
+  @AutoClose static KafkaBroker kafka;
+  @AutoClose static PostgresServer postgres;
+  private Workspace workspace;
+
+  @BeforeAll
+  static void start() throws IOException {
+    kafka = new KafkaBroker();
+    postgres = new PostgresServer();
+  }
+
+  @BeforeEach
+  void create(@TempDir Path directory) {
+    workspace = new Workspace(directory);
+  }
+
+  private Workspace.Result run(String topic, String more) throws IOException {
+    postgres.execute("create table if not exists " + topic + " (id int, v text)");
+    workspace.pipeline(
+        "source { type = kafka, bootstrap-servers = \"%s\", topics = [%s] }\ndead-letter-dir = rejected\nsinks.once { type = jdbc, url = \"%s\", table = %2$s, guarantee = exactly-once }\n%s",
+        kafka.bootstrapServers(), topic, postgres.url(), more);
+    return workspace.execute("run", "--once");
+  }
+
+  @Test
+  void aBacklogArrivesInBoundedBatchesAndEachSinkResumesFromItsOwnPosition() throws Exception {
+    kafka.createTopic("orders", 3);
+    kafka.send("orders", Workspace.records(0, 900));
+    kafka.send("orders", List.of("not JSON"));
+
+    Workspace.Result first = run("orders", "spark.streaming.kafka.maxRatePerPartition = 1000");
+    assertThat(first.status()).as(first.output()).isZero();
+    assertThat(first.output()).contains("batch 1: once 300 in", "batch 3: ");
+    assertThat(workspace.deadLetters())
+        .singleElement()
+        .asString()
+        .contains("topic orders, partition 0, offset 300");
+
+    kafka.send("orders", Workspace.records(900, 1_000));
+    Files.delete(workspace.directory().resolve("pipeline.conf.state/state.json"));
+    postgres.execute("create table latecomer (id int, v text)");
+    assertThat(
+            run(
+                    "orders",
+                    "sinks.late { type = jdbc, url = \""
+                        + postgres.url()
+                        + "\", table = latecomer }")
+                .status())
+        .isZero();
+
+    for (String table : List.of("orders", "latecomer")) {
+      assertThat(postgres.rows("select count(*), count(distinct id) from " + table))
+          .containsExactly("1000|1000");
+    }
+  }
+
+  @Test
+  void refusesToSkipRecordsThatKafkaHasDeletedUnlessToldTo() throws Exception {
+    kafka.createTopic("expiring", 1);
+    kafka.send("expiring", Workspace.records(0, 2));
+    assertThat(run("expiring", "").status()).isZero();
+    kafka.send("expiring", Workspace.records(2, 6));
+    try (var admin = kafka.admin()) {
+      admin
+          .deleteRecords(Map.of(new TopicPartition("expiring", 0), RecordsToDelete.beforeOffset(5)))
+          .all()
+          .get();
+    }
+
+    assertThat(run("expiring", "").output())
+        .contains(
+            "sink once stands at offset 2 of expiring-0, but Kafka has deleted everything before 5");
+    assertThat(run("expiring", "source.allow-data-loss = true").status()).isZero();
+    assertThat(postgres.rows("select id from expiring order by id")).containsExactly("0", "1", "5");
+  }
+
+  @Test
+  void namesATopicThatIsNotThere() throws IOException {
+    assertThat(run("nowhere", "").output()).contains("has no topic nowhere");
+  }
+
+  @Test
+  void aLibraryUserResumesFromTheLedgerWithoutACheckpoint() throws Exception {
+    kafka.createTopic("with-dashes", 5);
+    try (var memory = new MemorySink<Integer>();
+        var letters = new MemorySink<DeadLetter>()) {
+      Sink<Integer> sink =
+          Sink.of(
+                  "numbers",
+                  memory,
+                  SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build())
+              .withDeadLetters(Sink.of("letters", letters));
+      for (int round = 1; round <= 2; round++) {
+        kafka.send(
+            "with-dashes",
+            IntStream.range(round * 7 - 7, round * 7).mapToObj(String::valueOf).toList());
+        streamUntil(sink, memory, round * 7 - 1);
+      }
+
+      assertThat(memory.records()).hasSize(13).doesNotHaveDuplicates();
+      assertThat(letters.records())
+          .containsExactly(new DeadLetter("numbers", "no threes", "with-dashes-3, offset 0", "3"));
+      assertThat(KafkaSinks.resume("kafka", sink))
+          .hasSize(5)
+          .containsEntry(new TopicPartition("with-dashes", 1), 4L)
+          .containsEntry(new TopicPartition("with-dashes", 4), 2L);
+    }
+  }
+
+  private static void streamUntil(Sink<Integer> sink, MemorySink<Integer> memory, int count) {
+    String strings = StringDeserializer.class.getName();
+    Map<String, Object> consumer =
+        Map.of(
+            "bootstrap.servers",
+            kafka.bootstrapServers(),
+            "group.id",
+            "library",
+            "auto.offset.reset",
+            "earliest",
+            "enable.auto.commit",
+            "false",
+            "key.deserializer",
+            strings,
+            "value.deserializer",
+            strings);
+    try (var spark =
+        new JavaStreamingContext(
+            new SparkConf()
+                .setMaster("local[2]")
+                .setAppName("test")
+                .set("spark.ui.enabled", "false"),
+            Durations.milliseconds(200))) {
+      JavaDStream<ConsumerRecord<String, String>> stream =
+          KafkaUtils.createDirectStream(
+              spark,
+              LocationStrategies.PreferConsistent(),
+              ConsumerStrategies.Subscribe(
+                  List.of("with-dashes"), consumer, KafkaSinks.resume("kafka", sink)));
+      KafkaSinks.write(
+          stream,
+          "kafka",
+          message -> {
+            if (message.value().equals("3")) {
+              throw new BadRecordException("no threes");
+            }
+            return Integer.valueOf(message.value());
+          },
+          sink);
+      spark.start();
+      await().atMost(Duration.ofSeconds(30)).until(() -> memory.records().size() >= count);
+    }
+  }
+}
