@@ -19,6 +19,7 @@
     <module>sink-hbase</module> <!-- needs: hbase -->
     <module>sink-spark</module>
     <module>app-example</module>
+    <module>benchmarks</module>
   </modules>
 
   <properties>
@@ -239,6 +240,19 @@
         <plugin>
           <artifactId>maven-dependency-plugin</artifactId>
           <version>3.11.0</version>
+          <executions>
+            <!-- The class path for a script in bin/. A module turns it on by giving it a phase. -->
+            <execution>
+              <id>launcher</id>
+              <phase>none</phase>
+              <goals><goal>build-classpath</goal></goals>
+              <configuration>
+                <outputFile>${project.build.directory}/launcher.classpath</outputFile>
+                <regenerateFile>true</regenerateFile>
+                <includeScope>compile</includeScope>
+              </configuration>
+            </execution>
+          </executions>
         </plugin>
         <plugin>
           <artifactId>maven-shade-plugin</artifactId>

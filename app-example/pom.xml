@@ -154,12 +154,6 @@
           <execution>
             <id>launcher</id>
             <phase>package</phase>
-            <goals><goal>build-classpath</goal></goals>
-            <configuration>
-              <outputFile>${project.build.directory}/launcher.classpath</outputFile>
-              <regenerateFile>true</regenerateFile>
-              <includeScope>compile</includeScope>
-            </configuration>
           </execution>
         </executions>
       </plugin>

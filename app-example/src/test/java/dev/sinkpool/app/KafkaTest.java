@@ -111,7 +111,8 @@ class KafkaTest {
     assertThat(run("expiring", "").output())
         .contains(
             "sink once stands at offset 2 of expiring-0, but Kafka has deleted everything before 5");
-    assertThat(run("expiring", "source.allow-data-loss = true").status()).isZero();
+    Workspace.Result allowed = run("expiring", "source.allow-data-loss = true");
+    assertThat(allowed.status()).as(allowed.output()).isZero();
     assertThat(postgres.rows("select id from expiring order by id")).containsExactly("0", "1", "5");
   }
 

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.PrintStream;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ExecutionException;
@@ -20,6 +21,7 @@ import org.apache.kafka.common.Uuid;
 import org.apache.kafka.common.serialization.StringSerializer;
 import org.apache.kafka.common.utils.Time;
 import org.apache.kafka.server.common.MetadataVersion;
+import scala.Option;
 
 /** One Kafka broker in KRaft mode, in this JVM. */
 public final class KafkaBroker implements AutoCloseable {
@@ -59,10 +61,12 @@ public final class KafkaBroker implements AutoCloseable {
         StorageTool.buildMetadataProperties(Uuid.randomUuid().toString(), config),
         MetadataVersion.latest(),
         false);
-    server = new KafkaRaftServer(config, Time.SYSTEM, scala.Option.empty());
+    server = new KafkaRaftServer(config, Time.SYSTEM, Option.empty());
     server.startup();
-    producer =
-        new KafkaProducer<>(clientSettings(), new StringSerializer(), new StringSerializer());
+    // A second request could overtake one that a new topic refused, and block the partition.
+    Map<String, Object> oneAtATime = new HashMap<>(clientSettings());
+    oneAtATime.put("max.in.flight.requests.per.connection", 1);
+    producer = new KafkaProducer<>(oneAtATime, new StringSerializer(), new StringSerializer());
   }
 
   public String bootstrapServers() {

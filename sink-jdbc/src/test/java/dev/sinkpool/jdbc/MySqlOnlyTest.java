@@ -120,8 +120,7 @@ class MySqlOnlyTest {
     String table = db.table("id int");
     try (var server = new FileRequestingRelay(db.port(), inReplyTo, file)) {
       String url =
-          db.url().replace(":" + db.port(), ":" + server.port())
-              + "&allowLoadLocalInfile=true&sslMode=DISABLED";
+          db.url().replace(":" + db.port(), ":" + server.port()) + "&allowLoadLocalInfile=true";
       var sink =
           Sink.of(
               "guarded",

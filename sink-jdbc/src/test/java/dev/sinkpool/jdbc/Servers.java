@@ -23,12 +23,13 @@ final class Servers {
     return new Database(Database.Family.POSTGRES, postgres.url(), postgres.port());
   }
 
-  /** The scheme picks the driver: mariadb or mysql. */
+  /** The scheme picks the driver: mariadb or mysql. TLS is off, so that proxies can read along. */
   static synchronized Database mariaDb(String scheme) {
     mariaDb = mariaDb != null ? mariaDb : untilExit(MariaDbServer::new);
     return new Database(
         Database.Family.MYSQL,
-        mariaDb.url().replace("jdbc:mariadb", "jdbc:" + scheme),
+        mariaDb.url().replace("jdbc:mariadb", "jdbc:" + scheme)
+            + (scheme.equals("mysql") ? "&sslMode=DISABLED" : ""),
         mariaDb.port());
   }
 

@@ -19,7 +19,7 @@ import org.apache.spark.api.java.JavaSparkContext;
 
 /** Runs each step against embedded PostgreSQL, and prints one table. */
 public final class Ladder {
-  private static final int BATCHES = 20;
+  private static final int BATCHES = 50;
   private static final int PARTITIONS = 4;
 
   /** One way to write a batch. */
@@ -31,11 +31,11 @@ public final class Ladder {
 
   private static final List<Step> STEPS =
       List.of(
-          new Step("made on the driver", 20, OnTheDriver::write),
-          new Step("per record", 20, PerRecord::write),
-          new Step("per partition", 20_000, PerPartition::write),
-          new Step("pooled", 20_000, Pooled::write),
-          new Step("pooled, bulk path", 20_000, PooledBulk::write));
+          new Step("made on the driver", 4, OnTheDriver::write),
+          new Step("per record", 4, PerRecord::write),
+          new Step("per partition", 2_000, PerPartition::write),
+          new Step("pooled", 2_000, Pooled::write),
+          new Step("pooled, bulk path", 2_000, PooledBulk::write));
 
   private Ladder() {}
 

@@ -51,16 +51,19 @@ final class FilesSource implements Source {
   @Override
   public Feed<Object> open(JavaStreamingContext spark, Outputs outputs, boolean once)
       throws IOException {
-    StateDirectory state = StateDirectory.open(stateDirectory);
+
     var planner =
         new FileBatches(name, maxRecordSize, maxBatchSize, once ? Duration.ZERO : settleTime);
-    return new FilesFeed(
-        spark,
-        outputs,
-        state,
-        new Inbox(path, state, maxRecordSize),
-        planner,
-        new Progress(state, name, outputs.all(), false),
-        once);
+    return StateDirectory.open(
+        stateDirectory,
+        state ->
+            new FilesFeed(
+                spark,
+                outputs,
+                state,
+                new Inbox(path, state, maxRecordSize),
+                planner,
+                new Progress(state, name, outputs.all(), false),
+                once));
   }
 }

@@ -137,7 +137,11 @@ final class KafkaSource implements Source {
   @Override
   public Feed<ConsumerRecord<byte[], byte[]>> open(
       JavaStreamingContext spark, Outputs outputs, boolean once) throws IOException {
-    StateDirectory state = StateDirectory.open(stateDirectory);
+    return StateDirectory.open(stateDirectory, state -> feed(spark, outputs, state));
+  }
+
+  private Feed<ConsumerRecord<byte[], byte[]>> feed(
+      JavaStreamingContext spark, Outputs outputs, StateDirectory state) throws IOException {
     Progress progress = new Progress(state, name, outputs.all(), true);
     List<Held> atStart = held();
     Map<TopicPartition, Long> start = new HashMap<>();

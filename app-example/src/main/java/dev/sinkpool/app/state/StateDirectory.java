@@ -42,8 +42,13 @@ public final class StateDirectory implements Closeable {
     this.state = state;
   }
 
-  /** Opens or creates the directory, and locks it against other runs. */
-  public static StateDirectory open(Path directory) throws IOException {
+  /** Makes something that will close the state when it is closed itself. */
+  public interface Owner<V> {
+    V of(StateDirectory state) throws IOException;
+  }
+
+  /** Opens or creates the directory, locks it against other runs, and hands it to its owner. */
+  public static <V> V open(Path directory, Owner<V> owner) throws IOException {
     FileChannel lock =
         FileChannel.open(
             Files.createDirectories(directory).resolve("lock"),
@@ -54,11 +59,12 @@ public final class StateDirectory implements Closeable {
         throw new IOException("the state directory " + directory + " is in use by another run");
       }
       Path file = directory.resolve("state.json");
-      return new StateDirectory(
-          file,
-          lock,
-          Files.exists(file) ? read(file) : new Stored(VERSION, List.of(), new TreeMap<>()));
-    } catch (IOException e) {
+      return owner.of(
+          new StateDirectory(
+              file,
+              lock,
+              Files.exists(file) ? read(file) : new Stored(VERSION, List.of(), new TreeMap<>())));
+    } catch (IOException | RuntimeException e) {
       lock.close();
       throw e;
     }

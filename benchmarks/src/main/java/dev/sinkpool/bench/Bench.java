@@ -1,0 +1,101 @@
+package dev.sinkpool.bench;
+
+import dev.sinkpool.pool.Pools;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * {@code bin/bench [--quick] [CASE...]}: runs the cases, prints a table, and writes the results.
+ */
+public final class Bench {
+  private final boolean quick;
+  private final Set<String> chosen;
+  private final Path root;
+  private final List<Result> results = new ArrayList<>();
+  private final Set<String> known = new LinkedHashSet<>();
+
+  private Bench(Path root, List<String> arguments) {
+    this.root = root;
+    this.quick = arguments.contains("--quick");
+    this.chosen =
+        arguments.stream()
+            .filter(argument -> !argument.equals("--quick"))
+            .collect(Collectors.toSet());
+  }
+
+  /** The first argument is the checkout's root, which the script supplies. */
+  public static void main(String[] args) throws Exception {
+    Bench bench = new Bench(Path.of(args[0]), List.of(args).subList(1, args.length));
+    System.out.println(Result.HEADING);
+    PostgresCases.run(bench); // needs: jdbc
+    MariaDbCase.run(bench); // needs: jdbc
+    TcpCases.run(bench); // needs: tcp
+    HBaseCase.run(bench); // needs: hbase
+    BorrowCost.run(bench); // needs: jdbc
+    Growth.run(bench); // needs: jdbc
+    System.exit(bench.finish());
+  }
+
+  private int finish() throws IOException {
+    if (!known.containsAll(chosen)) {
+      System.err.println(
+          "usage: bin/bench [--quick] [CASE...]; the cases are " + String.join(" ", known));
+      return 2;
+    }
+    Path target = root.resolve("benchmarks/target");
+    Files.writeString(target.resolve("results.tsv"), Result.asTsv(results));
+    Files.writeString(target.resolve("results.svg"), Chart.asSvg(results));
+    System.out.println("\nwrote results.tsv and results.svg to " + target);
+    return 0;
+  }
+
+  boolean wants(String... cases) {
+    known.addAll(List.of(cases));
+    return chosen.isEmpty() || Stream.of(cases).anyMatch(chosen::contains);
+  }
+
+  /** The full number, or a fifth of it under {@code --quick}. */
+  int scaled(int count) {
+    return quick ? count / 5 : count;
+  }
+
+  Path root() {
+    return root;
+  }
+
+  void race(String name, double target, long records, Race.Side sinkpool, Race.Side peer)
+      throws Exception {
+    if (wants(name)) {
+      report(new Race(name, target, records, sinkpool, peer).run(quick ? 5 : 9));
+      Pools.closeAll();
+    }
+  }
+
+  void report(Result result) {
+    results.add(result);
+    System.out.println(result.asTableRow());
+  }
+
+  /** Another JVM, with the options that Spark and HBase need. */
+  ProcessBuilder java(String heap, String classPath, String... mainAndArguments) {
+    List<String> command =
+        new ArrayList<>(
+            List.of(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "@" + root.resolve("bin/jvm.options"),
+                "-Xmx" + heap,
+                "-XX:+UseParallelGC",
+                "-Dlog4j2.configurationFile=classpath:sinkpool-log4j2.properties",
+                "-cp",
+                classPath));
+    command.addAll(List.of(mainAndArguments));
+    return new ProcessBuilder(command);
+  }
+}

@@ -1,0 +1,64 @@
+// needs: jdbc
+package dev.sinkpool.bench;
+
+import com.zaxxer.hikari.HikariDataSource;
+import dev.sinkpool.jdbc.Jdbc;
+import dev.sinkpool.pool.Sink;
+import java.sql.SQLException;
+import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.Scope;
+import org.openjdk.jmh.annotations.State;
+import org.openjdk.jmh.runner.Runner;
+import org.openjdk.jmh.runner.RunnerException;
+import org.openjdk.jmh.runner.options.OptionsBuilder;
+import org.openjdk.jmh.runner.options.TimeValue;
+import org.openjdk.jmh.runner.options.VerboseMode;
+
+/** Borrow and return on one thread, beside HikariCP, with JMH. It is paid once for a partition. */
+@State(Scope.Benchmark)
+public class BorrowCost {
+  private static final String URL = "jdbc:h2:mem:borrow";
+
+  private final Sink<Void> sink = Sink.of("borrow", Jdbc.lookUps(URL).build());
+  private final HikariDataSource hikari = new HikariDataSource();
+
+  public BorrowCost() {
+    hikari.setJdbcUrl(URL);
+  }
+
+  @Benchmark
+  public void sinkpool() {
+    sink.borrow().close();
+  }
+
+  @Benchmark
+  public void hikari() throws SQLException {
+    hikari.getConnection().close();
+  }
+
+  static void run(Bench bench) throws RunnerException {
+    if (bench.wants("borrow")) {
+      bench.report(new Result("borrow", 0, measure(bench, "sinkpool"), measure(bench, "hikari")));
+    }
+  }
+
+  private static Result.Rates measure(Bench bench, String method) throws RunnerException {
+    TimeValue each = TimeValue.milliseconds(bench.scaled(1_000));
+    var options =
+        new OptionsBuilder()
+            .include("BorrowCost." + method)
+            .forks(1)
+            .warmupIterations(5)
+            .warmupTime(each)
+            .measurementIterations(5)
+            .measurementTime(each)
+            .verbosity(VerboseMode.SILENT)
+            .shouldFailOnError(true)
+            .build();
+    return Result.Rates.of(
+        new Runner(options)
+            .runSingle().getAggregatedResult().getIterationResults().stream()
+                .map(it -> it.getPrimaryResult().getScore())
+                .toList());
+  }
+}
