@@ -10,6 +10,7 @@
   <description>Gets records out of Spark Streaming into databases and servers.</description>
 
   <modules>
+    <module>bom</module>
     <module>sink-api</module>
     <module>sink-testkit</module>
     <module>sink-pool</module>
@@ -35,6 +36,7 @@
     <tests.included></tests.included>
     <tests.jvm>@${maven.multiModuleProjectDirectory}/bin/jvm.options -Xmx1g -XX:TieredStopAtLevel=1</tests.jvm>
     <lint.also></lint.also>
+    <launcher.phase>none</launcher.phase>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/target/.* -Xep:StringSplitter:OFF</errorprone>
   </properties>
 
@@ -241,15 +243,23 @@
           <artifactId>maven-dependency-plugin</artifactId>
           <version>3.11.0</version>
           <executions>
-            <!-- The class path for a script in bin/. A module turns it on by giving it a phase. -->
+            <!-- For the scripts in bin/. A module turns these on by setting launcher.phase. -->
             <execution>
-              <id>launcher</id>
-              <phase>none</phase>
+              <id>runtime-class-path</id>
+              <phase>${launcher.phase}</phase>
               <goals><goal>build-classpath</goal></goals>
               <configuration>
-                <outputFile>${project.build.directory}/launcher.classpath</outputFile>
-                <regenerateFile>true</regenerateFile>
-                <includeScope>compile</includeScope>
+                <includeScope>runtime</includeScope>
+                <outputFile>${project.build.directory}/runtime.classpath</outputFile>
+              </configuration>
+            </execution>
+            <execution>
+              <id>provided-class-path</id>
+              <phase>${launcher.phase}</phase>
+              <goals><goal>build-classpath</goal></goals>
+              <configuration>
+                <includeScope>provided</includeScope>
+                <outputFile>${project.build.directory}/provided.classpath</outputFile>
               </configuration>
             </execution>
           </executions>

@@ -15,6 +15,7 @@
     <module.name>dev.sinkpool.app</module.name>
     <!-- Spark has deprecated all of DStreams. -->
     <lint.also>,-deprecation</lint.also>
+    <launcher.phase>package</launcher.phase>
     <maven.javadoc.skip>true</maven.javadoc.skip>
   </properties>
 
@@ -150,12 +151,6 @@
 
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
-        <executions>
-          <execution>
-            <id>launcher</id>
-            <phase>package</phase>
-          </execution>
-        </executions>
       </plugin>
 
       <plugin>

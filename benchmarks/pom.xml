@@ -14,6 +14,7 @@
   <properties>
     <module.name>dev.sinkpool.bench</module.name>
     <lint.also>,-deprecation</lint.also>
+    <launcher.phase>package</launcher.phase>
     <maven.install.skip>true</maven.install.skip>
     <maven.deploy.skip>true</maven.deploy.skip>
     <maven.javadoc.skip>true</maven.javadoc.skip>
@@ -95,12 +96,6 @@
       </plugin>
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
-        <executions>
-          <execution>
-            <id>launcher</id>
-            <phase>package</phase>
-          </execution>
-        </executions>
       </plugin>
     </plugins>
   </build>

@@ -29,5 +29,5 @@ need_maven() {
 
 # New names change the order of imports and the length of lines, and the build checks both.
 reformat() {
-  mvn -B -q -pl '!bom' spotless:apply >&2
+  mvn -B -q spotless:apply >&2
 }

@@ -20,17 +20,17 @@ build() {
   echo "building $module; the first time, Maven downloads Spark" >&2
   log=$(mktemp)
   if ! (cd "$root" && mvn -B -q -Dquick -DskipTests -pl "$module" -am package) >"$log" 2>&1 </dev/null; then
-    rm -f "$root/$module/target/launcher.classpath"
+    rm -f "$root/$module/target/runtime.classpath"
     tail -n 40 "$log" >&2
     exit 2
   fi
   rm "$log"
-  touch "$root/$module/target/launcher.classpath"
+  touch "$root/$module/target/runtime.classpath"
 }
 
 # launch MODULE MAIN-CLASS [ARGUMENT...]
 launch() {
-  local module=$1 main=$2 classpath=$root/$1/target/launcher.classpath
+  local module=$1 main=$2 classpath=$root/$1/target/runtime.classpath
   shift 2
   if is_stale "$classpath"; then build "$module"; fi
 
@@ -40,5 +40,5 @@ launch() {
   read -ra options <<<"${JAVA_OPTS:-}"
   exec "${JAVA_HOME:+$JAVA_HOME/bin/}java" "@$root/bin/jvm.options" -XX:+UseParallelGC \
     -Dlog4j2.configurationFile=classpath:sinkpool-log4j2.properties ${options[@]+"${options[@]}"} \
-    -cp "$root/$module/target/classes:$(<"$classpath")${SINKPOOL_CLASSPATH:+:$SINKPOOL_CLASSPATH}" "$main" "$@"
+    -cp "$root/$module/target/classes:$(<"$classpath"):$(<"${classpath%/*}/provided.classpath")${SINKPOOL_CLASSPATH:+:$SINKPOOL_CLASSPATH}" "$main" "$@"
 }

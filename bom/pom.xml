@@ -49,4 +49,15 @@
       </dependency>
     </dependencies>
   </dependencyManagement>
+
+  <!-- It has no code, but must know the plugin for `mvn spotless:apply` to work at the root. -->
+  <build>
+    <plugins>
+      <plugin>
+        <groupId>com.diffplug.spotless</groupId>
+        <artifactId>spotless-maven-plugin</artifactId>
+        <version>3.0.0</version>
+      </plugin>
+    </plugins>
+  </build>
 </project>

@@ -47,9 +47,11 @@ final class AppProcess implements AutoCloseable {
   static AppProcess launch(Workspace workspace, List<String> jvmOptions, String... arguments)
       throws IOException {
     String classPath =
-        Path.of("target/classes").toAbsolutePath()
-            + File.pathSeparator
-            + Files.readString(Path.of("target/launcher.classpath"));
+        String.join(
+            File.pathSeparator,
+            Path.of("target/classes").toAbsolutePath().toString(),
+            Files.readString(Path.of("target/runtime.classpath")),
+            Files.readString(Path.of("target/provided.classpath")));
     return java(
         workspace,
         jvmOptions,

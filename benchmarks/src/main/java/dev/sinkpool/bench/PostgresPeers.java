@@ -87,6 +87,7 @@ final class PostgresPeers {
                     + span.until()
                     + " order by id) to stdout (format binary)",
                 encoded);
+        connection.commit();
       }
       byte[] bytes = encoded.toByteArray();
       copies.add(

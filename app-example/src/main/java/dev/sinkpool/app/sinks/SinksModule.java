@@ -34,6 +34,7 @@ public final class SinksModule extends AbstractModule {
     types.addBinding("jdbc").to(JdbcType.class); // needs: jdbc
     types.addBinding("tcp").to(TcpType.class); // needs: tcp
     types.addBinding("hbase").to(HBaseType.class); // needs: hbase
+    // bin/new-sink adds a binding above this line.
   }
 
   @Provides

@@ -1,0 +1,106 @@
+package dev.sinkpool.app;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
+
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import javax.tools.ToolProvider;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** The examples in the README and in docs/ compile or load, and the links lead somewhere. */
+class DocsTest {
+  private static final List<String> PACKAGES =
+      List.of(
+          "java.io",
+          "java.math",
+          "java.nio.file",
+          "java.util",
+          "org.apache.spark.api.java",
+          "org.apache.spark.sql",
+          "org.apache.spark.streaming.api.java",
+          "org.apache.spark.streaming.kafka010",
+          "org.apache.kafka.clients.consumer",
+          "dev.sinkpool.api",
+          "dev.sinkpool.pool",
+          "dev.sinkpool.spark",
+          "dev.sinkpool.testkit");
+
+  /** What the examples take as given. */
+  private static final String PARAMETERS =
+      """
+      String url, JavaStreamingContext streaming, JavaDStream<String> stream, JavaRDD<String> rdd,
+      Dataset<Row> dataset, Sink<String> sink, Sink<Fields> rowSink, Map<String, Object> consumer,
+      ConnectionFactory<String> factory, ConnectionFactory<DeadLetter> deadLetterFactory""";
+
+  static Stream<Path> pages() throws IOException {
+    try (Stream<Path> docs = Files.list(Path.of("../docs"))) {
+      return Stream.concat(
+          Stream.of(Path.of("../README.md")), docs.filter(file -> file.toString().endsWith(".md")))
+          .toList()
+          .stream();
+    }
+  }
+
+  @ParameterizedTest
+  @MethodSource("pages")
+  void examplesWorkAndLinksLeadSomewhere(Path page, @TempDir Path directory) throws IOException {
+    String text = Files.readString(page);
+    for (String java : found("(?s)```java\n(.*?)```", text)) {
+      assertCompiles(java, directory);
+    }
+    Files.createDirectory(directory.resolve("in"));
+    for (String hocon : found("(?s)```hocon\n(.*?)```", text)) {
+      Path file = Files.writeString(directory.resolve("example.conf"), hocon);
+      assertThatCode(() -> Pipeline.of(file)).as(hocon).doesNotThrowAnyException();
+    }
+    assertThat(found("]\\(([\\w./-]+)[#)]", text))
+        .allSatisfy(link -> assertThat(page.resolveSibling(link)).exists());
+  }
+
+  private static void assertCompiles(String example, Path directory) throws IOException {
+    List<String> imports = new ArrayList<>(PACKAGES.stream().map(name -> name + ".*").toList());
+    imports.add("dev.sinkpool.jdbc.*"); // needs: jdbc
+    imports.add("dev.sinkpool.tcp.*"); // needs: tcp
+    imports.add("dev.sinkpool.hbase.*"); // needs: hbase
+    imports.add("org.apache.hadoop.hbase.client.Put"); // needs: hbase
+    imports.add("org.apache.hadoop.hbase.util.Bytes"); // needs: hbase
+    Path source =
+        Files.writeString(
+            directory.resolve("Example.java"),
+            imports.stream().map(name -> "import " + name + ";\n").collect(Collectors.joining())
+                + "class Example { void run("
+                + PARAMETERS
+                + ") throws Exception {\n"
+                + example
+                + "}}");
+    var errors = new ByteArrayOutputStream();
+    int status =
+        ToolProvider.getSystemJavaCompiler()
+            .run(
+                null,
+                null,
+                errors,
+                "-proc:none",
+                "-encoding",
+                "UTF-8",
+                "-cp",
+                System.getProperty("java.class.path"),
+                source.toString());
+    assertThat(status).as(() -> errors.toString(UTF_8)).isZero();
+  }
+
+  private static List<String> found(String pattern, String text) {
+    return Pattern.compile(pattern).matcher(text).results().map(match -> match.group(1)).toList();
+  }
+}
