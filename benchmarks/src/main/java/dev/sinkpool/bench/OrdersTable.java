@@ -16,11 +16,12 @@ record OrdersTable(PostgresServer server) {
 
   void create(String constraints, String... then) {
     server.execute(
-        "drop table if exists orders, sinkpool_ledger_v1",
+        "drop table if exists orders",
+        "do $$ begin truncate sinkpool_ledger_v1; exception when undefined_table then null; end $$",
         "create table orders (id bigint not null, account int, sku text, quantity int, price float8, placed timestamptz"
             + constraints
             + ") with (autovacuum_enabled = off)");
-    Pools.closeAll();
+    
     server.execute(then);
     server.execute("checkpoint");
   }

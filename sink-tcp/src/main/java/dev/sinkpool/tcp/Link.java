@@ -63,6 +63,20 @@ final class Link implements AutoCloseable {
     }
   }
 
+  /**
+   * Acknowledges at once what has arrived. A peer that sends many small answers may hold the rest
+   * back until then, which would otherwise take 40 ms.
+   */
+  void hurryPeer() {
+    try {
+      if (in.available() == 0 && raw.supportedOptions().contains(jdk.net.ExtendedSocketOptions.TCP_QUICKACK)) {
+        raw.setOption(jdk.net.ExtendedSocketOptions.TCP_QUICKACK, true);
+      }
+    } catch (IOException e) {
+      throw failure(Text.reason(e), e);
+    }
+  }
+
   /** Takes one message off a stream. */
   interface Parser<V> {
     V parse(InputStream in) throws IOException;

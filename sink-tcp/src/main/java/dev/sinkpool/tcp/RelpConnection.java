@@ -69,6 +69,7 @@ final class RelpConnection<T> implements Connection<T> {
   }
 
   private RelpFrame awaitAnswer() {
+    link.hurryPeer();
     RelpFrame answer = link.read(RelpFrame::read);
     if (answer.command().equals("serverclose")) {
       throw link.failure("the peer is closing the session", null);
