@@ -3,7 +3,6 @@ package dev.sinkpool.bench;
 
 import dev.sinkpool.jdbc.Jdbc;
 import dev.sinkpool.pool.Guarantee;
-import dev.sinkpool.pool.Pools;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkSettings;
 import dev.sinkpool.servers.PostgresServer;
@@ -21,7 +20,7 @@ record OrdersTable(PostgresServer server) {
         "create table orders (id bigint not null, account int, sku text, quantity int, price float8, placed timestamptz"
             + constraints
             + ") with (autovacuum_enabled = off)");
-    
+
     server.execute(then);
     server.execute("checkpoint");
   }

@@ -69,7 +69,8 @@ final class Link implements AutoCloseable {
    */
   void hurryPeer() {
     try {
-      if (in.available() == 0 && raw.supportedOptions().contains(jdk.net.ExtendedSocketOptions.TCP_QUICKACK)) {
+      if (in.available() == 0
+          && raw.supportedOptions().contains(jdk.net.ExtendedSocketOptions.TCP_QUICKACK)) {
         raw.setOption(jdk.net.ExtendedSocketOptions.TCP_QUICKACK, true);
       }
     } catch (IOException e) {

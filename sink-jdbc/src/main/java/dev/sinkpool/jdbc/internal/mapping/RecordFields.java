@@ -77,8 +77,11 @@ public final class RecordFields<R> implements SerializableFunction<R, Fields> {
     try {
       Method method = component.getAccessor();
       method.setAccessible(true);
+      // Integer columns take a Long, so boxing an int as one spares a second box.
+      Class<?> boxedAs = component.getType() == int.class ? long.class : component.getType();
       return MethodHandles.lookup()
           .unreflect(method)
+          .asType(MethodType.methodType(boxedAs, Object.class))
           .asType(MethodType.methodType(Object.class, Object.class));
     } catch (IllegalAccessException e) {
       throw new FatalException("cannot read " + component + ": " + Text.reason(e), e);

@@ -4,6 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.InputStream;
 import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.time.LocalDateTime;
+import java.time.ZoneOffset;
 import java.util.HexFormat;
 import java.util.Iterator;
 import java.util.List;
@@ -57,16 +60,51 @@ final class TabSeparatedRows extends InputStream {
     } else if (value instanceof Long number) {
       text.append(number.longValue());
     } else if (value instanceof String string) {
-      text.append(
-          string
-              .replace("\\", "\\\\")
-              .replace("\t", "\\t")
-              .replace("\n", "\\n")
-              .replace("\0", "\\0"));
+      appendEscaped(string);
+    } else if (value instanceof Double number) {
+      text.append(number.doubleValue());
+    } else if (value instanceof LocalDateTime local) {
+      appendTimestamp(local);
+    } else if (value instanceof Instant instant) {
+      appendTimestamp(
+          LocalDateTime.ofEpochSecond(instant.getEpochSecond(), instant.getNano(), ZoneOffset.UTC));
     } else if (value instanceof byte[] bytes) {
       HexFormat.of().formatHex(text, bytes);
     } else {
       text.append(MySqlDialect.text(value));
     }
+  }
+
+  private void appendEscaped(String string) {
+    int plain = 0;
+    for (int i = 0; i < string.length(); i++) {
+      char c = string.charAt(i);
+      if (c == '\\' || c == '\t' || c == '\n' || c == '\0') {
+        text.append(string, plain, i)
+            .append('\\')
+            .append(c == '\t' ? 't' : c == '\n' ? 'n' : c == '\0' ? '0' : c);
+        plain = i + 1;
+      }
+    }
+    text.append(plain == 0 ? string : string.substring(plain));
+  }
+
+  /** Digit by digit, because {@code toString()} costs more than all the rest of a row. */
+  private void appendTimestamp(LocalDateTime local) {
+    twoDigits(local.getYear() / 100);
+    twoDigits(local.getYear() % 100).append('-');
+    twoDigits(local.getMonthValue()).append('-');
+    twoDigits(local.getDayOfMonth()).append(' ');
+    twoDigits(local.getHour()).append(':');
+    twoDigits(local.getMinute()).append(':');
+    twoDigits(local.getSecond());
+    int micros = local.getNano() / 1_000;
+    for (int unit = 100_000; micros > 0; micros %= unit, unit /= 10) {
+      text.append(unit == 100_000 ? "." : "").append((char) ('0' + micros / unit));
+    }
+  }
+
+  private StringBuilder twoDigits(int number) {
+    return text.append((char) ('0' + number / 10)).append((char) ('0' + number % 10));
   }
 }
