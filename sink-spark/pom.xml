@@ -106,9 +106,9 @@
       <id>spark4</id>
       <properties>
         <scala.binary>2.13</scala.binary>
-        <spark.version>4.0.1</spark.version>
-        <spark-kafka.version>4.0.1</spark-kafka.version>
-        <jackson.version>2.18.2</jackson.version>
+        <spark.version>4.3.0</spark.version>
+        <spark-kafka.version>4.3.0</spark-kafka.version>
+        <jackson.version>2.21.2</jackson.version>
       </properties>
     </profile>
   </profiles>

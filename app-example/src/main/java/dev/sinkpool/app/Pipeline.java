@@ -37,6 +37,7 @@ public final class Pipeline {
   private final SparkConf conf;
   private final Object batchInFlight = new Object();
   private Duration timeInBatches = Duration.ZERO;
+  private volatile boolean drained;
   private volatile boolean finished;
 
   @Inject
@@ -89,7 +90,12 @@ public final class Pipeline {
     return allWell;
   }
 
-  /** Streams until a stop is requested, or with {@code once} until the source is drained. */
+  /**
+   * Streams until a stop is requested, or with {@code once} until the source is drained.
+   *
+   * @throws IOException also if a stop comes before {@code once} is done, which must not look like
+   *     success
+   */
   public void run(boolean once, Stop stop, PrintStream console)
       throws IOException, InterruptedException {
     outputs.forEach(output -> output.delivery().validated());
@@ -107,6 +113,10 @@ public final class Pipeline {
         }
       }
       finish(spark, feed);
+      if (once && !drained) {
+        throw new IOException(
+            "stopped before the source was drained; another run delivers the rest");
+      }
     } finally {
       Pools.closeAll();
     }
@@ -126,7 +136,8 @@ public final class Pipeline {
           synchronized (batchInFlight) {
             if (!finished && !stop.isRequested()) {
               long start = System.nanoTime();
-              finished = feed.deliver(batch) && once;
+              drained = feed.deliver(batch);
+              finished = drained && once;
               timeInBatches = timeInBatches.plusNanos(System.nanoTime() - start);
             }
           }

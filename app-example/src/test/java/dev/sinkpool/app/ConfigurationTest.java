@@ -43,6 +43,8 @@ class ConfigurationTest {
         Arguments.of(
             SOURCE + "sinks.feed.type = carrier-pigeon",
             "is \"carrier-pigeon\"; it must be one of"),
+        Arguments.of(SOURCE + "sinks = [{ password = hunter2 }]", "is a list; it must be a block"),
+        Arguments.of(SOURCE + "sinks.a {\npassword \"hunter2\"\n}", "this is not valid HOCON"),
         Arguments.of(SOURCE + "sinks {}", "the stream would have no output"),
         Arguments.of(SINK, "sinkpool.source is missing"),
         Arguments.of(
@@ -67,7 +69,7 @@ class ConfigurationTest {
     Workspace.Result result = workspace.execute("run", "--once");
 
     assertThat(result.status()).isEqualTo(2);
-    assertThat(result.output()).contains(message).hasLineCount(1);
+    assertThat(result.output()).contains(message).doesNotContain("hunter2").hasLineCount(1);
   }
 
   @ParameterizedTest

@@ -3,6 +3,7 @@ package dev.sinkpool.app;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.sinkpool.servers.PostgresServer;
@@ -56,6 +57,16 @@ class ProcessIT {
       app.assertExits(0);
       assertThat(postgres.number("select count(*) from t")).isEqualTo(20);
     }
+  }
+
+  @Test
+  void aStopBeforeOnceIsDoneIsNoSuccess() throws IOException {
+    workspace.drop(Workspace.records(0, 10));
+    Stop stop = new Stop();
+    stop.request();
+
+    assertThatThrownBy(() -> Pipeline.of(workspace.file()).run(true, stop, System.out))
+        .hasMessageStartingWith("stopped before the source was drained");
   }
 
   @Test

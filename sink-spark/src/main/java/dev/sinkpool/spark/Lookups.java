@@ -7,6 +7,8 @@ import dev.sinkpool.pool.internal.Backoff;
 import dev.sinkpool.pool.internal.SerialForm;
 import java.util.Collections;
 import java.util.Iterator;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.Function2;
@@ -15,6 +17,10 @@ import org.apache.spark.util.TaskFailureListener;
 
 /** Pooled connections for reading, inside {@code map} and {@code mapPartitions}. */
 public final class Lookups {
+  private static final Map<Borrower, Lease<?>> LEASES = new ConcurrentHashMap<>();
+
+  private record Borrower(TaskContext task, Sink<?> sink) {}
+
   private Lookups() {}
 
   /**
@@ -63,12 +69,20 @@ public final class Lookups {
       throw new IllegalStateException(
           "borrowForTask must be called inside a task; on the driver, use " + sink + "'s borrow()");
     }
+    // After a coalesce one task reads many partitions, and would wait for its own leases.
+    Borrower borrower = new Borrower(task, sink);
+    Lease<?> held = LEASES.get(borrower);
+    if (held != null) {
+      return held.unwrap(clientType);
+    }
     Lease<?> lease = Backoff.retry(sink, sink::borrow);
+    LEASES.put(borrower, lease);
     // Failure listeners run first. A connection that saw a failure is not fit for reuse.
     task.addTaskFailureListener((TaskFailureListener) (context, failure) -> lease.close());
     task.addTaskCompletionListener(
         (TaskCompletionListener)
             context -> {
+              LEASES.remove(borrower);
               try (lease) {
                 if (!context.isFailed() && !context.isInterrupted()) {
                   lease.commit();

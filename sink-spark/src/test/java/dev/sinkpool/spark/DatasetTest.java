@@ -67,12 +67,14 @@ class DatasetTest {
   }
 
   private static void run(Path in, Path checkpoint, Sink<Fields> sink) throws Exception {
+    // Not by option(), whose signature differs in Spark 4, where this very class runs too.
+    spark.conf().set("spark.sql.streaming.checkpointLocation", checkpoint.toString());
     spark
         .readStream()
         .text(in.toString())
         .dropDuplicates("value")
         .writeStream()
-        .option("checkpointLocation", checkpoint.toString())
+        .queryName("query")
         .trigger(Trigger.AvailableNow())
         .foreachBatch(Sinks.batches(sink))
         .start()

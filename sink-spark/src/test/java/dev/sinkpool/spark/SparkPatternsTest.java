@@ -125,6 +125,12 @@ class SparkPatternsTest {
 
       assertThat(held.take(1)).containsExactly(true);
       assertThat(held.take(2)).containsExactly(true, true);
+      assertThat(
+              Lookups.map(
+                      spark.parallelize(numbers(3), 3), sink, Object.class, (connection, n) -> n)
+                  .coalesce(1)
+                  .count())
+          .isEqualTo(3);
       assertThat(memory.connectionsOpened()).isOne();
 
       assertThatThrownBy(

@@ -11,11 +11,13 @@ import java.io.OutputStream;
 import java.net.Socket;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
+import jdk.net.ExtendedSocketOptions;
 import org.jspecify.annotations.Nullable;
 
 /** A connected socket on which no call waits for ever. Every failure of it is transient. */
 final class Link implements AutoCloseable {
   private static final int SLICE = 128 * 1024;
+  private static final int LINGER_MILLIS = 1_000;
   private static final int MOST_CHATTER = 1024 * 1024;
 
   private final Endpoint endpoint;
@@ -70,8 +72,8 @@ final class Link implements AutoCloseable {
   void hurryPeer() {
     try {
       if (in.available() == 0
-          && raw.supportedOptions().contains(jdk.net.ExtendedSocketOptions.TCP_QUICKACK)) {
-        raw.setOption(jdk.net.ExtendedSocketOptions.TCP_QUICKACK, true);
+          && raw.supportedOptions().contains(ExtendedSocketOptions.TCP_QUICKACK)) {
+        raw.setOption(ExtendedSocketOptions.TCP_QUICKACK, true);
       }
     } catch (IOException e) {
       throw failure(Text.reason(e), e);
@@ -126,12 +128,23 @@ final class Link implements AutoCloseable {
   @Override
   public void close() {
     try (deadline) {
-      deadline.start(Duration.ofSeconds(1));
       if (!broken) {
-        discard(socket);
+        deadline.start();
+        awaitPeersClose();
       }
       discard(raw);
       broken = true;
+    }
+  }
+
+  /** If the peer wrote to a closed socket, the reset would discard what it has yet to read. */
+  private void awaitPeersClose() {
+    try {
+      socket.shutdownOutput();
+      socket.setSoTimeout(LINGER_MILLIS);
+      in.transferTo(OutputStream.nullOutputStream());
+    } catch (IOException quietOrGone) {
+      // Either way there is nothing left to wait for.
     }
   }
 

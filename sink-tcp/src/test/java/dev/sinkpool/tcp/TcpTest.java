@@ -1,5 +1,6 @@
 package dev.sinkpool.tcp;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
@@ -12,12 +13,17 @@ import dev.sinkpool.pool.SinkSettings;
 import dev.sinkpool.servers.LineCollector;
 import dev.sinkpool.servers.Ports;
 import dev.sinkpool.testkit.FaultProxy;
+import java.io.BufferedReader;
 import java.io.IOException;
+import java.io.InputStreamReader;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.net.Socket;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -74,6 +80,34 @@ class TcpTest {
       Sink.of("feed", factory).write(Collections.nCopies(20_000, "x".repeat(1_000)));
 
       await().until(() -> server.lines().size() == 20_000);
+    }
+  }
+
+  @Test
+  void aSlowPeerThatAnswersEachLineGetsThemAllAfterAClose() throws Exception {
+    try (var server = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+      var received =
+          new FutureTask<>(
+              () -> {
+                try (Socket client = server.accept()) {
+                  var lines =
+                      new BufferedReader(new InputStreamReader(client.getInputStream(), UTF_8));
+                  int count = 0;
+                  for (; lines.readLine() != null; count++) {
+                    LockSupport.parkNanos(3_000_000);
+                    client.getOutputStream().write('k');
+                  }
+                  return count;
+                }
+              });
+      new Thread(received).start();
+
+      try (var connection = Tcp.to("127.0.0.1", server.getLocalPort()).build().open()) {
+        Collections.nCopies(200, "x".repeat(5_000)).forEach(connection::send);
+        connection.commit();
+      }
+
+      assertThat(received.get()).isEqualTo(200);
     }
   }
 

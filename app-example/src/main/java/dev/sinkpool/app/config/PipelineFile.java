@@ -1,6 +1,7 @@
 package dev.sinkpool.app.config;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import com.typesafe.config.Config;
 import com.typesafe.config.ConfigException;
@@ -8,6 +9,7 @@ import com.typesafe.config.ConfigFactory;
 import com.typesafe.config.ConfigIncludeContext;
 import com.typesafe.config.ConfigIncluder;
 import com.typesafe.config.ConfigObject;
+import com.typesafe.config.ConfigOriginFactory;
 import com.typesafe.config.ConfigParseOptions;
 import com.typesafe.config.ConfigSyntax;
 import dev.sinkpool.api.config.ConfigBlock;
@@ -21,11 +23,14 @@ import java.nio.charset.CharacterCodingException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.zip.GZIPInputStream;
 
 /** Reads a HOCON file in whatever form of Unicode it was saved. */
 public final class PipelineFile {
   private static final int LARGEST = 4 << 20;
+  private static final Pattern CONFIDENTIAL = Pattern.compile("(?i)pass|pwd|secret|jaas");
   private static final Set<String> KEYS =
       Set.of(
           "source", "sinks", "batch-interval", "state-dir", "dead-letter-dir", "metrics", "spark");
@@ -63,7 +68,19 @@ public final class PipelineFile {
         ConfigParseOptions.defaults()
             .setSyntax(ConfigSyntax.CONF)
             .setOriginDescription(String.valueOf(file.getFileName()));
-    return ConfigFactory.parseString(text, options.setIncluder(new Beside(file)));
+    try {
+      return ConfigFactory.parseString(text, options.setIncluder(new Beside(file)));
+    } catch (ConfigException.Parse e) {
+      // The parser quotes what it stumbled over, which may be part of a password.
+      int line = e.origin() == null ? 1 : e.origin().lineNumber();
+      String near = text.lines().skip(Math.max(0, line - 2)).limit(2).collect(Collectors.joining());
+      throw CONFIDENTIAL.matcher(near + e.getMessage()).find()
+          ? new InvalidSettingException(
+              requireNonNullElse(e.origin(), ConfigOriginFactory.newSimple(file.toString()))
+                      .description()
+                  + ": this is not valid HOCON; write KEY = VALUE, and put a value with special characters in double quotes")
+          : e;
+    }
   }
 
   private static byte[] readLimited(InputStream in) throws IOException {

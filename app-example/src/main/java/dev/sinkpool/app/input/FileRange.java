@@ -20,16 +20,33 @@ import org.jspecify.annotations.Nullable;
 /**
  * Whole lines of a file: the input of one task.
  *
+ * @param length of the file's whole lines when the range was planned
+ * @param seam of the file at that length
  * @param isRaggedEnd whether this is instead the unfinished line at {@code from}, as one bad record
  *     at position 0
  */
 public record FileRange(
-    InputFile file, long from, long until, boolean isRaggedEnd, int maxRecordSize)
+    InputFile file,
+    long length,
+    String seam,
+    long from,
+    long until,
+    boolean isRaggedEnd,
+    int maxRecordSize)
     implements Serializable {
+
+  /** Whether the file is still the one that this range was planned for. */
+  public boolean isIntact() {
+    return file.isStillThere(length, seam);
+  }
+
+  public FileRange startingAt(long offset) {
+    return new FileRange(file, length, seam, offset, until, isRaggedEnd, maxRecordSize);
+  }
 
   /** The records, read lazily. The consumer is handed the open file, to close when it is done. */
   public Iterator<JsonRecord> records(Consumer<Closeable> closeLater) throws IOException {
-    if (!file.isStillThere()) {
+    if (!isIntact()) {
       throw new IOException(file.name() + " is gone or has changed; can every executor read it?");
     }
     InputStream in = file.open(from);

@@ -21,7 +21,7 @@ import java.util.zip.GZIPInputStream;
 public record InputFile(URI uri, boolean isGzip, Encoding encoding, String head)
     implements Serializable {
   private static final int HEAD_BYTES = 1024;
-  private static final int SEAM_BYTES = 1024;
+  private static final int SEAM_BYTES = 1 << 20;
 
   /**
    * Where the whole lines end.
@@ -47,10 +47,10 @@ public record InputFile(URI uri, boolean isGzip, Encoding encoding, String head)
         Digest.hex(Arrays.copyOf(head, firstLine)).substring(0, 16));
   }
 
-  /** Whether the path still leads to this file. */
-  public boolean isStillThere() {
+  /** Whether the path still leads to this file, with the same content up to a length. */
+  boolean isStillThere(long length, String seam) {
     try {
-      return at(Path.of(uri)).equals(this);
+      return at(Path.of(uri)).equals(this) && seamAt(length).equals(seam);
     } catch (IOException gone) {
       return false;
     }

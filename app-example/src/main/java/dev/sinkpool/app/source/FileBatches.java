@@ -18,11 +18,7 @@ record FileBatches(String source, int maxRecordSize, int maxBatchSize, Duration 
   record Part(FileRange range, Span span) {
     /** The same part, from a later position. */
     Part narrowedTo(Span rest) {
-      return range.isRaggedEnd()
-          ? new Part(range, rest)
-          : new Part(
-              new FileRange(range.file(), rest.from(), rest.until(), false, range.maxRecordSize()),
-              rest);
+      return new Part(range.isRaggedEnd() ? range : range.startingAt(rest.from()), rest);
     }
   }
 
@@ -51,10 +47,7 @@ record FileBatches(String source, int maxRecordSize, int maxBatchSize, Duration 
             entry.file().isGzip() || end - from <= rangeSize
                 ? end
                 : Math.min(end, entry.file().lineStartAfter(from + rangeSize));
-        parts.add(
-            new Part(
-                new FileRange(entry.file(), from, until, false, maxRecordSize),
-                new Span(source, shard, from, until)));
+        parts.add(new Part(range(entry, from, until, false), new Span(source, shard, from, until)));
         size += until - from;
         from = until;
       }
@@ -63,9 +56,7 @@ record FileBatches(String source, int maxRecordSize, int maxBatchSize, Duration 
           && hasSettled(entry)
           && progress.lowest(raggedShard(entry), 0) == 0) {
         parts.add(
-            new Part(
-                new FileRange(entry.file(), end, end, true, maxRecordSize),
-                new Span(source, raggedShard(entry), 0, 1)));
+            new Part(range(entry, end, end, true), new Span(source, raggedShard(entry), 0, 1)));
       }
     }
     return parts;
@@ -77,6 +68,17 @@ record FileBatches(String source, int maxRecordSize, int maxBatchSize, Duration 
    */
   static String raggedShard(Inbox.Entry entry) {
     return entry.known().shard() + "#ragged at " + entry.end().offset();
+  }
+
+  private FileRange range(Inbox.Entry entry, long from, long until, boolean isRaggedEnd) {
+    return new FileRange(
+        entry.file(),
+        entry.known().length(),
+        entry.known().seam(),
+        from,
+        until,
+        isRaggedEnd,
+        maxRecordSize);
   }
 
   private boolean hasSettled(Inbox.Entry entry) {

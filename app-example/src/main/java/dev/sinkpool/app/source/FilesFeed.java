@@ -51,7 +51,7 @@ final class FilesFeed implements Source.Feed<Object> {
     this.batches = batches;
     this.progress = progress;
     this.once = once;
-    inbox.scan(); // It takes two looks to forget a file.
+    look(); // It takes two looks to forget a file.
     this.files = look();
   }
 
@@ -75,16 +75,21 @@ final class FilesFeed implements Source.Feed<Object> {
     } catch (Exception e) { // SparkException is checked, but Scala does not declare it.
       if (e instanceof SinkException
           || (!(e instanceof NoSuchFileException)
-              && parts.stream().allMatch(part -> part.range().file().isStillThere()))) {
+              && parts.stream().allMatch(part -> part.range().isIntact()))) {
+        throw e;
+      }
+      List<Inbox.Entry> planned = files;
+      files = look();
+      if (files.equals(planned)) {
         throw e;
       }
       log.warn("a file was moved or replaced while it was being read; planning the batch again");
-      files = look();
       return false;
     }
   }
 
   private List<Inbox.Entry> look() throws IOException {
+    List<KnownFile> before = state.files();
     List<Inbox.Entry> found = inbox.scan();
     Set<String> shards =
         Stream.concat(
@@ -93,7 +98,11 @@ final class FilesFeed implements Source.Feed<Object> {
                     .filter(entry -> entry.end().isRagged())
                     .map(FileBatches::raggedShard))
             .collect(Collectors.toSet());
+    // In this order, or a crash could leave positions for a later file of that name to inherit.
     progress.keepOnly(shards::contains);
+    if (!state.files().equals(before)) {
+      state.save();
+    }
     return found;
   }
 

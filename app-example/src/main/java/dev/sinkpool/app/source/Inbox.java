@@ -58,7 +58,8 @@ final class Inbox {
   }
 
   /**
-   * Looks at the directory, saves what it learnt, and returns the files in order of their names.
+   * Looks at the directory, updates the state's list without saving it, and returns the files in
+   * order of their names.
    */
   List<Entry> scan() throws IOException {
     Map<Path, BasicFileAttributes> listed = list();
@@ -100,16 +101,13 @@ final class Inbox {
   }
 
   /** One listing can miss a file that is being renamed, so it takes two to forget one. */
-  private void remember(Map<String, KnownFile> missing) throws IOException {
+  private void remember(Map<String, KnownFile> missing) {
     missing.keySet().removeAll(missedOnce);
     missedOnce = Set.copyOf(missing.keySet());
     List<KnownFile> files =
         Stream.concat(entries.values().stream().map(Entry::known), missing.values().stream())
             .toList();
-    if (!files.equals(state.files())) {
-      state.setFiles(files);
-      state.save();
-    }
+    state.setFiles(files);
   }
 
   private Entry inspect(
@@ -178,6 +176,15 @@ final class Inbox {
         } catch (NoSuchFileException justRemoved) {
           // There is nothing to read.
         }
+      }
+    }
+    // A file that has several names, as under a link to the current log, is read under one.
+    Set<String> keys = new HashSet<>();
+    for (Path file :
+        listed.keySet().stream().sorted(Comparator.comparing(Files::isSymbolicLink)).toList()) {
+      String key = keyOf(requireNonNull(listed.get(file)));
+      if (!key.isEmpty() && !keys.add(key)) {
+        listed.remove(file);
       }
     }
     return listed;

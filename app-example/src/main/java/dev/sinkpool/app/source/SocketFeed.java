@@ -1,6 +1,7 @@
 package dev.sinkpool.app.source;
 
 import dev.sinkpool.api.internal.Deadline;
+import dev.sinkpool.api.internal.Text;
 import dev.sinkpool.app.input.Encoding;
 import dev.sinkpool.app.input.JsonRecord;
 import dev.sinkpool.app.input.LineScanner;
@@ -39,6 +40,7 @@ final class SocketFeed implements Source.Feed<Object> {
   private final boolean once;
   private Socket socket;
   private Thread reader;
+  private volatile @Nullable IOException failure;
   private volatile Instant lastLine = Instant.now();
 
   private List<JsonRecord> buffer = new ArrayList<>();
@@ -75,7 +77,10 @@ final class SocketFeed implements Source.Feed<Object> {
                   put(lines.record(place), Math.min(maxRecordSize, lines.offset() - lines.start()));
                 }
               } catch (IOException | InterruptedException e) {
-                log.debug("the source's connection ended", e);
+                failure =
+                    new IOException(
+                        "the connection to the source at " + address + " failed: " + Text.reason(e),
+                        e);
               }
             },
             "sinkpool-socket-source");
@@ -112,6 +117,14 @@ final class SocketFeed implements Source.Feed<Object> {
   public boolean deliver(JavaRDD<Object> tick) throws IOException {
     boolean ended = !reader.isAlive();
     boolean idle = !writeBuffer();
+    IOException broken = failure;
+    if (ended && broken != null) {
+      if (once) {
+        throw broken;
+      }
+      failure = null;
+      log.warn("{}", broken.getMessage());
+    }
     if (ended && !once) {
       reconnect();
     }
@@ -138,7 +151,11 @@ final class SocketFeed implements Source.Feed<Object> {
 
   @Override
   public void drain() throws IOException {
-    socket.close();
+    try {
+      socket.shutdownInput(); // Unlike closing, this lets a last line without a break through.
+    } catch (IOException alreadyEnded) {
+      log.debug("the source's connection had ended", alreadyEnded);
+    }
     for (boolean ended = false; !ended; ) {
       ended = !reader.isAlive();
       writeBuffer();

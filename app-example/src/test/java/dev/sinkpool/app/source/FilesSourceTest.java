@@ -131,6 +131,28 @@ class FilesSourceTest extends SourceFixture {
   }
 
   @Test
+  void aFileThatIsReplacedUnderABatchIsReadAsTheNewFileAlone() throws IOException {
+    Path file = append("a", lines(1, 2));
+    try (var feed = open(FILES, true, output("once", memory, Guarantee.EXACTLY_ONCE))) {
+      Files.writeString(file, lines(1, 30));
+      assertThat(feed.deliver(null)).isFalse();
+      feed.deliver(null);
+    }
+
+    assertThat(ids(memory)).containsExactly(1L, 30L);
+    assertThat(letters.records()).isEmpty();
+  }
+
+  @Test
+  void aLinkBesideItsTargetIsNotASecondFile() throws IOException {
+    Path file = append("log", lines(1));
+    Files.createSymbolicLink(file.resolveSibling("current"), file);
+    runOnce(FILES);
+
+    assertThat(ids(memory)).containsExactly(1L);
+  }
+
+  @Test
   void aFileThatIsRenamedUnderABatchIsFoundAgain() throws IOException {
     Path file = append("a", lines(1));
     try (var feed = open(FILES, true, output("memory", memory, Guarantee.AT_LEAST_ONCE))) {

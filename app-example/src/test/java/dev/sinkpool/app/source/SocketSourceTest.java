@@ -1,8 +1,11 @@
 package dev.sinkpool.app.source;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
+import dev.sinkpool.pool.Guarantee;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
@@ -12,6 +15,24 @@ import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 
 class SocketSourceTest extends SourceFixture {
+  @Test
+  void aStopDeliversALastLineThatHasNoBreakYet() throws Exception {
+    try (var server = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
+        var feed =
+            open(
+                "type = socket, host = \"127.0.0.1\", port = " + server.getLocalPort(),
+                false,
+                output("memory", memory, Guarantee.AT_LEAST_ONCE));
+        Socket client = server.accept()) {
+      client.getOutputStream().write("{\"id\":1}\n{\"id\":2}".getBytes(UTF_8));
+      await().until(() -> !feed.deliver(null) && memory.records().size() == 1);
+
+      feed.drain();
+    }
+
+    assertThat(texts(memory)).containsExactly("{\"id\":1}", "{\"id\":2}");
+  }
+
   @Test
   void deliversEachLineUntilThePeerClosesAndGarblesNone() throws Exception {
     try (var server = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {

@@ -367,6 +367,10 @@ public final class ConfigBlock {
     if (value.valueType() == ConfigValueType.OBJECT) {
       return "a block";
     }
+    if (value.unwrapped() instanceof List<?> list
+        && list.stream().anyMatch(item -> item instanceof Map || item instanceof List)) {
+      return "a list";
+    }
     return CONFIDENTIAL.matcher(key).find()
         ? "(hidden)"
         : value.render(ConfigRenderOptions.concise());
