@@ -34,7 +34,7 @@
     <!-- JUnit tags of the slow suites. Each has a profile of the same name that runs it alone. -->
     <tests.excluded>chaos,interop,containers</tests.excluded>
     <tests.included></tests.included>
-    <tests.jvm>@${maven.multiModuleProjectDirectory}/bin/jvm.options -Xmx1g -XX:TieredStopAtLevel=1</tests.jvm>
+    <tests.jvm>@../bin/jvm.options -Xmx1g -XX:TieredStopAtLevel=1</tests.jvm>
     <lint.also></lint.also>
     <launcher.phase>none</launcher.phase>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/target/.* -Xep:StringSplitter:OFF</errorprone>

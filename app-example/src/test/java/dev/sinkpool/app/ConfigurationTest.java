@@ -1,7 +1,10 @@
 // needs: tcp
 package dev.sinkpool.app;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.sinkpool.servers.LineCollector;
@@ -90,6 +93,21 @@ class ConfigurationTest {
       assertThat(result.status()).isZero();
       assertThat(workspace.directory().toFile().list()).containsOnly("in", "pipeline.conf");
     }
+  }
+
+  @Test
+  void aLegacyCodePageIsHarmlessInACommentAndRefusedInAValue() throws IOException {
+    Path file = workspace.pipeline(SOURCE + SINK + "# café\nstate-dir = ${?NO_SUCH_VARIABLE}");
+    Files.writeString(file, Files.readString(file), ISO_8859_1);
+    assertThatCode(() -> Pipeline.of(file)).doesNotThrowAnyException();
+
+    Files.writeString(
+        file,
+        Files.readString(file, ISO_8859_1).replace("# café", "dead-letter-dir = café"),
+        ISO_8859_1);
+    assertThatThrownBy(() -> Pipeline.of(file))
+        .hasMessageStartingWith(
+            "pipeline.conf: 4: sinkpool.dead-letter-dir holds bytes that are not UTF-8");
   }
 
   @Test

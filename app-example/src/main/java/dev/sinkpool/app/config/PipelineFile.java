@@ -11,6 +11,7 @@ import com.typesafe.config.ConfigIncluder;
 import com.typesafe.config.ConfigObject;
 import com.typesafe.config.ConfigOriginFactory;
 import com.typesafe.config.ConfigParseOptions;
+import com.typesafe.config.ConfigRenderOptions;
 import com.typesafe.config.ConfigSyntax;
 import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.api.config.InvalidSettingException;
@@ -19,7 +20,6 @@ import dev.sinkpool.app.input.Encoding;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.charset.CharacterCodingException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Set;
@@ -48,8 +48,6 @@ public final class PipelineFile {
         }
       }
       return top.require("sinkpool").block("sinkpool");
-    } catch (CharacterCodingException e) {
-      throw new InvalidSettingException(file + " holds bytes that are not UTF-8; save it as UTF-8");
     } catch (IOException e) {
       throw new InvalidSettingException("cannot read " + file + ": " + Text.reason(e));
     } catch (ConfigException e) {
@@ -63,13 +61,16 @@ public final class PipelineFile {
     byte[] bytes =
         isGzip ? readLimited(new GZIPInputStream(new ByteArrayInputStream(saved))) : saved;
     String text =
-        Encoding.of(bytes).decode(bytes).replaceAll("\r\n?", "\n").replaceFirst("\\x1A\\z", "");
+        new String(bytes, Encoding.of(bytes).charset())
+            .replaceFirst("^\uFEFF", "")
+            .replaceAll("\r\n?", "\n")
+            .replaceFirst("\\x1A\\z", "");
     var options =
         ConfigParseOptions.defaults()
             .setSyntax(ConfigSyntax.CONF)
             .setOriginDescription(String.valueOf(file.getFileName()));
     try {
-      return ConfigFactory.parseString(text, options.setIncluder(new Beside(file)));
+      return requireDecoded(ConfigFactory.parseString(text, options.setIncluder(new Beside(file))));
     } catch (ConfigException.Parse e) {
       // The parser quotes what it stumbled over, which may be part of a password.
       int line = e.origin() == null ? 1 : e.origin().lineNumber();
@@ -81,6 +82,21 @@ public final class PipelineFile {
                   + ": this is not valid HOCON; write KEY = VALUE, and put a value with special characters in double quotes")
           : e;
     }
+  }
+
+  /** Bytes of a legacy code page do no harm in a comment, but would garble a key or a value. */
+  private static Config requireDecoded(Config config) {
+    for (var entry : config.entrySet()) {
+      if ((entry.getKey() + entry.getValue().render(ConfigRenderOptions.concise()))
+          .contains("\uFFFD")) {
+        throw new InvalidSettingException(
+            entry.getValue().origin().description()
+                + ": "
+                + entry.getKey()
+                + " holds bytes that are not UTF-8; save the file as UTF-8");
+      }
+    }
+    return config;
   }
 
   private static byte[] readLimited(InputStream in) throws IOException {

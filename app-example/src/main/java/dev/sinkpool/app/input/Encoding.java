@@ -40,9 +40,13 @@ public enum Encoding {
     return hex.matches("feff.*|00(?!00)..00..") ? UTF_16BE : UTF_8;
   }
 
+  public Charset charset() {
+    return Charset.forName(charset);
+  }
+
   /** The text, without a byte-order mark. */
-  public String decode(byte[] bytes) throws CharacterCodingException {
-    String text = Charset.forName(charset).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+  String decode(byte[] bytes) throws CharacterCodingException {
+    String text = charset().newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
     return text.startsWith("\uFEFF") ? text.substring(1) : text;
   }
 
