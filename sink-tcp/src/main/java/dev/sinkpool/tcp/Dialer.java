@@ -38,10 +38,9 @@ record Dialer(
     }
     String reasons =
         failures.stream().map(Text::reason).distinct().collect(Collectors.joining("; "));
-    // A refused certificate stays refused, whatever else was away.
-    throw failures.stream().anyMatch(FatalException.class::isInstance)
-            && (endpoints.size() == 1
-                || failures.stream().allMatch(FatalException.class::isInstance))
+    // A name's other addresses would be refused alike; another endpoint may yet come back.
+    long refusals = failures.stream().filter(FatalException.class::isInstance).count();
+    throw refusals == failures.size() || (refusals > 0 && endpoints.size() == 1)
         ? new FatalException(reasons, failures.get(0))
         : new TransientException(reasons, failures.get(0));
   }

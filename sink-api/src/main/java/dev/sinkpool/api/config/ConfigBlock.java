@@ -5,8 +5,6 @@ import static java.util.Objects.requireNonNull;
 import com.typesafe.config.Config;
 import com.typesafe.config.ConfigException;
 import com.typesafe.config.ConfigFactory;
-import com.typesafe.config.ConfigOrigin;
-import com.typesafe.config.ConfigRenderOptions;
 import com.typesafe.config.ConfigUtil;
 import com.typesafe.config.ConfigValue;
 import com.typesafe.config.ConfigValueType;
@@ -30,8 +28,6 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /**
  * One block of a configuration, read key by key.
@@ -41,8 +37,6 @@ import java.util.regex.Pattern;
  * refuses the rest. Every problem is an {@link InvalidSettingException}. Not thread-safe.
  */
 public final class ConfigBlock {
-  private static final Pattern CONFIDENTIAL =
-      Pattern.compile("(?i)pass|pwd|secret|token|url|jaas|properties");
 
   private final Config config;
   private final String prefix;
@@ -105,7 +99,7 @@ public final class ConfigBlock {
             prefix
                 + key
                 + " is missing from the block at "
-                + where(config.origin())
+                + Quoting.place(config.origin())
                 + misspelt
                     .map(
                         typed ->
@@ -137,7 +131,7 @@ public final class ConfigBlock {
             new ConfigBlock(
                 has(key)
                     ? get(key, "a block in { }", config::getConfig)
-                    : ConfigFactory.empty(where(config.origin())),
+                    : ConfigFactory.empty(Quoting.place(config.origin())),
                 prefix + ConfigUtil.joinPath(key) + ".",
                 directory));
   }
@@ -298,7 +292,11 @@ public final class ConfigBlock {
         throw e;
       }
       throw new InvalidSettingException(
-          prefix.replaceFirst("\\.$", " ") + "(" + where(config.origin()) + "): " + e.getMessage());
+          prefix.replaceFirst("\\.$", " ")
+              + "("
+              + Quoting.place(config.origin())
+              + "): "
+              + e.getMessage());
     }
   }
 
@@ -311,7 +309,7 @@ public final class ConfigBlock {
       // The value of a key that nobody knows may well be a password.
       String shown =
           meant
-              .filter(name -> !CONFIDENTIAL.matcher(name).find())
+              .filter(name -> !Quoting.isConfidential(name))
               .map(name -> " is " + show(key) + ", but")
               .orElse("");
       throw new InvalidSettingException(
@@ -359,27 +357,10 @@ public final class ConfigBlock {
   }
 
   private String locate(String key) {
-    return prefix + key + " (" + where(value(key).origin()) + ")";
+    return prefix + key + " (" + Quoting.place(value(key).origin()) + ")";
   }
 
   private String show(String key) {
-    ConfigValue value = value(key);
-    if (value.valueType() == ConfigValueType.OBJECT) {
-      return "a block";
-    }
-    if (value.unwrapped() instanceof List<?> list
-        && list.stream().anyMatch(item -> item instanceof Map || item instanceof List)) {
-      return "a list";
-    }
-    return CONFIDENTIAL.matcher(key).find()
-        ? "(hidden)"
-        : value.render(ConfigRenderOptions.concise());
-  }
-
-  private static String where(ConfigOrigin origin) {
-    // Descriptions read "pipeline.conf: 12", "pipeline.conf: 3-9" or "merge of a.conf: 1,b.conf:
-    // 2".
-    Matcher place = Pattern.compile("^(?:merge of )?(.*?): ?(\\d+)").matcher(origin.description());
-    return place.find() ? place.group(1) + ":" + place.group(2) : origin.description();
+    return Quoting.value(key, value(key));
   }
 }
