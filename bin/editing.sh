@@ -29,5 +29,6 @@ need_maven() {
 
 # New names change the order of imports and the length of lines, and the build checks both.
 reformat() {
-  mvn -B -q spotless:apply >&2
+  local output
+  output=$(mvn -B -q spotless:apply 2>&1) || refuse "the files are written, but mvn spotless:apply failed: $output"
 }

@@ -17,7 +17,7 @@ build() {
     echo "sinkpool: building needs Maven, and mvn is not on the PATH" >&2
     exit 2
   fi
-  echo "building $module; the first time, Maven downloads Spark" >&2
+  echo "building $module; a first build downloads Spark, which takes minutes" >&2
   log=$(mktemp)
   if ! (cd "$root" && mvn -B -q -Dquick -DskipTests -pl "$module" -am package) >"$log" 2>&1 </dev/null; then
     rm -f "$root/$module/target/runtime.classpath"

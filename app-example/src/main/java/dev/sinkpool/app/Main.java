@@ -1,5 +1,6 @@
 package dev.sinkpool.app;
 
+import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.config.InvalidSettingException;
 import dev.sinkpool.api.internal.Require;
@@ -103,7 +104,12 @@ public final class Main {
       if (cause instanceof InvalidSettingException
           || cause instanceof SinkException
           || cause instanceof IOException) {
-        System.err.println("sinkpool: " + Text.reason(cause));
+        System.err.println(
+            "sinkpool: "
+                + Text.reason(cause)
+                + (cause instanceof BadRecordException
+                    ? " (dead-letter-dir would set such records aside)"
+                    : ""));
         return cause instanceof InvalidSettingException ? 2 : 1;
       }
     }

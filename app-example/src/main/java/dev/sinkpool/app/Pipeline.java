@@ -98,15 +98,19 @@ public final class Pipeline {
    */
   public void run(boolean once, Stop stop, PrintStream console)
       throws IOException, InterruptedException {
-    outputs.forEach(output -> output.delivery().validated());
+    Outputs writing = new Outputs(outputs, console);
     Duration interval =
         once
             ? Collections.min(List.of(SHORTEST_WAIT, settings.batchInterval()))
             : settings.batchInterval();
     try (var spark = new JavaStreamingContext(conf, Durations.milliseconds(interval.toMillis()));
-        Source.Feed<?> feed = source.open(spark, new Outputs(outputs, console), once)) {
+        Source.Feed<?> feed = source.open(spark, writing, once)) {
+      outputs.forEach(output -> output.delivery().validated());
       addOutput(feed, once, stop);
       spark.start();
+      if (!once) {
+        console.println("streaming until Ctrl-C or SIGTERM");
+      }
       while (!finished && !stop.isRequested()) {
         if (spark.awaitTerminationOrTimeout(20)) {
           throw new IOException("Spark has stopped");
@@ -116,6 +120,9 @@ public final class Pipeline {
       if (once && !drained) {
         throw new IOException(
             "stopped before the source was drained; another run delivers the rest");
+      }
+      if (once && !writing.hasWritten()) {
+        console.println("the source holds nothing new");
       }
     } finally {
       Pools.closeAll();

@@ -10,13 +10,22 @@ import dev.sinkpool.api.FatalException;
 import dev.sinkpool.pool.Pools;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.testkit.MemorySink;
+import java.io.IOException;
+import java.io.ObjectOutputStream;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.function.VoidFunction;
 import org.apache.spark.streaming.Durations;
 import org.apache.spark.streaming.api.java.JavaDStream;
 import org.apache.spark.streaming.api.java.JavaStreamingContext;
@@ -125,6 +134,48 @@ class CheckpointedStreamTest {
     assertThat(times)
         .isEqualTo(
             LongStream.range(0, times.size()).mapToObj(i -> times.get(0) + 250 * i).toList());
+  }
+
+  @Test
+  void sparkStartsABatchBeforeItsCheckpointSoAnExactlyOnceSinkWaits() {
+    Set<Boolean> checkpointedAtStart = ConcurrentHashMap.newKeySet();
+    Set<Boolean> checkpointedAtWrite = ConcurrentHashMap.newKeySet();
+    Predicate<Long> isCheckpointed =
+        time ->
+            Stream.of(checkpoint.toFile().list())
+                .filter(name -> name.matches("checkpoint-\\d+"))
+                .anyMatch(name -> Long.parseLong(name.replace("checkpoint-", "")) >= time);
+    second.refuse(
+        time -> {
+          checkpointedAtStart.add(isCheckpointed.test(time));
+          return false;
+        });
+    first.refuse(
+        time -> {
+          checkpointedAtWrite.add(isCheckpointed.test(time));
+          return false;
+        });
+
+    startOrRecover(
+        stream -> {
+          Sinks.write(stream, Sink.of("plain", second));
+          Sinks.write(stream, Sink.of("once", first, exactlyOnce()));
+          stream.foreachRDD(new SlowToCheckpoint());
+        });
+    await().atMost(Duration.ofSeconds(40)).until(() -> first.records().size() >= 3);
+
+    assertThat(checkpointedAtStart).contains(false);
+    assertThat(checkpointedAtWrite).containsOnly(true);
+  }
+
+  private static final class SlowToCheckpoint implements VoidFunction<JavaRDD<Long>> {
+    @Override
+    public void call(JavaRDD<Long> batch) {}
+
+    private void writeObject(ObjectOutputStream out) throws IOException {
+      LockSupport.parkNanos(Duration.ofMillis(500).toNanos());
+      out.defaultWriteObject();
+    }
   }
 
   @Test

@@ -3,8 +3,8 @@ package dev.sinkpool.app.demo;
 
 import dev.sinkpool.servers.LineCollector;
 import java.io.IOException;
+import java.io.PrintStream;
 import java.util.BitSet;
-import java.util.Optional;
 
 /** A TCP server that notes the id of each line. */
 final class CollectorTarget implements DemoTarget {
@@ -36,9 +36,7 @@ final class CollectorTarget implements DemoTarget {
 
   /** Plain TCP would lose what was in flight, so this server is left alone. */
   @Override
-  public Optional<String> disturb() {
-    return Optional.empty();
-  }
+  public void disturb(PrintStream console) {}
 
   @Override
   public void close() throws IOException {

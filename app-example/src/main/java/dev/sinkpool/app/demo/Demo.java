@@ -72,7 +72,7 @@ public final class Demo {
   private Duration watch(EventFiles events, Path directory)
       throws IOException, InterruptedException {
     Pipeline pipeline = pipeline(directory, "metrics.port = 9464");
-    console.println("streaming until Ctrl-C");
+
     var producer = new FutureTask<>(() -> produce(events));
     Deadline.daemon(producer, "demo-producer").start();
     try {
@@ -93,7 +93,7 @@ public final class Demo {
       for (int second = 1; !stop.isRequested(); second++) {
         events.add(WATCHED_EVENTS_A_SECOND, second % 15 == 0);
         for (DemoTarget target : second % 40 == 20 ? targets : List.<DemoTarget>of()) {
-          target.disturb().ifPresent(console::println);
+          target.disturb(console);
         }
         Thread.sleep(1_000);
       }

@@ -2,7 +2,7 @@ package dev.sinkpool.app.demo;
 
 import java.io.Closeable;
 import java.io.IOException;
-import java.util.Optional;
+import java.io.PrintStream;
 
 /** An embedded server that the demo writes to. */
 interface DemoTarget extends Closeable {
@@ -16,7 +16,7 @@ interface DemoTarget extends Closeable {
   Found readBack();
 
   /** Causes a fault that the pipeline should ride out, and says which. */
-  Optional<String> disturb() throws IOException;
+  void disturb(PrintStream console) throws IOException;
 
   /** The number of records, and of different ids among them. */
   record Found(long records, long ids) {}

@@ -3,8 +3,8 @@ package dev.sinkpool.app.demo;
 
 import dev.sinkpool.servers.PostgresServer;
 import java.io.IOException;
+import java.io.PrintStream;
 import java.time.Duration;
-import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
 
 /** A table without a key, so that only the ledger keeps a record from arriving twice. */
@@ -34,11 +34,11 @@ final class PostgresTarget implements DemoTarget {
   }
 
   @Override
-  public Optional<String> disturb() throws IOException {
+  public void disturb(PrintStream console) throws IOException {
+    console.println("stopping PostgreSQL for three seconds");
     server.stop();
     LockSupport.parkNanos(Duration.ofSeconds(3).toNanos());
     server.start();
-    return Optional.of("restarted PostgreSQL");
   }
 
   @Override

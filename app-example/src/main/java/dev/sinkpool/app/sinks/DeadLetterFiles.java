@@ -21,12 +21,15 @@ import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.Locale;
 import java.util.UUID;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
  * A transport for dead letters. Each commit becomes one file, which appears whole or not at all.
  */
 record DeadLetterFiles(URI directory) implements ConnectionFactory<DeadLetter> {
+  private static final AtomicBoolean ANNOUNCED = new AtomicBoolean();
   private static final DateTimeFormatter STAMP =
       DateTimeFormatter.ofPattern("uuuuMMdd'T'HHmmss'Z'", Locale.ROOT).withZone(ZoneOffset.UTC);
 
@@ -86,6 +89,10 @@ record DeadLetterFiles(URI directory) implements ConnectionFactory<DeadLetter> {
               draft,
               directory.resolve(STAMP.format(Instant.now()) + "-" + UUID.randomUUID() + ".jsonl"));
           draft = null;
+          if (!ANNOUNCED.getAndSet(true)) {
+            LoggerFactory.getLogger(DeadLetterFiles.class)
+                .warn("records were rejected; they and the reasons are in {}", directory);
+          }
         }
       } catch (IOException e) {
         throw failure(e);

@@ -1,5 +1,6 @@
 package dev.sinkpool.app.source;
 
+import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.app.input.JsonRecord;
 import dev.sinkpool.app.sinks.Output;
@@ -11,6 +12,7 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -72,6 +74,9 @@ final class FilesFeed implements Source.Feed<Object> {
         outputs.writeBatch(output -> write(batch, output));
       }
       return batch.isEmpty();
+    } catch (BadRecordException e) {
+      releaseUndelivered(parts);
+      throw e;
     } catch (Exception e) { // SparkException is checked, but Scala does not declare it.
       if (e instanceof SinkException
           || (!(e instanceof NoSuchFileException)
@@ -86,6 +91,28 @@ final class FilesFeed implements Source.Feed<Object> {
       log.warn("a file was moved or replaced while it was being read; planning the batch again");
       return false;
     }
+  }
+
+  /** The user may now mend the bad line. That must not make a new file of what was delivered. */
+  private void releaseUndelivered(List<FileBatches.Part> batch) throws IOException {
+    Map<String, Long> delivered = progress.furthest();
+    for (FileBatches.Part part : batch) {
+      String shard = part.span().shard();
+      if (!part.range().isRaggedEnd() && part.range().isIntact()) {
+        long length = delivered.getOrDefault(shard, 0L);
+        String seam = part.range().file().seamAt(length);
+        state.setFiles(
+            state.files().stream()
+                .map(
+                    known ->
+                        known.shard().equals(shard)
+                            ? new KnownFile(
+                                shard, known.uri(), known.key(), known.head(), length, seam)
+                            : known)
+                .toList());
+      }
+    }
+    state.save();
   }
 
   private List<Inbox.Entry> look() throws IOException {

@@ -120,6 +120,11 @@ final class Inbox {
     String key = keyOf(attributes);
     KnownFile before = recognize(file, key, unclaimed.values());
     String shard = before != null ? before.shard() : newShard(file, taken);
+    if (before == null
+        && unclaimed.values().stream()
+            .anyMatch(known -> known.length() > 0 && known.uri().equals(file.uri().toString()))) {
+      log.warn("{} was rewritten, so it is read again from its start", file.name());
+    }
     unclaimed.remove(shard);
     InputFile.End end = file.endAfter(before == null ? 0 : before.length(), maxRecordSize);
     KnownFile known =

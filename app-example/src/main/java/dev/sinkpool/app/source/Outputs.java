@@ -6,12 +6,13 @@ import java.io.IOException;
 import java.io.PrintStream;
 import java.util.List;
 import java.util.StringJoiner;
+import java.util.concurrent.atomic.AtomicLong;
 
 /** The pipeline's sinks, written one after another, with a line of progress for each batch. */
 public final class Outputs {
   private final List<Output> outputs;
   private final PrintStream console;
-  private long batches;
+  private final AtomicLong batches = new AtomicLong();
 
   public Outputs(List<Output> outputs, PrintStream console) {
     this.outputs = outputs;
@@ -21,6 +22,10 @@ public final class Outputs {
   /** One sink's share of a batch. */
   interface Write {
     Totals to(Output output) throws IOException;
+  }
+
+  public boolean hasWritten() {
+    return batches.get() > 0;
   }
 
   List<Output> all() {
@@ -40,7 +45,7 @@ public final class Outputs {
     }
     console.println(
         "batch "
-            + ++batches
+            + batches.incrementAndGet()
             + ": "
             + line
             + " in "

@@ -4,8 +4,10 @@ import dev.sinkpool.app.sinks.Output;
 import dev.sinkpool.app.state.StateDirectory;
 import dev.sinkpool.pool.Span;
 import java.io.IOException;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.Predicate;
@@ -51,6 +53,25 @@ final class Progress {
         .mapToLong(output -> positionOf(output, shard).orElse(start))
         .min()
         .orElse(start);
+  }
+
+  /** For each shard, the end of the last thing that any sink is known to hold, gaps or not. */
+  Map<String, Long> furthest() {
+    Map<String, Long> furthest = new HashMap<>();
+    state
+        .sinks(source)
+        .forEach(
+            sink ->
+                state
+                    .positions(source, sink)
+                    .forEach((shard, position) -> furthest.merge(shard, position, Math::max)));
+    outputs.forEach(
+        output ->
+            output
+                .sink()
+                .committed(source)
+                .forEach(span -> furthest.merge(span.shard(), span.until(), Math::max)));
+    return furthest;
   }
 
   /** The part of a span that the sink does not have. */

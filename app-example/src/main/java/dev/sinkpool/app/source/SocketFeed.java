@@ -40,6 +40,7 @@ final class SocketFeed implements Source.Feed<Object> {
   private final boolean once;
   private Socket socket;
   private Thread reader;
+  private boolean warned;
   private volatile @Nullable IOException failure;
   private volatile Instant lastLine = Instant.now();
 
@@ -144,8 +145,12 @@ final class SocketFeed implements Source.Feed<Object> {
     try {
       socket = connector.connect();
       reader = startReading(socket);
+      warned = false;
     } catch (IOException e) {
-      log.warn("{}; trying again", e.getMessage());
+      if (!warned) {
+        log.warn("{}; trying again with each batch", e.getMessage());
+      }
+      warned = true;
     }
   }
 

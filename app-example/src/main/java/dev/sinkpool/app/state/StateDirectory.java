@@ -104,6 +104,11 @@ public final class StateDirectory implements Closeable {
         .computeIfAbsent(sink, name -> new TreeMap<>());
   }
 
+  /** The sinks that have positions, whether or not they are still configured. */
+  public Set<String> sinks(String source) {
+    return Set.copyOf(state.positions().getOrDefault(source, Map.of()).keySet());
+  }
+
   /** Drops shards from the positions of every sink, also of one that is no longer configured. */
   public void forget(String source, Set<String> shards) {
     state

@@ -3,10 +3,14 @@ package dev.sinkpool.app.source;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.app.input.JsonRecord;
 import dev.sinkpool.app.sinks.Output;
 import dev.sinkpool.pool.Guarantee;
+import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.SinkSettings;
+import dev.sinkpool.spark.Delivery;
 import dev.sinkpool.testkit.MemorySink;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -141,6 +145,23 @@ class FilesSourceTest extends SourceFixture {
 
     assertThat(ids(memory)).containsExactly(1L, 30L);
     assertThat(letters.records()).isEmpty();
+  }
+
+  @Test
+  void mendingTheLineThatStoppedTheStreamDeliversNothingTwice() throws IOException {
+    Sink<JsonRecord> sink =
+        Sink.of("strict", memory, SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build());
+    Output strict = new Output(sink, Delivery.to(sink));
+    memory.refuse(record -> record.toString().contains("666"));
+    Path file = append("a", lines(1, 2));
+    runOnce(FILES, strict);
+    append("a", lines(3, 666));
+    assertThatThrownBy(() -> runOnce(FILES, strict)).isInstanceOf(BadRecordException.class);
+
+    Files.writeString(file, lines(1, 2, 3, 4));
+    runOnce(FILES, strict);
+
+    assertThat(ids(memory)).containsExactly(1L, 2L, 3L, 4L);
   }
 
   @Test

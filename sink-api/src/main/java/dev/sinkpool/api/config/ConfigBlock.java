@@ -94,21 +94,15 @@ public final class ConfigBlock {
   public ConfigBlock require(String... keys) {
     for (String key : keys) {
       if (!has(key)) {
-        Optional<String> misspelt = Spelling.nearest(key, unknownKeys());
-        throw new InvalidSettingException(
-            prefix
-                + key
-                + " is missing from the block at "
-                + Quoting.place(config.origin())
-                + misspelt
-                    .map(
-                        typed ->
-                            "; did you mean it by "
-                                + locate(typed)
-                                + ", which is "
-                                + show(typed)
-                                + "?")
-                    .orElse(""));
+        throw Spelling.nearest(key, unknownKeys())
+            .map(typed -> unknown(typed, Optional.of(key)))
+            .orElseGet(
+                () ->
+                    new InvalidSettingException(
+                        prefix
+                            + key
+                            + " is missing from the block at "
+                            + Quoting.place(config.origin())));
       }
     }
     return this;
@@ -304,23 +298,25 @@ public final class ConfigBlock {
   public void rejectUnknownKeys() {
     List<String> unknown = unknownKeys();
     if (!unknown.isEmpty()) {
-      String key = unknown.get(0);
-      Optional<String> meant = Spelling.nearest(key, known);
-      // The value of a key that nobody knows may well be a password.
-      String shown =
-          meant
-              .filter(name -> !Quoting.isConfidential(name))
-              .map(name -> " is " + show(key) + ", but")
-              .orElse("");
-      throw new InvalidSettingException(
-          locate(key)
-              + shown
-              + " is not a known key; "
-              + meant
-                  .map(name -> "did you mean " + name + "?")
-                  .orElse("the keys here are " + String.join(", ", known)));
+      throw unknown(unknown.get(0), Spelling.nearest(unknown.get(0), known));
     }
     children.values().forEach(ConfigBlock::rejectUnknownKeys);
+  }
+
+  private InvalidSettingException unknown(String key, Optional<String> meant) {
+    // The value of a key that nobody knows may well be a password.
+    String shown =
+        meant
+            .filter(name -> !Quoting.isConfidential(name))
+            .map(name -> " is " + show(key) + ", but")
+            .orElse("");
+    return new InvalidSettingException(
+        locate(key)
+            + shown
+            + " is not a known key; "
+            + meant
+                .map(name -> "did you mean " + name + "?")
+                .orElse("the keys here are " + String.join(", ", known)));
   }
 
   private List<String> unknownKeys() {

@@ -58,8 +58,8 @@ class ConfigBlockTest {
   @Test
   void pointsFromAMissingKeyToItsMisspelling() {
     assertThatThrownBy(() -> block("\ntabel = t").text("table"))
-        .hasMessageContaining("table is missing")
-        .hasMessageContaining("tabel (pipeline.conf:2)");
+        .hasMessage(
+            "tabel (pipeline.conf:2) is \"t\", but is not a known key; did you mean table?");
   }
 
   @ParameterizedTest
