@@ -14,6 +14,8 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.hadoop.hbase.client.Table;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -52,9 +54,22 @@ class HBaseIT {
         app.assertExits(0);
       }
 
+      workspace.drop(Workspace.records(5_000, 6_000));
+      try (var app = AppProcess.submit(workspace, List.of("--jars", clientJars()), "--once")) {
+        app.assertExits(0);
+      }
+
       assertThat(readBack(address))
-          .containsExactlyInAnyOrderElementsOf(Workspace.records(0, 5_000));
+          .containsExactlyInAnyOrderElementsOf(Workspace.records(0, 6_000));
     }
+  }
+
+  /** What {@code --packages} would bring. */
+  private static String clientJars() throws IOException {
+    return Stream.of(
+            Files.readString(Path.of("target/provided.classpath")).split(File.pathSeparator))
+        .filter(jar -> jar.matches(".*(hbase-shaded-client|opentelemetry|commons-logging)[^/]*"))
+        .collect(Collectors.joining(","));
   }
 
   private static List<String> readBack(String quorum) throws IOException {

@@ -49,18 +49,18 @@ public final class Ladder {
     try (var postgres = new PostgresServer();
         var spark = new JavaSparkContext(conf)) {
       postgres.execute("create table readings (id bigint, sensor text)");
-      console.printf(
-          Locale.ROOT,
-          "%d batches of %d partitions on 2 cores, after as many to warm up%n%n%-20s %9s %12s %10s%n",
-          BATCHES,
-          PARTITIONS,
-          "connection",
-          "rows",
-          "connections",
-          "rows/s");
-      for (Step step : STEPS) {
-        console.printf(Locale.ROOT, "%-20s %s%n", step.title(), outcome(step, spark, postgres));
-      }
+      console.println(
+          "writing "
+              + BATCHES
+              + " batches of "
+              + PARTITIONS
+              + " partitions in each way, after as many to warm up");
+      List<String> rows =
+          STEPS.stream()
+              .map(step -> String.format("%-20s %s", step.title(), outcome(step, spark, postgres)))
+              .toList();
+      console.printf("%n%-20s %9s %12s %10s%n", "connection", "rows", "connections", "rows/s");
+      rows.forEach(console::println);
     }
   }
 
