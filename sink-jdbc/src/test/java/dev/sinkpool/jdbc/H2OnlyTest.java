@@ -1,0 +1,47 @@
+package dev.sinkpool.jdbc;
+
+import static dev.sinkpool.jdbc.Database.fields;
+import static dev.sinkpool.jdbc.Database.write;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sinkpool.api.Fields;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** The types of H2 that the shared suite leaves out. */
+class H2OnlyTest {
+  private final Database db = Servers.h2(Optional.empty());
+
+  static Stream<Arguments> types() {
+    return Stream.of(
+        Arguments.of("json", Map.of("a", List.of(1, "é")), "{\"a\":[1,\"é\"]}"),
+        Arguments.of("enum('sad', 'o''k')", "o'k", "o'k"),
+        Arguments.of("varchar array", Arrays.asList("a,b", null), "[a,b, null]"),
+        Arguments.of("int array", new int[] {1, 2}, "[1, 2]"),
+        Arguments.of("interval day", "3", "INTERVAL '3' DAY"));
+  }
+
+  @ParameterizedTest(name = "{0}")
+  @MethodSource("types")
+  void roundTripsValuesAndNullsByInsertAndUpsert(String type, Object value, String shown) {
+    List<UnaryOperator<Jdbc.Builder<Fields>>> modes = List.of(it -> it, it -> it.upsertOn());
+    for (var mode : modes) {
+      String table = db.table("id int primary key, v " + type);
+
+      assertThat(
+              write(
+                  mode.apply(db.into(table)),
+                  List.of(fields("id,v", 1, value), fields("id,v", 2, null))))
+          .isEmpty();
+
+      assertThat(db.rows("select v from " + table + " order by id")).containsExactly(shown, "null");
+    }
+  }
+}
