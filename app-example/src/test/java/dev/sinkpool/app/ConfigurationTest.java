@@ -48,6 +48,7 @@ class ConfigurationTest {
             "is \"carrier-pigeon\"; it must be one of"),
         Arguments.of(SOURCE + "sinks = [{ password = hunter2 }]", "is a list; it must be a block"),
         Arguments.of(SOURCE + "sinks.a {\npassword \"hunter2\"\n}", "this is not valid HOCON"),
+        Arguments.of(SOURCE + "sinks.a {\ntoken \"hunter2\"\n}", "this is not valid HOCON"),
         Arguments.of(SOURCE + "sinks {}", "the stream would have no output"),
         Arguments.of(SINK, "sinkpool.source is missing"),
         Arguments.of(

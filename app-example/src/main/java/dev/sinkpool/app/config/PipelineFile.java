@@ -30,7 +30,7 @@ import java.util.zip.GZIPInputStream;
 /** Reads a HOCON file in whatever form of Unicode it was saved. */
 public final class PipelineFile {
   private static final int LARGEST = 4 << 20;
-  private static final Pattern CONFIDENTIAL = Pattern.compile("(?i)pass|pwd|secret|jaas");
+  private static final Pattern CONFIDENTIAL = Pattern.compile("(?i)pass|pwd|secret|token|jaas");
   private static final Set<String> KEYS =
       Set.of(
           "source", "sinks", "batch-interval", "state-dir", "dead-letter-dir", "metrics", "spark");
