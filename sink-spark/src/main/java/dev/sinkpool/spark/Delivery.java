@@ -16,7 +16,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.streaming.Time;
 import org.apache.spark.streaming.api.java.JavaDStream;
 
 /**
@@ -60,7 +59,8 @@ public final class Delivery<T> implements Serializable {
    */
   public void write(JavaDStream<? extends T> stream) {
     if (!sink.isExactlyOnce()) {
-      HaltingOutput.add(stream, validated()::writeAtLeastOnce);
+      validated();
+      HaltingOutput.add(stream, (batch, time) -> write(batch));
       return;
     }
     Replay.requirePossible(stream.dstream(), sink.name());
@@ -114,6 +114,7 @@ public final class Delivery<T> implements Serializable {
       List<Span> spans,
       Position<E> position,
       SerializableFunction<E, T> toRecord) {
+    SerialForm.digest("the write to " + sink, position, toRecord);
     return writeSpans(elements, spans, position, toRecord, element -> element);
   }
 
@@ -128,7 +129,7 @@ public final class Delivery<T> implements Serializable {
       throw new IllegalArgumentException(
           spans.size() + " spans were given for " + elements.getNumPartitions() + " partitions");
     }
-    SerialForm.digest("the write to " + sink, position, toRecord);
+
     return run(elements, PartitionWriter.spans(sink, spans, position, toRecord, toEvidence));
   }
 
@@ -153,10 +154,6 @@ public final class Delivery<T> implements Serializable {
     sink.validate();
     SinkMeters.announce(sink);
     return this;
-  }
-
-  private void writeAtLeastOnce(JavaRDD<? extends T> batch, Time unused) {
-    write(batch);
   }
 
   private <E> Totals run(JavaRDD<? extends E> elements, PartitionWriter<E, T> writer) {

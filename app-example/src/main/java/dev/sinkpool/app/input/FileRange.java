@@ -3,8 +3,6 @@ package dev.sinkpool.app.input;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.sinkpool.api.BadRecordException;
-import dev.sinkpool.api.internal.Text;
 import java.io.Closeable;
 import java.io.EOFException;
 import java.io.IOException;
@@ -63,22 +61,14 @@ public record FileRange(
     String reason =
         lines.isCutShort()
             ? "the gzip file ends here, before it is complete"
-            : "it is half a line, at the end of the file: " + flawOf(rest);
+            : "it is half a line, at the end of the file: "
+                + rest.problem().orElse("it was still being written");
     return List.of(rest.flawed(reason, 0)).iterator();
-  }
-
-  private static String flawOf(JsonRecord record) {
-    try {
-      var unused = record.fields();
-      return "it was still being written";
-    } catch (BadRecordException e) {
-      return Text.reason(e);
-    }
   }
 
   private final class Records implements Iterator<JsonRecord> {
     private final LineScanner lines;
-    private @Nullable Origin origin;
+    private final Origin origin = new Origin(file, from);
     private @Nullable JsonRecord next;
 
     Records(LineScanner lines) {
@@ -92,19 +82,12 @@ public record FileRange(
           if (!lines.advance()) {
             throw new EOFException(file.name() + " has become shorter");
           }
-          next = lines.record(origin());
+          next = lines.record(origin);
         }
         return next != null;
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }
-    }
-
-    private Origin origin() {
-      if (origin == null) {
-        origin = new Origin(file, from);
-      }
-      return origin;
     }
 
     @Override

@@ -85,7 +85,7 @@ public record InputFile(URI uri, boolean isGzip, Encoding encoding, String head)
         }
         if (lines.start() > start || start == from) {
           JsonRecord last = lines.record(index -> "");
-          boolean isWhole = last != null && !lines.isCutShort() && last.isWhole();
+          boolean isWhole = last != null && !lines.isCutShort() && last.problem().isEmpty();
           return new End(
               isWhole ? lines.offset() : lines.start(),
               lines.isCutShort() || (last != null && !isWhole));

@@ -6,11 +6,13 @@ import static java.util.Objects.requireNonNullElse;
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Traceable;
+import dev.sinkpool.api.internal.Text;
 import java.io.Serializable;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.util.Arrays;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -101,12 +103,13 @@ public final class JsonRecord implements Traceable, Serializable {
     return flaw == null;
   }
 
-  boolean isWhole() {
+  /** Why it is a bad record, if it is one. */
+  Optional<String> problem() {
     try {
       var unused = fields();
-      return true;
+      return Optional.empty();
     } catch (BadRecordException e) {
-      return false;
+      return Optional.of(Text.reason(e));
     }
   }
 

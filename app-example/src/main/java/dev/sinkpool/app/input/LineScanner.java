@@ -105,12 +105,11 @@ public final class LineScanner {
 
   /** The line as a record; null if it is blank. */
   public @Nullable JsonRecord record(JsonRecord.Place place) {
-    byte[] bytes =
-        Arrays.copyOf(kept, (int) Math.min(length, length > limit ? Math.min(limit, 1024) : limit));
+
     JsonRecord record =
         length > limit
-            ? JsonRecord.tooLong(bytes, length, limit, place, start, lineIndex)
-            : JsonRecord.of(bytes, encoding, place, start, lineIndex);
+            ? JsonRecord.tooLong(kept, length, limit, place, start, lineIndex)
+            : JsonRecord.of(Arrays.copyOf(kept, (int) length), encoding, place, start, lineIndex);
     return record.isBlank() ? null : record;
   }
 

@@ -11,6 +11,7 @@ import dev.sinkpool.spark.Totals;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -96,9 +97,10 @@ final class FilesFeed implements Source.Feed<Object> {
   /** The user may now mend the bad line. That must not make a new file of what was delivered. */
   private void releaseUndelivered(List<FileBatches.Part> batch) throws IOException {
     Map<String, Long> delivered = progress.furthest();
+    Set<String> seen = new HashSet<>();
     for (FileBatches.Part part : batch) {
       String shard = part.span().shard();
-      if (!part.range().isRaggedEnd() && part.range().isIntact()) {
+      if (!part.range().isRaggedEnd() && seen.add(shard) && part.range().isIntact()) {
         long length = delivered.getOrDefault(shard, 0L);
         String seam = part.range().file().seamAt(length);
         state.setFiles(
@@ -148,10 +150,7 @@ final class FilesFeed implements Source.Feed<Object> {
             .sparkContext()
             .parallelize(parts.stream().map(FileBatches.Part::range).toList(), parts.size())
             .mapPartitions(range -> range.next().records(FilesFeed::closeWithTask));
-    Totals totals =
-        output.delivery().writeSpans(records, spans, JsonRecord::position, record -> record);
-    progress.advance(output, spans);
-    return totals;
+    return progress.deliver(output, records, spans);
   }
 
   private static void closeWithTask(Closeable file) {

@@ -222,10 +222,7 @@ final class KafkaSource implements Source {
                   .iterator();
             },
             false);
-    Totals totals =
-        output.delivery().writeSpans(records, missing, JsonRecord::position, record -> record);
-    progress.advance(output, missing);
-    return totals;
+    return progress.deliver(output, records, missing);
   }
 
   private static JsonRecord recordOf(ConsumerRecord<byte[], byte[]> message, int limit) {

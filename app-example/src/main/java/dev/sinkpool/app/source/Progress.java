@@ -1,8 +1,10 @@
 package dev.sinkpool.app.source;
 
+import dev.sinkpool.app.input.JsonRecord;
 import dev.sinkpool.app.sinks.Output;
 import dev.sinkpool.app.state.StateDirectory;
 import dev.sinkpool.pool.Span;
+import dev.sinkpool.spark.Totals;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -12,6 +14,7 @@ import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import org.apache.spark.api.java.JavaRDD;
 
 /** Where each sink stands in each shard of one source. */
 final class Progress {
@@ -80,11 +83,15 @@ final class Progress {
     return new Span(source, span.shard(), Math.min(from, span.until()), span.until());
   }
 
-  void advance(Output output, List<Span> delivered) throws IOException {
-    delivered.forEach(
+  /** Writes the records, one partition for each span, and only then moves the sink's positions. */
+  Totals deliver(Output output, JavaRDD<JsonRecord> records, List<Span> spans) throws IOException {
+    Totals totals =
+        output.delivery().writeSpans(records, spans, JsonRecord::position, record -> record);
+    spans.forEach(
         span ->
             state.positions(source, output.name()).merge(span.shard(), span.until(), Math::max));
     state.save();
+    return totals;
   }
 
   /** Forgets every shard but those that still exist, so that state and ledgers stay bounded. */
