@@ -5,7 +5,7 @@
 
   <groupId>dev.sinkpool</groupId>
   <artifactId>sinkpool-parent</artifactId>
-  <version>1.0.0</version>
+  <version>1.1.0</version>
   <packaging>pom</packaging>
   <description>Gets records out of Spark Streaming into databases and servers.</description>
 
@@ -32,7 +32,7 @@
     <jackson.version>2.15.2</jackson.version>
     <hbase.version>2.6.3-hadoop3</hbase.version>
     <!-- JUnit tags of the slow suites. Each has a profile of the same name that runs it alone. -->
-    <tests.excluded>chaos,interop,containers</tests.excluded>
+    <tests.excluded>chaos,interop,containers,release,exhaustive</tests.excluded>
     <tests.included></tests.included>
     <tests.jvm>@../bin/jvm.options -Xmx1g -XX:TieredStopAtLevel=1</tests.jvm>
     <lint.also></lint.also>
@@ -473,6 +473,57 @@
         <tests.excluded></tests.excluded>
       </properties>
     </profile>
+
+    <profile>
+      <id>exhaustive</id>
+      <properties>
+        <tests.included>exhaustive</tests.included>
+        <tests.excluded></tests.excluded>
+      </properties>
+    </profile>
+
+    <!-- begin needs: history -->
+    <!-- Compares this build with the last release, which .ci/check-release builds in release.dir. -->
+    <profile>
+      <id>release</id>
+      <properties>
+        <tests.included>release</tests.included>
+        <tests.excluded></tests.excluded>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>com.github.siom79.japicmp</groupId>
+            <artifactId>japicmp-maven-plugin</artifactId>
+            <version>0.27.0</version>
+            <configuration>
+              <oldVersion>
+                <file>
+                  <path>${release.dir}/${project.artifactId}/target/${project.artifactId}-${release.version}.jar</path>
+                </file>
+              </oldVersion>
+              <parameter>
+                <includeModules>
+                  <includeModule>sink-(api|pool|spark|jdbc|tcp|hbase|testkit)</includeModule>
+                </includeModules>
+                <excludes>
+                  <exclude>*.internal</exclude>
+                </excludes>
+                <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+                <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+                <onlyModified>true</onlyModified>
+              </parameter>
+            </configuration>
+            <executions>
+              <execution>
+                <goals><goal>cmp</goal></goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <!-- end needs: history -->
 
     <profile>
       <id>containers</id>

@@ -5,7 +5,7 @@
   <parent>
     <groupId>dev.sinkpool</groupId>
     <artifactId>sinkpool-parent</artifactId>
-    <version>1.0.0</version>
+    <version>1.1.0</version>
   </parent>
 
   <artifactId>app-example</artifactId>
@@ -133,6 +133,12 @@
     <dependency>
       <groupId>org.apache.spark</groupId>
       <artifactId>spark-sql_${scala.binary}</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.spark</groupId>
+      <artifactId>spark-sql-kafka-0-10_${scala.binary}</artifactId>
+      <version>${spark-kafka.version}</version>
       <scope>test</scope>
     </dependency>
   </dependencies>

@@ -11,7 +11,7 @@
   <dependencyManagement>
     <dependencies>
       <dependency>
-        <groupId>dev.sinkpool</groupId><artifactId>sinkpool-bom</artifactId><version>1.0.0</version>
+        <groupId>dev.sinkpool</groupId><artifactId>sinkpool-bom</artifactId><version>1.1.0</version>
         <type>pom</type><scope>import</scope>
       </dependency>
     </dependencies>

@@ -42,10 +42,13 @@ public final class Main {
   }
 
   static int execute(String... args) {
+    return commandLine().execute(args);
+  }
+
+  static CommandLine commandLine() {
     return new CommandLine(new Main())
         .setExpandAtFiles(false)
-        .setExecutionExceptionHandler((failure, command, parsed) -> report(failure))
-        .execute(args);
+        .setExecutionExceptionHandler((failure, command, parsed) -> report(failure));
   }
 
   @Command(description = "Run a pipeline.")

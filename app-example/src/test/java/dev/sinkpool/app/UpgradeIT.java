@@ -1,0 +1,194 @@
+// needs: history
+package dev.sinkpool.app;
+
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import dev.sinkpool.servers.KafkaBroker;
+import dev.sinkpool.servers.PostgresServer;
+import dev.sinkpool.servers.Scratch;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/**
+ * The last release runs first, and today's code goes on from what it stored. See .ci/check-release.
+ */
+@Tag("release")
+class UpgradeIT {
+  @AutoClose static PostgresServer postgres;
+  @AutoClose static KafkaBroker kafka;
+  private static Path release;
+  private static int tables;
+  private final String table = "t" + ++tables;
+  private Workspace workspace;
+  private int sent;
+
+  @BeforeAll
+  static void start() throws IOException {
+    assumeTrue(
+        System.getProperty("release.dir") != null, "no release is built; run .ci/check-release");
+    release = Path.of(System.getProperty("release.dir"));
+    postgres = new PostgresServer();
+    kafka = new KafkaBroker();
+  }
+
+  @BeforeEach
+  void create(@TempDir Path directory) throws Exception {
+    workspace = new Workspace(directory);
+    postgres.execute(
+        "create table " + table + " (id int, v text)",
+        "create table " + table + "_plain (id int, v text)");
+    kafka.createTopic(table, 2);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"files", "kafka"})
+  void aPipelineGoesOnFromItsStateAndThenFromItsLedgerAlone(String source) throws Exception {
+    pipeline(
+        source,
+        "sinks.plain { type = jdbc, url = \""
+            + postgres.url()
+            + "\", table = "
+            + table
+            + "_plain }");
+    send(source, List.of("not JSON"));
+    send(source);
+    runRelease();
+    List<String> letters = workspace.deadLetters();
+
+    send(source);
+    runToday();
+    assertEachOnce(table + "_plain");
+    assertThat(workspace.deadLetters()).hasSize(2).isEqualTo(letters);
+
+    pipeline(source, "");
+    removeState();
+    send(source);
+    runToday();
+    assertEachOnce(table);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"files", "kafka"})
+  void aQueryReplaysTheReleasesLastBatchAndGoesOn(String source) throws Exception {
+    String from = source.equals("files") ? "in" : kafka.bootstrapServers();
+    send(source);
+    try (var job = job(true, source, from)) {
+      job.assertExits(0);
+    }
+    // As if the release had died between its commit and Spark's.
+    Files.delete(workspace.directory().resolve("checkpoint/commits/0"));
+    Files.delete(workspace.directory().resolve("checkpoint/commits/.0.crc"));
+
+    send(source);
+    for (int run = 0; run < 2; run++) {
+      try (var job = job(false, source, from)) {
+        job.assertExits(0);
+      }
+    }
+
+    assertEachOnce(table);
+  }
+
+  private void pipeline(String source, String more) throws IOException {
+    workspace.pipeline(
+        "source { %s }, dead-letter-dir = rejected\nsinks.once { type = jdbc, url = \"%s\", table = %s, guarantee = exactly-once }\n%s",
+        source.equals("files")
+            ? "type = files, path = in"
+            : "type = kafka, topics = "
+                + table
+                + ", bootstrap-servers = \""
+                + kafka.bootstrapServers()
+                + "\"",
+        postgres.url(),
+        table,
+        more);
+  }
+
+  private void send(String source) throws Exception {
+    send(source, Workspace.records(sent, sent + 100));
+    sent += 100;
+  }
+
+  private void send(String source, List<String> lines) throws Exception {
+    if (source.equals("files")) {
+      workspace.drop(lines);
+    } else {
+      kafka.send(table, lines);
+    }
+  }
+
+  private void removeState() throws IOException {
+    new Scratch(workspace.directory().resolve("pipeline.conf.state")).close();
+  }
+
+  private void runRelease() throws Exception {
+    try (var app =
+        AppProcess.java(
+            workspace,
+            List.of(),
+            classPath(true),
+            Main.class.getName(),
+            List.of("run", "pipeline.conf", "--once"),
+            Map.of())) {
+      // The release can trip over Kafka's consumer when it has delivered everything.
+      app.process.waitFor();
+      assertThat(app.output()).contains("batch 1: once");
+    }
+  }
+
+  private void runToday() {
+    Workspace.Result result = workspace.execute("run", "--once");
+    assertThat(result.status()).as(result.output()).isZero();
+  }
+
+  private AppProcess job(boolean released, String kind, String from) throws IOException {
+    return AppProcess.java(
+        workspace,
+        List.of(),
+        classPath(released),
+        ReleasedJob.class.getName(),
+        List.of(kind, postgres.url(), table, "checkpoint", from),
+        Map.of());
+  }
+
+  /** This test's class path, or the same with the release's modules in place of today's. */
+  private static String classPath(boolean released) {
+    String today = System.getProperty("java.class.path");
+    if (!released) {
+      return today;
+    }
+    String checkout = Path.of("..").toAbsolutePath().normalize().toString();
+    return Stream.concat(
+            Stream.of(
+                    "sink-api",
+                    "sink-pool",
+                    "sink-jdbc",
+                    "sink-tcp",
+                    "sink-hbase",
+                    "sink-spark",
+                    "app-example")
+                .map(module -> release.resolve(module + "/target/classes").toString()),
+            Stream.of(today.split(File.pathSeparator))
+                .filter(entry -> !entry.startsWith(checkout) || entry.endsWith("test-classes")))
+        .collect(joining(File.pathSeparator));
+  }
+
+  private void assertEachOnce(String name) {
+    assertThat(postgres.rows("select count(*), count(distinct id) from " + name))
+        .containsExactly(sent + "|" + sent);
+  }
+}
