@@ -33,8 +33,16 @@ public interface SqlServer extends AutoCloseable {
 
   /** Each row as its columns' texts, joined by {@code |}. */
   default List<String> rows(String query) {
-    try (Connection connection = connect();
-        Statement statement = connection.createStatement();
+    try (Connection connection = connect()) {
+      return rows(connection, query);
+    } catch (SQLException e) {
+      throw new IllegalStateException(e.getMessage(), e);
+    }
+  }
+
+  /** The same, on a connection that is open. */
+  static List<String> rows(Connection connection, String query) throws SQLException {
+    try (Statement statement = connection.createStatement();
         ResultSet result = statement.executeQuery(query)) {
       List<String> rows = new ArrayList<>();
       while (result.next()) {
@@ -45,8 +53,6 @@ public interface SqlServer extends AutoCloseable {
         rows.add(row.toString());
       }
       return rows;
-    } catch (SQLException e) {
-      throw new IllegalStateException(e.getMessage(), e);
     }
   }
 

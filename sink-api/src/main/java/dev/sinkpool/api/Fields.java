@@ -13,12 +13,35 @@ import org.jspecify.annotations.Nullable;
  * <p>A field that is present with a null value differs from a field that is absent.
  */
 public final class Fields implements Serializable {
-  private static final long serialVersionUID = 1L;
+  private static final long serialVersionUID = 2L;
 
-  private final List<String> names;
+  /** Records mostly share their names, and then share this copy of them too. */
+  private static volatile SharedNames lastNames = new SharedNames(List.of());
+
+  /** An array, because Kryo cannot rebuild an immutable list. */
+  private final String[] storedNames;
+
   private final @Nullable Object[] values;
+  private transient @Nullable List<String> names;
 
+  private static final class SharedNames {
+    final List<String> list;
+    final String[] array;
+
+    SharedNames(List<String> list) {
+      this.list = list;
+      this.array = list.toArray(String[]::new);
+    }
+  }
+
+  @SuppressWarnings("ReferenceEquality")
   private Fields(List<String> names, @Nullable Object[] values) {
+    SharedNames shared = lastNames;
+    if (shared.list != names) {
+      shared = new SharedNames(names);
+      lastNames = shared;
+    }
+    this.storedNames = shared.array;
     this.names = names;
     this.values = values;
   }
@@ -44,7 +67,12 @@ public final class Fields implements Serializable {
 
   /** The names, in order. */
   public List<String> names() {
-    return names;
+    List<String> known = names;
+    if (known == null) {
+      known = List.of(storedNames);
+      names = known;
+    }
+    return known;
   }
 
   /** The value of the field at a position in {@link #names}. */
@@ -54,20 +82,20 @@ public final class Fields implements Serializable {
 
   /** The value of the field with exactly this name; null if it is null or absent. */
   public @Nullable Object get(String name) {
-    int index = names.indexOf(name);
+    int index = names().indexOf(name);
     return index < 0 ? null : values[index];
   }
 
   @Override
   public boolean equals(@Nullable Object other) {
     return other instanceof Fields that
-        && names.equals(that.names)
+        && names().equals(that.names())
         && Arrays.deepEquals(values, that.values);
   }
 
   @Override
   public int hashCode() {
-    return 31 * names.hashCode() + Arrays.deepHashCode(values);
+    return 31 * names().hashCode() + Arrays.deepHashCode(values);
   }
 
   /** The fields as a JSON object. Bytes are in Base64, and values that JSON lacks are strings. */

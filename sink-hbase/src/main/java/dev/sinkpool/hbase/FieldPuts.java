@@ -57,6 +57,6 @@ record FieldPuts<T>(SerializableFunction<T, Fields> toFields, String rowKey, Str
     return Text.utf8(
         value instanceof String text
             ? text
-            : JsonText.isStructure(value) ? JsonText.of(value) : value.toString());
+            : JsonText.isStructure(value) ? JsonText.of(value) : Text.plain(value));
   }
 }

@@ -3,22 +3,25 @@ package dev.sinkpool.hbase;
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.IsolatingConnection;
 import dev.sinkpool.api.SerializableFunction;
 import dev.sinkpool.api.internal.Text;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.apache.hadoop.hbase.Cell;
+import org.apache.hadoop.hbase.CellUtil;
 import org.apache.hadoop.hbase.client.Delete;
 import org.apache.hadoop.hbase.client.Mutation;
 import org.apache.hadoop.hbase.client.Put;
 import org.apache.hadoop.hbase.client.Table;
 
 /** Collects mutations, and applies them in batches that keep the order within each row. */
-final class HBaseConnection<T> implements Connection<T> {
+final class HBaseConnection<T> implements IsolatingConnection<T> {
   /** Above this, region servers warn of a large batch, and can be set to refuse it. */
   private static final int MOST_ROWS = 5_000;
 
@@ -28,6 +31,7 @@ final class HBaseConnection<T> implements Connection<T> {
   private final SerializableFunction<T, Mutation> toMutation;
   private final int maxCellSize;
   private List<Mutation> unflushed = new ArrayList<>();
+  private List<Mutation> withdrawn = List.of();
   private long unflushedBytes;
   private boolean closed;
 
@@ -60,7 +64,7 @@ final class HBaseConnection<T> implements Connection<T> {
       throw new BadRecordException("it has no cell to put, only a row key");
     }
     unflushedBytes += sizeOf(mutation);
-    unflushed.add(mutation);
+    unflushed.add(mutation instanceof Put put ? new Put(put) : new Delete((Delete) mutation));
   }
 
   private long sizeOf(Mutation mutation) {
@@ -81,40 +85,91 @@ final class HBaseConnection<T> implements Connection<T> {
     return size;
   }
 
-  /**
-   * Within a batch a delete hides a put of its row, even a later one; so the two never share one.
-   */
   @Override
   public void flush() {
-    List<Mutation> mutations = unflushed;
+    withdrawn = unflushed;
     unflushed = new ArrayList<>();
     unflushedBytes = 0;
-    boolean hasDeletes = mutations.stream().anyMatch(Delete.class::isInstance);
-    Map<ByteBuffer, Boolean> isDeleteByRow = new HashMap<>();
-    int start = 0;
-    for (int i = 0; i < mutations.size(); i++) {
-      Mutation next = mutations.get(i);
-      boolean isDelete = next instanceof Delete;
-      ByteBuffer row = hasDeletes ? ByteBuffer.wrap(next.getRow()) : null;
-      if (i - start == MOST_ROWS || isDeleteByRow.getOrDefault(row, isDelete) != isDelete) {
-        apply(mutations.subList(start, i), hasDeletes);
-        isDeleteByRow.clear();
-        start = i;
-      }
-      isDeleteByRow.put(row, isDelete);
-    }
-    apply(mutations.subList(start, mutations.size()), hasDeletes);
+    applyInOrder(withdrawn);
+    withdrawn = List.of();
   }
 
-  private void apply(List<Mutation> batch, boolean mayDelete) {
-    if (batch.isEmpty()) {
-      return;
+  /**
+   * Mutations that got through before the refusal are harmless to apply again, in the same order.
+   */
+  @Override
+  public boolean isolate(Withdrawn<T> records, boolean moreMayFollow) {
+    isolate(0, withdrawn.size(), records);
+    withdrawn = List.of();
+    return true;
+  }
+
+  private void isolate(int from, int until, Withdrawn<T> records) {
+    try {
+      applyInOrder(withdrawn.subList(from, until));
+    } catch (BadRecordException refusal) {
+      if (until - from == 1) {
+        records.reject(from, shown(records.sent(from), withdrawn.get(from)), refusal);
+      } else {
+        isolate(from, (from + until) >>> 1, records);
+        isolate((from + until) >>> 1, until, records);
+      }
     }
+  }
+
+  private Object shown(T record, Mutation sent) {
+    try {
+      if (cellsOf(toMutation.apply(record)).equals(cellsOf(sent))) {
+        return record;
+      }
+    } catch (RuntimeException changed) {
+      // It made a mutation when it was sent.
+    }
+    return cellsOf(sent);
+  }
+
+  private static Map<String, String> cellsOf(Mutation mutation) {
+    Map<String, String> cells =
+        new LinkedHashMap<>(Map.of("row", Bytes.toStringBinary(mutation.getRow())));
+    mutation
+        .getFamilyCellMap()
+        .values()
+        .forEach(
+            family ->
+                family.forEach(
+                    cell ->
+                        cells.put(
+                            Bytes.toStringBinary(CellUtil.cloneFamily(cell))
+                                + ":"
+                                + Bytes.toStringBinary(CellUtil.cloneQualifier(cell)),
+                            Bytes.toStringBinary(CellUtil.cloneValue(cell)))));
+    return cells;
+  }
+
+  /** The order within a batch is undefined, so a row's second mutation goes in a second wave. */
+  private void applyInOrder(List<Mutation> mutations) {
+    List<List<Mutation>> waves = new ArrayList<>();
+    Map<ByteBuffer, Integer> seen = new HashMap<>(mutations.size() * 2);
+    for (Mutation mutation : mutations) {
+      int wave = seen.merge(ByteBuffer.wrap(mutation.getRow()), 1, Integer::sum) - 1;
+      if (wave == waves.size()) {
+        waves.add(new ArrayList<>());
+      }
+      waves.get(wave).add(mutation);
+    }
+    for (List<Mutation> wave : waves) {
+      for (int from = 0; from < wave.size(); from += MOST_ROWS) {
+        apply(wave.subList(from, Math.min(wave.size(), from + MOST_ROWS)));
+      }
+    }
+  }
+
+  private void apply(List<Mutation> batch) {
     cluster.within(
         cluster.writeTimeout(),
         () -> {
           table.batch(batch, new Object[batch.size()]);
-          if (mayDelete) {
+          if (batch.stream().anyMatch(Delete.class::isInstance)) {
             Thread.sleep(2); // A delete also hides the puts of its own millisecond.
           }
           return true;

@@ -10,6 +10,7 @@ import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Pools;
 import dev.sinkpool.pool.Sink;
@@ -17,15 +18,19 @@ import dev.sinkpool.testkit.MemorySink;
 import dev.sinkpool.testkit.Target;
 import dev.sinkpool.testkit.TransportContract;
 import java.io.IOException;
+import java.lang.reflect.Proxy;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.apache.hadoop.hbase.TableName;
 import org.apache.hadoop.hbase.client.Delete;
 import org.apache.hadoop.hbase.client.Mutation;
 import org.apache.hadoop.hbase.client.Put;
+import org.apache.hadoop.hbase.client.Table;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
@@ -76,6 +81,37 @@ class HBaseTest {
         .write(List.of("-a", "+a=1", "+b=1", "-b", "+c=1", "-c", "+c=2", "+d=1", "+d=2"));
 
     assertThat(cluster.rows(table)).containsExactly(row("a", "1"), row("c", "2"), row("d", "2"));
+  }
+
+  @Test
+  void theLaterPutOfARowWinsInWhateverOrderABatchIsApplied() throws IOException {
+    String name = cluster.newTable();
+    var factory = (HBaseFactory<Fields>) into(name).build();
+    try (var real = factory.open()) {
+      Table table = real.unwrap(Table.class);
+      Table backwards =
+          (Table)
+              Proxy.newProxyInstance(
+                  getClass().getClassLoader(),
+                  new Class<?>[] {Table.class},
+                  (proxy, method, arguments) -> {
+                    if (method.getName().equals("batch")) {
+                      Collections.reverse((List<?>) arguments[0]);
+                    }
+                    return method.invoke(table, arguments);
+                  });
+      try (var connection =
+          new HBaseConnection<>(
+              factory.cluster(),
+              SharedClient.join(factory.cluster()),
+              backwards,
+              factory.toMutation())) {
+        Stream.of(row("a", 1), row("b", 1), row("a", 2)).forEach(connection::send);
+        connection.commit();
+      }
+    }
+
+    assertThat(cluster.rows(name)).containsExactly(row("a", "2"), row("b", "1"));
   }
 
   @Test

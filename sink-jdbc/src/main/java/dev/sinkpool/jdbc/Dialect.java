@@ -1,6 +1,7 @@
 package dev.sinkpool.jdbc;
 
 import dev.sinkpool.api.SinkException;
+import java.io.IOException;
 import java.io.Serializable;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -59,11 +60,13 @@ public interface Dialect extends Serializable {
    */
   default Failure classify(SQLException failure) {
     String state = String.valueOf(failure.getSQLState());
-    if (state.matches("(22|23|27|44)...")) {
+    if (state.matches(
+        "(22|23|27|44|45)...")) { // data, integrity, triggered change, check option, a signal
       return Failure.BAD_RECORD;
-    } // data, integrity, triggered change, check option
+    }
     boolean passing =
         state.matches("(08|40|HYT).*") // connection, rollback, timeout
+            || failure.getCause() instanceof IOException
             || failure instanceof SQLTransientException
             || failure instanceof SQLRecoverableException;
     return passing ? Failure.TRANSIENT : Failure.FATAL;

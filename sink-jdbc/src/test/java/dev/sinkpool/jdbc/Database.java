@@ -75,10 +75,16 @@ record Database(Family family, String url, int port, Optional<Dialect> dialect)
   }
 
   /** Writes the records as one partition, and returns those that were rejected. */
-  static <T> List<DeadLetter> write(Jdbc.Builder<T> target, List<T> records) {
+  static <T> List<DeadLetter> write(Jdbc.Builder<T> target, Iterable<T> records) {
+    return write(
+        target,
+        SinkSettings.builder().maxRejectShare(1).giveUpAfter(Duration.ofSeconds(20)).build(),
+        records);
+  }
+
+  static <T> List<DeadLetter> write(
+      Jdbc.Builder<T> target, SinkSettings settings, Iterable<T> records) {
     try (var letters = new MemorySink<DeadLetter>()) {
-      var settings =
-          SinkSettings.builder().maxRejectShare(1).giveUpAfter(Duration.ofSeconds(20)).build();
       Sink.of("test", target.build(), settings)
           .withDeadLetters(Sink.of("letters", letters))
           .write(records);

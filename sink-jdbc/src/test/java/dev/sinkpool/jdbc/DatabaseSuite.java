@@ -12,7 +12,7 @@ import java.util.Optional;
 import org.junit.jupiter.api.Nested;
 
 /** The whole suite. A database inherits it, and supplies only itself. */
-abstract class DatabaseSuite implements ValueCases, ModeCases, OperationCases {
+abstract class DatabaseSuite implements ValueCases, ModeCases, OperationCases, FidelityCases {
   @Nested
   class Contract extends TransportContract<Fields> {
     @Override

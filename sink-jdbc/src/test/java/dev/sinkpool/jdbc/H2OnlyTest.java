@@ -5,12 +5,18 @@ import static dev.sinkpool.jdbc.Database.write;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sinkpool.api.Fields;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -43,5 +49,27 @@ class H2OnlyTest {
 
       assertThat(db.rows("select v from " + table + " order by id")).containsExactly(shown, "null");
     }
+  }
+
+  @Test
+  void aCommitIsInTheFileWhenItReturns(@TempDir Path directory) throws IOException {
+    String url = "jdbc:h2:" + directory + "/%s;INIT=create table if not exists t (id int)";
+    try (var connection = Jdbc.into(url.formatted("live"), "t").build().open()) {
+      IntStream.range(0, 101).forEach(id -> connection.send(fields("id", id)));
+      connection.commit();
+      Files.copy(directory.resolve("live.mv.db"), directory.resolve("killed.mv.db"));
+    }
+
+    assertThat(new Database(Database.Family.H2, url.formatted("killed"), 0).count("t"))
+        .isEqualTo(101);
+  }
+
+  @Test
+  void warnsOfADatabaseThatGoesWithItsLastConnection() {
+    assertThat(
+            Logged.during(
+                Jdbc.into("jdbc:h2:mem:fleeting;INIT=create table t (id int)", "t").build()
+                    ::validate))
+        .contains("DB_CLOSE_DELAY");
   }
 }

@@ -5,6 +5,7 @@ import static dev.sinkpool.jdbc.Database.write;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkSettings;
@@ -18,9 +19,11 @@ import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The types, engines and protocol traps that are MySQL's own, through both drivers. */
@@ -132,6 +135,91 @@ class MySqlOnlyTest {
 
       assertThat(server.requests).hasPositiveValue();
       assertThat(server.received()).doesNotContain("nobody's eyes");
+    }
+  }
+
+  @OnBothPaths
+  void anUpsertLeavesAnotherRowAloneAndTakesZeroAsAnId(boolean bulk) {
+    String table =
+        db.table("id int auto_increment primary key, email varchar(9) unique, name varchar(9)");
+    db.execute("insert into " + table + " values (5, 'a@x', 'Alice')");
+    String names = "id,email,name";
+
+    var letters =
+        write(
+            db.into(table).bulk(bulk).upsertOn(),
+            List.of(
+                fields(names, 2, "a@x", "Bob"),
+                fields(names, 0, "z@x", "Zoe"),
+                fields(names, 1, "o@x", "Oda")));
+
+    assertThat(letters)
+        .singleElement()
+        .satisfies(letter -> assertThat(letter.reason()).contains("another unique index"));
+    assertThat(db.rows("select * from " + table + " order by id"))
+        .containsExactly("0|z@x|Zoe", "1|o@x|Oda", "5|a@x|Alice");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {"timestamp not null |", "float(7,2) | 1.005", "year | 24"})
+  void aValueThatTheServerWouldReplaceIsABadRecord(String type, String value) {
+    assertThat(write(db.into(db.table("v " + type)), List.of(fields("v", value)))).hasSize(1);
+  }
+
+  @Test
+  void aStringBecomesAJsonStringAndAUuidSixteenBytes() {
+    String table = db.table("j json, b binary(16)");
+    String id = "123e4567-e89b-12d3-a456-426614174000";
+
+    write(
+        db.into(table).parseJsonStrings(false),
+        List.of(fields("j,b", "123", id), fields("j,b", "hello", null)));
+
+    assertThat(db.rows("select j, hex(b) from " + table))
+        .containsExactly("\"123\"|123E4567E89B12D3A456426614174000", "\"hello\"|null");
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {30001, 1205})
+  @Timeout(15)
+  void aSignalWithANumberOfItsOwnIsABadRecord(int number) {
+    String table = db.table("id int");
+    db.execute(
+        "create trigger "
+            + table
+            + " before insert on "
+            + table
+            + " for each row if new.id = 1 then signal sqlstate '45000' set mysql_errno = "
+            + number
+            + "; end if");
+
+    assertThat(write(db.into(table), List.of(fields("id", 1), fields("id", 2)))).hasSize(1);
+  }
+
+  @Test
+  void aCounterThatIsUsedUpIsNoFaultOfTheRecords() {
+    String table = db.table("n tinyint auto_increment primary key, id int");
+    db.execute("insert into " + table + " values (127, 0)");
+
+    assertThatThrownBy(() -> write(db.into(table), List.of(fields("id", 1))))
+        .isInstanceOf(FatalException.class);
+  }
+
+  @Test
+  void theLedgerNeverShowsAClaimThatIsNotCommitted() {
+    var factory =
+        db.into(db.table("id int"))
+            .property("sessionVariables", "tx_isolation='READ-UNCOMMITTED'")
+            .build();
+    try (var first = factory.open();
+        var twin = factory.open()) {
+      first.ledger().read("scope", "key");
+      first.ledger().lock("scope", "key");
+      first.ledger().write("scope", "key", "0-19");
+
+      assertThat(twin.ledger().read("scope", "key")).isEmpty();
     }
   }
 }

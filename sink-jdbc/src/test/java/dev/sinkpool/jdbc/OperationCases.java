@@ -17,6 +17,8 @@ import dev.sinkpool.pool.internal.Backoff;
 import dev.sinkpool.pool.internal.PooledSink;
 import dev.sinkpool.testkit.FaultProxy;
 import java.io.IOException;
+import java.sql.SQLException;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
@@ -196,5 +198,35 @@ interface OperationCases {
     }
 
     assertThat(db().count(table)).isOne();
+  }
+
+  @Test
+  @Timeout(60)
+  default void aStatementThatOutlastsTheTimeoutIsCancelledOnTheServer() throws SQLException {
+    assumeFalse(db().family() == Database.Family.H2, "H2 ends a wait for a lock by itself");
+    String table = db().table("id int primary key, v int");
+    db().execute("insert into " + table + " values (1, 0)");
+    String waiting =
+        db().family() == Database.Family.POSTGRES
+            ? "pg_stat_activity where state = 'active' and query"
+            : "information_schema.processlist where info";
+    try (var holder = db().connect()) {
+      holder.setAutoCommit(false);
+      holder.createStatement().execute("update " + table + " set v = 1");
+
+      assertThatThrownBy(
+              () ->
+                  Database.write(
+                      db().into(table).upsertOn().writeTimeout(Duration.ofMillis(500)),
+                      SinkSettings.builder().giveUpAfter(Duration.ZERO).build(),
+                      List.of(fields("id,v", 1, 2))))
+          .isInstanceOf(TransientException.class);
+
+      await()
+          .until(
+              () ->
+                  db().number("select count(*) from " + waiting + " like 'INSERT%" + table + "%'")
+                      == 0);
+    }
   }
 }

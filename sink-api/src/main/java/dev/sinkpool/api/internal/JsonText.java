@@ -47,7 +47,7 @@ public final class JsonText {
 
   private void write(@Nullable Object value) {
     if (value == null || value instanceof Boolean || isFiniteNumber(value)) {
-      out.append(value);
+      out.append(value == null ? "null" : Text.plain(value));
     } else if (value instanceof String text) {
       string(text);
     } else if (value instanceof byte[] bytes) {

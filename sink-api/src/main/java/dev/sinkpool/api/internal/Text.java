@@ -3,6 +3,7 @@ package dev.sinkpool.api.internal;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sinkpool.api.BadRecordException;
+import java.math.BigDecimal;
 import java.net.UnknownHostException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.NoSuchFileException;
@@ -68,6 +69,13 @@ public final class Text {
     return message == null
         ? failure.getClass().getSimpleName()
         : LINE_BREAKS.matcher(message.strip()).replaceAll(" ");
+  }
+
+  /** A value's text, in which a decimal has plain digits unless its exponent is absurd. */
+  public static String plain(Object value) {
+    return value instanceof BigDecimal number && Math.abs((long) number.scale()) <= 1_000
+        ? number.toPlainString()
+        : value.toString();
   }
 
   /** A duration as the configuration file would have it. */

@@ -13,12 +13,20 @@ import java.sql.SQLException;
 /** Turns a driver's exceptions into Sinkpool's kinds, with no secret in them. */
 record Failures(Dialect dialect, Redaction redaction) {
 
+  /**
+   * A SQLSTATE of our own, for a refusal that is the fault of the table whatever the server calls
+   * it.
+   */
+  static final String OF_THE_TABLE = "SPTAB";
+
   /** Where no record is involved, as in connecting, nothing can be a bad record. */
   SinkException of(String context, SQLException failure, boolean mayBeBadRecord) {
     SQLException root = rootOf(failure);
     String message = redaction.mask(context + Text.reason(root));
     Throwable cause = redaction.cause(failure);
-    return switch (dialect.classify(root)) {
+    return switch (OF_THE_TABLE.equals(root.getSQLState())
+        ? Dialect.Failure.FATAL
+        : dialect.classify(root)) {
       case TRANSIENT -> new TransientException(message, cause);
       case BAD_RECORD ->
           mayBeBadRecord

@@ -4,115 +4,101 @@ import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.IsolatingConnection;
 import dev.sinkpool.api.Ledger;
 import dev.sinkpool.api.LedgerConnection;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;
-import java.sql.SQLFeatureNotSupportedException;
-import java.sql.Savepoint;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Transactions over an {@link Output}. Each flush can be undone on its own: the first of a
- * transaction by rolling it all back, and later ones by a savepoint.
- */
-final class JdbcConnection<T> implements LedgerConnection<T> {
+/** Collects records in an {@link Output}, and at each flush writes them through a {@link Sieve}. */
+final class JdbcConnection<T> implements LedgerConnection<T>, IsolatingConnection<T> {
   private final Session session;
   private final Output<T> output;
+  private final Transaction transaction;
+  private final Sieve sieve;
   private final @Nullable String ledgerSchema;
   private @Nullable JdbcLedger ledger;
-  private @Nullable Savepoint savepoint;
+  private Sieve.@Nullable Refusal refusal;
   private boolean begun;
-  private boolean holdsWork;
-  private boolean unflushed;
+  private boolean canRollBack;
   private boolean broken;
   private boolean closed;
 
   JdbcConnection(Session session, Output<T> output, @Nullable String ledgerSchema) {
     this.session = session;
     this.output = output;
+    this.transaction = new Transaction(session);
+    this.sieve = new Sieve(session, transaction, output);
     this.ledgerSchema = ledgerSchema;
   }
 
   @Override
   public void send(T record) {
-    if (!unflushed) {
-      startChunk();
+    dropWithdrawn();
+    if (!begun) {
+      attempt(() -> session.run(output::begin));
+      canRollBack = canRollBack();
+      begun = true;
     }
     try {
       output.add(record);
+      if (!canRollBack) {
+        writeAtOnce();
+      }
     } catch (SQLException e) {
       throw failure(e, true);
     }
   }
 
-  private void startChunk() {
-    attempt(
-        () -> {
-          if (!begun) {
-            output.begin();
-          }
-          begun = true;
-          if (holdsWork && canRollBack()) {
-            releaseSavepoint();
-            savepoint = session.jdbc().setSavepoint();
-          }
-        });
-    unflushed = true;
-  }
-
-  private void releaseSavepoint() throws SQLException {
+  /** A refused batch could not be withdrawn, so each row must answer for itself. */
+  private void writeAtOnce() throws SQLException {
     try {
-      if (savepoint != null) {
-        session.jdbc().releaseSavepoint(savepoint);
-      }
-    } catch (SQLFeatureNotSupportedException e) {
-      // Such a database frees its savepoints at commit.
+      session.run(() -> output.write(0, 1));
+    } finally {
+      output.clear();
     }
   }
 
   @Override
   public void flush() {
-    if (!unflushed) {
-      return;
-    }
-    unflushed = false;
-    try {
-      session.run(output::flush);
-      holdsWork = true;
-    } catch (SQLException e) {
-      SinkException failure = session.translate(e, true);
-      if (failure instanceof TransientException) {
-        throw failure(e, false);
+    dropWithdrawn();
+    if (output.size() > 0) {
+      attempt(() -> refusal = sieve.writeAll());
+      if (refusal != null) {
+        throw refusal.reason();
       }
-      undoChunk(failure);
-      throw failure;
+      output.clear();
     }
   }
 
-  private void undoChunk(SinkException failure) {
+  @Override
+  public boolean isolate(Withdrawn<T> records, boolean moreMayFollow) {
+    Sieve.Refusal ofAll = requireNonNull(refusal, "no flush was refused");
+    refusal = null;
     try {
-      session.run(
-          () -> {
-            if (savepoint != null) {
-              session.jdbc().rollback(savepoint);
-            } else {
-              session.jdbc().rollback();
-              begun = false;
-            }
-            requireCurrentTable();
-          });
+      boolean done =
+          sieve.sift(
+              ofAll,
+              moreMayFollow,
+              (index, reason) ->
+                  records.reject(index, output.shown(index, records.sent(index)), reason));
+      if (done) {
+        output.clear();
+      }
+      return done;
     } catch (SQLException e) {
-      SinkException second = failure(e, false);
-      throw failure instanceof FatalException ? failure : second;
+      throw failure(e, false);
     }
   }
 
-  private void requireCurrentTable() throws SQLException {
-    if (output.isStale()) {
-      throw new TransientException("the table was altered during the write");
+  /** A caller that does not isolate sends the records of a refused flush again itself. */
+  private void dropWithdrawn() {
+    if (refusal != null) {
+      refusal = null;
+      output.clear();
     }
   }
 
@@ -121,20 +107,18 @@ final class JdbcConnection<T> implements LedgerConnection<T> {
     flush();
     attempt(
         () -> {
-          session.dialect().beforeCommit(session);
-          if (begun && session.dialect().sendsUntypedBytes()) {
-            requireCurrentTable();
+          session.run(() -> session.dialect().beforeCommit(session));
+          if (begun && session.dialect().sendsUntypedBytes() && output.isStale()) {
+            throw new TransientException("the table was altered during the write");
           }
-          session.jdbc().commit();
+          transaction.commit();
         });
-    savepoint = null;
     begun = false;
-    holdsWork = false;
   }
 
   @Override
   public long unflushedBytes() {
-    return output.unflushedBytes();
+    return refusal == null ? output.unflushedBytes() : 0;
   }
 
   @Override
@@ -151,8 +135,11 @@ final class JdbcConnection<T> implements LedgerConnection<T> {
     if (ledger == null) {
       attempt(
           () ->
-              ledger =
-                  new JdbcLedger(session, output.table(), ledgerSchema, () -> holdsWork = true));
+              session.run(
+                  () ->
+                      ledger =
+                          new JdbcLedger(
+                              session, output.table(), ledgerSchema, transaction::gainedWork)));
     }
     return requireNonNull(ledger);
   }
@@ -163,7 +150,7 @@ final class JdbcConnection<T> implements LedgerConnection<T> {
 
   @Override
   public <C> C unwrap(Class<C> type) {
-    holdsWork = true;
+    transaction.share();
     return type.isInstance(session.jdbc())
         ? type.cast(session.jdbc())
         : LedgerConnection.super.unwrap(type);
@@ -173,13 +160,13 @@ final class JdbcConnection<T> implements LedgerConnection<T> {
   public void close() {
     if (!closed) {
       closed = true;
-      session.close(broken || unflushed); // in the middle of a COPY, perhaps
+      session.close(broken);
     }
   }
 
   private void attempt(Session.Step step) {
     try {
-      session.run(step);
+      step.run();
     } catch (SQLException e) {
       throw failure(e, false);
     }

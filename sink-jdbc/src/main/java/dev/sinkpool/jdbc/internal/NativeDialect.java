@@ -2,6 +2,7 @@ package dev.sinkpool.jdbc.internal;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.jdbc.Dialect;
+import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Limits;
 import dev.sinkpool.jdbc.internal.table.Table;
@@ -9,8 +10,10 @@ import dev.sinkpool.jdbc.internal.table.TableName;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.time.Duration;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A dialect with the abilities that stay out of the public interface: metadata and bulk paths. */
@@ -38,6 +41,35 @@ public interface NativeDialect extends Dialect {
    */
   default boolean sendsUntypedBytes() {
     return false;
+  }
+
+  /**
+   * A writer for inserts in which {@link Write#DEFAULT} stands for some values, if there is one.
+   */
+  default Optional<RowWriter> writerWithDefaults(Session session, Write write) throws SQLException {
+    return Optional.empty();
+  }
+
+  /** Whether a refusal is about a number that the table itself gave out in this column. */
+  default boolean blamesCounter(SQLException failure, Table table, Column counted) {
+    return false;
+  }
+
+  /** Whether the database's counter ignores the numbers that records bring. */
+  default boolean leavesCountersBehind() {
+    return false;
+  }
+
+  /** Whether READ UNCOMMITTED means what it says. */
+  default boolean hasDirtyReads() {
+    return true;
+  }
+
+  /** Tells the server, from another thread, to stop what the session is waiting for. */
+  default void cancel(Session session, @Nullable Statement running) throws SQLException {
+    if (running != null) {
+      running.cancel();
+    }
   }
 
   /** Throws if COMMIT would not commit. */

@@ -1,24 +1,44 @@
 package dev.sinkpool.jdbc.internal;
 
+import dev.sinkpool.api.SinkException;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;
 import java.util.Optional;
 
-/** Turns the records of one connection into statements. Transactions are the connection's job. */
+/**
+ * Keeps a copy of each record of one connection, and turns the copies into statements. Transactions
+ * are the connection's job.
+ */
 public interface Output<T> {
-
   /** Called at the start of each transaction. */
   default void begin() throws SQLException {}
 
-  /** Takes a record. No refusal of an earlier record surfaces here. */
+  /** Copies a record. The server hears of it only in {@link #write}. */
   void add(T record) throws SQLException;
 
-  /** Executes what was added, and forgets it even if that fails. */
-  void flush() throws SQLException;
+  /** The number of copies. */
+  int size();
 
-  default long unflushedBytes() {
-    return 0;
+  long unflushedBytes();
+
+  /** Executes the copies from one index up to, but without, another. It keeps them. */
+  void write(int from, int until) throws SQLException;
+
+  /** The copy that the server named in a failure of {@link #write}, or -1. It is only a hint. */
+  default int suspect() {
+    return -1;
   }
+
+  /** A plainer way to write these copies, if the failure may be the fault of the faster way. */
+  default Optional<Session.Step> plainerWay(int from, int until, SinkException failure) {
+    return Optional.empty();
+  }
+
+  /** The record if it still holds what was copied from it, and else the copy. */
+  Object shown(int index, T record);
+
+  /** Forgets the copies. */
+  void clear();
 
   /** Whether the table has been altered since {@link #begin}. */
   default boolean isStale() throws SQLException {

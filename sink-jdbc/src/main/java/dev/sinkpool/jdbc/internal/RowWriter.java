@@ -6,7 +6,6 @@ import java.nio.ByteBuffer;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** One way of executing a {@link Write}. It belongs to one connection. */
@@ -18,17 +17,9 @@ public interface RowWriter {
   /** Writes the rows, with the effect of writing them one by one. */
   void write(List<@Nullable Object[]> rows) throws SQLException;
 
-  /** A stream, if rows can be sent while more are still coming. */
-  default Optional<RowStream> openStream() throws SQLException {
-    return Optional.empty();
-  }
-
-  /** Rows on their way to the server. Nothing else may use the connection until it is finished. */
-  interface RowStream {
-    /** Fails only if the link does. */
-    void add(@Nullable Object[] row) throws SQLException;
-
-    void finish() throws SQLException;
+  /** The row that a failure of {@link #write} names, or -1. */
+  default int suspect(SQLException failure) {
+    return -1;
   }
 
   /** About how many bytes a row takes. */

@@ -10,11 +10,13 @@ import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.SQLFeatureNotSupportedException;
+import java.sql.Savepoint;
 import java.sql.Statement;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -23,12 +25,16 @@ public final class Session {
   private static final Logger log = LoggerFactory.getLogger(Session.class);
   private static final Duration SHORT_WAIT = Duration.ofSeconds(5);
 
+  /** How long the server gets to hear that a statement is cancelled. */
+  private static final Duration CANCEL_WAIT = Duration.ofMillis(500);
+
   private final Connection jdbc;
   private final NativeDialect dialect;
   private final Failures failures;
   private final Deadline deadline;
   private final Duration shortWait;
   private int depth;
+  private volatile @Nullable Statement running;
 
   /** JDBC work with a result. */
   public interface Call<V> {
@@ -52,17 +58,26 @@ public final class Session {
     this.failures = failures;
     this.shortWait = Collections.min(List.of(timeout, SHORT_WAIT));
     // A driver's own timeout covers reads alone; a write into a full socket needs an abort.
-    this.deadline = new Deadline(timeout, this::abort);
+    this.deadline = new Deadline(timeout, this::cancelAndAbort);
     try {
       run(
           () -> {
-            setReadTimeout(timeout);
+            setReadTimeout(timeout.plusSeconds(2)); // The deadline comes first, and cancels.
             dialect.prepare(jdbc);
+            requireIsolation();
             jdbc.setAutoCommit(false);
           });
     } catch (SQLException | RuntimeException e) {
       close(true);
       throw e;
+    }
+  }
+
+  /** A ledger that showed what a twin has not committed would get records skipped. */
+  private void requireIsolation() throws SQLException {
+    if (dialect.hasDirtyReads()
+        && jdbc.getTransactionIsolation() == Connection.TRANSACTION_READ_UNCOMMITTED) {
+      jdbc.setTransactionIsolation(Connection.TRANSACTION_READ_COMMITTED);
     }
   }
 
@@ -104,23 +119,42 @@ public final class Session {
             });
   }
 
+  /** Executes a statement under the deadline, which cancels it on the server if it strikes. */
+  public <V> V await(Statement statement, Call<V> execution) throws SQLException {
+    running = statement;
+    try {
+      return call(execution);
+    } finally {
+      running = null;
+    }
+  }
+
+  /** Frees a savepoint, where the database does not do so by itself. */
+  public void release(Savepoint savepoint) throws SQLException {
+    try {
+      run(() -> jdbc.releaseSavepoint(savepoint));
+    } catch (SQLFeatureNotSupportedException e) {
+      log.trace("this database frees its savepoints at commit", e);
+    }
+  }
+
   /** Runs SQL that has no parameters, even if a quoted name holds a question mark or a brace. */
   public void execute(String sql) throws SQLException {
     try (Statement statement = jdbc.createStatement()) {
-      run(() -> statement.execute(sql));
+      await(statement, () -> statement.execute(sql));
     }
   }
 
   public void update(String sql, String... parameters) throws SQLException {
     try (PreparedStatement statement = prepare(sql, parameters)) {
-      run(statement::executeUpdate);
+      await(statement, statement::executeUpdate);
     }
   }
 
   public <V> List<V> query(String sql, RowReader<V> reader, String... parameters)
       throws SQLException {
     try (PreparedStatement statement = prepare(sql, parameters)) {
-      return rows(call(statement::executeQuery), reader);
+      return rows(await(statement, statement::executeQuery), reader);
     }
   }
 
@@ -181,6 +215,28 @@ public final class Session {
     } catch (SQLException | RuntimeException e) {
       log.debug("closing failed: {}", failures.redaction().mask(Text.reason(e)));
     }
+  }
+
+  /** A server that waits for a lock does not notice that the link is gone, and must be told. */
+  private void cancelAndAbort() {
+    Statement statement = running;
+    Thread cancelling =
+        Deadline.daemon(
+            () -> {
+              try {
+                dialect.cancel(this, statement);
+              } catch (SQLException | RuntimeException e) {
+                log.debug("cancelling failed: {}", failures.redaction().mask(Text.reason(e)));
+              }
+            },
+            "sinkpool-cancel");
+    cancelling.start();
+    try {
+      cancelling.join(CANCEL_WAIT.toMillis());
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    abort();
   }
 
   private void abort() {

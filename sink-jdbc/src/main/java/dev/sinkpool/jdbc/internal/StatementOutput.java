@@ -1,18 +1,21 @@
 package dev.sinkpool.jdbc.internal;
 
+import static java.util.Objects.requireNonNull;
+
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Batches the user's own statement. */
 final class StatementOutput<T> implements Output<T> {
-  /** A binder's bytes cannot be counted, so a record is given a size that bounds a batch anyway. */
-  private static final int ASSUMED_RECORD_BYTES = 1024;
-
   private final Session session;
   private final Destination.OwnStatement<T> own;
-  private @Nullable PreparedStatement statement;
-  private long batched;
+  private final List<List<Bindings.Call>> records = new ArrayList<>();
+  private @Nullable Bindings bindings;
+  private long bytes;
 
   StatementOutput(Session session, Destination.OwnStatement<T> own) {
     this.session = session;
@@ -21,28 +24,57 @@ final class StatementOutput<T> implements Output<T> {
 
   @Override
   public void add(T record) throws SQLException {
-    if (statement == null) {
-      statement = session.call(() -> session.jdbc().prepareStatement(own.sql()));
+    if (bindings == null) {
+      bindings = new Bindings(prepare());
     }
-    statement.clearParameters();
-    own.binder().bind(statement, record);
-    statement.addBatch();
-    batched++;
+    List<Bindings.Call> calls = bindings.of(own.binder(), record);
+    records.add(calls);
+    bytes += RowWriter.sizeOf(Bindings.values(calls)) + 64L * calls.size();
   }
 
   @Override
-  public void flush() throws SQLException {
-    batched = 0;
-    try (PreparedStatement finished = statement) {
-      statement = null;
-      if (finished != null) {
-        finished.executeBatch();
-      }
-    }
+  public int size() {
+    return records.size();
   }
 
   @Override
   public long unflushedBytes() {
-    return batched * ASSUMED_RECORD_BYTES;
+    return bytes;
+  }
+
+  @Override
+  public void write(int from, int until) throws SQLException {
+    try (PreparedStatement statement = prepare()) {
+      for (List<Bindings.Call> calls : records.subList(from, until)) {
+        statement.clearParameters();
+        Bindings.set(statement, calls);
+        statement.addBatch();
+      }
+      session.await(statement, statement::executeBatch);
+    }
+  }
+
+  @Override
+  public Object shown(int index, T record) {
+    @Nullable Object[] sent = Bindings.values(records.get(index));
+    try {
+      if (Arrays.deepEquals(
+          sent, Bindings.values(requireNonNull(bindings).of(own.binder(), record)))) {
+        return record;
+      }
+    } catch (SQLException | RuntimeException changed) {
+      // It could be bound when it was sent.
+    }
+    return sent;
+  }
+
+  @Override
+  public void clear() {
+    records.clear();
+    bytes = 0;
+  }
+
+  private PreparedStatement prepare() throws SQLException {
+    return session.call(() -> session.jdbc().prepareStatement(own.sql()));
   }
 }

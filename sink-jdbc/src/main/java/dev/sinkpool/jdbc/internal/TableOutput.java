@@ -1,14 +1,21 @@
 package dev.sinkpool.jdbc.internal;
 
+import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.SinkException;
+import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.jdbc.internal.generic.UpdateOrInsertWriter;
 import dev.sinkpool.jdbc.internal.mapping.Layout;
 import dev.sinkpool.jdbc.internal.mapping.Mapping;
 import dev.sinkpool.jdbc.internal.mapping.Once;
 import dev.sinkpool.jdbc.internal.mapping.RecordFields;
+import dev.sinkpool.jdbc.internal.table.Column;
+import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
-import java.util.Collections;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -22,11 +29,11 @@ final class TableOutput<T> implements Output<T> {
   private final Session session;
   private final Destination.IntoTable<T> settings;
   private final IdentityHashMap<Write, RowWriter> writers = new IdentityHashMap<>();
+  private final List<Write> writes = new ArrayList<>();
+  private final List<@Nullable Object[]> rows = new ArrayList<>();
   private Known known;
-  private Runs waiting;
-  private @Nullable Write streamedWrite;
-  private RowWriter.@Nullable RowStream stream;
   private long bytes;
+  private int suspect = -1;
 
   /** The table's metadata, kept for as long as its version stays the same. */
   private record Known(String version, Table table, Mapping mapping) {}
@@ -35,7 +42,6 @@ final class TableOutput<T> implements Output<T> {
     this.session = session;
     this.settings = settings;
     this.known = describe(session, settings);
-    this.waiting = new Runs(known.mapping().key());
   }
 
   private static Known describe(Session session, Destination.IntoTable<?> settings)
@@ -55,11 +61,7 @@ final class TableOutput<T> implements Output<T> {
   public void begin() throws SQLException {
     if (isStale()) {
       known = describe(session, settings);
-      waiting = new Runs(known.mapping().key());
       writers.clear();
-    }
-    if (!known.table().onBegin().isEmpty()) {
-      session.execute(known.table().onBegin());
     }
   }
 
@@ -69,49 +71,133 @@ final class TableOutput<T> implements Output<T> {
   }
 
   @Override
-  @SuppressWarnings("ReferenceEquality") // Mapping makes one object of equal writes.
-  public void add(T record) throws SQLException {
+  public void add(T record) {
     Fields fields = settings.toFields().apply(record);
     Layout layout = known.mapping().layoutOf(fields);
     @Nullable Object[] row = layout.rowOf(fields);
-    Write write = layout.write();
-    if (stream != null && write == streamedWrite && waiting.isEmpty()) {
-      stream.add(row);
-    } else {
-      addOutsideStream(write, row);
-    }
+    writes.add(layout.write());
+    rows.add(row);
     bytes += RowWriter.sizeOf(row);
   }
 
-  private void addOutsideStream(Write write, @Nullable Object[] row) throws SQLException {
-    if (known.table().has(Table.Trait.NO_ROLLBACK)) {
-      // A refused batch could not be withdrawn, so each row must answer for itself.
-      session.run(() -> writer(write).write(Collections.singletonList(row)));
-      return;
-    }
-    if (stream == null && waiting.isEmpty()) {
-      streamedWrite = write;
-      stream = session.call(() -> writer(write).openStream()).orElse(null);
-      if (stream != null) {
-        stream.add(row);
-        return;
-      }
-    }
-    waiting.add(write, row);
+  @Override
+  public int size() {
+    return rows.size();
   }
 
   @Override
-  public void flush() throws SQLException {
-    RowWriter.RowStream open = stream;
-    List<Runs.Run> runs = waiting.drain();
-    stream = null;
-    bytes = 0;
-    if (open != null) {
-      open.finish();
+  public void write(int from, int until) throws SQLException {
+    suspect = -1;
+    List<Runs.Run> runs = Runs.inOrder(writes.subList(from, until), rows.subList(from, until));
+    if (isBulk() && Runs.areShort(runs, until - from)) {
+      Optional<List<Runs.Run>> regrouped = Runs.regrouped(runs, known.mapping().key());
+      if (regrouped.isEmpty() && writesWithDefaults(runs)) {
+        return;
+      }
+      runs = regrouped.orElse(runs);
     }
     for (Runs.Run run : runs) {
-      writer(run.write()).write(run.rows());
+      execute(writer(run.write()), run, runs.size() == 1 ? from : -1);
     }
+  }
+
+  private boolean writesWithDefaults(List<Runs.Run> runs) throws SQLException {
+    Runs.Run all = Runs.withDefaults(runs).orElse(null);
+    RowWriter writer =
+        all == null
+            ? null
+            : session.dialect().writerWithDefaults(session, all.write()).orElse(null);
+    if (all != null && writer != null) {
+      execute(writer, all, -1);
+    }
+    return writer != null;
+  }
+
+  /**
+   * The last argument is the index of the run's first row, or -1 if its rows are not in sequence.
+   */
+  private void execute(RowWriter writer, Runs.Run run, int first) throws SQLException {
+    try {
+      writer.write(run.rows());
+    } catch (SQLException e) {
+      for (Column column : run.write().omitted()) {
+        if (column.isCounted() && session.dialect().blamesCounter(e, known.table(), column)) {
+          throw new SQLException(
+              "the numbers that "
+                  + known.table().name()
+                  + " gives out in its column "
+                  + column.name()
+                  + " are used up or taken; widen the column, or move its sequence on: "
+                  + Text.reason(e),
+              Failures.OF_THE_TABLE,
+              e);
+        }
+      }
+      suspect = first < 0 || writer.suspect(e) < 0 ? -1 : first + writer.suspect(e);
+      throw e;
+    }
+  }
+
+  @Override
+  public int suspect() {
+    return suspect;
+  }
+
+  @Override
+  public Optional<Session.Step> plainerWay(int from, int until, SinkException failure) {
+    Write write = writes.get(from);
+    // An upsert is checked as a new row first, which a record with only some fields may not pass.
+    if (until - from == 1
+        && write.merges()
+        && !write.omitted().isEmpty()
+        && !(writers.get(write) instanceof UpdateOrInsertWriter)) {
+      return Optional.of(
+          () -> {
+            RowWriter updating = new UpdateOrInsertWriter(session, write);
+            execute(updating, new Runs.Run(write, rows.subList(from, until)), from);
+            writers.put(write, updating);
+          });
+    }
+    // A type can refuse a text with any error. Only as a parameter is the text known to be the
+    // cause.
+    if (failure instanceof FatalException
+        && isBulk()
+        && known.table().columns().stream()
+            .anyMatch(column -> column.type().scalar().kind() == Kind.OTHER)) {
+      return Optional.of(
+          () -> {
+            for (Runs.Run run :
+                Runs.inOrder(writes.subList(from, until), rows.subList(from, until))) {
+              execute(session.dialect().writer(session, run.write(), false), run, -1);
+            }
+          });
+    }
+    return Optional.empty();
+  }
+
+  @Override
+  public Object shown(int index, T record) {
+    try {
+      Fields fields = settings.toFields().apply(record);
+      if (Arrays.deepEquals(known.mapping().layoutOf(fields).rowOf(fields), rows.get(index))) {
+        return record;
+      }
+    } catch (RuntimeException changed) {
+      // It made a row when it was sent.
+    }
+    return Fields.of(
+        writes.get(index).columns().stream().map(Column::name).toList(), rows.get(index));
+  }
+
+  @Override
+  public void clear() {
+    writes.clear();
+    rows.clear();
+    bytes = 0;
+  }
+
+  private boolean isBulk() {
+    return settings.bulk() && !known.table().has(Table.Trait.NO_ROLLBACK);
   }
 
   private RowWriter writer(Write write) throws SQLException {
@@ -121,20 +207,33 @@ final class TableOutput<T> implements Output<T> {
         writers.clear();
       }
       writer =
-          session
-              .dialect()
-              .writer(
-                  session, write, settings.bulk() && !known.table().has(Table.Trait.NO_ROLLBACK));
+          write.isUpdate()
+              ? new UpdateOrInsertWriter(session, write)
+              : session.dialect().writer(session, write, isBulk());
       writers.put(write, writer);
-      Once.info(
-          "table "
-              + known.table().name()
-              + ": "
-              + write.action().name().toLowerCase(Locale.ROOT).replace('_', '-')
-              + " through "
-              + writer.path());
+      announce(write, writer);
     }
     return writer;
+  }
+
+  private void announce(Write write, RowWriter writer) {
+    String table = "table " + known.table().name() + ": ";
+    Once.info(
+        table
+            + write.action().name().toLowerCase(Locale.ROOT).replace('_', '-')
+            + " through "
+            + writer.path());
+    for (Column column : write.columns()) {
+      if (column.isCounted()
+          && write.action() != Write.Action.DELETE
+          && session.dialect().leavesCountersBehind()) {
+        Once.warn(
+            table
+                + "records bring their own "
+                + column.name()
+                + ", so its sequence is left behind; move it on with setval() before anything inserts without one");
+      }
+    }
   }
 
   @Override

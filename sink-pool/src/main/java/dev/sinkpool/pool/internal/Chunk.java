@@ -1,25 +1,36 @@
 package dev.sinkpool.pool.internal;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.Connection;
+import dev.sinkpool.api.IsolatingConnection;
+import dev.sinkpool.api.TransientException;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The records sent since the last flush. They are kept so that, when the target refuses the flush,
- * the bad ones can be found by halving: about 2 log2(n) flushes for each.
+ * The records sent since the last flush. When the target refuses the flush, an {@link
+ * IsolatingConnection} finds the bad ones itself. For any other they are sent again in halves,
+ * which takes about 2 log2(n) flushes for each.
  */
 final class Chunk<T> {
+  private final Loan<T> loan;
   private final Connection<T> connection;
   private final Rejects<T> rejects;
   private @Nullable Object[] records = new Object[256];
   private long[] positions = new long[256];
   private int size;
+  private long bytesOfFlush;
   private long acceptedRecords;
   private long acceptedBytes;
 
-  Chunk(Connection<T> connection, Rejects<T> rejects) {
-    this.connection = connection;
+  Chunk(Loan<T> loan, Rejects<T> rejects) {
+    this.loan = loan;
+    this.connection = loan.connection();
     this.rejects = rejects;
   }
 
@@ -54,10 +65,62 @@ final class Chunk<T> {
     clear();
   }
 
-  /** Delivers the good records of a refused flush, in their order, and rejects the others. */
-  void isolate(BadRecordException refusal) {
-    split(0, size, refusal);
+  /**
+   * Delivers the good records of a refused flush and rejects the others, or keeps all for the next
+   * flush.
+   */
+  void isolate(BadRecordException refusal, boolean moreMayFollow) {
+    if (connection instanceof IsolatingConnection<T> isolating) {
+      Withdrawn withdrawn = new Withdrawn();
+      if (!isolating.isolate(withdrawn, moreMayFollow)) {
+        return;
+      }
+      acceptedRecords += size - withdrawn.rejected;
+      acceptedBytes += bytesOfFlush * (size - withdrawn.rejected) / size;
+    } else {
+      requireDistinctObjects();
+      split(0, size, refusal);
+    }
     clear();
+  }
+
+  private final class Withdrawn implements IsolatingConnection.Withdrawn<T> {
+    int rejected;
+
+    @Override
+    public T sent(int index) {
+      return requireNonNull(recordAt(index));
+    }
+
+    @Override
+    public void reject(int index, Object shown, BadRecordException reason) {
+      rejected++;
+      rejects.add(shown, positions[index], reason);
+    }
+  }
+
+  /** An object that was sent twice may have held other values the first time, which are gone. */
+  private void requireDistinctObjects() {
+    Set<Object> seen = Collections.newSetFromMap(new IdentityHashMap<>());
+    for (int i = 0; i < size; i++) {
+      Object record = requireNonNull(records[i]);
+      if (!isConstant(record) && !seen.add(record)) {
+        loan.flushEachRecordFromNowOn();
+        throw new TransientException(
+            "a flush was refused, and its records cannot be sent again because they reuse one "
+                + record.getClass().getName()
+                + "; from now on each is flushed alone, so copy them to be fast");
+      }
+    }
+  }
+
+  private static boolean isConstant(Object record) {
+    return record instanceof String
+        || record instanceof Enum
+        || record instanceof Boolean
+        || (record instanceof Number
+            && record instanceof Comparable
+            && record.getClass().getClassLoader() == null);
   }
 
   private void split(int from, int until, BadRecordException refusal) {
@@ -87,10 +150,10 @@ final class Chunk<T> {
   }
 
   private void flushCounting(int count) {
-    long bytes = connection.unflushedBytes();
+    bytesOfFlush = connection.unflushedBytes();
     connection.flush();
     acceptedRecords += count;
-    acceptedBytes += bytes;
+    acceptedBytes += bytesOfFlush;
   }
 
   @SuppressWarnings("unchecked")

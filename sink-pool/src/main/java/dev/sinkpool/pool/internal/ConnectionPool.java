@@ -33,8 +33,12 @@ final class ConnectionPool<T> {
   private volatile long lastUsedNanos = System.nanoTime();
   private volatile @Nullable RuntimeException lastConnectFailure;
 
+  /** The sink's {@code flush.records}, until its records prove to reuse an object. */
+  volatile int flushRecords;
+
   ConnectionPool(PooledSink<T> sink) {
     this.sink = sink;
+    this.flushRecords = sink.settings().flushRecords();
     this.settings = sink.settings();
     this.meters = SinkMeters.of(sink.name());
 

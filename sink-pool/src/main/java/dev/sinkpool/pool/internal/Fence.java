@@ -66,6 +66,11 @@ final class Fence {
     return span.from() == 0 ? coversAll() : !alreadyCommitted.ranges().isEmpty();
   }
 
+  /** What was skipped, in words. */
+  String skipped() {
+    return alreadyCommitted + " of " + span.shard() + " in " + span.stream();
+  }
+
   /** Adds the span to the ledger, in the open transaction. */
   void claim() {
     if (claimed || coversAll()) {

@@ -37,6 +37,14 @@ final class Loan<T> implements AutoCloseable {
     return ((LedgerConnection<T>) connection).ledger();
   }
 
+  int flushRecords() {
+    return pool.flushRecords;
+  }
+
+  void flushEachRecordFromNowOn() {
+    pool.flushRecords = 1;
+  }
+
   void markClean() {
     closeReason = null;
   }

@@ -6,9 +6,13 @@ import dev.sinkpool.api.SinkException;
 import dev.sinkpool.pool.Lease;
 import dev.sinkpool.pool.Span;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** One transaction after another on a borrowed connection: send, flush at the limits, commit. */
 public final class PooledLease<T> implements Lease<T> {
+  private static final Logger log = LoggerFactory.getLogger(PooledLease.class);
+
   private final PooledSink<T> sink;
   private final SinkMeters meters;
   private final Loan<T> loan;
@@ -16,8 +20,8 @@ public final class PooledLease<T> implements Lease<T> {
   private final Rejects<T> rejects;
   private final Chunk<T> chunk;
   private final @Nullable Fence fence;
-  private final int flushRecords;
-  private final int flushBytes;
+  private long flushRecords;
+  private long flushBytes;
 
   private long nextPosition = 1;
   private long written;
@@ -29,12 +33,12 @@ public final class PooledLease<T> implements Lease<T> {
   PooledLease(PooledSink<T> sink, String originPrefix, @Nullable Span span) {
     this.sink = sink;
     this.meters = SinkMeters.of(sink.name());
-    this.flushRecords = sink.settings().flushRecords();
-    this.flushBytes = sink.settings().flushBytes();
+
     this.rejects = new Rejects<>(sink, originPrefix);
     this.loan = PoolRegistry.borrow(sink);
     this.connection = loan.connection();
-    this.chunk = new Chunk<>(connection, rejects);
+    this.chunk = new Chunk<>(loan, rejects);
+    setFlushLimits();
     try {
       this.fence = span == null ? null : new Fence(loan.ledger(), sink.name(), span);
     } catch (RuntimeException e) {
@@ -64,7 +68,7 @@ public final class PooledLease<T> implements Lease<T> {
       }
       chunk.send(record, position);
       if (chunk.size() >= flushRecords || connection.unflushedBytes() >= flushBytes) {
-        flush();
+        flush(true);
       }
     } catch (RuntimeException e) {
       throw fail(e);
@@ -86,7 +90,13 @@ public final class PooledLease<T> implements Lease<T> {
     }
   }
 
-  private void flush() {
+  /** Records that the connection holds back are tried again when they have doubled. */
+  private void setFlushLimits() {
+    flushRecords = Math.max(loan.flushRecords(), 2L * chunk.size());
+    flushBytes = Math.max(sink.settings().flushBytes(), 2 * connection.unflushedBytes());
+  }
+
+  private void flush(boolean moreMayFollow) {
     if (chunk.size() == 0) {
       return;
     }
@@ -98,8 +108,9 @@ public final class PooledLease<T> implements Lease<T> {
       if (fence != null) {
         fence.claim();
       }
-      chunk.isolate(refusal);
+      chunk.isolate(refusal, moreMayFollow);
     }
+    setFlushLimits();
     meters.flushes.recordSince(start);
     loan.touch();
   }
@@ -108,11 +119,13 @@ public final class PooledLease<T> implements Lease<T> {
   public void commit() {
     requireUsable();
     try {
-      flush();
+      flush(false);
       long start = System.nanoTime();
       if (fence != null) {
         fence.claim();
       }
+      // A flush can wait for a lock, and its task be killed and overtaken meanwhile.
+      Cancellation.checkAll();
       long deadLetters = rejects.commit(chunk.acceptedRecords());
       meters.deadLetters.add(deadLetters);
       connection.commit();
@@ -120,6 +133,7 @@ public final class PooledLease<T> implements Lease<T> {
       meters.committed(chunk.acceptedRecords(), chunk.acceptedBytes(), start);
       if (fence != null && fence.coversAny()) {
         meters.replaysSkipped.increment();
+        log.info("{} has {} already, so it is skipped", sink, fence.skipped());
       }
       written += chunk.acceptedRecords();
       rejected += deadLetters;

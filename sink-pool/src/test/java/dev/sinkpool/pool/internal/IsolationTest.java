@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.Connection;
+import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.pool.DeadLetter;
@@ -106,5 +108,53 @@ class IsolationTest {
     assertThat(new DeadLetter("s", "why", "a:1", "{\"a\":\n1}").toJson())
         .isEqualTo(
             "{\"version\":1,\"sink\":\"s\",\"reason\":\"why\",\"origin\":\"a:1\",\"record\":\"{\\\"a\\\":\\n1}\"}");
+  }
+
+  @Test
+  void aReusedObjectIsNeverSentAgainWithOtherValues() {
+    memory.refuse(n -> n == 42);
+    ConnectionFactory<AtomicInteger> reading = new Reading(memory);
+    AtomicInteger reused = new AtomicInteger();
+
+    Sink.of("reused", reading)
+        .withDeadLetters(Sink.of("letters", letters))
+        .write(() -> upTo(100).stream().peek(reused::set).map(n -> reused).iterator());
+
+    assertThat(memory.records()).hasSize(99).doesNotHaveDuplicates();
+    assertThat(letters.records()).extracting(DeadLetter::record).containsExactly("42");
+  }
+
+  /** A transport that reads a record when it is sent, and cannot isolate by itself. */
+  private record Reading(MemorySink<Integer> target) implements ConnectionFactory<AtomicInteger> {
+    @Override
+    public Connection<AtomicInteger> open() {
+      Connection<Integer> numbers = target.open();
+      return new Connection<>() {
+        @Override
+        public void send(AtomicInteger record) {
+          numbers.send(record.get());
+        }
+
+        @Override
+        public void flush() {
+          numbers.flush();
+        }
+
+        @Override
+        public void commit() {
+          numbers.commit();
+        }
+
+        @Override
+        public boolean isAlive() {
+          return true;
+        }
+
+        @Override
+        public void close() {
+          numbers.close();
+        }
+      };
+    }
   }
 }

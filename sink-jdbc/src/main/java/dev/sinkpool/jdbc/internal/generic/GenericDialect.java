@@ -64,7 +64,10 @@ public record GenericDialect(Dialect custom) implements NativeDialect {
   }
 
   private Optional<String> upsertSql(Write write) {
-    if (write.updated().isEmpty() || write.version() != null) {
+    // H2's MERGE would respell a key that ignores case.
+    if (write.updated().isEmpty()
+        || write.version() != null
+        || write.key().stream().anyMatch(column -> column.type().name().endsWith("IGNORECASE"))) {
       return Optional.empty();
     }
     return custom.upsertSql(

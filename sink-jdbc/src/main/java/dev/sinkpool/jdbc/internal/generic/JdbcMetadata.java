@@ -78,7 +78,9 @@ final class JdbcMetadata {
       }
     }
     List<Set<String>> uniqueKeys = new ArrayList<>(indexes.values());
-    uniqueKeys.add(Set.copyOf(primaryKey));
+    if (!primaryKey.isEmpty() && !uniqueKeys.contains(Set.copyOf(primaryKey))) {
+      uniqueKeys.add(Set.copyOf(primaryKey));
+    }
     // JDBC does not tell of triggers.
     Set<Trait> traits =
         metadata.supportsSavepoints()
@@ -151,7 +153,7 @@ final class JdbcMetadata {
           case TEXT, BYTES -> size;
           default -> 0;
         };
-    return new ColumnType(kind, name, code, limit, scale);
+    return new ColumnType(kind, name, code, limit, kind == Kind.OTHER ? 0 : scale);
   }
 
   private static Kind kind(int code, String name) {

@@ -6,6 +6,8 @@ import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
+import java.sql.Savepoint;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -14,6 +16,9 @@ import org.jspecify.annotations.Nullable;
  * Upserts with nothing but standard SQL: for each row an UPDATE, and an INSERT if its key is new.
  */
 public final class UpdateOrInsertWriter implements RowWriter {
+  private static final int FEWEST_BATCHED = 8;
+  private static final int MOST_BATCHED = 100;
+
   private final Session session;
   private final Write write;
   private final Sql update;
@@ -48,27 +53,68 @@ public final class UpdateOrInsertWriter implements RowWriter {
 
   @Override
   public String path() {
-    return "one row at a time";
+    return "UPDATE, and INSERT if the key is new";
   }
 
   @Override
   public void write(List<@Nullable Object[]> rows) throws SQLException {
+    if (rows.size() >= FEWEST_BATCHED
+        && write.isUpdate()
+        && write.version() == null
+        && updatesAll(rows)) {
+      return;
+    }
     try (PreparedStatement updating =
             write.updated().isEmpty() ? null : session.jdbc().prepareStatement(update.text());
         PreparedStatement finding = session.jdbc().prepareStatement(exists.text());
         PreparedStatement inserting = session.jdbc().prepareStatement(insert.text())) {
       for (@Nullable Object[] row : rows) {
-        session.run(
-            () -> {
-              boolean updated = updating != null && bind(updating, update, row).executeUpdate() > 0;
-              if (!updated
-                  && Session.rows(bind(finding, exists, row).executeQuery(), found -> true)
-                      .isEmpty()) {
-                bind(inserting, insert, row).executeUpdate();
-              }
-            });
+        int updated =
+            updating == null
+                ? 0
+                : session.await(bind(updating, update, row), updating::executeUpdate);
+        if (updated > 1) {
+          throw new SQLException(
+              write.table().name()
+                  + " has several rows with the same "
+                  + Write.list(write.key(), Column::name)
+                  + ", so that cannot serve as the key");
+        }
+        if (updated == 0
+            && Session.rows(
+                    session.await(bind(finding, exists, row), finding::executeQuery), found -> true)
+                .isEmpty()) {
+          session.await(bind(inserting, insert, row), inserting::executeUpdate);
+        }
       }
     }
+  }
+
+  /** Bets that every key is known, in which case the updates can go as a batch. */
+  private boolean updatesAll(List<@Nullable Object[]> rows) throws SQLException {
+    Savepoint start = session.jdbc().setSavepoint();
+    boolean won = true;
+    try (PreparedStatement updating = session.jdbc().prepareStatement(update.text())) {
+      for (int from = 0; won && from < rows.size(); from += MOST_BATCHED) {
+        for (@Nullable Object[] row :
+            rows.subList(from, Math.min(rows.size(), from + MOST_BATCHED))) {
+          bind(updating, update, row).addBatch();
+        }
+        won =
+            Arrays.stream(session.await(updating, updating::executeBatch))
+                .allMatch(count -> count == 1);
+      }
+    } catch (SQLException e) {
+      if (!session.isRefusal(e)) {
+        throw e;
+      }
+      won = false;
+    }
+    if (!won) {
+      session.jdbc().rollback(start);
+    }
+    session.release(start);
+    return won;
   }
 
   private PreparedStatement bind(PreparedStatement statement, Sql sql, @Nullable Object[] row)

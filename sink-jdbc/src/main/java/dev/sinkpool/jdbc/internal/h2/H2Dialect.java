@@ -3,10 +3,15 @@ package dev.sinkpool.jdbc.internal.h2;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sinkpool.jdbc.Dialect;
+import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.mapping.Once;
+import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.time.Duration;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -23,11 +28,39 @@ public record H2Dialect() implements Dialect {
   /** From the same class: bad hex digits, and a trigger that threw. */
   private static final Set<Integer> BAD_RECORD = Set.of(90003, 90004, 90044);
 
+  private static final int ADMIN_RIGHTS_REQUIRED = 90040;
+
   /** H2's client ignores both {@code setNetworkTimeout} and {@code abort}, whatever the dialect. */
   public static Map<String, String> driverProperties(String url, Duration timeout) {
     return url.matches("(?is)jdbc:h2:(tcp|ssl):(?!.*NETWORK_TIMEOUT).*")
         ? Map.of("NETWORK_TIMEOUT", String.valueOf(timeout.toMillis()))
         : Map.of();
+  }
+
+  /** By default H2 writes a commit to its file up to half a second after it has returned. */
+  @Override
+  public void prepare(Connection connection) throws SQLException {
+    try (Statement statement = connection.createStatement()) {
+      Map<String, String> settings = new HashMap<>();
+      Session.rows(
+          statement.executeQuery(
+              "SELECT SETTING_NAME, SETTING_VALUE FROM INFORMATION_SCHEMA.SETTINGS"),
+          row -> settings.put(row.getString(1), row.getString(2)));
+      if (connection.getMetaData().getURL().contains("mem:")) {
+        if (!"-1".equals(settings.get("DB_CLOSE_DELAY"))) {
+          Once.warn(
+              "H2 drops an in-memory database with its last connection, and idle ones are closed; add ;DB_CLOSE_DELAY=-1 to the URL");
+        }
+      } else if (!"0".equals(settings.get("WRITE_DELAY"))) {
+        statement.execute("SET WRITE_DELAY 0");
+      }
+    } catch (SQLException e) {
+      if (e.getErrorCode() != ADMIN_RIGHTS_REQUIRED) {
+        throw e;
+      }
+      Once.warn(
+          "H2 can lose its last commits in a crash, unless an administrator has run SET WRITE_DELAY 0");
+    }
   }
 
   @Override

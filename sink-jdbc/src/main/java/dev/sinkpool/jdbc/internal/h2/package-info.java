@@ -1,4 +1,4 @@
-/** H2. It uses the public dialect interface alone, and is a model for writing one. */
+/** H2. It implements the public dialect interface, and is a model for writing one. */
 @NullMarked
 package dev.sinkpool.jdbc.internal.h2;
 

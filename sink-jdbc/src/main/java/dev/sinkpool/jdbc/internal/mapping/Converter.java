@@ -3,6 +3,7 @@ package dev.sinkpool.jdbc.internal.mapping;
 import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.internal.JsonText;
 import dev.sinkpool.api.internal.Text;
 import dev.sinkpool.jdbc.internal.table.ArrayShape;
@@ -32,28 +33,40 @@ final class Converter {
   private final Times times;
   private final @Nullable Converter element;
 
-  Converter(Table table, Column column, ColumnType type, Conversions conversions, Limits limits) {
+  Converter(
+      Table table,
+      Column column,
+      ColumnType type,
+      Conversions conversions,
+      Limits limits,
+      boolean isVersion) {
     this.column = column;
     this.type = type;
     this.limits = limits;
     this.parseJsonStrings = conversions.parseJsonStrings();
-    this.times =
-        new Times(
-            conversions.zone(),
-            type.scale(),
-            () ->
-                Once.warn(
-                    "column "
-                        + column.name()
-                        + " of "
-                        + table.name()
-                        + " keeps "
-                        + type.scale()
-                        + " digits of a second; finer times are cut to that"));
+    this.times = new Times(conversions.zone(), type.scale(), () -> onCut(table, isVersion));
     this.element =
         type.element() == null
             ? null
-            : new Converter(table, column, type.scalar(), conversions, limits);
+            : new Converter(table, column, type.scalar(), conversions, limits, false);
+  }
+
+  private void onCut(Table table, boolean isVersion) {
+    String keeps =
+        "column "
+            + column.name()
+            + " of "
+            + table.name()
+            + " keeps "
+            + type.scale()
+            + " digits of a second";
+    if (isVersion && type.scale() < 6) {
+      throw new FatalException(
+          keeps
+              + ", which is too coarse for a version: a newer record could look as old as the row."
+              + " Give the column more digits, or cut the records' times yourself");
+    }
+    Once.warn(keeps + "; finer times are cut to that");
   }
 
   @Nullable Object convert(@Nullable Object value) {
@@ -85,6 +98,9 @@ final class Converter {
   private @Nullable Object nullable(@Nullable Object given) {
     Object value = given instanceof Optional<?> optional ? optional.orElse(null) : given;
     if (value == null) {
+      if (column.refusesNull()) {
+        throw new Unfit("cannot be stored, since the column is NOT NULL");
+      }
       return null;
     }
     return switch (type.kind()) {
@@ -94,7 +110,8 @@ final class Converter {
       case REAL -> storable(Numbers.toFloat(value));
       case DOUBLE -> storable(Numbers.toDouble(value));
       case DECIMAL -> Numbers.toDecimal(value, type.size(), type.scale());
-      case TEXT, OTHER -> checked(value instanceof String text ? text : toText(value));
+      case TEXT -> checked(value instanceof String text ? text : toText(value));
+      case OTHER -> checked(type.scale() > 0 ? toMoney(value) : toText(value));
       case BYTES -> toBytes(value);
       case DATE -> times.toDate(value);
       case TIME -> times.toTime(value);
@@ -106,6 +123,17 @@ final class Converter {
           checked(parseJsonStrings && value instanceof String text ? text : JsonText.of(value));
       case ARRAY -> toArray(value);
     };
+  }
+
+  /** The server would round an amount. Text may have a currency sign and separators. */
+  private String toMoney(Object value) {
+    if (value instanceof String text && text.matches("(?s).*[^-+.\\d\\s].*")) {
+      if (text.matches("(?s).*\\.\\d{" + type.scale() + "}0*[1-9][^,]*")) {
+        throw new Unfit("has more than " + type.scale() + " decimal places, and would be rounded");
+      }
+      return text;
+    }
+    return Numbers.toDecimal(value, 19, type.scale()).toPlainString();
   }
 
   private Number storable(Number number) {
@@ -125,7 +153,7 @@ final class Converter {
     if (JsonText.isStructure(value)) {
       return JsonText.of(value);
     }
-    String text = value.toString();
+    String text = Text.plain(value);
     if (text.equals(value.getClass().getName() + "@" + Integer.toHexString(value.hashCode()))) {
       throw Unfit.type(value, "text, and has no toString()");
     }
@@ -145,7 +173,7 @@ final class Converter {
       throw new Unfit("holds half of a surrogate pair, which is not valid Unicode");
     }
     if (!type.labels().isEmpty() && !type.labels().contains(text)) {
-      throw new Unfit("is not one of the enum's values");
+      throw new Unfit("is not one of the values that the column can hold");
     }
     return text;
   }
@@ -153,11 +181,14 @@ final class Converter {
   private byte[] toBytes(Object value) {
     byte[] bytes;
     if (value instanceof byte[] given) {
-      bytes = given;
+      bytes = given.clone(); // Its owner may reuse it.
+
     } else if (value instanceof ByteBuffer buffer) {
       bytes = new byte[buffer.remaining()];
       buffer.duplicate().get(bytes);
-    } else if (value instanceof UUID id) {
+    } else if (value instanceof UUID
+        || (value instanceof String text && UUID_TEXT.matcher(text).matches())) {
+      UUID id = toUuid(value);
       bytes =
           ByteBuffer.allocate(16)
               .putLong(id.getMostSignificantBits())

@@ -43,12 +43,20 @@ public final class Mapping {
     this.table = table;
     this.rules = rules;
     this.columnNames = table.columns().stream().map(Column::name).toList();
-    this.converters =
-        table.columns().stream()
-            .map(column -> new Converter(table, column, column.type(), rules.conversions(), limits))
-            .toList();
     this.key = resolveKey();
     this.version = rules.version() == null ? null : column(rules.version(), "version");
+    this.converters =
+        table.columns().stream()
+            .map(
+                column ->
+                    new Converter(
+                        table,
+                        column,
+                        column.type(),
+                        rules.conversions(),
+                        limits,
+                        column.equals(version)))
+            .toList();
     if (version != null && (!version.type().kind().isOrdered() || key.contains(version))) {
       throw new FatalException(
           "the version column "
@@ -68,7 +76,7 @@ public final class Mapping {
     }
     List<Column> columns = names.stream().map(name -> column(name, "key")).toList();
     boolean merges = rules.mode() != Mode.INSERT && rules.mode() != Mode.DELETE;
-    if (merges && !table.isUnique(columns) && !table.has(Table.Trait.NO_BULK_LOAD)) {
+    if (merges && !table.isUnique(columns) && !table.has(Table.Trait.VIEW)) {
       throw new FatalException(
           "table "
               + table.name()

@@ -152,8 +152,8 @@ final class Times {
   private int excess(int nanos) {
     int excess = nanos % nanosPerTick;
     if (excess != 0 && !cutBefore) {
-      cutBefore = true;
       onCut.run();
+      cutBefore = true;
     }
     return excess;
   }

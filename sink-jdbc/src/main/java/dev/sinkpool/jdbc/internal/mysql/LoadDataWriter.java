@@ -79,7 +79,8 @@ final class LoadDataWriter implements RowWriter {
     boolean clean = false;
     try (Statement statement = session.jdbc().createStatement()) {
       clean =
-          session.call(() -> LocalInfile.load(statement, sql, new TabSeparatedRows(rows)))
+          session.await(
+                      statement, () -> LocalInfile.load(statement, sql, new TabSeparatedRows(rows)))
                   == rows.size()
               && statement.getWarnings() == null;
     } catch (SQLException e) {
@@ -93,7 +94,7 @@ final class LoadDataWriter implements RowWriter {
     if (!clean) {
       session.jdbc().rollback(savepoint);
     }
-    session.jdbc().releaseSavepoint(savepoint);
+    session.release(savepoint);
     return clean;
   }
 }

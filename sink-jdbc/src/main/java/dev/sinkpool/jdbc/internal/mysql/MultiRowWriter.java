@@ -5,38 +5,35 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.sinkpool.jdbc.internal.RowWriter;
 import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.generic.BatchWriter;
+import dev.sinkpool.jdbc.internal.generic.ValuesWriter;
 import dev.sinkpool.jdbc.internal.table.Write;
-import java.sql.PreparedStatement;
 import java.sql.SQLException;
-import java.util.Collections;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** INSERT statements of as many rows as the packet and parameter limits allow. */
+/** INSERT statements of as many rows as the server's packet limit allows. */
 final class MultiRowWriter implements RowWriter {
-  private static final int MOST_PARAMETERS = 65_535;
-  private static final int MOST_ROWS = 1_000;
-
-  private final Session session;
   private final Write write;
-  private final String suffix;
-  private final int mostRows;
+  private final RowWriter statements;
   private final long mostBytes;
 
   /** Without bulk, each statement has one row. */
   MultiRowWriter(Session session, Write write, boolean bulk) throws SQLException {
-    this.session = session;
-    this.write = write;
-    this.suffix = OnDuplicateKey.clause(write);
-    this.mostRows =
-        bulk ? Math.min(MOST_ROWS, MOST_PARAMETERS / Math.max(1, write.columns().size())) : 1;
+    String suffix = OnDuplicateKey.clause(write);
+    UnaryOperator<String> sql = values -> write.insertInto() + " " + values + suffix;
     long packet = session.query("SELECT @@max_allowed_packet", row -> row.getLong(1)).get(0);
-    this.mostBytes = packet - 3L * (write.insertInto().length() + suffix.length()) - 64;
+    this.write = write;
+    this.statements =
+        bulk
+            ? new ValuesWriter(session, write, sql)
+            : new BatchWriter(session, write, sql.apply("VALUES " + write.placeholders()));
+    this.mostBytes = packet - 3L * sql.apply("").length() - 64;
   }
 
   @Override
   public String path() {
-    return mostRows > 1 ? "multi-row statements" : "prepared batches";
+    return statements.path();
   }
 
   @Override
@@ -46,16 +43,16 @@ final class MultiRowWriter implements RowWriter {
       long bytes = 0;
       for (int i = 0; i < rows.size(); i++) {
         long size = wireSize(rows.get(i));
-        if (mostRows > 1 && i > from && (i - from == mostRows || bytes + size > mostBytes)) {
-          execute(rows.subList(from, i));
+        if (i > from && bytes + size > mostBytes) {
+          statements.write(rows.subList(from, i));
           from = i;
           bytes = 0;
         }
         bytes += size;
       }
-      execute(rows.subList(from, rows.size()));
+      statements.write(rows.subList(from, rows.size()));
     } catch (SQLException e) {
-      throw OnDuplicateKey.explain(e, write, rows);
+      throw OnDuplicateKey.explain(e, write);
     }
   }
 
@@ -82,25 +79,5 @@ final class MultiRowWriter implements RowWriter {
           "22001");
     }
     return closer;
-  }
-
-  private void execute(List<@Nullable Object[]> rows) throws SQLException {
-    String values =
-        String.join(
-            ", ", Collections.nCopies(mostRows > 1 ? rows.size() : 1, write.placeholders()));
-    String sql = write.insertInto() + " VALUES " + values + suffix;
-    if (mostRows == 1) {
-      new BatchWriter(session, write, sql).write(rows);
-      return;
-    }
-    try (PreparedStatement statement = session.jdbc().prepareStatement(sql)) {
-      int index = 1;
-      for (@Nullable Object[] row : rows) {
-        for (int i = 0; i < row.length; i++) {
-          session.dialect().set(statement, index++, row[i], write.columns().get(i).type());
-        }
-      }
-      session.run(statement::executeUpdate);
-    }
   }
 }

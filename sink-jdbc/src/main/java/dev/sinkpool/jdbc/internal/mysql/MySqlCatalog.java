@@ -24,10 +24,13 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Describes a table with SHOW, which takes a name as exactly as the server does. */
 record MySqlCatalog(Session session) {
   private static final int NO_SUCH_TABLE = 1146;
+  private static final int GRANTS_ARE_OFF = 1290;
   private static final Pattern TYPE =
       Pattern.compile("(\\w+)(?:\\((\\d+)(?:,(\\d+))?\\))?.*", Pattern.DOTALL);
   private static final Pattern LABEL = Pattern.compile("'((?:[^']|'')*+)'");
@@ -37,6 +40,11 @@ record MySqlCatalog(Session session) {
       SELECT t.engine IS NULL, COALESCE(e.savepoints, 'YES') = 'YES'
       FROM information_schema.tables t LEFT JOIN information_schema.engines e ON e.engine = t.engine
       WHERE t.table_schema = ? AND t.table_name = ?""";
+
+  private static final String TRIGGERS =
+      "SELECT trigger_name FROM information_schema.triggers WHERE event_object_schema = ? AND event_object_table = ?";
+  private static final Pattern TRIGGER_GRANT =
+      Pattern.compile("GRANT [^`]*\\b(?:ALL PRIVILEGES|TRIGGER)\\b[^`]*? ON (.+?) TO ");
 
   Table describe(TableName given) throws SQLException {
     String database =
@@ -60,22 +68,42 @@ record MySqlCatalog(Session session) {
   }
 
   String version(Table table) throws SQLException {
-    return show("CREATE TABLE " + table.sql(), row -> row.getString(2))
-        .get(0)
-        .replaceFirst(" AUTO_INCREMENT=\\d+", "");
+    return definition(table.sql()).replaceFirst(" AUTO_INCREMENT=\\d+", "")
+        + triggers(table.name());
+  }
+
+  private String definition(String sql) throws SQLException {
+    return show("CREATE TABLE " + sql, row -> row.getString(2)).get(0);
+  }
+
+  private List<String> triggers(TableName name) throws SQLException {
+    return session.query(
+        TRIGGERS, row -> row.getString(1), requireNonNull(name.schema()), name.name());
+  }
+
+  /** Triggers show only to those who may create them. */
+  private boolean mayHaveTriggers(TableName name) throws SQLException {
+    if (!triggers(name).isEmpty()) {
+      return true;
+    }
+    Set<String> levels =
+        Set.of("*.*", TableName.quote(requireNonNull(name.schema()), "`") + ".*", name.sql("`"));
+    try {
+      return show("GRANTS", row -> TRIGGER_GRANT.matcher(row.getString(1))).stream()
+          .noneMatch(
+              grant -> grant.lookingAt() && levels.contains(grant.group(1).replace("\\", "")));
+    } catch (SQLException e) {
+      if (e.getErrorCode() != GRANTS_ARE_OFF) {
+        throw e;
+      }
+      return false;
+    }
   }
 
   private Table table(TableName name) throws SQLException {
     String sql = name.sql("`");
-    List<Column> columns =
-        show(
-            "COLUMNS FROM " + sql,
-            row ->
-                new Column(
-                    row.getString("Field"),
-                    TableName.quote(row.getString("Field"), "`"),
-                    type(row.getString("Type")),
-                    absent(row)));
+    String definition = definition(sql);
+    List<Column> columns = show("COLUMNS FROM " + sql, row -> column(row, definition));
     Map<String, Set<String>> indexes = new HashMap<>();
     show(
         "INDEX FROM " + sql + " WHERE Non_unique = 0",
@@ -86,12 +114,24 @@ record MySqlCatalog(Session session) {
               .computeIfAbsent(row.getString("Key_name"), index -> new LinkedHashSet<>())
               .add(Objects.requireNonNullElse(column, ""));
         });
-    // Triggers show only to those who may create them.
-    Set<Trait> traits = EnumSet.of(Trait.TRIGGERS);
+    Set<Trait> traits = EnumSet.noneOf(Trait.class);
+    if (mayHaveTriggers(name)) {
+      traits.add(Trait.TRIGGERS);
+    }
+    // Finding who refers to it would open every table. A deletion comes back only by a foreign key
+    // of its own.
+    if (definition.contains("FOREIGN KEY")) {
+      traits.add(Trait.REFERENCED);
+    }
+    if (definition.matches(
+        "(?s).*REFERENCES (\\S+\\.)?[`\"]?" + Pattern.quote(name.name()) + "[`\"]? .*")) {
+      traits.add(Trait.ORDERED);
+    }
     session.query(
         ENGINE,
         row ->
-            (row.getBoolean(1) && traits.add(Trait.NO_BULK_LOAD))
+            (row.getBoolean(1)
+                    && traits.addAll(Set.of(Trait.VIEW, Trait.NO_BULK_LOAD, Trait.TRIGGERS)))
                 || (!row.getBoolean(2) && traits.add(Trait.NO_ROLLBACK)),
         requireNonNull(name.schema()),
         name.name());
@@ -111,12 +151,30 @@ record MySqlCatalog(Session session) {
     }
   }
 
+  private static Column column(ResultSet row, String definition) throws SQLException {
+    String sql = TableName.quote(row.getString("Field"), "`");
+    // MariaDB's json is a longtext with a check.
+    ColumnType type =
+        type(
+            definition.contains("CHECK (json_valid(" + sql + "))")
+                    && row.getString("Type").equals("longtext")
+                ? "json"
+                : row.getString("Type"));
+    // The server would store the current time in place of a null.
+    boolean refusesNull = type.kind() == Kind.INSTANT && row.getString("Null").equals("NO");
+    return new Column(row.getString("Field"), sql, type, absent(row), refusesNull);
+  }
+
   private static Absent absent(ResultSet column) throws SQLException {
     String extra = Objects.requireNonNullElse(column.getString("Extra"), "");
     if (extra.matches(".*(VIRTUAL|STORED) GENERATED.*")) {
       return Absent.COMPUTED;
     }
-    if (column.getString("Default") != null || extra.contains("auto_increment")) {
+    String fallback = column.getString("Default");
+    if (extra.contains("auto_increment") || (fallback != null && fallback.startsWith("nextval("))) {
+      return Absent.COUNTER;
+    }
+    if (fallback != null) {
       return Absent.DEFAULT;
     }
     return column.getString("Null").equals("YES") ? Absent.NULL : Absent.ERROR;
@@ -138,8 +196,24 @@ record MySqlCatalog(Session session) {
               ? of(integer, declared, 64, 0)
               : of(Kind.DECIMAL, declared, 20, 0);
       case "bit" -> of(Kind.UNSIGNED, declared, Math.min(size, 63), 0);
-      case "float" -> of(Kind.REAL, declared, 0, 0);
-      case "double" -> of(Kind.DOUBLE, declared, 0, 0);
+      // With a scale, as in float(7,2), the server rounds to it.
+      case "float", "double" ->
+          parts.group(3) != null
+              ? of(Kind.DECIMAL, declared, size, scale)
+              : of(base.equals("float") ? Kind.REAL : Kind.DOUBLE, declared, 0, 0);
+      // The server would take 24 as 2024.
+      case "year" ->
+          new ColumnType(
+              Kind.OTHER,
+              declared,
+              Types.VARCHAR,
+              0,
+              0,
+              null,
+              Stream.concat(
+                      Stream.of("0000"),
+                      IntStream.rangeClosed(1901, 2155).mapToObj(String::valueOf))
+                  .toList());
       case "decimal" -> of(Kind.DECIMAL, declared, size, scale);
       case "char", "varchar", "tinytext", "text", "mediumtext", "longtext" ->
           of(Kind.TEXT, declared, size, 0);

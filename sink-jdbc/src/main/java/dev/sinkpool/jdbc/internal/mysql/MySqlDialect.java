@@ -1,10 +1,12 @@
 package dev.sinkpool.jdbc.internal.mysql;
 
+import dev.sinkpool.api.internal.Text;
 import dev.sinkpool.jdbc.internal.NativeDialect;
 import dev.sinkpool.jdbc.internal.RowWriter;
 import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.generic.BatchWriter;
 import dev.sinkpool.jdbc.internal.generic.UpdateOrInsertWriter;
+import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Limits;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.TableName;
@@ -18,8 +20,11 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 
 /** MySQL 8 and MariaDB 10.5 and later. */
 public final class MySqlDialect implements NativeDialect {
@@ -54,14 +59,15 @@ public final class MySqlDialect implements NativeDialect {
   }
 
   /**
-   * Strict mode refuses what would be truncated. In UTC, TIMESTAMP columns have no skipped hours.
+   * Strict mode refuses what would be truncated, and an id of 0 stays 0. In UTC, TIMESTAMP columns
+   * have no skipped hours.
    */
   @Override
   public void prepare(Connection connection) throws SQLException {
     LocalInfile.forbidFiles(connection);
     try (Statement statement = connection.createStatement()) {
       statement.execute(
-          "SET time_zone = '+00:00', sql_mode = CONCAT_WS(',', NULLIF(REPLACE(@@sql_mode, 'EMPTY_STRING_IS_NULL', ''), ''), 'STRICT_ALL_TABLES')");
+          "SET time_zone = '+00:00', sql_mode = CONCAT_WS(',', NULLIF(REPLACE(@@sql_mode, 'EMPTY_STRING_IS_NULL', ''), ''), 'STRICT_ALL_TABLES', 'NO_AUTO_VALUE_ON_ZERO')");
     }
   }
 
@@ -85,13 +91,30 @@ public final class MySqlDialect implements NativeDialect {
     if (write.action() == Write.Action.DELETE) {
       return BatchWriter.deleting(session, write);
     }
-    if (write.action() != Write.Action.INSERT && !OnDuplicateKey.canServe(write)) {
+    if (write.merges() && !write.table().isUnique(write.key())) {
       return new UpdateOrInsertWriter(session, write);
     }
     MultiRowWriter statements = new MultiRowWriter(session, write, bulk);
     return bulk && LoadDataWriter.canServe(session, write)
         ? new LoadDataWriter(session, write, statements)
         : statements;
+  }
+
+  @Override
+  public Optional<RowWriter> writerWithDefaults(Session session, Write write) throws SQLException {
+    return Optional.of(new MultiRowWriter(session, write, true));
+  }
+
+  /**
+   * A counter at its limit gives a range error in MariaDB, and repeats its last number in MySQL.
+   */
+  @Override
+  public boolean blamesCounter(SQLException failure, Table table, Column counted) {
+    return failure.getErrorCode() == 167
+        || (failure.getErrorCode() == 1062
+            && table.primaryKey().equals(List.of(counted.name()))
+            && Text.reason(failure)
+                .matches(".* for key '(" + Pattern.quote(table.name().name()) + "\\.)?PRIMARY'"));
   }
 
   /** Times go as text, because the drivers differ in which zone they would apply. */
@@ -134,14 +157,16 @@ public final class MySqlDialect implements NativeDialect {
 
   @Override
   public Failure classify(SQLException failure) {
+    String state = String.valueOf(failure.getSQLState());
+    // A trigger's SIGNAL can have any number.
+    if (state.startsWith("45") || BAD_RECORD.contains(failure.getErrorCode())) {
+      return Failure.BAD_RECORD;
+    }
     if (TRANSIENT.contains(failure.getErrorCode())) {
       return Failure.TRANSIENT;
     }
-    if (BAD_RECORD.contains(failure.getErrorCode())) {
-      return Failure.BAD_RECORD;
-    }
-    // MariaDB's driver throws its "transient" exception for any error whose SQLSTATE is HY000.
-    boolean fromServer = failure.getErrorCode() > 0 && "HY000".equals(failure.getSQLState());
-    return fromServer ? Failure.FATAL : NativeDialect.super.classify(failure);
+    // MariaDB's driver throws its "transient" exception for any SQLSTATE that it does not know.
+    return NativeDialect.super.classify(
+        failure.getErrorCode() > 0 ? new SQLException("", state) : failure);
   }
 }

@@ -2,33 +2,24 @@ package dev.sinkpool.jdbc.internal.mysql;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.sinkpool.api.internal.Text;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The clause that turns an INSERT into an upsert.
  *
  * <p>It fires for a collision on any unique index, and would then overwrite a row that has another
- * key. So where there is a second index, the clause first sets such a row's key to null, which the
- * server refuses.
+ * key. So where there is a second index, the clause first runs a subquery that fails, unless the
+ * row has the same key.
  */
 final class OnDuplicateKey {
-  private static final int CANNOT_BE_NULL = 1048;
+  private static final int SUBQUERY_HAS_SEVERAL_ROWS = 1242;
 
   private OnDuplicateKey() {}
-
-  /** The guard needs a key column that cannot be null. */
-  static boolean canServe(Write write) {
-    return write.table().isUnique(write.key())
-        && (!needsGuard(write) || guardColumn(write).isPresent());
-  }
 
   static String clause(Write write) {
     if (write.action() == Write.Action.INSERT) {
@@ -38,11 +29,12 @@ final class OnDuplicateKey {
     if (needsGuard(write)) {
       String sameKey =
           write.key().stream()
-              .map(column -> column.sql() + " <=> VALUES(" + column.sql() + ")")
+              .map(column -> column.sql() + " = VALUES(" + column.sql() + ")")
               .collect(joining(" AND "));
       assignments.add(
           String.format(
-              "%1$s = IF(%2$s, %1$s, NULL)", guardColumn(write).orElseThrow().sql(), sameKey));
+              "%1$s = IF(%2$s OR (SELECT 1 UNION ALL SELECT 2), %1$s, %1$s)",
+              write.key().get(0).sql(), sameKey));
     } else if (write.updated().isEmpty()) {
       // INSERT IGNORE would also swallow bad values.
       assignments.add(String.format("%1$s = %1$s", write.key().get(0).sql()));
@@ -66,18 +58,10 @@ final class OnDuplicateKey {
   }
 
   /** Says what the guard's error means; any other failure stays as it is. */
-  static SQLException explain(SQLException failure, Write write, List<@Nullable Object[]> rows) {
-    if (failure.getErrorCode() != CANNOT_BE_NULL
-        || write.action() == Write.Action.INSERT
-        || !needsGuard(write)) {
-      return failure;
-    }
-    Column guard = guardColumn(write).orElseThrow();
-    int position = write.columns().indexOf(guard);
-    boolean byGuard =
-        Text.reason(failure).contains("'" + guard.name() + "'")
-            && rows.stream().allMatch(row -> row[position] != null);
-    return byGuard
+  static SQLException explain(SQLException failure, Write write) {
+    return failure.getErrorCode() == SUBQUERY_HAS_SEVERAL_ROWS
+            && write.merges()
+            && needsGuard(write)
         ? new SQLException(
             "it collides, on another unique index, with a row that has a different "
                 + Write.list(write.key(), Column::name),
@@ -88,14 +72,5 @@ final class OnDuplicateKey {
 
   private static boolean needsGuard(Write write) {
     return write.table().uniqueKeys().size() > 1;
-  }
-
-  private static Optional<Column> guardColumn(Write write) {
-    return write.key().stream()
-        .filter(
-            column ->
-                column.absent() == Column.Absent.ERROR
-                    || write.table().primaryKey().contains(column.name()))
-        .findFirst();
   }
 }

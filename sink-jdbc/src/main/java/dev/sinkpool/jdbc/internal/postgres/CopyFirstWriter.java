@@ -55,7 +55,7 @@ final class CopyFirstWriter implements RowWriter {
       flushesUntilBet = pause;
       pause = Math.min(LONGEST_PAUSE, pause * 2);
     }
-    session.jdbc().releaseSavepoint(savepoint);
+    session.release(savepoint);
     return flushesUntilBet == 0;
   }
 }

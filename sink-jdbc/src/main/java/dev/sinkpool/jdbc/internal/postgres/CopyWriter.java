@@ -9,7 +9,8 @@ import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
 import java.util.List;
-import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.copy.CopyIn;
 import org.postgresql.core.BaseConnection;
@@ -18,6 +19,7 @@ import org.postgresql.core.TransactionState;
 /** Binary COPY. Rows leave in blocks while later ones are still being encoded. */
 final class CopyWriter implements RowWriter {
   private static final int BLOCK = 64 * 1024;
+  private static final Pattern LINE = Pattern.compile("COPY .*?, line (\\d{1,9})");
 
   /** The signature, no flags and no header extension. */
   private static final byte[] HEADER = "PGCOPY\n\377\r\n\0\0\0\0\0\0\0\0\0".getBytes(ISO_8859_1);
@@ -25,6 +27,7 @@ final class CopyWriter implements RowWriter {
   private final Session session;
   private final String sql;
   private final ColumnType[] types;
+  private final BinaryEncoder out = new BinaryEncoder(1024);
 
   CopyWriter(Session session, Write write) {
     this.session = session;
@@ -35,6 +38,10 @@ final class CopyWriter implements RowWriter {
             + Write.list(write.columns(), Column::sql)
             + ") FROM STDIN (FORMAT binary)";
     this.types = write.columns().stream().map(Column::type).toArray(ColumnType[]::new);
+  }
+
+  static void cancel(Session session) throws SQLException {
+    ((BaseConnection) session.jdbc()).cancelQuery();
   }
 
   static boolean hasFailedTransaction(Session session) {
@@ -48,48 +55,31 @@ final class CopyWriter implements RowWriter {
 
   @Override
   public void write(List<@Nullable Object[]> rows) throws SQLException {
-    Copy copy = new Copy();
+    CopyIn in = session.call(() -> ((BaseConnection) session.jdbc()).getCopyAPI().copyIn(sql));
+    out.clear();
+    out.bytes(HEADER);
     for (@Nullable Object[] row : rows) {
-      copy.add(row);
-    }
-    copy.finish();
-  }
-
-  @Override
-  public Optional<RowStream> openStream() throws SQLException {
-    return Optional.of(new Copy());
-  }
-
-  private final class Copy implements RowStream {
-    private final CopyIn in =
-        session.call(() -> ((BaseConnection) session.jdbc()).getCopyAPI().copyIn(sql));
-    private final BinaryEncoder out = new BinaryEncoder(BLOCK + BLOCK / 8);
-
-    Copy() throws SQLException {
-      out.bytes(HEADER);
-    }
-
-    @Override
-    public void add(@Nullable Object[] row) throws SQLException {
       out.int16(row.length);
       for (int i = 0; i < row.length; i++) {
         out.value(row[i], types[i]);
       }
       if (out.size() >= BLOCK) {
-        sendBlock();
+        sendBlock(in);
       }
     }
+    out.int16(-1);
+    sendBlock(in);
+    session.run(in::endCopy);
+  }
 
-    @Override
-    public void finish() throws SQLException {
-      out.int16(-1);
-      sendBlock();
-      session.run(in::endCopy);
-    }
+  private void sendBlock(CopyIn in) throws SQLException {
+    session.run(() -> in.writeToCopy(out.buffer(), 0, out.size()));
+    out.clear();
+  }
 
-    private void sendBlock() throws SQLException {
-      session.run(() -> in.writeToCopy(out.buffer(), 0, out.size()));
-      out.clear();
-    }
+  @Override
+  public int suspect(SQLException failure) {
+    Matcher line = LINE.matcher(String.valueOf(failure.getMessage()));
+    return line.find() ? Integer.parseInt(line.group(1)) - 1 : -1;
   }
 }

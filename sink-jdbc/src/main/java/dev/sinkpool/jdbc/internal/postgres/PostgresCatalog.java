@@ -12,7 +12,7 @@ import dev.sinkpool.jdbc.internal.table.Table.Trait;
 import dev.sinkpool.jdbc.internal.table.TableName;
 import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.util.EnumSet;
+import java.util.Collections;
 import java.util.List;
 import java.util.Set;
 
@@ -20,16 +20,16 @@ import java.util.Set;
 record PostgresCatalog(Session session) {
   private static final String RELATION =
       """
-      SELECT n.nspname, c.relname, c.oid, c.relkind IN ('r', 'p'), c.relhasrules OR c.relrowsecurity,
-        EXISTS (SELECT FROM pg_trigger WHERE NOT tgisinternal
-          AND (tgrelid = c.oid OR tgrelid IN (SELECT relid FROM pg_partition_tree(c.oid))))
+      SELECT n.nspname, c.relname, c.oid, c.relkind IN ('r', 'p'), c.relhasrules OR c.relrowsecurity
       FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
       WHERE c.oid = to_regclass(?) AND c.relkind IN ('r', 'p', 'v', 'f')""";
 
   private static final String COLUMNS =
       """
       SELECT attname, atttypid, atttypmod, attgenerated <> '', attidentity = 'a',
-        atthasdef OR attidentity <> '' OR typtype = 'd', attnotnull
+        atthasdef OR attidentity <> '' OR typtype = 'd', attnotnull,
+        attidentity <> '' OR EXISTS (SELECT FROM pg_attrdef
+          WHERE adrelid = attrelid AND adnum = attnum AND pg_get_expr(adbin, adrelid) LIKE '%nextval(%')
       FROM pg_attribute JOIN pg_type t ON t.oid = atttypid
       WHERE attrelid = ?::oid AND attnum > 0 AND NOT attisdropped ORDER BY attnum""";
 
@@ -39,32 +39,31 @@ record PostgresCatalog(Session session) {
         CASE WHEN typinput = 'array_in'::regproc THEN typelem ELSE 0 END
       FROM pg_type WHERE oid = ?::oid""";
 
-  /** Exclusion constraints count: a conflict clause with no target would swallow theirs too. */
+  /**
+   * Exclusion constraints and the partitions' own indexes count: a conflict clause with no target
+   * would swallow theirs too.
+   */
   private static final String INDEXES =
       """
-      SELECT indisprimary, indisunique AND indimmediate AND indisvalid AND indpred IS NULL AND indexprs IS NULL,
+      SELECT indisprimary AND indrelid = own,
+        indrelid = own AND indisunique AND indimmediate AND indisvalid AND indpred IS NULL AND indexprs IS NULL,
         ARRAY(SELECT attname::text FROM pg_attribute
           WHERE attrelid = indrelid AND attnum = ANY ((indkey::int2[])[0:indnkeyatts - 1]) ORDER BY attnum)
-      FROM pg_index WHERE indrelid = ?::oid AND (indisunique OR indisexclusion)""";
-
-  /**
-   * A failure at commit cannot be traced to a record. Only a table's references to itself need to
-   * wait.
-   */
-  private static final String DEFERRED =
-      """
-      SELECT connamespace::regnamespace || '.' || quote_ident(conname) FROM pg_constraint
-      WHERE conrelid = ?::oid AND condeferred AND confrelid <> conrelid""";
+      FROM pg_index, CAST(? AS oid) own
+      WHERE (indisunique OR indisexclusion) AND (indrelid = own OR indrelid IN (SELECT relid FROM pg_partition_tree(own))
+        AND NOT EXISTS (SELECT FROM pg_inherits WHERE inhrelid = indexrelid))""";
 
   /** A catalog row's xmin changes whenever the row does. */
   private static final String VERSION =
       """
       SELECT xmin FROM pg_class WHERE oid = to_regclass(?)
       UNION ALL SELECT xmin FROM pg_attribute WHERE attrelid = to_regclass(?) AND attnum > 0
-      UNION ALL SELECT xmin FROM pg_index WHERE indrelid = to_regclass(?)""";
+      UNION ALL SELECT xmin FROM pg_index WHERE indrelid = to_regclass(?)
+      UNION ALL SELECT xmin FROM pg_constraint WHERE conrelid = to_regclass(?)
+      UNION ALL SELECT xmin FROM pg_trigger WHERE tgrelid = to_regclass(?)
+      UNION ALL SELECT xmin FROM pg_inherits WHERE inhparent = to_regclass(?)""";
 
-  private record Relation(
-      TableName name, String oid, boolean isTable, boolean hasRules, boolean hasTriggers) {}
+  private record Relation(TableName name, String oid, boolean isTable, boolean hasRules) {}
 
   private record Index(boolean primary, boolean usable, List<String> columns) {}
 
@@ -78,8 +77,7 @@ record PostgresCatalog(Session session) {
                       new TableName(row.getString(1), row.getString(2), true),
                       row.getString(3),
                       row.getBoolean(4),
-                      row.getBoolean(5),
-                      row.getBoolean(6)),
+                      row.getBoolean(5)),
               spelling.sql("\""));
       if (!found.isEmpty()) {
         return table(found.get(0));
@@ -90,7 +88,10 @@ record PostgresCatalog(Session session) {
 
   String version(Table table) throws SQLException {
     return session
-        .query(VERSION, row -> row.getString(1), table.sql(), table.sql(), table.sql())
+        .query(
+            VERSION,
+            row -> row.getString(1),
+            Collections.nCopies(6, table.sql()).toArray(String[]::new))
         .stream()
         .sorted()
         .collect(joining(","));
@@ -117,11 +118,10 @@ record PostgresCatalog(Session session) {
                     row.getBoolean(2),
                     List.of((String[]) row.getArray(3).getArray())),
             relation.oid());
-    List<String> deferred = session.query(DEFERRED, row -> row.getString(1), relation.oid());
-
-    Set<Trait> traits = EnumSet.noneOf(Trait.class);
-    if (relation.hasTriggers()) {
-      traits.add(Trait.TRIGGERS);
+    var found = new PostgresTraits(session, relation.oid());
+    Set<Trait> traits = found.traits();
+    if (!relation.isTable()) {
+      traits.add(Trait.VIEW);
     }
     if (!ordinary) {
       traits.add(Trait.NO_BULK_LOAD);
@@ -135,7 +135,7 @@ record PostgresCatalog(Session session) {
             .map(index -> index.usable() ? Set.copyOf(index.columns()) : Set.<String>of())
             .toList(),
         traits,
-        deferred.isEmpty() ? "" : "SET CONSTRAINTS " + String.join(", ", deferred) + " IMMEDIATE");
+        found.deferredCheck());
   }
 
   private static Absent absent(ResultSet column, boolean ordinaryTable) throws SQLException {
@@ -144,6 +144,9 @@ record PostgresCatalog(Session session) {
     }
     if (column.getBoolean(5)) {
       return Absent.IDENTITY;
+    }
+    if (column.getBoolean(8)) {
+      return Absent.COUNTER;
     }
     if (column.getBoolean(6) || !ordinaryTable) {
       return Absent.DEFAULT;
@@ -160,6 +163,18 @@ record PostgresCatalog(Session session) {
               String name = row.getString(1);
               if (PostgresTypes.BUILT_IN.containsKey((int) oid)) {
                 return PostgresTypes.withModifier((int) oid, name, modifier);
+              }
+              if (oid == PostgresTypes.MONEY) {
+                int scale =
+                    session
+                        .query("SELECT scale(0::money::numeric)", money -> money.getInt(1))
+                        .get(0);
+                return new ColumnType(Kind.OTHER, name, (int) oid, 0, scale);
+              }
+              if (oid == PostgresTypes.NAME
+                  || oid == PostgresTypes.CHAR) { // The server would cut these short.
+                return new ColumnType(
+                    Kind.OTHER, name, (int) oid, oid == PostgresTypes.NAME ? 63 : 1, 0);
               }
               if (row.getString(2).equals("d")) {
                 return type(row.getLong(3), row.getInt(4));

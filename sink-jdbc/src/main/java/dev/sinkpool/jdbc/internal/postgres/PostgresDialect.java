@@ -5,37 +5,26 @@ import dev.sinkpool.jdbc.internal.RowWriter;
 import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.generic.BatchWriter;
 import dev.sinkpool.jdbc.internal.generic.UpdateOrInsertWriter;
+import dev.sinkpool.jdbc.internal.generic.ValuesWriter;
+import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.Limits;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.TableName;
 import dev.sinkpool.jdbc.internal.table.Write;
-import java.io.IOException;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.sql.Types;
 import java.time.Duration;
 import java.util.Map;
-import java.util.regex.Pattern;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** PostgreSQL 12 and later, through pgjdbc. */
 public final class PostgresDialect implements NativeDialect {
   private static final long serialVersionUID = 1L;
-
-  /**
-   * From the manual's appendix of error codes: out of resources, operator intervention, I/O, locks,
-   * a standby.
-   */
-  private static final Pattern TRANSIENT =
-      Pattern.compile("53...|57P0[1235]|57014|58...|55P03|55006|25006|25P0[34]");
-
-  /** Raised by PL/pgSQL, one key twice in a statement, and a value too large to index or parse. */
-  private static final Pattern BAD_RECORD = Pattern.compile("P000[1-4]|21000|5400[01]");
-
-  /** PgBouncer answers everything with "protocol violation". */
-  private static final Pattern POOLER_REFUSAL =
-      Pattern.compile("authentication failed|no such (user|database)|login rejected");
 
   @Override
   public Map<String, String> driverProperties(Duration connectTimeout) {
@@ -73,27 +62,40 @@ public final class PostgresDialect implements NativeDialect {
   @Override
   public RowWriter writer(Session session, Write write, boolean bulk) {
     Table table = write.table();
-    if (!write.key().isEmpty()
-        && write.action() != Write.Action.DELETE
-        && !table.isUnique(write.key())) {
+    if (write.merges() && !table.isUnique(write.key())) {
       return new UpdateOrInsertWriter(session, write); // a view has no index to conflict on
     }
-    if (!bulk || write.columns().isEmpty() || !isDriverVisible(session)) {
+    if (!bulk
+        || table.has(Table.Trait.SEES_STATEMENTS)
+        || write.columns().isEmpty()
+        || !isDriverVisible(session)) {
       return plainWriter(session, write);
     }
+    // The driver does not read during COPY, so a trigger's notices would block it.
     boolean copyable =
-        !table.has(Table.Trait.NO_BULK_LOAD)
+        !table.has(Table.Trait.TRIGGERS)
+            && !table.has(Table.Trait.NO_BULK_LOAD)
             && write.columns().stream()
                 .allMatch(column -> column.type().scalar().kind() != Kind.OTHER);
     return switch (write.action()) {
       case INSERT -> copyable ? new CopyWriter(session, write) : new UnnestWriter(session, write);
       case INSERT_OR_IGNORE, UPSERT ->
-          copyable && !table.has(Table.Trait.TRIGGERS)
-              ? new CopyFirstWriter(session, write)
-              : new UnnestWriter(session, write);
+          copyable ? new CopyFirstWriter(session, write) : new UnnestWriter(session, write);
       case DELETE ->
-          write.version() == null ? new UnnestWriter(session, write) : plainWriter(session, write);
+          write.version() == null
+                  && !table.has(Table.Trait.TRIGGERS)
+                  && !table.has(Table.Trait.REFERENCED)
+              ? new UnnestWriter(session, write)
+              : plainWriter(session, write);
     };
+  }
+
+  @Override
+  public Optional<RowWriter> writerWithDefaults(Session session, Write write) {
+    return write.table().has(Table.Trait.SEES_STATEMENTS)
+        ? Optional.empty()
+        : Optional.of(
+            new ValuesWriter(session, write, values -> PostgresSql.insert(write, values)));
   }
 
   private static RowWriter plainWriter(Session session, Write write) {
@@ -129,6 +131,30 @@ public final class PostgresDialect implements NativeDialect {
   }
 
   @Override
+  public boolean blamesCounter(SQLException failure, Table table, Column counted) {
+    return PostgresFailures.blamesCounter(failure, table, counted);
+  }
+
+  @Override
+  public boolean leavesCountersBehind() {
+    return true;
+  }
+
+  @Override
+  public boolean hasDirtyReads() {
+    return false;
+  }
+
+  @Override
+  public void cancel(Session session, @Nullable Statement running) throws SQLException {
+    if (isDriverVisible(session)) {
+      CopyWriter.cancel(session);
+    } else {
+      NativeDialect.super.cancel(session, running);
+    }
+  }
+
+  @Override
   public boolean sendsUntypedBytes() {
     return true;
   }
@@ -150,22 +176,7 @@ public final class PostgresDialect implements NativeDialect {
 
   @Override
   public Failure classify(SQLException failure) {
-    String state = String.valueOf(failure.getSQLState());
-    String message = String.valueOf(failure.getMessage());
-    if (TRANSIENT.matcher(state).matches()) {
-      return Failure.TRANSIENT;
-    }
-    if (BAD_RECORD.matcher(state).matches()
-        || (state.equals("42501") && message.contains("row-level security policy"))) {
-      return Failure.BAD_RECORD;
-    }
-    // pgjdbc gives 08004 for a missing password or missing TLS.
-    if (state.equals("08004")
-        || (state.equals("08P01") && POOLER_REFUSAL.matcher(message).find())) {
-      return Failure.FATAL;
-    }
-    return failure.getCause() instanceof IOException
-        ? Failure.TRANSIENT
-        : NativeDialect.super.classify(failure);
+    return PostgresFailures.classify(failure)
+        .orElseGet(() -> NativeDialect.super.classify(failure));
   }
 }

@@ -9,7 +9,10 @@ import java.util.Map;
 
 /** The built-in types whose binary form is known, by their fixed OIDs. */
 final class PostgresTypes {
+  static final int CHAR = 18;
+  static final int NAME = 19;
   static final int TEXT = 25;
+  static final int MONEY = 790;
   static final int JSONB = 3802;
 
   /** A built-in type: its name, its kind, its width in bits if an integer, and its array's OID. */

@@ -58,12 +58,14 @@ final class UnnestWriter implements RowWriter {
 
   @Override
   public void write(List<@Nullable Object[]> rows) throws SQLException {
-    List<@Nullable Object[]> winners = write.updated().isEmpty() ? rows : Winners.of(write, rows);
     try (PreparedStatement statement = session.jdbc().prepareStatement(sql)) {
-      for (int column = 0; column < write.columns().size(); column++) {
-        statement.setObject(column + 1, array(winners, column));
+      for (List<@Nullable Object[]> wave :
+          write.updated().isEmpty() ? List.of(rows) : new Waves(write).of(rows)) {
+        for (int column = 0; column < write.columns().size(); column++) {
+          statement.setObject(column + 1, array(wave, column));
+        }
+        session.await(statement, statement::executeUpdate);
       }
-      session.run(statement::executeUpdate);
     }
   }
 

@@ -4,8 +4,18 @@ package dev.sinkpool.jdbc.internal.table;
  * A column of a table.
  *
  * @param sql the quoted name
+ * @param refusesNull whether a null must be refused here, because the server would store something
+ *     else
  */
-public record Column(String name, String sql, ColumnType type, Absent absent) {
+public record Column(String name, String sql, ColumnType type, Absent absent, boolean refusesNull) {
+  public Column(String name, String sql, ColumnType type, Absent absent) {
+    this(name, sql, type, absent, false);
+  }
+
+  /** Whether the database numbers the rows in this column. */
+  public boolean isCounted() {
+    return absent == Absent.COUNTER || absent == Absent.IDENTITY;
+  }
 
   /** What the database does when an insert leaves the column out. */
   public enum Absent {
@@ -13,6 +23,8 @@ public record Column(String name, String sql, ColumnType type, Absent absent) {
     NULL,
     /** It stores a default, or may. */
     DEFAULT,
+    /** It stores the next number. */
+    COUNTER,
     /** It stores the next number, and the column cannot be updated. */
     IDENTITY,
     /** It computes the value, and takes no other. */

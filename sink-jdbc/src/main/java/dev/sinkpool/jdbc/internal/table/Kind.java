@@ -1,5 +1,6 @@
 package dev.sinkpool.jdbc.internal.table;
 
+
 /** The families of column types. Each has one Java form, which is all that a writer meets. */
 public enum Kind {
   /** Boolean. */
@@ -34,7 +35,7 @@ public enum Kind {
   JSON,
   /** List of the element's form, or of such lists. */
   ARRAY,
-  /** String, for the server to parse. */
+  /** String, for the server to parse; with a scale, an amount of money. */
   OTHER;
 
   /** Whether Java orders these values exactly as the database does. */

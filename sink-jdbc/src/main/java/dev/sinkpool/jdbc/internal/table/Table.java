@@ -2,6 +2,7 @@ package dev.sinkpool.jdbc.internal.table;
 
 import java.util.List;
 import java.util.Set;
+import java.util.UUID;
 import java.util.stream.Collectors;
 
 /**
@@ -11,7 +12,7 @@ import java.util.stream.Collectors;
  * @param sql that name, quoted
  * @param uniqueKeys the columns of each unique index, the primary key's too; an empty set for an
  *     index that cannot serve as a key
- * @param onBegin a statement to run at the start of each transaction, or empty
+ * @param deferredCheck a statement that fails if a deferred constraint is violated, or empty
  */
 public record Table(
     TableName name,
@@ -20,12 +21,31 @@ public record Table(
     List<String> primaryKey,
     List<Set<String>> uniqueKeys,
     Set<Trait> traits,
-    String onBegin) {
+    String deferredCheck) {
 
   /** What changes the way a table is written. */
   public enum Trait {
-    /** It has, or may have, triggers. */
+    /** It has, or may have, triggers or other code of the user's that runs for each row. */
     TRIGGERS,
+    /**
+     * Something happens at the end of each statement, so one of many rows differs from many of one.
+     */
+    SEES_STATEMENTS,
+    /**
+     * Rows with different keys depend on their order for some other reason, such as a reference to
+     * itself.
+     */
+    ORDERED,
+    /** A foreign key refers to it, so a deletion can have effects elsewhere. */
+    REFERENCED,
+    /** It may refuse a value that suits its column's type. */
+    CHECKS,
+    /** It refers to itself, and that is checked only at commit. */
+    DEFERRED_SELF_REFERENCE,
+    /** Texts in its unique indexes are equal only if Java finds them so. */
+    EXACT_TEXT,
+    /** It has no indexes of its own, as a view has none. */
+    VIEW,
     /** A failed batch cannot be undone. */
     NO_ROLLBACK,
     /** A bulk load would be refused, or would bypass its rules. */
@@ -34,6 +54,27 @@ public record Table(
 
   public boolean has(Trait trait) {
     return traits.contains(trait);
+  }
+
+  /** Whether values of these columns are equal for the database just when they are for Java. */
+  public boolean comparesExactly(List<Column> key) {
+    return key.stream()
+        .allMatch(
+            column ->
+                switch (column.type().kind()) {
+                  case BOOLEAN, INTEGER, UNSIGNED, DECIMAL, DATE, TIME, TIMESTAMP, INSTANT, UUID ->
+                      true;
+                  case TEXT, BYTES -> has(Trait.EXACT_TEXT) && isUnique(key);
+                  default -> false;
+                });
+  }
+
+  /** Whether anyone could tell in which order the rows of different keys were written. */
+  public boolean showsOrder(List<Column> key) {
+    return has(Trait.TRIGGERS)
+        || has(Trait.ORDERED)
+        || (!key.isEmpty() && uniqueKeys.size() > 1)
+        || columns.stream().anyMatch(column -> column.isCounted() && !key.contains(column));
   }
 
   /** Whether a unique index covers exactly these columns. */

@@ -16,6 +16,9 @@ import org.jspecify.annotations.Nullable;
 public record Write(
     Table table, Action action, List<Column> columns, List<Column> key, @Nullable Column version) {
 
+  /** In place of a value in an inserted row: the column's default. */
+  public static final Object DEFAULT = new Object();
+
   /** What to do with a row. */
   public enum Action {
     INSERT,
@@ -33,6 +36,27 @@ public record Write(
                     && !key.contains(column)
                     && column.absent() != Column.Absent.IDENTITY)
         .toList();
+  }
+
+  /** The columns that could be written, and are not. */
+  public List<Column> omitted() {
+    return table.columns().stream()
+        .filter(column -> column.absent() != Column.Absent.COMPUTED && !columns.contains(column))
+        .toList();
+  }
+
+  /** Whether the row is inserted only if its key is new. */
+  public boolean merges() {
+    return action != Action.INSERT && action != Action.DELETE;
+  }
+
+  /**
+   * Whether it lacks a column that a new row needs, so that it can hardly be anything but an
+   * update.
+   */
+  public boolean isUpdate() {
+    return !updated().isEmpty()
+        && omitted().stream().anyMatch(column -> column.absent() == Column.Absent.ERROR);
   }
 
   /** Where in a row the values of these columns are. */

@@ -1,0 +1,182 @@
+package dev.sinkpool.jdbc.internal;
+
+import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.SinkException;
+import dev.sinkpool.api.TransientException;
+import dev.sinkpool.jdbc.internal.table.Table;
+import java.sql.SQLException;
+import java.sql.Savepoint;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Writes the records of an {@link Output}, and finds the bad ones when the server refuses them: by
+ * halving, or faster where the server names a suspect.
+ *
+ * <p>Deferred constraints are checked after each flush, since a failure at commit cannot be traced
+ * to a record. A record that breaks one is bad only if the records after it do not mend that.
+ */
+final class Sieve {
+  /** How much is held back, in the hope that later records mend a deferred constraint. */
+  private static final long MOST_HELD_BYTES = 32 << 20;
+
+  /**
+   * How many records from a culprit on are tried together, when bad ones must be found among them.
+   */
+  private static final int[] LOOK_AHEAD = {2, 3, 4, 6, 8, 16, 64, 256, 1024};
+
+  private final Session session;
+  private final Transaction transaction;
+  private final Output<?> output;
+  private boolean checking;
+
+  /** Why a write was undone, and whether that was for a deferred constraint. */
+  record Refusal(BadRecordException reason, int suspect, boolean deferred) {}
+
+  private record Range(int from, int until) {}
+
+  Sieve(Session session, Transaction transaction, Output<?> output) {
+    this.session = session;
+    this.transaction = transaction;
+    this.output = output;
+  }
+
+  /** Writes all of the records, or none and says why. */
+  @Nullable Refusal writeAll() throws SQLException {
+    return write(0, output.size(), true);
+  }
+
+  /** Writes the good records and rejects the others; or returns false, to wait for more. */
+  boolean sift(
+      Refusal refusal, boolean moreMayFollow, BiConsumer<Integer, BadRecordException> reject)
+      throws SQLException {
+    if (deferredCheck().isEmpty()) {
+      halve(refusal, false, reject);
+      return true;
+    }
+    Savepoint start = transaction.mark();
+    Map<Integer, BadRecordException> bad = new TreeMap<>();
+    halve(null, false, bad::put);
+    boolean consistent = transaction.attempt(() -> session.execute(deferredCheck())) == null;
+    boolean mayWait = moreMayFollow && output.unflushedBytes() < MOST_HELD_BYTES;
+    // A tree's rows can come in any order, so past the limit only the commit can judge them.
+    if (consistent
+        || (moreMayFollow
+            && !mayWait
+            && output.table().orElseThrow().has(Table.Trait.DEFERRED_SELF_REFERENCE))) {
+      transaction.keep(start);
+      bad.forEach(reject);
+      return true;
+    }
+    transaction.undo(start);
+    if (mayWait) {
+      return false;
+    }
+    SinkException earlier = transaction.attempt(() -> session.execute(deferredCheck()));
+    if (earlier != null) {
+      throw new FatalException(
+          "a deferred constraint is violated by a record that is too far back to be found: "
+              + earlier.getMessage(),
+          earlier);
+    }
+    halve(null, true, reject);
+    return true;
+  }
+
+  private void halve(
+      @Nullable Refusal ofAll, boolean checked, BiConsumer<Integer, BadRecordException> reject)
+      throws SQLException {
+    Deque<Range> ranges = new ArrayDeque<>();
+    if (ofAll == null || output.size() == 1) {
+      ranges.push(new Range(0, output.size()));
+    } else {
+      split(0, output.size(), ofAll.suspect(), ranges);
+    }
+    for (int done = 0; !ranges.isEmpty(); ) {
+      int from = Math.max(done, ranges.element().from());
+      int until = ranges.pop().until();
+      Refusal refusal = from < until ? write(from, until, checked) : null;
+      if (refusal != null && until - from > 1) {
+        split(from, until, refusal.suspect(), ranges);
+      } else if (refusal != null) {
+        done = refusal.deferred() ? writeWithSuccessors(from) : from;
+        if (done == from) {
+          reject.accept(from, refusal.reason());
+        }
+      }
+    }
+  }
+
+  private static void split(int from, int until, int suspect, Deque<Range> ranges) {
+    boolean named = suspect >= from && suspect < until;
+    int rest = named ? suspect + 1 : from;
+    int middle = (rest + until) >>> 1;
+    ranges.push(new Range(middle, until));
+    ranges.push(new Range(rest, middle));
+    if (named) {
+      ranges.push(new Range(suspect, rest));
+      ranges.push(new Range(from, suspect));
+    }
+  }
+
+  /**
+   * Returns the end of the records that could be written together; their start if there are none.
+   */
+  private int writeWithSuccessors(int from) throws SQLException {
+    int until = from + 1;
+    for (int i = 0; i < LOOK_AHEAD.length && until < output.size(); i++) {
+      until = Math.min(output.size(), from + LOOK_AHEAD[i]);
+      if (write(from, until, true) == null) {
+        return until;
+      }
+    }
+    return from;
+  }
+
+  private @Nullable Refusal write(int from, int until, boolean checked) throws SQLException {
+    SinkException failure = attempt(() -> output.write(from, until), checked);
+    if (failure == null) {
+      return null;
+    }
+    Session.Step plainer = checking ? null : output.plainerWay(from, until, failure).orElse(null);
+    if (plainer != null) {
+      SinkException second = attempt(plainer, checked);
+      if (second == null) {
+        return null;
+      }
+      failure =
+          second instanceof BadRecordException && (checking || failure instanceof FatalException)
+              ? second
+              : failure;
+    }
+    if (until - from == output.size() && session.call(output::isStale)) {
+      throw new TransientException("the table was altered during the write");
+    }
+    if (failure instanceof BadRecordException reason) {
+      return new Refusal(reason, checking ? -1 : output.suspect(), checking);
+    }
+    throw failure;
+  }
+
+  private @Nullable SinkException attempt(Session.Step writing, boolean checked)
+      throws SQLException {
+    checking = false;
+    return transaction.attempt(
+        () -> {
+          writing.run();
+          if (checked && !deferredCheck().isEmpty()) {
+            checking = true;
+            session.execute(deferredCheck());
+          }
+        });
+  }
+
+  private String deferredCheck() {
+    return output.table().map(Table::deferredCheck).orElse("");
+  }
+}

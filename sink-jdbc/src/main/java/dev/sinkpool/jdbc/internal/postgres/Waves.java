@@ -1,0 +1,102 @@
+package dev.sinkpool.jdbc.internal.postgres;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sinkpool.jdbc.internal.RowWriter;
+import dev.sinkpool.jdbc.internal.table.Column;
+import dev.sinkpool.jdbc.internal.table.Kind;
+import dev.sinkpool.jdbc.internal.table.Table;
+import dev.sinkpool.jdbc.internal.table.Write;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Cuts upserts into statements that each hold a key once, since ON CONFLICT refuses to touch a row
+ * twice. Keys that only the server finds equal, by a collation say, get the flush refused, and
+ * splitting it then applies them in order.
+ */
+final class Waves {
+  private final int[] key;
+  private final int version;
+  private final boolean keepsOrder;
+  private final boolean dropsOverwritten;
+  private final int[] nullIsRefused;
+
+  Waves(Write write) {
+    Table table = write.table();
+    this.key = write.positionsOf(write.key());
+    this.version = write.version() == null ? -1 : write.columns().indexOf(write.version());
+    this.keepsOrder = table.showsOrder(write.key()) || !table.comparesExactly(write.key());
+    // A row may be left out only if the server could not have refused it, nor kept a part of it.
+    this.dropsOverwritten =
+        !keepsOrder
+            && !table.has(Table.Trait.CHECKS)
+            && write.columns().stream()
+                .map(column -> column.type().scalar().kind())
+                .noneMatch(kind -> kind == Kind.OTHER || kind == Kind.JSON);
+    this.nullIsRefused =
+        write.positionsOf(
+            write.columns().stream()
+                .filter(column -> column.absent() != Column.Absent.NULL)
+                .toList());
+  }
+
+  List<List<@Nullable Object[]>> of(List<@Nullable Object[]> rows) {
+    List<List<@Nullable Object[]>> waves = new ArrayList<>();
+    Map<Object, Place> latest = new HashMap<>(rows.size() * 2);
+    for (@Nullable Object[] row : rows) {
+      Object rowKey = keyOf(row);
+      Place earlier = latest.get(rowKey);
+      if (earlier != null && overwrites(row, waves.get(earlier.wave()), earlier.index())) {
+        continue;
+      }
+      int wave =
+          Math.max(earlier == null ? 0 : earlier.wave() + 1, keepsOrder ? waves.size() - 1 : 0);
+      if (wave == waves.size()) {
+        waves.add(new ArrayList<>());
+      }
+      latest.put(rowKey, new Place(wave, waves.get(wave).size()));
+      waves.get(wave).add(row);
+    }
+    return waves;
+  }
+
+  private record Place(int wave, int index) {}
+
+  /**
+   * Leaves the winner of the two rows in the earlier one's place, if the loser is surely harmless.
+   */
+  private boolean overwrites(@Nullable Object[] row, List<@Nullable Object[]> wave, int index) {
+    if (!dropsOverwritten) {
+      return false;
+    }
+    @Nullable Object[] earlier = wave.get(index);
+    for (int column : nullIsRefused) {
+      if (row[column] == null || earlier[column] == null) {
+        return false;
+      }
+    }
+    if (version < 0 || isLess(earlier[version], row[version])) {
+      wave.set(index, row);
+    }
+    return true;
+  }
+
+  private Object keyOf(@Nullable Object[] row) {
+    Object[] parts = new Object[key.length];
+    for (int i = 0; i < key.length; i++) {
+      Object value = row[key[i]];
+      parts[i] = value == null ? new Object() : RowWriter.comparable(value); // null equals nothing
+    }
+    return parts.length == 1 ? parts[0] : Arrays.asList(parts);
+  }
+
+  @SuppressWarnings("unchecked") // A version is of an ordered kind, and never null.
+  private static boolean isLess(@Nullable Object a, @Nullable Object b) {
+    return ((Comparable<Object>) requireNonNull(a)).compareTo(requireNonNull(b)) < 0;
+  }
+}
