@@ -34,7 +34,8 @@
     <!-- JUnit tags of the slow suites. Each has a profile of the same name that runs it alone. -->
     <tests.excluded>chaos,interop,containers,release,exhaustive</tests.excluded>
     <tests.included></tests.included>
-    <tests.jvm>@../bin/jvm.options -Xmx1g -XX:TieredStopAtLevel=1</tests.jvm>
+    <tests.jvm>@../bin/jvm.options -Xmx1g -XX:TieredStopAtLevel=1 ${tests.also}</tests.jvm>
+    <tests.also></tests.also>
     <lint.also></lint.also>
     <launcher.phase>none</launcher.phase>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/target/.* -Xep:StringSplitter:OFF</errorprone>
@@ -471,6 +472,14 @@
       <properties>
         <tests.included>interop</tests.included>
         <tests.excluded></tests.excluded>
+      </properties>
+    </profile>
+
+    <!-- The usual tests, under Spark's other serializer and in a zone other than UTC. -->
+    <profile>
+      <id>kryo</id>
+      <properties>
+        <tests.also>-Dspark.serializer=org.apache.spark.serializer.KryoSerializer -Duser.timezone=America/Los_Angeles</tests.also>
       </properties>
     </profile>
 

@@ -20,9 +20,11 @@ import java.io.IOException;
 import java.io.PrintStream;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.Collections;
 import java.util.List;
 import org.apache.spark.SparkConf;
+import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.streaming.Durations;
 import org.apache.spark.streaming.api.java.JavaStreamingContext;
 
@@ -104,9 +106,9 @@ public final class Pipeline {
             ? Collections.min(List.of(SHORTEST_WAIT, settings.batchInterval()))
             : settings.batchInterval();
     try (var spark = new JavaStreamingContext(conf, Durations.milliseconds(interval.toMillis()));
-        Source.Feed<?> feed = source.open(spark, writing, once)) {
+        Source.Feed feed = source.open(spark, writing, once)) {
       outputs.forEach(output -> output.delivery().validated());
-      addOutput(feed, once, stop);
+      addOutput(spark, feed, once, stop);
       spark.start();
       if (!once) {
         console.println("streaming until Ctrl-C or SIGTERM");
@@ -136,14 +138,14 @@ public final class Pipeline {
     }
   }
 
-  private <T> void addOutput(Source.Feed<T> feed, boolean once, Stop stop) {
+  private void addOutput(JavaStreamingContext spark, Source.Feed feed, boolean once, Stop stop) {
     Sinks.foreachBatch(
-        feed.stream(),
-        batch -> {
+        spark.queueStream(new ArrayDeque<JavaRDD<Object>>()),
+        tick -> {
           synchronized (batchInFlight) {
             if (!finished && !stop.isRequested()) {
               long start = System.nanoTime();
-              drained = feed.deliver(batch);
+              drained = feed.deliver();
               finished = drained && once;
               timeInBatches = timeInBatches.plusNanos(System.nanoTime() - start);
             }
@@ -151,7 +153,7 @@ public final class Pipeline {
         });
   }
 
-  private void finish(JavaStreamingContext spark, Source.Feed<?> feed)
+  private void finish(JavaStreamingContext spark, Source.Feed feed)
       throws IOException, InterruptedException {
     synchronized (batchInFlight) {
       finished = true;

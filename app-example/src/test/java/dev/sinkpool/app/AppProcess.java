@@ -1,6 +1,7 @@
 package dev.sinkpool.app;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.File;
@@ -15,6 +16,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** The packaged application in a JVM of its own. Closing it ends every process that it started. */
 final class AppProcess implements AutoCloseable {
@@ -85,6 +87,55 @@ final class AppProcess implements AutoCloseable {
   /** Runs the pipeline under SparkSubmit, with two executor JVMs. */
   static AppProcess submit(Workspace workspace, List<String> sparkOptions, String... flags)
       throws IOException {
+    List<String> application =
+        new ArrayList<>(
+            List.of(
+                Path.of("target/sinkpool-app.jar").toAbsolutePath().toString(),
+                "run",
+                workspace.file().toString()));
+    application.addAll(List.of(flags));
+    return submit(workspace, sparkOptions, application);
+  }
+
+  /**
+   * Runs a class of these tests in the same way, with a jar of Sinkpool and with Spark's connector
+   * for Kafka.
+   */
+  static AppProcess submitJob(
+      Workspace workspace, List<String> sparkOptions, Class<?> job, String... arguments)
+      throws IOException {
+    Path jar = workspace.directory().resolve("job.jar");
+    if (!Files.exists(jar)) {
+      java.util.spi.ToolProvider.findFirst("jar")
+          .orElseThrow()
+          .run(
+              System.out,
+              System.err,
+              "cf",
+              jar.toString(),
+              "-C",
+              "target/test-classes",
+              job.getName().replace('.', '/') + ".class");
+    }
+    Stream<String> libraries =
+        Stream.of(System.getProperty("java.class.path").split(File.pathSeparator))
+            .filter(entry -> entry.matches(".*/(spark-sql-kafka|commons-pool2)-[^/]*jar"));
+    String jars =
+        Stream.concat(
+                Stream.of(Path.of("target/sinkpool-app.jar").toAbsolutePath().toString()),
+                libraries)
+            .collect(joining(","));
+    return submit(
+        workspace,
+        sparkOptions,
+        Stream.concat(
+                Stream.of("--jars", jars, "--class", job.getName(), jar.toString()),
+                Stream.of(arguments))
+            .toList());
+  }
+
+  private static AppProcess submit(
+      Workspace workspace, List<String> sparkOptions, List<String> application) throws IOException {
     Path home = workspace.directory().resolve("spark");
     if (!Files.exists(home)) {
       installSpark(home);
@@ -97,12 +148,7 @@ final class AppProcess implements AutoCloseable {
                 "--conf",
                 "spark.executor.extraJavaOptions=-XX:TieredStopAtLevel=1"));
     arguments.addAll(sparkOptions);
-    arguments.addAll(
-        List.of(
-            Path.of("target/sinkpool-app.jar").toAbsolutePath().toString(),
-            "run",
-            workspace.file().toString()));
-    arguments.addAll(List.of(flags));
+    arguments.addAll(application);
     return java(
         workspace,
         List.of("-Dlog4j2.configurationFile=org/apache/spark/log4j2-defaults.properties"),

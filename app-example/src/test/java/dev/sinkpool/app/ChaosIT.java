@@ -18,6 +18,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -25,28 +26,54 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.CleanupMode;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Real processes under seeded faults. Another order: {@code -Dchaos.seed=N}. */
+/**
+ * Real processes under seeded faults. Another order: {@code -Dchaos.seed=N}. A soak: {@code
+ * -Dchaos.rounds=5}.
+ */
 @Tag("chaos")
-@Timeout(value = 15, unit = TimeUnit.MINUTES)
+@Timeout(value = 2, unit = TimeUnit.HOURS)
 class ChaosIT {
   private static final long SEED = Long.getLong("chaos.seed", 1);
-  private static final Map<ChaosRun.Fault, Integer> TWENTY_SEVEN_FAULTS =
+  private static final int ROUNDS = Integer.getInteger("chaos.rounds", 1);
+  private static final Map<ChaosRun.Fault, Integer> SEVENTEEN_FAULTS =
       Map.of(
           KILL_DRIVER,
-          3,
+          1,
           KILL_EXECUTOR,
-          3,
-          CRASH_DATABASE,
-          3,
-          CUT_MID_WRITE,
-          7,
-          CUT_COMMIT_REPLY,
-          7,
-          BLACK_HOLE,
           2,
+          CRASH_DATABASE,
+          2,
+          CUT_MID_WRITE,
+          5,
+          CUT_COMMIT_REPLY,
+          5,
+          BLACK_HOLE,
+          1,
           SPECULATE,
-          2);
+          1);
+
+  /** A frozen executor would hold the shuffle's output, so there is no speculation here. */
+  private static final Map<ChaosRun.Fault, Integer> TEN_FAULTS_OF_A_QUERY =
+      Map.of(
+          KILL_DRIVER,
+          1,
+          KILL_EXECUTOR,
+          2,
+          CRASH_DATABASE,
+          1,
+          CUT_MID_WRITE,
+          2,
+          CUT_COMMIT_REPLY,
+          3,
+          BLACK_HOLE,
+          1);
+
   private static final String FILES = "type = files, path = in";
+  private static final List<String> KRYO_IN_KATHMANDU =
+      List.of(
+          "--conf", "spark.serializer=org.apache.spark.serializer.KryoSerializer",
+          "--conf", "spark.executorEnv.TZ=Asia/Kathmandu");
+
   private Workspace workspace;
 
   @BeforeEach
@@ -55,31 +82,45 @@ class ChaosIT {
   }
 
   @Test
-  void fromFilesIntoPostgres() throws Exception {
+  void fromFilesIntoPostgresUnderKryoAndInAnotherZone() throws Exception {
     try (var postgres = new PostgresServer();
         var run =
-            new ChaosRun(workspace, FILES, this::dropTwoFiles, postgres, postgres.port(), SEED)) {
-      run.inject(TWENTY_SEVEN_FAULTS);
+            new ChaosRun(
+                pipeline(FILES, KRYO_IN_KATHMANDU),
+                this::dropTwoFiles,
+                postgres,
+                postgres.port(),
+                SEED)) {
+      run.inject(SEVENTEEN_FAULTS, ROUNDS);
+      run.driver().process.destroy();
+      run.driver().assertExits(0);
+
       assertGuarantees(run);
     }
   }
 
   @Test
-  void fromKafkaIntoPostgres() throws Exception {
+  void fromACompactedAndTransactionalTopicIntoPostgres() throws Exception {
     try (var kafka = new KafkaBroker();
         var postgres = new PostgresServer();
         var run =
             new ChaosRun(
-                workspace,
-                "type = kafka, topics = [events], bootstrap-servers = \""
-                    + kafka.bootstrapServers()
-                    + "\"",
-                records -> kafka.send("events", records),
+                pipeline(
+                    "type = kafka, topics = [events], bootstrap-servers = \""
+                        + kafka.bootstrapServers()
+                        + "\"",
+                    List.of()),
+                records -> {
+                  kafka.transact("events", Workspace.records(-30, 0), false);
+                  kafka.transact("events", records, true);
+                },
                 postgres,
                 postgres.port(),
                 SEED + 1)) {
-      kafka.createTopic("events", 3);
-      run.inject(TWENTY_SEVEN_FAULTS);
+      kafka.createCompactedTopic("events", 3);
+
+      run.inject(SEVENTEEN_FAULTS, ROUNDS);
+
       assertGuarantees(run);
     }
   }
@@ -88,7 +129,12 @@ class ChaosIT {
   void fromFilesIntoMariaDb() throws Exception {
     try (var mariaDb = new MariaDbServer();
         var run =
-            new ChaosRun(workspace, FILES, this::dropTwoFiles, mariaDb, mariaDb.port(), SEED + 2)) {
+            new ChaosRun(
+                pipeline(FILES, List.of()),
+                this::dropTwoFiles,
+                mariaDb,
+                mariaDb.port(),
+                SEED + 2)) {
       run.inject(
           Map.of(
               KILL_DRIVER,
@@ -102,9 +148,56 @@ class ChaosIT {
               BLACK_HOLE,
               1,
               SPECULATE,
-              1));
+              1),
+          ROUNDS);
+
       assertGuarantees(run);
     }
+  }
+
+  @Test
+  void throughAQueryWithAShuffle() throws Exception {
+    try (var kafka = new KafkaBroker();
+        var postgres = new PostgresServer();
+        var run =
+            new ChaosRun(
+                (once, plain) ->
+                    AppProcess.submitJob(
+                        workspace,
+                        ChaosRun.SPARK,
+                        ChaosQuery.class,
+                        kafka.bootstrapServers(),
+                        once,
+                        plain),
+                records -> kafka.send("events", records),
+                postgres,
+                postgres.port(),
+                SEED + 3)) {
+      kafka.createTopic("events", 3);
+
+      run.inject(TEN_FAULTS_OF_A_QUERY, ROUNDS);
+
+      assertGuarantees(run);
+    }
+  }
+
+  private ChaosRun.Application pipeline(String source, List<String> sparkOptions) {
+    return (once, plain) -> {
+      String sink =
+          "type = jdbc, write-timeout = 3s, connect-timeout = 3s, retry.max-backoff = 1s, url = \"%s\"";
+      workspace.pipeline(
+          "batch-interval = 300ms, source { "
+              + source
+              + " }\nsinks.once { "
+              + sink
+              + ", table = once, guarantee = exactly-once }\nsinks.plain { "
+              + sink
+              + ", table = plain }",
+          once,
+          plain);
+      return AppProcess.submit(
+          workspace, Stream.concat(ChaosRun.SPARK.stream(), sparkOptions.stream()).toList());
+    };
   }
 
   private void dropTwoFiles(List<String> records) throws IOException {

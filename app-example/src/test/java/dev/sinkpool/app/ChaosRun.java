@@ -22,19 +22,19 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * One pipeline on two executor JVMs, into two tables without a key: {@code once} is exactly-once,
- * and {@code plain} is the same with the ledger off. Each is reached through a proxy of its own.
+ * One application on two executor JVMs, into two tables without a key: {@code once} is
+ * exactly-once, and {@code plain} is the same with the ledger off. Each is reached through a proxy
+ * of its own.
  */
 final class ChaosRun implements AutoCloseable {
   private static final int RECORDS_PER_FAULT = 6_000;
-  private static final List<String> SPARK =
+  static final List<String> SPARK =
       Stream.of(
               "speculation=true",
               "speculation.quantile=0.3",
               "speculation.minTaskRuntime=1s",
               "speculation.efficiency.enabled=false",
-              "locality.wait=0s",
-              "streaming.backpressure.enabled=false")
+              "locality.wait=0s")
           .flatMap(setting -> Stream.of("--conf", "spark." + setting))
           .toList();
 
@@ -53,7 +53,13 @@ final class ChaosRun implements AutoCloseable {
     void send(List<String> records) throws Exception;
   }
 
-  private final Workspace workspace;
+  /** Starts the application, which writes to the two tables through these URLs. */
+  interface Application {
+    AppProcess start(String onceUrl, String plainUrl) throws IOException;
+  }
+
+  private final Application application;
+  private final int port;
   private final SqlServer database;
   private final Producer producer;
   private final Random random;
@@ -62,42 +68,24 @@ final class ChaosRun implements AutoCloseable {
   private final List<AppProcess> runs = new ArrayList<>();
   private int sent;
 
-  ChaosRun(
-      Workspace workspace,
-      String source,
-      Producer producer,
-      SqlServer database,
-      int port,
-      long seed)
+  ChaosRun(Application application, Producer producer, SqlServer database, int port, long seed)
       throws IOException {
-    this.workspace = workspace;
+    this.application = application;
+    this.port = port;
     this.database = database;
     this.producer = producer;
     this.random = new Random(seed);
     this.once = new FaultProxy(port);
     this.plain = new FaultProxy(port);
     database.execute("create table once (id int, v text)", "create table plain (id int, v text)");
-    String sink =
-        "type = jdbc, write-timeout = 3s, connect-timeout = 3s, retry.max-backoff = 1s, url = \""
-            + database.url().replace(":" + port, ":%d")
-            + "\"";
-    workspace.pipeline(
-        "batch-interval = 300ms, source { "
-            + source
-            + " }\nsinks.once { "
-            + sink
-            + ", table = once, guarantee = exactly-once }\nsinks.plain { "
-            + sink
-            + ", table = plain }",
-        once.port(),
-        plain.port());
+    database.execute("create index of_once on once (id)", "create index of_plain on plain (id)");
   }
 
   /** Injects the faults in a seeded order, each while records are on their way. */
-  void inject(Map<Fault, Integer> counts) throws Exception {
+  void inject(Map<Fault, Integer> counts, int rounds) throws Exception {
     List<Fault> faults = new ArrayList<>();
     new TreeMap<>(counts)
-        .forEach((fault, count) -> faults.addAll(Collections.nCopies(count, fault)));
+        .forEach((fault, count) -> faults.addAll(Collections.nCopies(count * rounds, fault)));
     Collections.shuffle(faults, random);
     restartDriver();
     for (Fault fault : faults) {
@@ -107,8 +95,7 @@ final class ChaosRun implements AutoCloseable {
       inject(fault);
       awaitDelivery("the records after " + fault);
     }
-    driver().process.destroy();
-    driver().assertExits(0);
+    System.out.println(faults.size() + " faults were injected");
   }
 
   private void inject(Fault fault) throws Exception {
@@ -133,7 +120,10 @@ final class ChaosRun implements AutoCloseable {
       case CUT_COMMIT_REPLY ->
           cutting(
               () -> {
-                once.cutReplyTo("SET positions", "COMMIT");
+                once.cutReplyTo(
+                    database instanceof PostgresServer ? "COPY" : "LOAD DATA",
+                    "SET positions",
+                    "COMMIT");
                 plain.cutReplyTo("COMMIT");
               });
       case BLACK_HOLE -> {
@@ -199,7 +189,7 @@ final class ChaosRun implements AutoCloseable {
       await("a twin")
           .atMost(Duration.ofMinutes(1))
           .ignoreExceptions()
-          .until(() -> database.number("select count(distinct id) from once") == sent);
+          .until(() -> hasTheLatest("once"));
     } finally {
       new ProcessBuilder("kill", "-CONT", pid).start().waitFor();
     }
@@ -221,14 +211,24 @@ final class ChaosRun implements AutoCloseable {
         .ignoreExceptions()
         .failFast(
             () -> assertThat(driver().process.isAlive()).as(() -> tail(driver().output())).isTrue())
-        .until(() -> database.number("select count(distinct id) from plain") == sent);
+        .until(() -> hasTheLatest("plain") && hasTheLatest("once"));
+  }
+
+  private boolean hasTheLatest(String table) {
+    int from = Math.max(0, sent - 2 * RECORDS_PER_FAULT);
+    return database.number("select count(distinct id) from " + table + " where id >= " + from)
+        == sent - from;
   }
 
   private void restartDriver() throws IOException {
-    runs.add(AppProcess.submit(workspace, SPARK));
+    runs.add(application.start(through(once), through(plain)));
   }
 
-  private AppProcess driver() {
+  private String through(FaultProxy proxy) {
+    return database.url().replace(":" + port, ":" + proxy.port());
+  }
+
+  AppProcess driver() {
     return runs.get(runs.size() - 1);
   }
 

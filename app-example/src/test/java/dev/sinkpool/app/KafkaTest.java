@@ -2,6 +2,7 @@
 package dev.sinkpool.app;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.sinkpool.api.BadRecordException;
@@ -9,6 +10,8 @@ import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkSettings;
+import dev.sinkpool.pool.Span;
+import dev.sinkpool.pool.internal.PooledSink;
 import dev.sinkpool.servers.KafkaBroker;
 import dev.sinkpool.servers.PostgresServer;
 import dev.sinkpool.spark.KafkaSinks;
@@ -17,11 +20,13 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.admin.RecordsToDelete;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.serialization.StringDeserializer;
 import org.apache.spark.SparkConf;
@@ -116,6 +121,89 @@ class KafkaTest {
     assertThat(postgres.rows("select id from expiring order by id")).containsExactly("0", "1", "5");
   }
 
+  private void assertDelivers(String topic, String more, int total) throws IOException {
+    Workspace.Result result = run(topic, more);
+    assertThat(result.status()).as(result.output()).isZero();
+    assertThat(postgres.rows("select count(*), count(distinct id) from " + topic))
+        .containsExactly(total + "|" + total);
+  }
+
+  @Test
+  void aTopicThatIsMadeAnewIsReadFromItsStart() throws Exception {
+    kafka.createTopic("anew", 1);
+    kafka.send("anew", Workspace.records(0, 100));
+    assertDelivers("anew", "", 100);
+    kafka.deleteTopic("anew");
+    kafka.createTopic("anew", 1);
+    kafka.send("anew", Workspace.records(100, 250));
+
+    assertDelivers("anew", "", 250);
+  }
+
+  @Test
+  void onlyCommittedTransactionsAreDeliveredAndTheirMarkersAreNoObstacle() throws Exception {
+    kafka.createTopic("transacted", 1);
+    kafka.transact("transacted", Workspace.records(100, 110), false);
+    kafka.transact("transacted", Workspace.records(0, 10), true);
+
+    assertDelivers("transacted", "", 10);
+    try (var memory = new MemorySink<Integer>()) {
+      streamUntil("transacted", Sink.of("library", memory), memory, 10);
+      assertThat(memory.records()).hasSize(10);
+    }
+  }
+
+  @Test
+  void aGapOfCompactionMayCoverWholeBatches() throws Exception {
+    kafka.createCompactedTopic("compacted", 1);
+    kafka.send("compacted", Workspace.records(0, 1));
+    kafka.send("compacted", Collections.nCopies(500, Workspace.records(1, 2).get(0)));
+    await()
+        .pollInterval(Duration.ofMillis(300))
+        .atMost(Duration.ofSeconds(30))
+        .until(
+            () -> {
+              kafka.send("compacted", Workspace.records(1, 2));
+              try (var consumer = new KafkaConsumer<String, String>(consumer())) {
+                consumer.assign(List.of(new TopicPartition("compacted", 0)));
+                consumer.seekToBeginning(List.of());
+                return consumer.poll(Duration.ofSeconds(5)).count() < 50;
+              }
+            });
+
+    Workspace.Result result = run("compacted", "spark.streaming.kafka.maxRatePerPartition = 1000");
+
+    assertThat(result.status()).as(result.output()).isZero();
+    assertThat(postgres.rows("select distinct id from compacted order by id"))
+        .containsExactly("0", "1");
+  }
+
+  @Test
+  void aLibraryUserResumesBeforeAGapInTheLedger() throws Exception {
+    kafka.createTopic("gap", 1);
+    kafka.send("gap", IntStream.range(10, 40).mapToObj(String::valueOf).toList());
+    try (var memory = new MemorySink<Integer>()) {
+      Sink<Integer> sink =
+          Sink.of(
+              "numbers", memory, SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build());
+      try (var lease = PooledSink.of(sink).lease("", new Span("kafka", "gap-0", 10, 30))) {
+        lease.commit(); // as a second batch does, when it overtakes a first that fails
+      }
+
+      streamUntil("gap", sink, memory, 10);
+
+      assertThat(memory.records())
+          .containsExactlyElementsOf(IntStream.range(10, 20).boxed().toList());
+      assertThat(KafkaSinks.resume("kafka", sink)).containsValue(30L);
+
+      kafka.deleteTopic("gap");
+      kafka.createTopic("gap", 1);
+      kafka.send("gap", Collections.nCopies(50, "7"));
+      assertThatThrownBy(() -> streamUntil("gap", sink, memory, 60))
+          .hasMessageContaining("it was made anew");
+    }
+  }
+
   @Test
   void namesATopicThatIsNotThere() throws IOException {
     assertThat(run("nowhere", "").output()).contains("has no topic nowhere");
@@ -136,7 +224,7 @@ class KafkaTest {
         kafka.send(
             "with-dashes",
             IntStream.range(round * 7 - 7, round * 7).mapToObj(String::valueOf).toList());
-        streamUntil(sink, memory, round * 7 - 1);
+        streamUntil("with-dashes", sink, memory, round * 7 - 1);
       }
 
       assertThat(memory.records()).hasSize(13).doesNotHaveDuplicates();
@@ -149,22 +237,26 @@ class KafkaTest {
     }
   }
 
-  private static void streamUntil(Sink<Integer> sink, MemorySink<Integer> memory, int count) {
+  private static Map<String, Object> consumer() {
     String strings = StringDeserializer.class.getName();
-    Map<String, Object> consumer =
-        Map.of(
-            "bootstrap.servers",
-            kafka.bootstrapServers(),
-            "group.id",
-            "library",
-            "auto.offset.reset",
-            "earliest",
-            "enable.auto.commit",
-            "false",
-            "key.deserializer",
-            strings,
-            "value.deserializer",
-            strings);
+    return Map.of(
+        "bootstrap.servers",
+        kafka.bootstrapServers(),
+        "group.id",
+        "library",
+        "auto.offset.reset",
+        "earliest",
+        "enable.auto.commit",
+        "false",
+        "key.deserializer",
+        strings,
+        "value.deserializer",
+        strings);
+  }
+
+  private static void streamUntil(
+      String topic, Sink<Integer> sink, MemorySink<Integer> memory, int count) {
+    boolean once = sink.settings().guarantee() == Guarantee.EXACTLY_ONCE;
     try (var spark =
         new JavaStreamingContext(
             new SparkConf()
@@ -177,7 +269,7 @@ class KafkaTest {
               spark,
               LocationStrategies.PreferConsistent(),
               ConsumerStrategies.Subscribe(
-                  List.of("with-dashes"), consumer, KafkaSinks.resume("kafka", sink)));
+                  List.of(topic), consumer(), once ? KafkaSinks.resume("kafka", sink) : Map.of()));
       KafkaSinks.write(
           stream,
           "kafka",
@@ -185,11 +277,13 @@ class KafkaTest {
             if (message.value().equals("3")) {
               throw new BadRecordException("no threes");
             }
-            return Integer.valueOf(message.value());
+            return Integer.valueOf(message.value().replaceAll("\\D", ""));
           },
           sink);
       spark.start();
-      await().atMost(Duration.ofSeconds(30)).until(() -> memory.records().size() >= count);
+      await()
+          .atMost(Duration.ofSeconds(30))
+          .until(() -> memory.records().size() >= count || spark.awaitTerminationOrTimeout(1));
     }
   }
 }

@@ -7,6 +7,7 @@ import dev.sinkpool.servers.PostgresServer;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -115,9 +116,16 @@ class PostgresPipelineTest {
             + "\" }");
     Files.writeString(workspace.directory().resolve("in/a"), "{\"id\":1}\n{\"id\":2}\n");
 
+    assertThat(workspace.execute("run", "--once").output())
+        .contains("set source.adopt-ledger = true");
+    Files.writeString(
+        workspace.file(), "sinkpool.source.adopt-ledger = true", StandardOpenOption.APPEND);
     assertThat(workspace.execute("run", "--once").status()).isZero();
 
     assertThat(postgres.rows("select id from orders")).containsExactly("2");
-    assertThat(postgres.rows("select positions from sinkpool_ledger_v1")).containsExactly("0-18");
+    assertThat(postgres.rows("select positions from sinkpool_ledger_v1 order by 1"))
+        .satisfiesExactly(
+            ranges -> assertThat(ranges).isEqualTo("0-18"),
+            note -> assertThat(note).matches("1 037c9214eef74cc3 18 \\w{32} file:.*/in/a .*"));
   }
 }

@@ -3,6 +3,7 @@ package dev.sinkpool.app;
 
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.sinkpool.servers.KafkaBroker;
@@ -12,6 +13,7 @@ import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -19,6 +21,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -101,6 +104,48 @@ class UpgradeIT {
     }
 
     assertEachOnce(table);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"files", "kafka"})
+  void aLedgerWhoseStateWasRemovedBeforeTheUpgradeCountsOnceTheUserVouchesForIt(String source)
+      throws Exception {
+    pipeline(source, "");
+    send(source);
+    runRelease();
+    removeState();
+    send(source);
+
+    assertThat(workspace.execute("run", "--once").output())
+        .contains("set source.adopt-ledger = true");
+    pipeline(source, "source.adopt-ledger = true");
+    runToday();
+
+    assertEachOnce(table);
+  }
+
+  @Test
+  void aDStreamCheckpointOfTheReleaseIsRefusedWithTheWayOut() throws Exception {
+    Files.createDirectory(workspace.directory().resolve("in"));
+    try (var job = job(true, "dstream", "in")) {
+      await()
+          .atMost(Duration.ofMinutes(1))
+          .ignoreExceptions()
+          .until(
+              () ->
+                  workspace
+                          .directory()
+                          .resolve("checkpoint")
+                          .toFile()
+                          .list((directory, name) -> name.startsWith("checkpoint-"))
+                          .length
+                      > 2);
+    }
+
+    try (var job = job(false, "dstream", "in")) {
+      job.assertExits(1);
+      assertThat(job.output()).contains("see Upgrading in docs/guarantees.md");
+    }
   }
 
   private void pipeline(String source, String more) throws IOException {

@@ -21,6 +21,7 @@ import org.apache.kafka.common.Uuid;
 import org.apache.kafka.common.serialization.StringSerializer;
 import org.apache.kafka.common.utils.Time;
 import org.apache.kafka.server.common.MetadataVersion;
+import org.jspecify.annotations.Nullable;
 import scala.Option;
 
 /** One Kafka broker in KRaft mode, in this JVM. */
@@ -28,33 +29,27 @@ public final class KafkaBroker implements AutoCloseable {
   private final Scratch directory = Scratch.create("kafka");
   private final String address = "127.0.0.1:" + Ports.free();
   private final KafkaRaftServer server;
-  private final KafkaProducer<String, String> producer;
+  private @Nullable KafkaProducer<String, String> transactional;
 
   public KafkaBroker() throws IOException {
     String controller = "127.0.0.1:" + Ports.free();
     KafkaConfig config =
         new KafkaConfig(
-            Map.of(
-                "process.roles",
-                "broker,controller",
-                "node.id",
-                "1",
-                "controller.quorum.voters",
-                "1@" + controller,
-                "listeners",
-                "PLAINTEXT://" + address + ",CONTROLLER://" + controller,
-                "controller.listener.names",
-                "CONTROLLER",
-                "log.dirs",
-                directory.path().toString(),
-                "offsets.topic.replication.factor",
-                "1",
-                "offsets.topic.num.partitions",
-                "1",
-                "group.initial.rebalance.delay.ms",
-                "0",
-                "log.cleaner.enable",
-                "false"));
+            Map.ofEntries(
+                Map.entry("process.roles", "broker,controller"),
+                Map.entry("node.id", "1"),
+                Map.entry("controller.quorum.voters", "1@" + controller),
+                Map.entry("listeners", "PLAINTEXT://" + address + ",CONTROLLER://" + controller),
+                Map.entry("controller.listener.names", "CONTROLLER"),
+                Map.entry("log.dirs", directory.path().toString()),
+                Map.entry("offsets.topic.replication.factor", "1"),
+                Map.entry("offsets.topic.num.partitions", "1"),
+                Map.entry("transaction.state.log.replication.factor", "1"),
+                Map.entry("transaction.state.log.min.isr", "1"),
+                Map.entry("transaction.state.log.num.partitions", "1"),
+                Map.entry("group.initial.rebalance.delay.ms", "0"),
+                Map.entry("log.cleaner.backoff.ms", "200"),
+                Map.entry("log.cleaner.dedupe.buffer.size", "4000000")));
     StorageTool.formatCommand(
         new PrintStream(OutputStream.nullOutputStream(), false, UTF_8),
         config.logDirs(),
@@ -63,10 +58,6 @@ public final class KafkaBroker implements AutoCloseable {
         false);
     server = new KafkaRaftServer(config, Time.SYSTEM, Option.empty());
     server.startup();
-    // A second request could overtake one that a new topic refused, and block the partition.
-    Map<String, Object> oneAtATime = new HashMap<>(clientSettings());
-    oneAtATime.put("max.in.flight.requests.per.connection", 1);
-    producer = new KafkaProducer<>(oneAtATime, new StringSerializer(), new StringSerializer());
   }
 
   public String bootstrapServers() {
@@ -80,24 +71,95 @@ public final class KafkaBroker implements AutoCloseable {
 
   public void createTopic(String topic, int partitions)
       throws ExecutionException, InterruptedException {
+    create(new NewTopic(topic, partitions, (short) 1));
+  }
+
+  /** A topic of which only the last record of each key stays, soon after a later one is sent. */
+  public void createCompactedTopic(String topic, int partitions)
+      throws ExecutionException, InterruptedException {
+    create(
+        new NewTopic(topic, partitions, (short) 1)
+            .configs(
+                Map.of(
+                    "cleanup.policy",
+                    "compact",
+                    "segment.ms",
+                    "200",
+                    "min.cleanable.dirty.ratio",
+                    "0.01")));
+  }
+
+  private void create(NewTopic topic) throws ExecutionException, InterruptedException {
     try (Admin admin = admin()) {
-      admin.createTopics(List.of(new NewTopic(topic, partitions, (short) 1))).all().get();
+      admin.createTopics(List.of(topic)).all().get();
     }
   }
 
-  /** Deals the values out over the topic's partitions, and waits until all are stored. */
+  public void deleteTopic(String topic) throws ExecutionException, InterruptedException {
+    try (Admin admin = admin()) {
+      admin.deleteTopics(List.of(topic)).all().get();
+    }
+  }
+
+  /**
+   * Deals the values out over the topic's partitions, and waits until all are stored. Each is its
+   * own key.
+   */
   public void send(String topic, List<String> values)
+      throws ExecutionException, InterruptedException {
+    send(topic, values, values);
+  }
+
+  /** The same, with a key for each value. */
+  public void send(String topic, List<String> keys, List<? extends @Nullable String> values)
+      throws ExecutionException, InterruptedException {
+    try (var producer = producer(Map.of())) {
+      send(producer, topic, keys, values);
+    }
+  }
+
+  /** Sends the values in a transaction, and then commits or aborts it. */
+  public void transact(String topic, List<String> values, boolean commit)
+      throws ExecutionException, InterruptedException {
+    if (transactional == null) {
+      transactional = producer(Map.of("transactional.id", "embedded"));
+      transactional.initTransactions();
+    }
+    transactional.beginTransaction();
+    send(transactional, topic, values, values);
+    if (commit) {
+      transactional.commitTransaction();
+    } else {
+      transactional.abortTransaction();
+    }
+  }
+
+  private static void send(
+      KafkaProducer<String, String> producer,
+      String topic,
+      List<String> keys,
+      List<? extends @Nullable String> values)
       throws ExecutionException, InterruptedException {
     int partitions = producer.partitionsFor(topic).size();
     var receipts =
         IntStream.range(0, values.size())
             .mapToObj(
                 i ->
-                    producer.send(new ProducerRecord<>(topic, i % partitions, null, values.get(i))))
+                    producer.send(
+                        new ProducerRecord<String, String>(
+                            topic, i % partitions, keys.get(i), values.get(i))))
             .toList();
     for (var receipt : receipts) {
       receipt.get();
     }
+  }
+
+  private KafkaProducer<String, String> producer(Map<String, Object> more) {
+    Map<String, Object> settings = new HashMap<>(clientSettings());
+    settings.putAll(more);
+    // A second request could overtake one that a new topic refused, and block the partition.
+    settings.put("max.in.flight.requests.per.connection", 1);
+    return new KafkaProducer<>(settings, new StringSerializer(), new StringSerializer());
   }
 
   private Map<String, Object> clientSettings() {
@@ -107,7 +169,9 @@ public final class KafkaBroker implements AutoCloseable {
   @Override
   public void close() throws IOException {
     try (directory) {
-      producer.close();
+      if (transactional != null) {
+        transactional.close();
+      }
       server.shutdown();
       server.awaitShutdown();
     }

@@ -1,7 +1,6 @@
 package dev.sinkpool.hbase;
 
 import dev.sinkpool.api.BadRecordException;
-import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.IsolatingConnection;
 import dev.sinkpool.api.SerializableFunction;
@@ -19,6 +18,7 @@ import org.apache.hadoop.hbase.client.Delete;
 import org.apache.hadoop.hbase.client.Mutation;
 import org.apache.hadoop.hbase.client.Put;
 import org.apache.hadoop.hbase.client.Table;
+import org.apache.hadoop.hbase.util.Bytes;
 
 /** Collects mutations, and applies them in batches that keep the order within each row. */
 final class HBaseConnection<T> implements IsolatingConnection<T> {
@@ -194,7 +194,7 @@ final class HBaseConnection<T> implements IsolatingConnection<T> {
 
   @Override
   public <C> C unwrap(Class<C> type) {
-    return type.isInstance(table) ? type.cast(table) : Connection.super.unwrap(type);
+    return type.isInstance(table) ? type.cast(table) : IsolatingConnection.super.unwrap(type);
   }
 
   @Override

@@ -10,7 +10,6 @@ import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Pools;
 import dev.sinkpool.pool.Sink;

@@ -11,11 +11,14 @@ import dev.sinkpool.pool.internal.Rejects;
 import dev.sinkpool.pool.internal.SerialForm;
 import dev.sinkpool.pool.internal.SinkMeters;
 import dev.sinkpool.spark.internal.metrics.Health;
+import java.io.IOException;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.function.VoidFunction2;
+import org.apache.spark.streaming.Time;
 import org.apache.spark.streaming.api.java.JavaDStream;
 
 /**
@@ -67,11 +70,25 @@ public final class Delivery<T> implements Serializable {
     // The checkpoint keeps this name. A stream that starts afresh gets a new one, as it should.
     String name = "dstream " + UUID.randomUUID();
     validated();
+    addOnce(stream, name);
+  }
+
+  private <S extends T> void addOnce(JavaDStream<S> stream, String name) {
     HaltingOutput.add(
         stream,
-        (batch, time) -> {
-          Replay.awaitCheckpoint(time);
-          writeBatch(batch, name, time.milliseconds());
+        new VoidFunction2<JavaRDD<S>, Time>() {
+          private static final long serialVersionUID = 1L;
+          private transient boolean checked;
+
+          @Override
+          public void call(JavaRDD<S> batch, Time time) throws IOException, InterruptedException {
+            if (!checked) {
+              Replay.requireLedgerNotAhead(sink, name);
+              checked = true;
+            }
+            Replay.awaitCheckpoint(time);
+            writeBatch(batch, name, time.milliseconds());
+          }
         });
   }
 
@@ -79,12 +96,17 @@ public final class Delivery<T> implements Serializable {
    * Writes at least once. An exactly-once sink is refused, since these records have no identity.
    */
   public Totals write(JavaRDD<? extends T> records) {
+    return write(records, false);
+  }
+
+  /** The second argument tells of randomness that Spark does not mark; see {@link Lineage}. */
+  Totals write(JavaRDD<? extends T> records, boolean isRandom) {
     if (sink.isExactlyOnce()) {
       throw new FatalException(
           sink
               + " is exactly-once, but these records have no identity; use Delivery.writeBatch or writeSpans");
     }
-    return run(records, PartitionWriter.atLeastOnce(sink));
+    return run(records, PartitionWriter.atLeastOnce(sink), isRandom);
   }
 
   /**
@@ -98,7 +120,7 @@ public final class Delivery<T> implements Serializable {
     if (!sink.isExactlyOnce()) {
       return write(records);
     }
-    return run(records, PartitionWriter.wholeBatch(sink, stream, batchId));
+    return run(records, PartitionWriter.wholeBatch(sink, stream, batchId), false);
   }
 
   /**
@@ -130,7 +152,7 @@ public final class Delivery<T> implements Serializable {
           spans.size() + " spans were given for " + elements.getNumPartitions() + " partitions");
     }
 
-    return run(elements, PartitionWriter.spans(sink, spans, position, toRecord, toEvidence));
+    return run(elements, PartitionWriter.spans(sink, spans, position, toRecord, toEvidence), false);
   }
 
   /**
@@ -156,11 +178,17 @@ public final class Delivery<T> implements Serializable {
     return this;
   }
 
-  private <E> Totals run(JavaRDD<? extends E> elements, PartitionWriter<E, T> writer) {
+  PooledSink<T> sink() {
+    return sink;
+  }
+
+  <E> Totals run(JavaRDD<? extends E> elements, PartitionWriter<E, T> writer, boolean isRandom) {
     try {
 
       Totals totals =
-          fromDriver ? OnDriver.write(elements, writer) : OnExecutors.write(elements, writer);
+          fromDriver
+              ? OnDriver.write(elements, writer, isRandom)
+              : OnExecutors.write(elements, writer, isRandom);
       Optional<String> excess =
           Rejects.excess(sink.settings(), totals.rejected(), totals.written());
       if (excess.isPresent()) {
@@ -169,7 +197,9 @@ public final class Delivery<T> implements Serializable {
       Health.delivered(sink.name());
       return totals;
     } catch (RuntimeException e) {
-      Health.failed(sink.name());
+      if (!Thread.currentThread().isInterrupted()) {
+        Health.failed(sink.name());
+      }
       throw e;
     }
   }

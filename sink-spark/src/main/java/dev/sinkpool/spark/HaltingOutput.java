@@ -1,9 +1,12 @@
 package dev.sinkpool.spark;
 
 import dev.sinkpool.api.internal.Deadline;
+import dev.sinkpool.api.internal.Release;
 import dev.sinkpool.api.internal.Text;
 import dev.sinkpool.pool.internal.SerialForm;
 import dev.sinkpool.spark.internal.metrics.Health;
+import java.io.IOException;
+import java.io.ObjectInputStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.VoidFunction2;
 import org.apache.spark.streaming.StreamingContext;
@@ -26,11 +29,28 @@ final class HaltingOutput<T> implements VoidFunction2<JavaRDD<T>, Time> {
   private static final long serialVersionUID = 1L;
   private static final Logger log = LoggerFactory.getLogger(HaltingOutput.class);
 
+  private final String release = Release.version();
   private final VoidFunction2<JavaRDD<T>, Time> output;
   private transient volatile boolean halted;
 
   private HaltingOutput(VoidFunction2<JavaRDD<T>, Time> output) {
     this.output = output;
+  }
+
+  /** A checkpoint holds serialized code. That of another release could load, and then misbehave. */
+  private void readObject(ObjectInputStream in) throws IOException {
+    Exception failure = null;
+    try {
+      in.defaultReadObject();
+    } catch (IOException | ClassNotFoundException | RuntimeException e) {
+      failure = e;
+    }
+    if (failure != null || !Release.version().equals(release)) {
+      throw new IOException(
+          "this DStream checkpoint was written by another release of Sinkpool or of the application, and cannot be restored;"
+              + " see Upgrading in docs/guarantees.md",
+          failure);
+    }
   }
 
   static <T> void add(JavaDStream<T> stream, VoidFunction2<JavaRDD<T>, Time> output) {

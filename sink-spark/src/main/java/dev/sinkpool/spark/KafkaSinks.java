@@ -7,7 +7,9 @@ import dev.sinkpool.api.internal.Require;
 import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.Span;
+import dev.sinkpool.pool.internal.PooledSink;
 import dev.sinkpool.pool.internal.SerialForm;
+import dev.sinkpool.spark.internal.kafka.KafkaCluster;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,8 +17,10 @@ import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.streaming.api.java.JavaDStream;
 import org.apache.spark.streaming.kafka010.HasOffsetRanges;
+import org.apache.spark.streaming.kafka010.KafkaRDD;
 
 /**
  * Writes Kafka's direct stream by its offsets. With an exactly-once sink the offsets are committed
@@ -27,7 +31,9 @@ public final class KafkaSinks {
   private KafkaSinks() {}
 
   /**
-   * Adds an output to a direct stream, as it comes from {@code createDirectStream}.
+   * Adds an output to a direct stream, as it comes from {@code createDirectStream}. Compacted
+   * topics and transactions are read too; aborted ones only if the consumer sets {@code
+   * isolation.level} so.
    *
    * @param source names the Kafka cluster in the ledger; it must not change across restarts
    * @param toRecord may throw {@link BadRecordException}
@@ -39,21 +45,37 @@ public final class KafkaSinks {
       Sink<T> sink) {
     SerialForm.digest("the write to " + sink, toRecord);
     Delivery<T> delivery = Delivery.to(sink).validated();
+    KafkaOrigins origins = new KafkaOrigins(delivery.sink(), source);
+    JavaDStream<ConsumerRecord<K, V>> planned =
+        stream.transform(
+            batch -> {
+              origins.planned(spans(batch, source));
+              return batch;
+            });
     HaltingOutput.add(
-        stream,
-        (batch, time) ->
-            delivery.writeSpans(
-                batch,
-                spans(batch, source),
-                ConsumerRecord::offset,
-                toRecord,
-                ConsumerRecord::value));
+        planned,
+        (batch, time) -> {
+          List<Span> spans = spans(batch, source);
+          JavaRDD<ConsumerRecord<K, V>> records = batch;
+          if (batch.rdd() instanceof KafkaRDD<?, ?> direct && !spans.isEmpty()) {
+            KafkaCluster cluster = new KafkaCluster(direct.kafkaParams());
+            if (delivery.sink().isExactlyOnce()) {
+              origins.check(spans, cluster);
+            }
+            records =
+                cluster.read(
+                    JavaSparkContext.fromSparkContext(batch.context()),
+                    List.of(direct.offsetRanges()));
+          }
+          delivery.writeSpans(
+              records, spans, ConsumerRecord::offset, toRecord, ConsumerRecord::value);
+        });
   }
 
   /**
-   * The offsets to start from, for {@code ConsumerStrategies.Subscribe}: in each partition, that of
-   * the sink which is furthest behind. A partition that some sink has never written is left out, so
-   * set {@code auto.offset.reset} to {@code earliest} and {@code enable.auto.commit} to false.
+   * The offsets to start from, for {@code ConsumerStrategies.Subscribe}: in each partition, the
+   * first that some sink lacks. A partition for which a sink cannot tell that is left out, so set
+   * {@code auto.offset.reset} to {@code earliest} and {@code enable.auto.commit} to false.
    *
    * @throws IllegalArgumentException if a sink is not exactly-once, and so keeps no offsets
    */
@@ -66,7 +88,9 @@ public final class KafkaSinks {
           "at-least-once",
           "only an exactly-once sink keeps offsets");
       Map<TopicPartition, Long> own = new HashMap<>();
-      sink.committed(source).forEach(span -> own.merge(partitionOf(span), span.until(), Math::max));
+      PooledSink.of(sink)
+          .withLedger(ledger -> KafkaOrigins.nextOffsets(ledger, source))
+          .forEach((shard, offset) -> own.put(partitionOf(shard), offset));
       if (start != null) {
         own.keySet().retainAll(start.keySet());
         start.forEach(
@@ -98,9 +122,9 @@ public final class KafkaSinks {
         .toList();
   }
 
-  private static TopicPartition partitionOf(Span span) {
-    int dash = span.shard().lastIndexOf('-');
+  static TopicPartition partitionOf(String shard) {
+    int dash = shard.lastIndexOf('-');
     return new TopicPartition(
-        span.shard().substring(0, dash), Integer.parseInt(span.shard().substring(dash + 1)));
+        shard.substring(0, dash), Integer.parseInt(shard.substring(dash + 1)));
   }
 }

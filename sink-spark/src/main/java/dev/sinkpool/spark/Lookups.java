@@ -1,23 +1,30 @@
 package dev.sinkpool.spark;
 
+import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.internal.Text;
 import dev.sinkpool.pool.Lease;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.internal.Backoff;
+import dev.sinkpool.pool.internal.PooledLease;
 import dev.sinkpool.pool.internal.SerialForm;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.Function2;
 import org.apache.spark.util.TaskCompletionListener;
 import org.apache.spark.util.TaskFailureListener;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Pooled connections for reading, inside {@code map} and {@code mapPartitions}. */
 public final class Lookups {
-  private static final Map<Borrower, Lease<?>> LEASES = new ConcurrentHashMap<>();
+  private static final Map<Borrower, PooledLease<?>> LEASES = new ConcurrentHashMap<>();
+
+  private static final Logger log = LoggerFactory.getLogger(Lookups.class);
 
   private record Borrower(TaskContext task, Sink<?> sink) {}
 
@@ -44,13 +51,18 @@ public final class Lookups {
 
             @Override
             public R next() {
+              E element = partition.next();
               try {
-                return lookUp.call(client, partition.next());
-              } catch (RuntimeException e) {
-                throw e;
+                return lookUp.call(client, element);
               } catch (Exception e) {
-                throw new IllegalStateException(
-                    "the look-up in " + sink + " failed: " + Text.reason(e), e);
+                throw lostConnection(e)
+                    .<RuntimeException>map(lost -> lost)
+                    .orElseGet(
+                        () ->
+                            e instanceof RuntimeException unchecked
+                                ? unchecked
+                                : new IllegalStateException(
+                                    "the look-up in " + sink + " failed: " + Text.reason(e), e));
               }
             }
           };
@@ -75,20 +87,48 @@ public final class Lookups {
     if (held != null) {
       return held.unwrap(clientType);
     }
-    Lease<?> lease = Backoff.retry(sink, sink::borrow);
+    PooledLease<?> lease = (PooledLease<?>) Backoff.retry(sink, sink::borrow);
     LEASES.put(borrower, lease);
     // Failure listeners run first. A connection that saw a failure is not fit for reuse.
     task.addTaskFailureListener((TaskFailureListener) (context, failure) -> lease.close());
     task.addTaskCompletionListener(
         (TaskCompletionListener)
             context -> {
-              LEASES.remove(borrower);
               try (lease) {
-                if (!context.isFailed() && !context.isInterrupted()) {
+                if (LEASES.remove(borrower, lease)
+                    && !context.isFailed()
+                    && !context.isInterrupted()) {
                   lease.commit();
                 }
+              } catch (TransientException e) {
+                log.warn("{}, after the task's last look-up; its answers stand", e.getMessage());
               }
             });
     return lease.unwrap(clientType);
+  }
+
+  /**
+   * A failure in the current task as a transient one, if one of its look-ups has lost its
+   * connection.
+   */
+  static Optional<TransientException> lostConnection(Exception failure) {
+    TaskContext task = TaskContext.get();
+    return LEASES.entrySet().stream()
+        .filter(held -> held.getKey().task().equals(task) && !held.getValue().isAlive())
+        .findFirst()
+        .map(
+            held ->
+                new TransientException(
+                    "a look-up in "
+                        + held.getKey().sink()
+                        + " lost its connection: "
+                        + Text.reason(failure)));
+  }
+
+  /**
+   * Keeps the look-ups of a task that reports a failure, and so seems to succeed, from committing.
+   */
+  static void abandon(TaskContext task) {
+    LEASES.keySet().removeIf(borrower -> borrower.task().equals(task));
   }
 }

@@ -1,25 +1,104 @@
 package dev.sinkpool.spark;
 
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.TransientException;
 import dev.sinkpool.pool.internal.Backoff;
+import java.util.Collections;
+import java.util.Iterator;
 import java.util.List;
+import java.util.NoSuchElementException;
 import org.apache.spark.api.java.JavaRDD;
 
 /** Writes a batch from the driver, fetching a partition only when the one before is written. */
-final class OnDriver {
-  private OnDriver() {}
+final class OnDriver<E> {
+  private final JavaRDD<byte[]> frozen;
+  private final PartitionWriter<E, ?> writer;
+  private final boolean isRandom;
 
-  static <E> Totals write(JavaRDD<? extends E> elements, PartitionWriter<E, ?> writer) {
+  private OnDriver(JavaRDD<? extends E> elements, PartitionWriter<E, ?> writer, boolean isRandom) {
+    this.frozen = elements.mapPartitions(partition -> List.of(Frozen.of(partition)).iterator());
+    this.writer = writer;
+    this.isRandom = isRandom;
+  }
+
+  static <E> Totals write(
+      JavaRDD<? extends E> elements, PartitionWriter<E, ?> writer, boolean isRandom) {
+    return new OnDriver<>(elements, writer, isRandom).write();
+  }
+
+  private Totals write() {
     if (writer.isWholeBatch()) {
-      return Backoff.retry(writer.sink(), () -> writer.write(0, elements.toLocalIterator()));
+      return Backoff.retry(writer.sink(), () -> writer.write(0, new AllPartitions()));
     }
+    Lineage lineage = new Lineage(frozen.rdd(), isRandom);
+    Backoff restarts = new Backoff(writer.sink());
     Totals totals = Totals.NONE;
-    for (int i = 0; i < elements.getNumPartitions(); i++) {
-      int partition = i;
-      List<? extends E> fetched = elements.collectPartitions(new int[] {partition})[0];
-      totals =
-          totals.plus(
-              Backoff.retry(writer.sink(), () -> writer.write(partition, fetched.iterator())));
+    for (int next = 0; next < frozen.getNumPartitions(); ) {
+      int partition = next++;
+      List<E> fetched = Backoff.retry(writer.sink(), () -> fetch(partition));
+      if (hasShifted(lineage) && partition > 0 && writer.spans().isEmpty()) {
+        restarts.pauseAfter(shifted());
+        next = 0;
+        totals = Totals.NONE;
+      } else {
+        totals =
+            totals.plus(
+                Backoff.retry(writer.sink(), () -> writer.write(partition, fetched.iterator())));
+      }
     }
     return totals;
+  }
+
+  private List<E> fetch(int partition) {
+    try {
+      return Frozen.thaw(frozen.collectPartitions(new int[] {partition})[0].get(0));
+    } catch (Exception e) { // SparkException is checked, but Scala does not declare it.
+      Lineage.setback(e)
+          .ifPresent(
+              setback -> {
+                throw setback;
+              });
+      throw e;
+    }
+  }
+
+  private boolean hasShifted(Lineage lineage) {
+    if (lineage.shiftsWithEveryJob() && frozen.getNumPartitions() > 1) {
+      throw new FatalException(
+          writer.sink()
+              + ": these partitions differ each time that they are computed, so they cannot be fetched one by one; write from the executors");
+    }
+    return lineage.hasShifted();
+  }
+
+  private TransientException shifted() {
+    return new TransientException(
+        writer.sink()
+            + ": the records may have moved between partitions, so all are written again");
+  }
+
+  private final class AllPartitions implements Iterator<E> {
+    private final Lineage lineage = new Lineage(frozen.rdd(), isRandom);
+    private Iterator<E> current = Collections.emptyIterator();
+    private int next;
+
+    @Override
+    public boolean hasNext() {
+      while (!current.hasNext() && next < frozen.getNumPartitions()) {
+        current = fetch(next++).iterator();
+        if (hasShifted(lineage)) {
+          throw shifted();
+        }
+      }
+      return current.hasNext();
+    }
+
+    @Override
+    public E next() {
+      if (!hasNext()) {
+        throw new NoSuchElementException();
+      }
+      return current.next();
+    }
   }
 }

@@ -17,11 +17,22 @@ import org.jspecify.annotations.Nullable;
  * Takes the elements of one partition through one lease: borrow, send, commit.
  *
  * @param spans one for each partition; none if the records have no positions
- * @param isWholeBatch whether all partitions must go through one lease, under the one span
+ * @param unit what a span stands for
  */
-record PartitionWriter<E, T>(
-    PooledSink<T> sink, List<Span> spans, boolean isWholeBatch, Sender<E, T> sender)
+record PartitionWriter<E, T>(PooledSink<T> sink, List<Span> spans, Unit unit, Sender<E, T> sender)
     implements Serializable {
+
+  /** The shard of batches that are written in one piece. Part of the ledger's stored format. */
+  static final String WHOLE_BATCHES = "batches";
+
+  enum Unit {
+    /** Each record has a position of its own. */
+    RECORD,
+    /** All partitions go through one lease, under one span. */
+    WHOLE_BATCH,
+    /** Each partition is a fixed share of a batch. */
+    BUCKET
+  }
 
   /** Hands one element to the lease. */
   interface Sender<E, T> extends Serializable {
@@ -29,15 +40,25 @@ record PartitionWriter<E, T>(
   }
 
   static <T> PartitionWriter<T, T> atLeastOnce(PooledSink<T> sink) {
-    return new PartitionWriter<>(sink, List.of(), false, (record, lease) -> lease.send(record));
+    return new PartitionWriter<>(
+        sink, List.of(), Unit.RECORD, (record, lease) -> lease.send(record));
   }
 
   /** The span reaches back to 0, so that the ledger holds one range however ids are spaced. */
   static <T> PartitionWriter<T, T> wholeBatch(PooledSink<T> sink, String stream, long batchId) {
     Require.that(batchId >= 0, "batchId", batchId, "it must be at least 0");
-    Span span = new Span(stream, "batches", 0, batchId + 1);
+    Span span = new Span(stream, WHOLE_BATCHES, 0, batchId + 1);
     return new PartitionWriter<>(
-        sink, List.of(span), true, (record, lease) -> lease.send(record, batchId));
+        sink, List.of(span), Unit.WHOLE_BATCH, (record, lease) -> lease.send(record, batchId));
+  }
+
+  static <T> PartitionWriter<T, T> buckets(
+      PooledSink<T> sink, String stream, List<String> shards, long batchId) {
+    return new PartitionWriter<>(
+        sink,
+        shards.stream().map(shard -> new Span(stream, shard, 0, batchId + 1)).toList(),
+        Unit.BUCKET,
+        (record, lease) -> lease.send(record, batchId));
   }
 
   static <E, T> PartitionWriter<E, T> spans(
@@ -49,7 +70,7 @@ record PartitionWriter<E, T>(
     return new PartitionWriter<>(
         sink,
         List.copyOf(spans),
-        false,
+        Unit.RECORD,
         (element, lease) -> {
           T record;
           try {
@@ -62,17 +83,21 @@ record PartitionWriter<E, T>(
         });
   }
 
+  boolean isWholeBatch() {
+    return unit == Unit.WHOLE_BATCH;
+  }
+
   Totals write(int partition, Iterator<? extends E> elements) {
     Span span = spans.isEmpty() ? null : spans.get(partition);
     // A span without records is committed all the same, or the ledger would fill with gaps.
     boolean spanCounts =
-        span != null && !isWholeBatch && sink.isExactlyOnce() && span.until() > span.from();
+        span != null && !isWholeBatch() && sink.isExactlyOnce() && span.until() > span.from();
     if (!spanCounts && !elements.hasNext()) {
       return Totals.NONE;
     }
     try (PooledLease<T> lease = sink.lease(originPrefix(partition, span), span)) {
       // A replayed batch is still read to its end, since stateful operators commit only there.
-      if (isWholeBatch || !lease.isReplay()) {
+      if (unit != Unit.RECORD || !lease.isReplay()) {
         sendAll(elements, lease);
       }
       lease.commit();
@@ -95,6 +120,6 @@ record PartitionWriter<E, T>(
     if (span == null) {
       return "partition " + partition + ", record ";
     }
-    return isWholeBatch ? span.stream() + ", batch " : span.shard() + ", offset ";
+    return unit != Unit.RECORD ? span.stream() + ", batch " : span.shard() + ", offset ";
   }
 }

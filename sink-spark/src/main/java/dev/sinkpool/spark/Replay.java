@@ -2,9 +2,12 @@ package dev.sinkpool.spark;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.pool.internal.PooledSink;
+import dev.sinkpool.pool.internal.SinkLedger;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.regex.Pattern;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.streaming.StreamingContext;
@@ -40,6 +43,38 @@ final class Replay {
       found = hasReceiver(parents.next());
     }
     return found;
+  }
+
+  /**
+   * No batch commits before its checkpoint is written. So a ledger that is ahead of the checkpoint
+   * shows that an older copy was restored, whose batch times stand for other records. That is noted
+   * for good, since Spark at once writes newer checkpoints.
+   */
+  static void requireLedgerNotAhead(PooledSink<?> sink, String stream) {
+    StreamingContext context = StreamingContext.getActive().get();
+    if (!context.isCheckpointPresent()) {
+      return;
+    }
+    long restored = context.initialCheckpoint().checkpointTime().milliseconds();
+    boolean isAhead =
+        sink.withLedger(
+            ledger -> {
+              if (SinkLedger.end(
+                      ledger
+                          .committed(stream)
+                          .getOrDefault(PartitionWriter.WHOLE_BATCHES, List.of()))
+                  > restored + 1) {
+                ledger.note(stream, PartitionWriter.WHOLE_BATCHES, "ahead of its checkpoint");
+                return true;
+              }
+              return !ledger.notes(stream).isEmpty();
+            });
+    if (isAhead) {
+      throw new FatalException(
+          sink
+              + ": the ledger is ahead of the checkpoint, which must be an older copy."
+              + " Start with an empty checkpoint directory, from where the table's rows end");
+    }
   }
 
   /**

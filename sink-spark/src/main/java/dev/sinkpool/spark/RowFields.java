@@ -1,32 +1,50 @@
 package dev.sinkpool.spark;
 
 import dev.sinkpool.api.Fields;
-import java.sql.Date;
-import java.sql.Timestamp;
 import java.time.Instant;
-import java.time.ZoneId;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.CatalystTypeConverters;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
+import org.apache.spark.sql.catalyst.util.ArrayData;
+import org.apache.spark.sql.catalyst.util.MapData;
+import org.apache.spark.sql.types.ArrayType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DateType;
+import org.apache.spark.sql.types.MapType;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.StructType;
+import org.apache.spark.sql.types.TimestampNTZType;
+import org.apache.spark.sql.types.TimestampType;
 import org.jspecify.annotations.Nullable;
+import scala.Function1;
 
-/** Turns Spark's rows into fields that hold plain Java values. */
+/**
+ * Turns Spark's rows into fields that hold plain Java values. It reads Catalyst's own form, in
+ * which a time is a number, so that neither the JVM's zone nor an old calendar has a say.
+ */
 final class RowFields {
-  private static final Instant START_OF_1900 = Instant.parse("1900-01-01T00:00:00Z");
-
   private RowFields() {}
 
   static JavaRDD<Fields> of(Dataset<Row> rows) {
-    String[] columns = rows.schema().fieldNames();
-    return rows.javaRDD()
+    StructType schema = rows.schema();
+    return rows.queryExecution()
+        .toRdd()
+        .toJavaRDD()
         .mapPartitions(
             partition -> {
-              List<String> names = List.of(columns);
+              Struct struct = new Struct(schema);
               return new Iterator<Fields>() {
                 @Override
                 public boolean hasNext() {
@@ -35,49 +53,89 @@ final class RowFields {
 
                 @Override
                 public Fields next() {
-                  return fields(names, partition.next());
+                  return struct.fields(partition.next());
                 }
               };
             });
   }
 
-  private static Fields fields(List<String> names, Row row) {
-    @Nullable Object[] values = new Object[names.size()];
-    for (int i = 0; i < values.length; i++) {
-      values[i] = plain(row.get(i));
+  /** Reads a value that is not null. */
+  private interface Getter {
+    @Nullable Object get(SpecializedGetters from, int index);
+
+    default @Nullable Object nullable(SpecializedGetters from, int index) {
+      return from.isNullAt(index) ? null : get(from, index);
     }
-    return Fields.of(names, values);
   }
 
-  private static @Nullable Object plain(@Nullable Object value) {
-    if (value == null || value instanceof Number || value instanceof String) {
-      return value;
+  private static final class Struct {
+    final List<String> names;
+    final Getter[] getters;
+
+    Struct(StructType type) {
+      names = List.of(type.fieldNames());
+      getters =
+          Stream.of(type.fields()).map(field -> getter(field.dataType())).toArray(Getter[]::new);
     }
-    if (value instanceof Timestamp stamp) {
-      // For early dates the old and new calendars differ, and Spark keeps the local time.
-      Instant instant = stamp.toInstant();
-      return instant.isAfter(START_OF_1900)
-          ? instant
-          : stamp.toLocalDateTime().atZone(ZoneId.systemDefault()).toInstant();
+
+    Fields fields(InternalRow row) {
+      @Nullable Object[] values = new Object[getters.length];
+      for (int i = 0; i < values.length; i++) {
+        values[i] = getters[i].nullable(row, i);
+      }
+      return Fields.of(names, values);
     }
-    if (value instanceof Date date) {
-      return date.toLocalDate();
+  }
+
+  private static Getter getter(DataType type) {
+    if (type instanceof StringType) {
+      return (from, i) -> from.getUTF8String(i).toString();
     }
-    if (value instanceof Row struct) {
-      return fields(List.of(struct.schema().fieldNames()), struct);
+    if (type instanceof TimestampType) {
+      return (from, i) -> instant(from.getLong(i));
     }
-    if (value instanceof scala.collection.Map<?, ?> map) {
-      Map<@Nullable Object, @Nullable Object> entries = new LinkedHashMap<>();
-      ScalaIterator.asJava(map.iterator())
-          .forEachRemaining(entry -> entries.put(plain(entry._1()), plain(entry._2())));
-      return entries;
+    if (type instanceof TimestampNTZType) {
+      return (from, i) -> LocalDateTime.ofInstant(instant(from.getLong(i)), ZoneOffset.UTC);
     }
-    if (value instanceof scala.collection.Iterable<?> array) {
-      List<@Nullable Object> elements = new ArrayList<>();
-      ScalaIterator.asJava(array.iterator())
-          .forEachRemaining(element -> elements.add(plain(element)));
-      return elements;
+    if (type instanceof DateType) {
+      return (from, i) -> LocalDate.ofEpochDay(from.getInt(i));
     }
-    return value;
+    if (type instanceof StructType structType) {
+      Struct struct = new Struct(structType);
+      return (from, i) -> struct.fields(from.getStruct(i, struct.getters.length));
+    }
+    if (type instanceof ArrayType array) {
+      Getter element = getter(array.elementType());
+      return (from, i) -> list(from.getArray(i), element);
+    }
+    if (type instanceof MapType map) {
+      Getter key = getter(map.keyType());
+      Getter value = getter(map.valueType());
+      return (from, i) -> map(from.getMap(i), key, value);
+    }
+    Function1<Object, Object> external = CatalystTypeConverters.createToScalaConverter(type);
+    return (from, i) -> external.apply(from.get(i, type));
+  }
+
+  private static Instant instant(long micros) {
+    return Instant.ofEpochSecond(
+        Math.floorDiv(micros, 1_000_000), Math.floorMod(micros, 1_000_000) * 1_000L);
+  }
+
+  private static List<@Nullable Object> list(ArrayData array, Getter element) {
+    List<@Nullable Object> elements = new ArrayList<>(array.numElements());
+    for (int i = 0; i < array.numElements(); i++) {
+      elements.add(element.nullable(array, i));
+    }
+    return elements;
+  }
+
+  private static Map<@Nullable Object, @Nullable Object> map(
+      MapData map, Getter key, Getter value) {
+    Map<@Nullable Object, @Nullable Object> entries = new LinkedHashMap<>();
+    for (int i = 0; i < map.numElements(); i++) {
+      entries.put(key.nullable(map.keyArray(), i), value.nullable(map.valueArray(), i));
+    }
+    return entries;
   }
 }

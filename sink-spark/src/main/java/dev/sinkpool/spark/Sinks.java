@@ -47,7 +47,7 @@ public final class Sinks {
 
   /** Writes the rows at least once, as fields named after their columns. */
   public static Totals writeRows(Dataset<Row> rows, Sink<Fields> sink) {
-    return write(RowFields.of(rows), sink);
+    return new RowDelivery(Delivery.to(sink), Spread.ONE_WRITER).write(rows);
   }
 
   /**
@@ -57,16 +57,7 @@ public final class Sinks {
    * @throws FatalException if the sink can be reached, and could take no record
    */
   public static VoidFunction2<Dataset<Row>, Long> batches(Sink<Fields> sink) {
-    Delivery<Fields> delivery = Delivery.to(sink).validated();
-    return (rows, batchId) -> {
-      JavaRDD<Fields> records = RowFields.of(rows);
-      String query = records.context().getLocalProperty("sql.streaming.queryId");
-      if (query == null) {
-        throw new FatalException(
-            "Sinks.batches is for foreachBatch; outside a query, use Sinks.writeRows");
-      }
-      delivery.writeBatch(records, "query " + query, batchId);
-    };
+    return new RowDelivery(Delivery.to(sink).validated(), Spread.ONE_WRITER)::writeBatchOfQuery;
   }
 
   /**

@@ -24,6 +24,7 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.apache.commons.io.FileUtils;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.VoidFunction;
 import org.apache.spark.streaming.Durations;
@@ -134,6 +135,33 @@ class CheckpointedStreamTest {
     assertThat(times)
         .isEqualTo(
             LongStream.range(0, times.size()).mapToObj(i -> times.get(0) + 250 * i).toList());
+  }
+
+  @Test
+  void aCheckpointFromAnOlderCopyStopsTheStreamAtEveryRestart(@TempDir Path copy)
+      throws IOException {
+    Consumer<JavaDStream<Long>> outputs =
+        stream -> Sinks.write(stream, Sink.of("once", first, exactlyOnce()));
+    for (int run = 0; run < 2; run++) {
+      long start = System.currentTimeMillis();
+      startOrRecover(outputs);
+      await()
+          .atMost(Duration.ofSeconds(40))
+          .until(() -> first.records().stream().anyMatch(time -> time > start));
+      streaming.stop();
+      if (run == 0) {
+        FileUtils.copyDirectory(checkpoint.toFile(), copy.toFile());
+      }
+    }
+    FileUtils.cleanDirectory(checkpoint.toFile());
+    FileUtils.copyDirectory(copy.toFile(), checkpoint.toFile());
+
+    for (int restart = 0; restart < 2; restart++) {
+      startOrRecover(outputs);
+      assertThatThrownBy(() -> streaming.awaitTerminationOrTimeout(10_000))
+          .hasMessageContaining("the ledger is ahead");
+      streaming.stop();
+    }
   }
 
   @Test

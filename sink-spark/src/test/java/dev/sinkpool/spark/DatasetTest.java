@@ -11,6 +11,7 @@ import dev.sinkpool.testkit.MemorySink;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.TimeZone;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.streaming.Trigger;
 import org.junit.jupiter.api.AutoClose;
@@ -40,6 +41,23 @@ class DatasetTest {
         .singleElement()
         .hasToString(
             "{\"id\":1,\"old\":\"1500-03-04T10:00:00Z\",\"day\":\"2024-03-04\",\"list\":[1,null],\"nested\":{\"k\":{\"a\":1.50}},\"nothing\":null}");
+  }
+
+  @Test
+  void theZoneOfTheJvmMovesNoTime() {
+    TimeZone original = TimeZone.getDefault();
+    TimeZone.setDefault(TimeZone.getTimeZone("America/Los_Angeles"));
+    try {
+      Sinks.writeRows(
+          spark.sql("select timestamp'0001-01-01 00:00:00Z' first, date'1582-10-10' skipped"),
+          Sink.of("rows", memory));
+    } finally {
+      TimeZone.setDefault(original);
+    }
+
+    assertThat(memory.records())
+        .singleElement()
+        .hasToString("{\"first\":\"0001-01-01T00:00:00Z\",\"skipped\":\"1582-10-10\"}");
   }
 
   @Test

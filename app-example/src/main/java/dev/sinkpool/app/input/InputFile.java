@@ -48,7 +48,7 @@ public record InputFile(URI uri, boolean isGzip, Encoding encoding, String head)
   }
 
   /** Whether the path still leads to this file, with the same content up to a length. */
-  boolean isStillThere(long length, String seam) {
+  public boolean isStillThere(long length, String seam) {
     try {
       return at(Path.of(uri)).equals(this) && seamAt(length).equals(seam);
     } catch (IOException gone) {

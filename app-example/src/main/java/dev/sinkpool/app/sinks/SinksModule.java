@@ -68,7 +68,10 @@ public final class SinksModule extends AbstractModule {
         "write-from",
         WriteFrom.class,
         where -> delivery.updateAndGet(it -> where == WriteFrom.DRIVER ? it.fromDriver() : it));
-    return new Output(sink, requireNonNull(delivery.get()));
+    return new Output(
+        sink,
+        requireNonNull(delivery.get()),
+        block.keys().contains("sql") ? block.text("sql") : "");
   }
 
   /** A file costs nothing to open, so no task should have to wait for one. */

@@ -2,6 +2,7 @@ package dev.sinkpool.app.source;
 
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.SinkException;
+import dev.sinkpool.app.input.FileRange;
 import dev.sinkpool.app.input.JsonRecord;
 import dev.sinkpool.app.sinks.Output;
 import dev.sinkpool.app.state.KnownFile;
@@ -16,23 +17,24 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.streaming.api.java.JavaDStream;
 import org.apache.spark.streaming.api.java.JavaStreamingContext;
 import org.apache.spark.util.TaskCompletionListener;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The open files source. The driver plans ranges, and the executors read them. */
-final class FilesFeed implements Source.Feed<Object> {
+final class FilesFeed implements Source.Feed {
   private static final Logger log = LoggerFactory.getLogger(FilesFeed.class);
 
   private final JavaStreamingContext spark;
   private final Outputs outputs;
   private final StateDirectory state;
   private final Inbox inbox;
+  private final FileProofs proofs;
   private final FileBatches batches;
   private final Progress progress;
   private final boolean once;
@@ -43,6 +45,7 @@ final class FilesFeed implements Source.Feed<Object> {
       Outputs outputs,
       StateDirectory state,
       Inbox inbox,
+      FileProofs proofs,
       FileBatches batches,
       Progress progress,
       boolean once)
@@ -51,20 +54,17 @@ final class FilesFeed implements Source.Feed<Object> {
     this.outputs = outputs;
     this.state = state;
     this.inbox = inbox;
+    this.proofs = proofs;
     this.batches = batches;
     this.progress = progress;
     this.once = once;
     look(); // It takes two looks to forget a file.
     this.files = look();
+    progress.settle();
   }
 
   @Override
-  public JavaDStream<Object> stream() {
-    return Source.ticks(spark);
-  }
-
-  @Override
-  public boolean deliver(JavaRDD<Object> tick) throws IOException {
+  public boolean deliver() throws IOException {
     files = once ? files : look();
     List<FileBatches.Part> parts = List.of();
     try {
@@ -114,7 +114,10 @@ final class FilesFeed implements Source.Feed<Object> {
                 .toList());
       }
     }
+    List<KnownFile> released =
+        state.files().stream().filter(known -> seen.contains(known.shard())).toList();
     state.save();
+    outputs.all().forEach(output -> proofs.note(output, released));
   }
 
   private List<Inbox.Entry> look() throws IOException {
@@ -145,11 +148,16 @@ final class FilesFeed implements Source.Feed<Object> {
       return new Totals(0, 0);
     }
     List<Span> spans = parts.stream().map(FileBatches.Part::span).toList();
+    Set<String> shards = spans.stream().map(Span::shard).collect(Collectors.toSet());
+    proofs.note(
+        output, state.files().stream().filter(known -> shards.contains(known.shard())).toList());
+    // In the closure, since Spark may be set to copy a collection with Kryo, which cannot.
+    List<FileRange> ranges = parts.stream().map(FileBatches.Part::range).toList();
     JavaRDD<JsonRecord> records =
         spark
             .sparkContext()
-            .parallelize(parts.stream().map(FileBatches.Part::range).toList(), parts.size())
-            .mapPartitions(range -> range.next().records(FilesFeed::closeWithTask));
+            .parallelize(IntStream.range(0, ranges.size()).boxed().toList(), ranges.size())
+            .flatMap(index -> ranges.get(index).records(FilesFeed::closeWithTask));
     return progress.deliver(output, records, spans);
   }
 

@@ -19,6 +19,7 @@ final class FilesSource implements Source {
   private final int maxRecordSize;
   private final int maxBatchSize;
   private final Duration settleTime;
+  private final Adoption adoption;
 
   FilesSource(ConfigBlock block, AppSettings settings) {
     path = block.path("path");
@@ -27,6 +28,7 @@ final class FilesSource implements Source {
     maxRecordSize = SourceLimits.size(block, "max-record-size");
     maxBatchSize = SourceLimits.size(block, "max-batch-size");
     settleTime = SourceLimits.duration(block, "settle-time");
+    adoption = Adoption.from(block);
     if (!Files.exists(path)) {
       throw block.invalid("path", "there is no " + path);
     }
@@ -49,21 +51,26 @@ final class FilesSource implements Source {
   }
 
   @Override
-  public Feed<Object> open(JavaStreamingContext spark, Outputs outputs, boolean once)
-      throws IOException {
+  public Feed open(JavaStreamingContext spark, Outputs outputs, boolean once) throws IOException {
 
     var planner =
         new FileBatches(name, maxRecordSize, maxBatchSize, once ? Duration.ZERO : settleTime);
     return StateDirectory.open(
         stateDirectory,
-        state ->
-            new FilesFeed(
-                spark,
-                outputs,
-                state,
-                new Inbox(path, state, maxRecordSize),
-                planner,
-                new Progress(state, name, outputs.all(), false),
-                once));
+        state -> {
+          Progress progress =
+              new Progress(
+                  state, name, path.toUri().toString().replaceFirst("/$", ""), outputs.all());
+          FileProofs proofs = new FileProofs(progress, adoption);
+          return new FilesFeed(
+              spark,
+              outputs,
+              state,
+              new Inbox(path, state, proofs, maxRecordSize),
+              proofs,
+              planner,
+              progress,
+              once);
+        });
   }
 }

@@ -4,8 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.internal.Text;
 import dev.sinkpool.app.input.InputFile;
+import dev.sinkpool.app.sinks.Output;
 import dev.sinkpool.app.state.KnownFile;
 import dev.sinkpool.app.state.StateDirectory;
+import dev.sinkpool.pool.Span;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
@@ -13,6 +15,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -40,18 +43,36 @@ final class Inbox {
       Pattern.compile(
           "(?is)([._#]|~\\$).*|.*(~|\\.(te?mp|part|partial|filepart|crdownload|download|sw[po]|bak|_COPYING_))|Thumbs\\.db|desktop\\.ini");
 
+  /**
+   * Release 1.0 numbered the shards of a rewritten file, and used each number again once it was
+   * free.
+   */
+  private static final int MOST_GENERATIONS = 3;
+
   private final Path path;
   private final StateDirectory state;
+  private final FileProofs proofs;
   private final int maxRecordSize;
   private Map<Path, Entry> entries = Map.of();
   private Set<String> missedOnce = Set.of();
   private boolean warnedOfDirectory;
 
-  /** A file as it was at the last look. The stamp changes whenever the file does. */
+  /**
+   * A file as it was at the last look.
+   *
+   * @param proven how much of it is known to be what its shard held before
+   * @param stamp changes whenever the file does
+   */
   record Entry(
-      InputFile file, KnownFile known, InputFile.End end, Instant modified, String stamp) {}
+      InputFile file,
+      KnownFile known,
+      long proven,
+      InputFile.End end,
+      Instant modified,
+      String stamp) {}
 
-  Inbox(Path path, StateDirectory state, int maxRecordSize) {
+  Inbox(Path path, StateDirectory state, FileProofs proofs, int maxRecordSize) {
+    this.proofs = proofs;
     this.path = path;
     this.state = state;
     this.maxRecordSize = maxRecordSize;
@@ -77,8 +98,8 @@ final class Inbox {
     // A renamed file claims its shard first; a new file may stand under its old name.
     Set<String> knownKeys =
         unclaimed.values().stream().map(KnownFile::key).collect(Collectors.toSet());
-    Set<String> taken =
-        state.files().stream().map(KnownFile::shard).collect(Collectors.toCollection(HashSet::new));
+    Newcomers newcomers = new Newcomers();
+    List<Entry> changed = new ArrayList<>();
     for (Path file :
         listed.keySet().stream()
             .filter(it -> !found.containsKey(it))
@@ -87,7 +108,9 @@ final class Inbox {
                     it -> !knownKeys.contains(keyOf(requireNonNull(listed.get(it))))))
             .toList()) {
       try {
-        found.put(file, inspect(file, requireNonNull(listed.get(file)), unclaimed, taken));
+        Entry entry = inspect(file, requireNonNull(listed.get(file)), unclaimed, newcomers);
+        found.put(file, entry);
+        changed.add(entry);
       } catch (NoSuchFileException justRemoved) {
         // The next look will tell whether it was renamed.
       } catch (ZipException e) {
@@ -95,6 +118,7 @@ final class Inbox {
             file + " is a damaged gzip file (" + Text.reason(e) + "); replace or remove it", e);
       }
     }
+    proofs.reconcile(changed);
     entries = found;
     remember(unclaimed);
     return List.copyOf(found.values());
@@ -114,29 +138,31 @@ final class Inbox {
       Path path,
       BasicFileAttributes attributes,
       Map<String, KnownFile> unclaimed,
-      Set<String> taken)
+      Newcomers newcomers)
       throws IOException {
     InputFile file = InputFile.at(path);
     String key = keyOf(attributes);
     KnownFile before = recognize(file, key, unclaimed.values());
-    String shard = before != null ? before.shard() : newShard(file, taken);
+    before = before != null ? before : newcomers.recognize(file, key);
     if (before == null
         && unclaimed.values().stream()
             .anyMatch(known -> known.length() > 0 && known.uri().equals(file.uri().toString()))) {
       log.warn("{} was rewritten, so it is read again from its start", file.name());
     }
-    unclaimed.remove(shard);
+
     InputFile.End end = file.endAfter(before == null ? 0 : before.length(), maxRecordSize);
+    String seam = file.seamAt(end.offset());
+    String shard = before != null ? before.shard() : newcomers.newShard(file, seam);
+    unclaimed.remove(shard);
     KnownFile known =
-        new KnownFile(
-            shard,
-            file.uri().toString(),
-            key,
-            file.head(),
-            end.offset(),
-            file.seamAt(end.offset()));
+        new KnownFile(shard, file.uri().toString(), key, file.head(), end.offset(), seam);
     return new Entry(
-        file, known, end, attributes.lastModifiedTime().toInstant(), stampOf(attributes));
+        file,
+        known,
+        before == null ? 0 : before.length(),
+        end,
+        attributes.lastModifiedTime().toInstant(),
+        stampOf(attributes));
   }
 
   /** By name, so that the directory can move; or by identity, so that the file can be renamed. */
@@ -153,14 +179,55 @@ final class Inbox {
     return null;
   }
 
-  /** It follows from the file alone, so that a driver without this state finds it in the ledger. */
-  private static String newShard(InputFile file, Set<String> taken) {
-    String base = nameOf(file.uri()) + "#" + file.head();
-    String shard = base;
-    for (int generation = 2; !taken.add(shard); generation++) {
-      shard = base + "#" + generation;
+  /**
+   * Names the files that the state does not know, during one look. The ledgers are asked only if
+   * there are any.
+   */
+  private final class Newcomers {
+    private final Set<String> taken =
+        state.files().stream().map(KnownFile::shard).collect(Collectors.toCollection(HashSet::new));
+    private @Nullable Map<String, List<KnownFile>> notedByHead;
+    private Map<Output, Map<String, List<Span>>> unproven = Map.of();
+
+    /** The file as a ledger knows it, if one does. */
+    @Nullable KnownFile recognize(InputFile file, String key) throws IOException {
+      if (notedByHead == null) {
+        notedByHead = proofs.noted().stream().collect(Collectors.groupingBy(KnownFile::head));
+        unproven = proofs.unproven();
+      }
+      KnownFile known =
+          Inbox.recognize(
+              file,
+              key,
+              noted(file)
+                  .filter(it -> !taken.contains(it.shard()))
+                  .sorted(Comparator.comparingLong(KnownFile::length).reversed())
+                  .toList());
+      for (int generation = 1; known == null && generation <= MOST_GENERATIONS; generation++) {
+        String shard = baseName(file) + (generation == 1 ? "" : "#" + generation);
+        known = taken.contains(shard) ? null : proofs.adopted(file, shard, unproven);
+      }
+      return known != null && taken.add(known.shard()) ? known : null;
     }
-    return shard;
+
+    /** It follows from the content, so that a second driver gives the same file the same name. */
+    String newShard(InputFile file, String seam) {
+      String base = baseName(file) + "@" + seam.substring(0, 8);
+      noted(file).map(KnownFile::shard).filter(shard -> shard.startsWith(base)).forEach(taken::add);
+      String shard = base;
+      for (int generation = 2; !taken.add(shard); generation++) {
+        shard = base + "#" + generation;
+      }
+      return shard;
+    }
+
+    private Stream<KnownFile> noted(InputFile file) {
+      return requireNonNull(notedByHead).getOrDefault(file.head(), List.of()).stream();
+    }
+
+    private String baseName(InputFile file) {
+      return nameOf(file.uri()) + "#" + file.head();
+    }
   }
 
   private Map<Path, BasicFileAttributes> list() throws IOException {

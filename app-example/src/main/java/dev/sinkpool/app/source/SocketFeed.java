@@ -12,7 +12,6 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.streaming.api.java.JavaDStream;
 import org.apache.spark.streaming.api.java.JavaStreamingContext;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -22,7 +21,7 @@ import org.slf4j.LoggerFactory;
  * The open socket source. The driver reads it, into a buffer that is bounded so that a slow sink
  * slows the sender. Spark's own receiver would take a core, and garble bytes that are not UTF-8.
  */
-final class SocketFeed implements Source.Feed<Object> {
+final class SocketFeed implements Source.Feed {
   private static final Logger log = LoggerFactory.getLogger(SocketFeed.class);
   private static final long MOST_BUFFERED_BYTES = 16 << 20;
   private static final Duration QUIET = Duration.ofSeconds(2);
@@ -110,12 +109,7 @@ final class SocketFeed implements Source.Feed<Object> {
   }
 
   @Override
-  public JavaDStream<Object> stream() {
-    return Source.ticks(spark);
-  }
-
-  @Override
-  public boolean deliver(JavaRDD<Object> tick) throws IOException {
+  public boolean deliver() throws IOException {
     boolean ended = !reader.isAlive();
     boolean idle = !writeBuffer();
     IOException broken = failure;
@@ -135,7 +129,9 @@ final class SocketFeed implements Source.Feed<Object> {
   private boolean writeBuffer() throws IOException {
     List<JsonRecord> records = take();
     if (!records.isEmpty()) {
-      JavaRDD<JsonRecord> batch = spark.sparkContext().parallelize(records, 1);
+      // In the closure, since Spark may be set to copy a collection with Kryo, which cannot.
+      JavaRDD<JsonRecord> batch =
+          spark.sparkContext().parallelize(List.of(0), 1).flatMap(only -> records.iterator());
       outputs.writeBatch(output -> output.delivery().write(batch));
     }
     return !records.isEmpty();

@@ -36,8 +36,7 @@ final class SocketSource implements Source {
   }
 
   @Override
-  public Feed<Object> open(JavaStreamingContext spark, Outputs outputs, boolean once)
-      throws IOException {
+  public Feed open(JavaStreamingContext spark, Outputs outputs, boolean once) throws IOException {
     return new SocketFeed(spark, outputs, this::connect, host + ":" + port, maxRecordSize, once);
   }
 

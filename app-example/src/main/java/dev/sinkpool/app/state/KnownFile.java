@@ -11,4 +11,14 @@ package dev.sinkpool.app.state;
  * @param seam a digest of the bytes just before that
  */
 public record KnownFile(
-    String shard, String uri, String key, String head, long length, String seam) {}
+    String shard, String uri, String key, String head, long length, String seam) {
+  /** What a ledger notes of the file. Part of the ledger's stored format. */
+  public String note() {
+    return head + " " + length + " " + seam + " " + uri + " " + key;
+  }
+
+  public static KnownFile ofNote(String shard, String note) {
+    String[] words = note.split(" ", 5);
+    return new KnownFile(shard, words[3], words[4], words[0], Long.parseLong(words[1]), words[2]);
+  }
+}

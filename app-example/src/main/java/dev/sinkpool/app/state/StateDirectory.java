@@ -4,6 +4,7 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -21,7 +22,7 @@ import java.util.TreeMap;
  * so does not survive an upgrade.
  */
 public final class StateDirectory implements Closeable {
-  private static final int VERSION = 1;
+  private static final int VERSION = 2;
   private static final ObjectMapper JSON =
       new ObjectMapper()
           .enable(
@@ -32,9 +33,15 @@ public final class StateDirectory implements Closeable {
   private final FileChannel lock;
   private Stored state;
 
-  /** The positions are by source, then by sink, then by shard. */
+  /**
+   * The positions are by source, then by sink, then by shard; the ledgers' streams by source and
+   * sink.
+   */
   record Stored(
-      int version, List<KnownFile> files, Map<String, Map<String, Map<String, Long>>> positions) {}
+      int version,
+      List<KnownFile> files,
+      Map<String, Map<String, Map<String, Long>>> positions,
+      Map<String, Map<String, String>> streams) {}
 
   private StateDirectory(Path file, FileChannel lock, Stored state) {
     this.file = file;
@@ -63,7 +70,9 @@ public final class StateDirectory implements Closeable {
           new StateDirectory(
               file,
               lock,
-              Files.exists(file) ? read(file) : new Stored(VERSION, List.of(), new TreeMap<>())));
+              Files.exists(file)
+                  ? read(file)
+                  : new Stored(VERSION, List.of(), new TreeMap<>(), new TreeMap<>())));
     } catch (IOException | RuntimeException e) {
       lock.close();
       throw e;
@@ -78,7 +87,10 @@ public final class StateDirectory implements Closeable {
         throw new IOException(
             file + " has format version " + version + ", and was written by a later release");
       }
-      if (version == VERSION) {
+      if (version == 1) {
+        ((ObjectNode) tree).put("version", VERSION).putObject("streams");
+      }
+      if (version >= 1) {
         return JSON.treeToValue(tree, Stored.class);
       }
     } catch (JsonProcessingException e) {
@@ -93,7 +105,7 @@ public final class StateDirectory implements Closeable {
   }
 
   public void setFiles(List<KnownFile> files) {
-    state = new Stored(VERSION, List.copyOf(files), state.positions());
+    state = new Stored(VERSION, List.copyOf(files), state.positions(), state.streams());
   }
 
   /** A sink's next position in each shard. Changes to the map last from the next {@link #save}. */
@@ -102,6 +114,11 @@ public final class StateDirectory implements Closeable {
         .positions()
         .computeIfAbsent(source, name -> new TreeMap<>())
         .computeIfAbsent(sink, name -> new TreeMap<>());
+  }
+
+  /** The name under which each exactly-once sink's ledger knew the source at the last run. */
+  public Map<String, String> streams(String source) {
+    return state.streams().computeIfAbsent(source, name -> new TreeMap<>());
   }
 
   /** The sinks that have positions, whether or not they are still configured. */

@@ -3,6 +3,7 @@ package dev.sinkpool.app.source;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.app.input.JsonRecord;
@@ -82,11 +83,11 @@ class FilesSourceTest extends SourceFixture {
   void waitsForALineThatIsStillBeingWritten() throws IOException {
     append("a", lines(1) + "{\"id\":");
     try (var feed = open(FILES, false, output("memory", memory, Guarantee.AT_LEAST_ONCE))) {
-      feed.deliver(null);
+      feed.deliver();
       append("a", "2}");
-      feed.deliver(null);
+      feed.deliver();
       append("a", "\n" + lines(3));
-      feed.deliver(null);
+      feed.deliver();
     }
 
     assertThat(ids(memory)).containsExactly(1L, 2L, 3L);
@@ -139,8 +140,8 @@ class FilesSourceTest extends SourceFixture {
     Path file = append("a", lines(1, 2));
     try (var feed = open(FILES, true, output("once", memory, Guarantee.EXACTLY_ONCE))) {
       Files.writeString(file, lines(1, 30));
-      assertThat(feed.deliver(null)).isFalse();
-      feed.deliver(null);
+      assertThat(feed.deliver()).isFalse();
+      feed.deliver();
     }
 
     assertThat(ids(memory)).containsExactly(1L, 30L);
@@ -151,7 +152,7 @@ class FilesSourceTest extends SourceFixture {
   void mendingTheLineThatStoppedTheStreamDeliversNothingTwice() throws IOException {
     Sink<JsonRecord> sink =
         Sink.of("strict", memory, SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build());
-    Output strict = new Output(sink, Delivery.to(sink));
+    Output strict = new Output(sink, Delivery.to(sink), "");
     memory.refuse(record -> record.toString().contains("666"));
     Path file = append("a", lines(1, 2));
     runOnce(FILES, strict);
@@ -178,8 +179,8 @@ class FilesSourceTest extends SourceFixture {
     Path file = append("a", lines(1));
     try (var feed = open(FILES, true, output("memory", memory, Guarantee.AT_LEAST_ONCE))) {
       Files.move(file, file.resolveSibling("b"));
-      assertThat(feed.deliver(null)).isFalse();
-      feed.deliver(null);
+      assertThat(feed.deliver()).isFalse();
+      feed.deliver();
     }
 
     assertThat(ids(memory)).containsExactly(1L);
@@ -219,9 +220,15 @@ class FilesSourceTest extends SourceFixture {
     runOnce(FILES, once);
     assertThat(ids(memory)).containsExactly(1L, 2L);
 
+    String stream =
+        new ObjectMapper()
+            .readTree(directory.resolve("state/state.json").toFile())
+            .at("/streams/files/once")
+            .asText();
+    assertThat(once.sink().committed(stream)).hasSize(1);
     Files.delete(file);
     runOnce(FILES, once);
-    assertThat(once.sink().committed("files")).isEmpty();
+    assertThat(once.sink().committed(stream)).isEmpty();
     assertThat(directory.resolve("state/state.json")).content().doesNotContain("#");
   }
 
@@ -244,7 +251,7 @@ class FilesSourceTest extends SourceFixture {
   @CsvSource(
       delimiter = '|',
       value = {
-        "{\"version\": 2} | written by a later release",
+        "{\"version\": 3} | written by a later release",
         "{\"version\": 1} | is damaged",
         "{\"vers | is damaged"
       })

@@ -25,7 +25,7 @@ class SocketSourceTest extends SourceFixture {
                 output("memory", memory, Guarantee.AT_LEAST_ONCE));
         Socket client = server.accept()) {
       client.getOutputStream().write("{\"id\":1}\n{\"id\":2}".getBytes(UTF_8));
-      await().until(() -> !feed.deliver(null) && memory.records().size() == 1);
+      await().until(() -> !feed.deliver() && memory.records().size() == 1);
 
       feed.drain();
     }

@@ -55,10 +55,10 @@ abstract class SourceFixture {
                 new Parsing(target),
                 SinkSettings.builder().guarantee(guarantee).giveUpAfter(Duration.ZERO).build())
             .withDeadLetters(Sink.of("letters", letters));
-    return new Output(sink, Delivery.to(sink));
+    return new Output(sink, Delivery.to(sink), "");
   }
 
-  Source.Feed<Object> open(String source, boolean once, Output... outputs) throws IOException {
+  Source.Feed open(String source, boolean once, Output... outputs) throws IOException {
     Path file =
         Files.writeString(
             directory.resolve("pipeline.conf"),
@@ -70,10 +70,7 @@ abstract class SourceFixture {
                 injector.getInstance(ConfigBlock.class),
                 injector.getInstance(AppSettings.class),
                 List.of(outputs));
-    @SuppressWarnings("unchecked") // Only Kafka's feed has other elements.
-    var feed =
-        (Source.Feed<Object>) opened.open(spark, new Outputs(List.of(outputs), System.out), once);
-    return feed;
+    return opened.open(spark, new Outputs(List.of(outputs), System.out), once);
   }
 
   /** What {@code run --once} does. */
@@ -85,7 +82,7 @@ abstract class SourceFixture {
             outputs.length > 0
                 ? outputs
                 : new Output[] {output("memory", memory, Guarantee.AT_LEAST_ONCE)})) {
-      while (!feed.deliver(spark.sparkContext().emptyRDD())) {
+      while (!feed.deliver()) {
         Thread.onSpinWait();
       }
     }

@@ -42,6 +42,7 @@ public final class Backoff {
 
   /** Waits until the next attempt is due, or throws if it is time to give up. */
   public void pauseAfter(TransientException failure) {
+    Cancellation.checkAll();
     if (failures++ == 0) {
       firstFailureNanos = System.nanoTime();
     }
@@ -63,8 +64,7 @@ public final class Backoff {
       Thread.sleep(millis);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
-      throw new FatalException(
-          failure.getMessage() + "; interrupted before the next attempt", failure);
+      throw new FatalException(failure.getMessage() + "; interrupted before the next attempt", e);
     }
   }
 

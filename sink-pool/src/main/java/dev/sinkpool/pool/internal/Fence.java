@@ -3,11 +3,7 @@ package dev.sinkpool.pool.internal;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Ledger;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.JsonText;
 import dev.sinkpool.pool.Span;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.TreeMap;
 
 /**
  * Lets the records of a span be committed once.
@@ -26,27 +22,10 @@ final class Fence {
 
   Fence(Ledger ledger, String sink, Span span) {
     this.ledger = ledger;
-    this.scope = scope(sink, span.stream());
+    this.scope = SinkLedger.scope(sink, span.stream());
     this.span = span;
     this.alreadyCommitted =
         Ranges.parse(ledger.read(scope, span.shard())).within(span.from(), span.until());
-  }
-
-  /** Part of the ledger's stored format. */
-  static String scope(String sink, String stream) {
-    return JsonText.of(List.of(sink, stream));
-  }
-
-  static List<Span> committed(Ledger ledger, String sink, String stream) {
-    List<Span> spans = new ArrayList<>();
-    new TreeMap<>(ledger.entries(scope(sink, stream)))
-        .forEach(
-            (shard, value) ->
-                Ranges.parse(value)
-                    .ranges()
-                    .forEach(
-                        range -> spans.add(new Span(stream, shard, range.from(), range.until()))));
-    return spans;
   }
 
   boolean covers(long position) {

@@ -118,14 +118,20 @@ public final class PooledLease<T> implements Lease<T> {
   @Override
   public void commit() {
     requireUsable();
+    long start;
     try {
       flush(false);
-      long start = System.nanoTime();
+      start = System.nanoTime();
       if (fence != null) {
         fence.claim();
       }
-      // A flush can wait for a lock, and its task be killed and overtaken meanwhile.
-      Cancellation.checkAll();
+    } catch (RuntimeException e) {
+      throw fail(e);
+    }
+    // A flush can wait for a lock, and its task be killed and overtaken meanwhile.
+    Cancellation.checkAll();
+    try {
+
       long deadLetters = rejects.commit(chunk.acceptedRecords());
       meters.deadLetters.add(deadLetters);
       connection.commit();
@@ -143,6 +149,11 @@ public final class PooledLease<T> implements Lease<T> {
     } catch (RuntimeException e) {
       throw fail(e);
     }
+  }
+
+  /** Whether the target is still there. */
+  public boolean isAlive() {
+    return !closed && connection.isAlive();
   }
 
   /** The records committed through this lease. */

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.FatalException;
-import dev.sinkpool.api.Ledger;
 import dev.sinkpool.api.LedgerConnectionFactory;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
@@ -160,7 +159,8 @@ public final class PooledSink<T> implements Sink<T> {
   @Override
   public List<Span> committed(String stream) {
     return isExactlyOnce()
-        ? withLedger(ledger -> Fence.committed(ledger, name, stream))
+        ? withLedger(
+            ledger -> ledger.committed(stream).values().stream().flatMap(List::stream).toList())
         : List.of();
   }
 
@@ -169,18 +169,24 @@ public final class PooledSink<T> implements Sink<T> {
     if (isExactlyOnce() && !shards.isEmpty()) {
       withLedger(
           ledger -> {
-            shards.forEach(shard -> ledger.remove(Fence.scope(name, stream), shard));
+            shards.forEach(shard -> ledger.remove(stream, shard));
             return true;
           });
     }
   }
 
-  private <V> V withLedger(Function<Ledger, V> work) {
+  /**
+   * Reads and changes an exactly-once sink's ledger. The work is repeated after a transient
+   * failure.
+   */
+  public <V> V withLedger(Function<SinkLedger, V> work) {
     return Backoff.retry(
         this,
         () -> {
           try (Loan<T> loan = PoolRegistry.borrow(this)) {
-            V result = work.apply(loan.ledger());
+            SinkLedger ledger = new SinkLedger(loan.ledger(), name);
+            V result = work.apply(ledger);
+            ledger.apply();
             loan.connection().commit();
             loan.markClean();
             return result;
