@@ -15,10 +15,11 @@
     <module>sink-testkit</module>
     <module>sink-pool</module>
     <module>embedded-servers</module>
-    <module>sink-jdbc</module> <!-- needs: jdbc -->
-    <module>sink-tcp</module> <!-- needs: tcp -->
-    <module>sink-hbase</module> <!-- needs: hbase -->
+    <module>sink-jdbc</module>
+    <module>sink-tcp</module>
+    <module>sink-hbase</module>
     <module>sink-spark</module>
+    <module>sink-pipeline</module>
     <module>app-example</module>
     <module>benchmarks</module>
   </modules>
@@ -53,17 +54,17 @@
         <artifactId>sink-pool</artifactId>
         <version>${project.version}</version>
       </dependency>
-      <dependency> <!-- needs: jdbc -->
+      <dependency>
         <groupId>dev.sinkpool</groupId>
         <artifactId>sink-jdbc</artifactId>
         <version>${project.version}</version>
       </dependency>
-      <dependency> <!-- needs: tcp -->
+      <dependency>
         <groupId>dev.sinkpool</groupId>
         <artifactId>sink-tcp</artifactId>
         <version>${project.version}</version>
       </dependency>
-      <dependency> <!-- needs: hbase -->
+      <dependency>
         <groupId>dev.sinkpool</groupId>
         <artifactId>sink-hbase</artifactId>
         <version>${project.version}</version>
@@ -71,6 +72,11 @@
       <dependency>
         <groupId>dev.sinkpool</groupId>
         <artifactId>sink-spark</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.sinkpool</groupId>
+        <artifactId>sink-pipeline</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -324,11 +330,11 @@
               <rules>
                 <bannedDependencies>
                   <message>This dependency breaks the layering; see docs/architecture.md.</message>
+                  <searchTransitive>false</searchTransitive> <!-- A client library may bring what it likes. -->
                   <excludes>
                     <exclude>dev.sinkpool</exclude>
                     <exclude>org.apache.spark</exclude>
                     <exclude>com.google.inject</exclude>
-                    <exclude>org.apache.commons:commons-pool2</exclude>
                   </excludes>
                   <includes>
                     <include>dev.sinkpool:sink-api</include>

@@ -23,6 +23,10 @@ is_package() {
   [[ $1 =~ ^[a-z][a-z0-9_]*(\.[a-z][a-z0-9_]*)*$ && ! .$1. =~ \.($keywords)\. && $1. != java.* ]]
 }
 
+need_empty_directory() {
+  [[ ! -e $1 || (-d $1 && -z $(ls -A "$1")) ]] || refuse "$1 exists, and is not an empty directory"
+}
+
 need_maven() {
   command -v mvn >/dev/null || refuse "this needs Maven, and mvn is not on the PATH"
 }

@@ -29,20 +29,25 @@
       </dependency>
       <dependency>
         <groupId>dev.sinkpool</groupId>
+        <artifactId>sink-pipeline</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.sinkpool</groupId>
         <artifactId>sink-testkit</artifactId>
         <version>${project.version}</version>
       </dependency>
-      <dependency> <!-- needs: jdbc -->
+      <dependency>
         <groupId>dev.sinkpool</groupId>
         <artifactId>sink-jdbc</artifactId>
         <version>${project.version}</version>
       </dependency>
-      <dependency> <!-- needs: tcp -->
+      <dependency>
         <groupId>dev.sinkpool</groupId>
         <artifactId>sink-tcp</artifactId>
         <version>${project.version}</version>
       </dependency>
-      <dependency> <!-- needs: hbase -->
+      <dependency>
         <groupId>dev.sinkpool</groupId>
         <artifactId>sink-hbase</artifactId>
         <version>${project.version}</version>

@@ -51,7 +51,7 @@
       <artifactId>sink-testkit</artifactId>
       <scope>test</scope>
     </dependency>
-  <dependency> <!-- needs: jdbc -->
+  <dependency>
       <groupId>dev.sinkpool</groupId>
       <artifactId>sink-jdbc</artifactId>
       <scope>test</scope>
@@ -88,7 +88,6 @@
                 <bannedDependencies>
                   <includes combine.children="append">
                     <include>dev.sinkpool:sink-pool</include>
-                    <include>org.apache.commons:commons-pool2</include>
                     <include>org.apache.spark</include>
                   </includes>
                 </bannedDependencies>

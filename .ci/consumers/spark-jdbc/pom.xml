@@ -1,4 +1,3 @@
-<!-- needs: jdbc -->
 <project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
   <groupId>example</groupId>

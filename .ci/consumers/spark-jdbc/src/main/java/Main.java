@@ -1,4 +1,3 @@
-// needs: jdbc
 import dev.sinkpool.jdbc.Jdbc;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.spark.Sinks;

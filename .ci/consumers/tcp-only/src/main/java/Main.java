@@ -1,4 +1,3 @@
-// needs: tcp
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.tcp.Tcp;
 import java.net.InetAddress;

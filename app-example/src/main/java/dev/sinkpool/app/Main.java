@@ -3,10 +3,12 @@ package dev.sinkpool.app;
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.config.InvalidSettingException;
-import dev.sinkpool.api.internal.Require;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Require;
+import dev.sinkpool.api.support.Text;
 import dev.sinkpool.app.demo.Demo;
+import dev.sinkpool.app.job.Rehearsal;
 import dev.sinkpool.app.patterns.Ladder;
+import dev.sinkpool.pipeline.Stop;
 import java.io.IOException;
 import java.nio.file.Path;
 import org.apache.spark.SparkException;
@@ -57,13 +59,13 @@ public final class Main {
       @Option(names = "--once", description = "Deliver what the source holds now, then exit.")
           boolean once)
       throws IOException, InterruptedException {
-    Pipeline.of(file).run(once, Stop.onSignals(), System.out);
+    PipelineModule.load(file).run(once, Stop.onSignals(), System.out);
     return 0;
   }
 
   @Command(description = "Validate a pipeline and try each sink. Writes nothing.")
   int check(@Parameters(paramLabel = "FILE", description = "The pipeline.") Path file) {
-    return Pipeline.of(file).check(System.out) ? 0 : 1;
+    return PipelineModule.load(file).check(System.out) ? 0 : 1;
   }
 
   @Command(description = "Stream generated events to embedded servers, and read them back.")
@@ -93,6 +95,15 @@ public final class Main {
   }
 
   // end needs: jdbc
+
+  // begin needs: jdbc tcp
+  @Command(description = "Run OrdersJob, a job written by hand, between embedded servers.")
+  int job() throws IOException, InterruptedException {
+    requireEmbeddedServers();
+    return Rehearsal.run(System.out) ? 0 : 1;
+  }
+
+  // end needs: jdbc tcp
 
   private static void requireEmbeddedServers() {
     if (Main.class.getResource("/dev/sinkpool/servers/Scratch.class") == null) {

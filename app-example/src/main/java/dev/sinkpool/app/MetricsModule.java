@@ -3,7 +3,7 @@ package dev.sinkpool.app;
 import com.google.inject.AbstractModule;
 import com.google.inject.Provides;
 import dev.sinkpool.api.config.ConfigBlock;
-import dev.sinkpool.api.internal.Require;
+import dev.sinkpool.api.support.Require;
 import dev.sinkpool.spark.MetricsPlugin;
 import java.util.HashMap;
 import java.util.Map;

@@ -19,10 +19,7 @@ final class SparkModule extends AbstractModule {
           (key, value) ->
               conf.setIfMissing(key.startsWith("spark.") ? key : "spark." + key, value));
     }
-    if (conf.getInt("spark.streaming.concurrentJobs", 1) > 1) {
-      throw pipeline.invalid(
-          "spark", "streaming.concurrentJobs must stay 1, or batches would overtake each other");
-    }
+
     if (conf.get("spark.master").startsWith("local")) {
       conf.setIfMissing("spark.driver.host", "127.0.0.1").setIfMissing("spark.ui.enabled", "false");
     }

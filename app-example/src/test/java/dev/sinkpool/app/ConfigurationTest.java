@@ -1,4 +1,3 @@
-// needs: tcp
 package dev.sinkpool.app;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
@@ -7,13 +6,18 @@ import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import dev.sinkpool.pipeline.Pipeline;
+import dev.sinkpool.pipeline.PipelineFile;
 import dev.sinkpool.servers.LineCollector;
 import dev.sinkpool.servers.Ports;
+import dev.sinkpool.tcp.internal.TcpType;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.stream.Stream;
+import org.apache.spark.SparkConf;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -100,15 +104,43 @@ class ConfigurationTest {
   void aLegacyCodePageIsHarmlessInACommentAndRefusedInAValue() throws IOException {
     Path file = workspace.pipeline(SOURCE + SINK + "# café\nstate-dir = ${?NO_SUCH_VARIABLE}");
     Files.writeString(file, Files.readString(file), ISO_8859_1);
-    assertThatCode(() -> Pipeline.of(file)).doesNotThrowAnyException();
+    assertThatCode(() -> PipelineModule.load(file)).doesNotThrowAnyException();
 
     Files.writeString(
         file,
         Files.readString(file, ISO_8859_1).replace("# café", "dead-letter-dir = café"),
         ISO_8859_1);
-    assertThatThrownBy(() -> Pipeline.of(file))
+    assertThatThrownBy(() -> PipelineModule.load(file))
         .hasMessageStartingWith(
             "pipeline.conf: 4: sinkpool.dead-letter-dir holds bytes that are not UTF-8");
+  }
+
+  @Test
+  void aTypeThatIsRegisteredTwiceIsRefusedWithBothClasses() throws IOException {
+    Path file = workspace.pipeline(SOURCE + SINK);
+
+    assertThatThrownBy(
+            () ->
+                Pipeline.of(
+                    PipelineFile.read(file),
+                    file,
+                    List.of(new TcpType(), new TcpType()),
+                    new SparkConf()))
+        .hasMessageContaining("registered by " + TcpType.class.getName() + " and by ");
+  }
+
+  @Test
+  void aLinePassesThroughTcpByteForByte() throws IOException {
+    List<String> lines = List.of(" { \"a\" : 1.0E2, \"b\":\"\\u00e9\" }\t");
+    try (var server = new LineCollector()) {
+      workspace.pipeline(
+          SOURCE + "sinks.feed { type = tcp, host = localhost, port = %d }", server.port());
+      workspace.drop(lines);
+
+      assertThat(workspace.execute("run", "--once").status()).isZero();
+
+      await().until(() -> server.lines().equals(lines));
+    }
   }
 
   @Test

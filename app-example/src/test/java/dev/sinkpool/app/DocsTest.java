@@ -62,7 +62,7 @@ class DocsTest {
     Files.createDirectory(directory.resolve("in"));
     for (String hocon : found("(?s)```hocon\n(.*?)```", text)) {
       Path file = Files.writeString(directory.resolve("example.conf"), hocon);
-      assertThatCode(() -> Pipeline.of(file)).as(hocon).doesNotThrowAnyException();
+      assertThatCode(() -> PipelineModule.load(file)).as(hocon).doesNotThrowAnyException();
     }
     assertThat(found("]\\(([\\w./-]+)[#)]", text))
         .allSatisfy(link -> assertThat(page.resolveSibling(link)).exists());
@@ -70,11 +70,11 @@ class DocsTest {
 
   private static void assertCompiles(String example, Path directory) throws IOException {
     List<String> imports = new ArrayList<>(PACKAGES.stream().map(name -> name + ".*").toList());
-    imports.add("dev.sinkpool.jdbc.*"); // needs: jdbc
-    imports.add("dev.sinkpool.tcp.*"); // needs: tcp
-    imports.add("dev.sinkpool.hbase.*"); // needs: hbase
-    imports.add("org.apache.hadoop.hbase.client.Put"); // needs: hbase
-    imports.add("org.apache.hadoop.hbase.util.Bytes"); // needs: hbase
+    imports.add("dev.sinkpool.jdbc.*");
+    imports.add("dev.sinkpool.tcp.*");
+    imports.add("dev.sinkpool.hbase.*");
+    imports.add("org.apache.hadoop.hbase.client.Put");
+    imports.add("org.apache.hadoop.hbase.util.Bytes");
     Path source =
         Files.writeString(
             directory.resolve("Example.java"),

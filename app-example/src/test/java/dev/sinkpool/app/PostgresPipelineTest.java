@@ -1,4 +1,3 @@
-// needs: jdbc
 package dev.sinkpool.app;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -11,6 +10,8 @@ import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
@@ -76,6 +77,24 @@ class PostgresPipelineTest {
         .asString()
         .startsWith("{\"version\":1,\"sink\":\"orders\",\"reason\":\"column day")
         .endsWith(".jsonl:2\",\"record\":\"{\\\"id\\\":2,\\\"day\\\":\\\"03/04/2024\\\"}\"}");
+  }
+
+  @Test
+  void theLastRecordOfALargeFileWinsAnUpsert() throws IOException {
+    postgres.execute("alter table orders add primary key (id)");
+    pipeline("sinks.orders.mode = upsert");
+    // The second half is quicker to write, and would overtake the first.
+    workspace.drop(
+        Stream.concat(
+                IntStream.rangeClosed(-60_000, 0)
+                    .mapToObj(id -> "{\"id\":" + id + ",\"paid\":false}"),
+                Stream.of(
+                    "{\"id\":0,\"extra\":\"" + "x".repeat(100) + "\"}", "{\"id\":0,\"paid\":true}"))
+            .toList());
+
+    assertThat(workspace.execute("run", "--once").status()).isZero();
+
+    assertThat(postgres.rows("select paid from orders where id = 0")).containsExactly("t");
   }
 
   @Test

@@ -1,4 +1,3 @@
-// needs: jdbc
 package dev.sinkpool.app;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -6,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import dev.sinkpool.pipeline.Stop;
 import dev.sinkpool.servers.PostgresServer;
 import java.io.IOException;
 import java.io.RandomAccessFile;
@@ -65,7 +65,7 @@ class ProcessIT {
     Stop stop = new Stop();
     stop.request();
 
-    assertThatThrownBy(() -> Pipeline.of(workspace.file()).run(true, stop, System.out))
+    assertThatThrownBy(() -> PipelineModule.load(workspace.file()).run(true, stop, System.out))
         .hasMessageStartingWith("stopped before the source was drained");
   }
 

@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.awaitility.Awaitility.await;
 
+import dev.sinkpool.pipeline.Pipeline;
+import dev.sinkpool.pipeline.Stop;
 import dev.sinkpool.servers.LineCollector;
 import dev.sinkpool.servers.Ports;
 import java.io.IOException;
@@ -56,7 +58,7 @@ class ReleasedNamesTest {
                 + source
                 + " }");
 
-    assertThatCode(() -> Pipeline.of(file)).doesNotThrowAnyException();
+    assertThatCode(() -> PipelineModule.load(file)).doesNotThrowAnyException();
   }
 
   @Test
@@ -66,7 +68,7 @@ class ReleasedNamesTest {
     Stop stop = new Stop();
     try (var server = new LineCollector()) {
       Pipeline pipeline =
-          Pipeline.of(
+          PipelineModule.load(
               workspace.pipeline(
                   "source { type = files, path = in }, metrics.port = %d, sinks.pinned { type = tcp, host = localhost, port = %d }",
                   port, server.port()));

@@ -34,12 +34,12 @@ public final class Bench {
   public static void main(String[] args) throws Exception {
     Bench bench = new Bench(Path.of(args[0]), List.of(args).subList(1, args.length));
     System.out.println(Result.HEADING);
-    PostgresCases.run(bench); // needs: jdbc
-    MariaDbCase.run(bench); // needs: jdbc
-    TcpCases.run(bench); // needs: tcp
-    HBaseCase.run(bench); // needs: hbase
-    BorrowCost.run(bench); // needs: jdbc
-    Growth.run(bench); // needs: jdbc
+    PostgresCases.run(bench);
+    MariaDbCase.run(bench);
+    TcpCases.run(bench);
+    HBaseCase.run(bench);
+    BorrowCost.run(bench);
+    Growth.run(bench);
     System.exit(bench.finish());
   }
 

@@ -1,9 +1,9 @@
-// needs: jdbc
 package dev.sinkpool.bench;
 
 import com.zaxxer.hikari.HikariDataSource;
 import dev.sinkpool.jdbc.Jdbc;
 import dev.sinkpool.pool.Sink;
+import java.net.URL;
 import java.sql.SQLException;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Scope;

@@ -1,4 +1,3 @@
-// needs: jdbc
 package dev.sinkpool.bench;
 
 import com.sun.management.UnixOperatingSystemMXBean;

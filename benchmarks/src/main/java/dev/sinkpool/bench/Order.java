@@ -1,4 +1,3 @@
-// needs: jdbc
 package dev.sinkpool.bench;
 
 import java.io.Serializable;

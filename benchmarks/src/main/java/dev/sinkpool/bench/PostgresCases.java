@@ -1,13 +1,13 @@
-// needs: jdbc
 package dev.sinkpool.bench;
 
 import static dev.sinkpool.bench.OrdersTable.NO_INDEX;
 import static dev.sinkpool.bench.OrdersTable.PRIMARY_KEY;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sinkpool.app.Pipeline;
-import dev.sinkpool.app.Stop;
+import dev.sinkpool.app.PipelineModule;
 import dev.sinkpool.jdbc.Jdbc;
+import dev.sinkpool.pipeline.Pipeline;
+import dev.sinkpool.pipeline.Stop;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Sink;
@@ -225,7 +225,7 @@ final class PostgresCases {
           () -> {
             table.create(NO_INDEX);
             Pipeline pipeline =
-                Pipeline.of(
+                PipelineModule.load(
                     Files.writeString(
                         scratch.path().resolve("bench.conf"),
                         "sinkpool { source { type = files, path = in }, state-dir = \""

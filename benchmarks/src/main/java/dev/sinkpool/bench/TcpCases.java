@@ -1,4 +1,3 @@
-// needs: tcp
 package dev.sinkpool.bench;
 
 import static java.nio.charset.StandardCharsets.UTF_8;

@@ -2,11 +2,13 @@ package dev.sinkpool.servers;
 
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
+import java.util.UUID;
 
 /** PostgreSQL, with {@code fsync} on. The database {@code postgres} is the one to write to. */
 public final class PostgresServer implements SqlServer {
@@ -47,17 +49,22 @@ public final class PostgresServer implements SqlServer {
     return "jdbc:postgresql://127.0.0.1:" + otherPort + "/postgres?user=postgres";
   }
 
+  /** Makes a superuser who must log in with a password, and returns the URL for that. */
+  public String urlWithPassword(String role) throws IOException {
+    String password = UUID.randomUUID().toString();
+    Path rules = dataDirectory().resolve("pg_hba.conf");
+    Files.writeString(
+        rules, "host all " + role + " 127.0.0.1/32 scram-sha-256\n" + Files.readString(rules));
+    execute(
+        "create role " + role + " superuser login password '" + password + "'",
+        "select pg_reload_conf()");
+    return url().replace("user=postgres", "user=" + role + "&password=" + password);
+  }
+
   /** The clients connected now, by the server's own count. */
   public long connections() {
     return statistic(
         "select count(*) from pg_stat_activity where datname = 'postgres' and backend_type = 'client backend'");
-  }
-
-  /**
-   * The clients that have ever connected, by the server's own count, which lags by up to a second.
-   */
-  public long sessions() {
-    return statistic("select sessions from pg_stat_database where datname = 'postgres'");
   }
 
   /** Asks from another database, so that asking is not counted. */

@@ -31,4 +31,12 @@ public interface ConnectionFactory<T> extends Serializable {
    * @throws FatalException if no record could be written
    */
   default void validate() {}
+
+  /**
+   * Whether a later record can replace or undo an earlier one, as an upsert does. A source that
+   * could be read side by side is then read in order.
+   */
+  default boolean dependsOnOrder() {
+    return false;
+  }
 }

@@ -1,10 +1,14 @@
 package dev.sinkpool.api;
 
-import dev.sinkpool.api.internal.JsonText;
+import static java.util.Objects.requireNonNull;
+
+import dev.sinkpool.api.support.JsonText;
+import dev.sinkpool.api.support.Text;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,13 +19,17 @@ import org.jspecify.annotations.Nullable;
 public final class Fields implements Serializable {
   private static final long serialVersionUID = 2L;
 
+  private static final String[] NO_NAMES = {};
+
   /** Records mostly share their names, and then share this copy of them too. */
   private static volatile SharedNames lastNames = new SharedNames(List.of());
 
   /** An array, because Kryo cannot rebuild an immutable list. */
   private final String[] storedNames;
 
-  private final @Nullable Object[] values;
+  private transient volatile @Nullable Object @Nullable [] lazyValues;
+  private final @Nullable Object @Nullable [] values;
+  private final transient @Nullable FieldSource source;
   private transient @Nullable List<String> names;
 
   private static final class SharedNames {
@@ -44,6 +52,14 @@ public final class Fields implements Serializable {
     this.storedNames = shared.array;
     this.names = names;
     this.values = values;
+    this.source = null;
+  }
+
+  private Fields(FieldSource source) {
+    this.storedNames = NO_NAMES;
+    this.names = source.names();
+    this.values = null;
+    this.source = source;
   }
 
   /**
@@ -65,6 +81,11 @@ public final class Fields implements Serializable {
     return of(List.copyOf(fields.keySet()), fields.values().toArray());
   }
 
+  /** A view, for handing a record to a sink. It is not for a shuffle, since Kryo cannot copy it. */
+  public static Fields viewOf(FieldSource source) {
+    return new Fields(source);
+  }
+
   /** The names, in order. */
   public List<String> names() {
     List<String> known = names;
@@ -77,25 +98,69 @@ public final class Fields implements Serializable {
 
   /** The value of the field at a position in {@link #names}. */
   public @Nullable Object get(int index) {
-    return values[index];
+    return values()[index];
   }
 
   /** The value of the field with exactly this name; null if it is null or absent. */
   public @Nullable Object get(String name) {
     int index = names().indexOf(name);
-    return index < 0 ? null : values[index];
+    return index < 0 ? null : values()[index];
+  }
+
+  /** Hands each value to the visitor. For a view, that is faster than {@link #get(int)}. */
+  public void read(FieldVisitor visitor) {
+    if (source != null) {
+      source.read(visitor);
+      return;
+    }
+    @Nullable Object[] all = values();
+    for (int i = 0; i < all.length; i++) {
+      visitor.visit(i, all[i]);
+    }
+  }
+
+  /** What this is a view of, if it is one. */
+  public Optional<FieldSource> source() {
+    return Optional.ofNullable(source);
+  }
+
+  /** Whether this comes from a change stream, and says that the row with its key is gone. */
+  public boolean isDeletion() {
+    return source != null && source.isDeletion();
+  }
+
+  /**
+   * The record as JSON in UTF-8: byte for byte as it was read, or else as {@link #toString} has it.
+   */
+  public byte[] toJson() {
+    return source().flatMap(FieldSource::json).orElseGet(() -> Text.utf8(JsonText.of(this)));
+  }
+
+  private @Nullable Object[] values() {
+    @Nullable Object[] known = values != null ? values : lazyValues;
+    if (known == null) {
+      known =
+          requireNonNull(source, "a view of a record has lost its source, as it does under Kryo")
+              .values();
+      lazyValues = known;
+    }
+    return known;
+  }
+
+  private Object writeReplace() {
+    return source == null ? this : new Fields(names(), values());
   }
 
   @Override
   public boolean equals(@Nullable Object other) {
     return other instanceof Fields that
         && names().equals(that.names())
-        && Arrays.deepEquals(values, that.values);
+        && Arrays.deepEquals(values(), that.values());
   }
 
   @Override
   public int hashCode() {
-    return 31 * names().hashCode() + Arrays.deepHashCode(values);
+    return 31 * names().hashCode() + Arrays.deepHashCode(values());
   }
 
   /** The fields as a JSON object. Bytes are in Base64, and values that JSON lacks are strings. */

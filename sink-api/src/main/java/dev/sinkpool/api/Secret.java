@@ -2,7 +2,7 @@ package dev.sinkpool.api;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import java.io.IOException;
 import java.io.Serializable;
 import java.nio.file.Files;

@@ -3,8 +3,8 @@ package dev.sinkpool.hbase;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Deadline;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Deadline;
+import dev.sinkpool.api.support.Text;
 import java.io.Serializable;
 import java.time.Duration;
 import java.util.Map;

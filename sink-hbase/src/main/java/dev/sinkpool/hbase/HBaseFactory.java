@@ -3,7 +3,7 @@ package dev.sinkpool.hbase;
 import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SerializableFunction;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import org.apache.hadoop.hbase.TableName;
 import org.apache.hadoop.hbase.client.Mutation;
 import org.apache.hadoop.hbase.client.Table;
@@ -43,6 +43,11 @@ record HBaseFactory<T>(Cluster cluster, String table, SerializableFunction<T, Mu
         throw new FatalException(this + " has no column family " + puts.family());
       }
     }
+  }
+
+  @Override
+  public boolean dependsOnOrder() {
+    return true;
   }
 
   @Override

@@ -2,7 +2,7 @@ package dev.sinkpool.hbase;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.sinkpool.api.internal.Deadline;
+import dev.sinkpool.api.support.Deadline;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.Map;

@@ -9,7 +9,7 @@ import dev.sinkpool.api.LedgerConnectionFactory;
 import dev.sinkpool.api.Secret;
 import dev.sinkpool.api.SerializableFunction;
 import dev.sinkpool.api.config.ConfigBlock;
-import dev.sinkpool.api.internal.Require;
+import dev.sinkpool.api.support.Require;
 import dev.sinkpool.jdbc.internal.Destination;
 import dev.sinkpool.jdbc.internal.Destination.IntoTable;
 import dev.sinkpool.jdbc.internal.Destination.OwnStatement;

@@ -1,7 +1,7 @@
 package dev.sinkpool.pool;
 
 import dev.sinkpool.api.Fields;
-import dev.sinkpool.api.internal.JsonText;
+import dev.sinkpool.api.support.JsonText;
 import java.io.Serializable;
 import java.util.List;
 

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.typesafe.config.Config;
 import dev.sinkpool.api.config.ConfigBlock;
-import dev.sinkpool.api.internal.Require;
+import dev.sinkpool.api.support.Require;
 import java.io.Serializable;
 import java.time.Duration;
 

@@ -1,6 +1,6 @@
 package dev.sinkpool.pool;
 
-import dev.sinkpool.api.internal.Require;
+import dev.sinkpool.api.support.Require;
 import java.io.Serializable;
 
 /**

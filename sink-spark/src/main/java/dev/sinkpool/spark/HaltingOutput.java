@@ -1,8 +1,8 @@
 package dev.sinkpool.spark;
 
-import dev.sinkpool.api.internal.Deadline;
 import dev.sinkpool.api.internal.Release;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Deadline;
+import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.internal.SerialForm;
 import dev.sinkpool.spark.internal.metrics.Health;
 import java.io.IOException;

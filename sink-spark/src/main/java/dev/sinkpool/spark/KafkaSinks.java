@@ -3,7 +3,7 @@ package dev.sinkpool.spark;
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SerializableFunction;
-import dev.sinkpool.api.internal.Require;
+import dev.sinkpool.api.support.Require;
 import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.Span;

@@ -1,7 +1,7 @@
 package dev.sinkpool.spark;
 
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.Lease;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.internal.Backoff;

@@ -2,7 +2,7 @@ package dev.sinkpool.spark;
 
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.internal.Backoff;
 import dev.sinkpool.pool.internal.Failures;
 import java.io.Serializable;

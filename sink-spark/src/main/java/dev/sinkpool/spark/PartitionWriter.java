@@ -2,7 +2,7 @@ package dev.sinkpool.spark;
 
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.SerializableFunction;
-import dev.sinkpool.api.internal.Require;
+import dev.sinkpool.api.support.Require;
 import dev.sinkpool.pool.Span;
 import dev.sinkpool.pool.internal.PooledLease;
 import dev.sinkpool.pool.internal.PooledSink;

@@ -1,7 +1,7 @@
 package dev.sinkpool.spark;
 
 import dev.sinkpool.api.FatalException;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.internal.PooledSink;
 import dev.sinkpool.pool.internal.SinkLedger;
 import java.io.IOException;

@@ -1,4 +1,3 @@
-// needs: jdbc
 package dev.sinkpool.spark;
 
 import static dev.sinkpool.spark.LocalSpark.numbers;

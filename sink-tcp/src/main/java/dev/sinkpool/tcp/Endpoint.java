@@ -2,8 +2,8 @@ package dev.sinkpool.tcp;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.sinkpool.api.internal.Require;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Require;
+import dev.sinkpool.api.support.Text;
 import java.io.Serializable;
 import java.net.InetAddress;
 import java.net.UnknownHostException;

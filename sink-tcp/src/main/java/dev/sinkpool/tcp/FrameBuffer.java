@@ -2,7 +2,7 @@ package dev.sinkpool.tcp;
 
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.Arrays;

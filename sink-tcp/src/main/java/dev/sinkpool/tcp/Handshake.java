@@ -1,7 +1,7 @@
 package dev.sinkpool.tcp;
 
 import dev.sinkpool.api.FatalException;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.Socket;

@@ -1,8 +1,8 @@
 package dev.sinkpool.tcp;
 
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Deadline;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Deadline;
+import dev.sinkpool.api.support.Text;
 import java.io.BufferedInputStream;
 import java.io.EOFException;
 import java.io.IOException;

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import java.util.ArrayDeque;
 import java.util.Deque;
 

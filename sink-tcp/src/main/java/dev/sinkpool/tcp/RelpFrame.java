@@ -3,7 +3,7 @@ package dev.sinkpool.tcp;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;

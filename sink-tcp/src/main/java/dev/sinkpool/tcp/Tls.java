@@ -6,7 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Secret;
 import dev.sinkpool.api.config.ConfigBlock;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import java.io.IOException;
 import java.io.Serializable;
 import java.nio.file.Path;

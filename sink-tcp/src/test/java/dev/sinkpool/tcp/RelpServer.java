@@ -2,7 +2,7 @@ package dev.sinkpool.tcp;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sinkpool.api.internal.Deadline;
+import dev.sinkpool.api.support.Deadline;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;

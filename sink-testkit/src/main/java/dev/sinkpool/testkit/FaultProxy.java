@@ -2,8 +2,8 @@ package dev.sinkpool.testkit;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import dev.sinkpool.api.internal.Deadline;
-import dev.sinkpool.api.internal.Require;
+import dev.sinkpool.api.support.Deadline;
+import dev.sinkpool.api.support.Require;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;

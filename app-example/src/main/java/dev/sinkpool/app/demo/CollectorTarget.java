@@ -1,4 +1,3 @@
-// needs: tcp
 package dev.sinkpool.app.demo;
 
 import dev.sinkpool.servers.LineCollector;

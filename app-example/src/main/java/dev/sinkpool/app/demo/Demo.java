@@ -1,10 +1,12 @@
 package dev.sinkpool.app.demo;
 
-import dev.sinkpool.api.internal.Deadline;
-import dev.sinkpool.api.internal.Require;
-import dev.sinkpool.api.internal.Text;
-import dev.sinkpool.app.Pipeline;
-import dev.sinkpool.app.Stop;
+import dev.sinkpool.api.SinkType;
+import dev.sinkpool.api.support.Deadline;
+import dev.sinkpool.api.support.Require;
+import dev.sinkpool.api.support.Text;
+import dev.sinkpool.app.PipelineModule;
+import dev.sinkpool.pipeline.Pipeline;
+import dev.sinkpool.pipeline.Stop;
 import dev.sinkpool.pool.Pools;
 import dev.sinkpool.servers.Scratch;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -40,8 +42,13 @@ public final class Demo {
   public boolean run(int records, boolean watch) throws IOException, InterruptedException {
     try (Scratch scratch = Scratch.create("demo")) {
       console.println("starting embedded servers and Spark");
-      targets.add(new PostgresTarget()); // needs: jdbc
-      targets.add(new CollectorTarget()); // needs: tcp
+      List<String> types = SinkType.installed().stream().map(SinkType::name).toList();
+      if (types.contains("jdbc")) {
+        targets.add(new PostgresTarget());
+      }
+      if (types.contains("tcp")) {
+        targets.add(new CollectorTarget());
+      }
       Require.that(
           !targets.isEmpty(),
           "the number of servers in the demo",
@@ -108,7 +115,7 @@ public final class Demo {
         targets.stream()
             .map(target -> "sinks." + target.name() + " { " + target.settings() + " }\n")
             .collect(Collectors.joining());
-    return Pipeline.of(
+    return PipelineModule.load(
         Files.writeString(
             directory.resolve("demo.conf"),
             "sinkpool {\nsource { type = files, path = in }\ndead-letter-dir = rejected\n"

@@ -1,4 +1,3 @@
-// needs: jdbc
 package dev.sinkpool.app.demo;
 
 import dev.sinkpool.servers.PostgresServer;

@@ -1,17 +1,17 @@
-// needs: jdbc
 package dev.sinkpool.app.patterns;
 
-import dev.sinkpool.pool.Pools;
 import dev.sinkpool.servers.PostgresServer;
 import java.io.IOException;
 import java.io.NotSerializableException;
 import java.io.PrintStream;
 import java.sql.SQLException;
-import java.time.Duration;
 import java.util.Collections;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.concurrent.locks.LockSupport;
+import java.util.Map;
+import java.util.Set;
 import java.util.stream.LongStream;
 import org.apache.spark.SparkConf;
 import org.apache.spark.api.java.JavaRDD;
@@ -19,7 +19,8 @@ import org.apache.spark.api.java.JavaSparkContext;
 
 /** Runs each step against embedded PostgreSQL, and prints one table. */
 public final class Ladder {
-  private static final int BATCHES = 50;
+  private static final int TURNS = 5;
+  private static final int BATCHES = 10;
   private static final int PARTITIONS = 4;
 
   /** One way to write a batch. */
@@ -48,44 +49,65 @@ public final class Ladder {
             .set("spark.driver.host", "127.0.0.1");
     try (var postgres = new PostgresServer();
         var spark = new JavaSparkContext(conf)) {
-      postgres.execute("create table readings (id bigint, sensor text)");
+      postgres.execute(
+          "create table readings (id bigint, sensor text, session int default pg_backend_pid())");
+      String url = postgres.urlWithPassword("writer");
       console.println(
-          "writing "
-              + BATCHES
+          "each way writes "
+              + TURNS * BATCHES
               + " batches of "
               + PARTITIONS
-              + " partitions in each way, after as many to warm up");
-      List<String> rows =
-          STEPS.stream()
-              .map(step -> String.format("%-20s %s", step.title(), outcome(step, spark, postgres)))
-              .toList();
-      console.printf("%n%-20s %9s %12s %10s%n", "connection", "rows", "connections", "rows/s");
-      rows.forEach(console::println);
-    }
-  }
-
-  private static String outcome(Step step, JavaSparkContext spark, PostgresServer postgres) {
-    try {
-      run(step, spark, postgres);
-      postgres.execute("truncate readings");
-      long before = settledSessions(postgres);
-      long nanos = run(step, spark, postgres);
-      long connections = settledSessions(postgres) - before;
-      long rows = postgres.number("select count(*) from readings");
-      return String.format(
-          Locale.ROOT, "%,9d %,12d %,10d", rows, connections, rows * 1_000_000_000L / nanos);
-    } catch (Exception e) {
-      if (e.getCause() instanceof NotSerializableException cause) {
-        return "fails: "
-            + String.valueOf(cause.getMessage()).lines().findFirst().orElse("")
-            + " is not serializable, so it cannot reach an executor";
+              + " partitions, in "
+              + TURNS
+              + " turns after two to warm up");
+      Map<Step, Tally> tallies = new LinkedHashMap<>();
+      for (int turn = -2; turn < TURNS; turn++) {
+        if (turn == 0) {
+          tallies.clear();
+        }
+        for (Step step : STEPS) {
+          takeTurn(step, tallies.computeIfAbsent(step, same -> new Tally()), spark, postgres, url);
+        }
       }
-      throw new IllegalStateException(step.title() + " failed", e);
+      console.printf("%n%-20s %9s %12s %10s%n", "connection", "rows", "connections", "rows/s");
+      tallies.forEach((step, tally) -> console.printf("%-20s %s%n", step.title(), tally));
     }
   }
 
-  private static long run(Step step, JavaSparkContext spark, PostgresServer postgres)
-      throws SQLException {
+  private static final class Tally {
+    final Set<String> sessions = new HashSet<>();
+    long rows;
+    long nanos;
+    String failure = "";
+
+    @Override
+    public String toString() {
+      return failure.isEmpty()
+          ? String.format(
+              Locale.ROOT, "%,9d %,12d %,10d", rows, sessions.size(), rows * 1_000_000_000L / nanos)
+          : failure;
+    }
+  }
+
+  private static void takeTurn(
+      Step step, Tally tally, JavaSparkContext spark, PostgresServer postgres, String url) {
+    try {
+      postgres.execute("truncate readings");
+      tally.nanos += run(step, spark, url);
+      tally.rows += postgres.number("select count(*) from readings");
+      tally.sessions.addAll(postgres.rows("select distinct session from readings"));
+    } catch (Exception e) {
+      if (!(e.getCause() instanceof NotSerializableException cause)) {
+        throw new IllegalStateException(step.title() + " failed", e);
+      }
+      tally.failure =
+          "fails: "
+              + String.valueOf(cause.getMessage()).lines().findFirst().orElse("")
+              + " is not serializable, so it cannot reach an executor";
+    }
+  }
+
+  private static long run(Step step, JavaSparkContext spark, String url) throws SQLException {
     int rows = step.rowsPerBatch() / PARTITIONS;
     JavaRDD<Reading> batch =
         spark
@@ -97,15 +119,8 @@ public final class Ladder {
                         .iterator());
     long start = System.nanoTime();
     for (int i = 0; i < BATCHES; i++) {
-      step.way().write(batch, postgres.url());
+      step.way().write(batch, url);
     }
     return System.nanoTime() - start;
-  }
-
-  /** The server counts a session once it has ended, and a moment later. */
-  private static long settledSessions(PostgresServer postgres) {
-    Pools.closeAll();
-    LockSupport.parkNanos(Duration.ofMillis(700).toNanos());
-    return postgres.sessions();
   }
 }

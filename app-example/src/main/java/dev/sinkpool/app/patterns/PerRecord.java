@@ -1,4 +1,3 @@
-// needs: jdbc
 package dev.sinkpool.app.patterns;
 
 import java.sql.DriverManager;

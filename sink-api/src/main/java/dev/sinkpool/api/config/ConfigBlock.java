@@ -7,15 +7,18 @@ import com.typesafe.config.ConfigException;
 import com.typesafe.config.ConfigFactory;
 import com.typesafe.config.ConfigUtil;
 import com.typesafe.config.ConfigValue;
+import com.typesafe.config.ConfigValueFactory;
 import com.typesafe.config.ConfigValueType;
 import dev.sinkpool.api.Secret;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Redaction;
+import dev.sinkpool.api.support.Text;
 import java.math.BigDecimal;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -38,10 +41,11 @@ import java.util.function.Supplier;
  */
 public final class ConfigBlock {
 
-  private final Config config;
+  private Config config;
   private final String prefix;
   private final Path directory;
   private final Set<String> known = new TreeSet<>();
+  private final Set<String> suggested = new HashSet<>();
   private final Map<String, ConfigBlock> children = new LinkedHashMap<>();
 
   private ConfigBlock(Config config, String prefix, Path directory) {
@@ -83,6 +87,23 @@ public final class ConfigBlock {
   public boolean has(String key) {
     known.add(key);
     return config.hasPath(ConfigUtil.joinPath(key));
+  }
+
+  /**
+   * Gives a key that is not there a value, in place of its reader's own default. It is no error if
+   * nobody reads it.
+   *
+   * @return this block
+   */
+  public ConfigBlock suggest(String key, String value) {
+    if (!config.hasPath(ConfigUtil.joinPath(key))) {
+      config =
+          config.withValue(
+              ConfigUtil.joinPath(key),
+              ConfigValueFactory.fromAnyRef(value).withOrigin(config.origin()));
+      suggested.add(key);
+    }
+    return this;
   }
 
   /** Whether the key is there, and holds a block. */
@@ -307,7 +328,7 @@ public final class ConfigBlock {
     // The value of a key that nobody knows may well be a password.
     String shown =
         meant
-            .filter(name -> !Quoting.isConfidential(name))
+            .filter(name -> !Redaction.isConfidential(name))
             .map(name -> " is " + show(key) + ", but")
             .orElse("");
     return new InvalidSettingException(
@@ -320,7 +341,7 @@ public final class ConfigBlock {
   }
 
   private List<String> unknownKeys() {
-    return keys().stream().filter(key -> !known.contains(key)).toList();
+    return keys().stream().filter(key -> !known.contains(key) && !suggested.contains(key)).toList();
   }
 
   private <V> void set(

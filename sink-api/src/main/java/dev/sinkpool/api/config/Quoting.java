@@ -3,6 +3,7 @@ package dev.sinkpool.api.config;
 import com.typesafe.config.ConfigOrigin;
 import com.typesafe.config.ConfigRenderOptions;
 import com.typesafe.config.ConfigValue;
+import dev.sinkpool.api.support.Redaction;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
@@ -10,17 +11,11 @@ import java.util.regex.Pattern;
 
 /** How a message quotes a configuration: by file and line, and with no secret. */
 final class Quoting {
-  private static final Pattern CONFIDENTIAL =
-      Pattern.compile("(?i)pass|pwd|secret|token|url|jaas|properties");
 
   /** Origins read "a.conf: 12", "a.conf: 3-9" or "merge of a.conf: 1,b.conf: 2". */
   private static final Pattern ORIGIN = Pattern.compile("^(?:merge of )?(.*?): ?(\\d+)");
 
   private Quoting() {}
-
-  static boolean isConfidential(String key) {
-    return CONFIDENTIAL.matcher(key).find();
-  }
 
   /** Nothing that holds keys of its own is spelt out, since one of them may be a password. */
   static String value(String key, ConfigValue value) {
@@ -31,7 +26,7 @@ final class Quoting {
         && list.stream().anyMatch(item -> item instanceof Map || item instanceof List)) {
       return "a list";
     }
-    return isConfidential(key) ? "(hidden)" : value.render(ConfigRenderOptions.concise());
+    return Redaction.isConfidential(key) ? "(hidden)" : value.render(ConfigRenderOptions.concise());
   }
 
   static String place(ConfigOrigin origin) {

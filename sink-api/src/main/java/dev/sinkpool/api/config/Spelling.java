@@ -1,6 +1,6 @@
 package dev.sinkpool.api.config;
 
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.Optional;

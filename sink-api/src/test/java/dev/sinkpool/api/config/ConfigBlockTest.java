@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.typesafe.config.ConfigFactory;
 import com.typesafe.config.ConfigParseOptions;
 import dev.sinkpool.api.Secret;
-import dev.sinkpool.api.internal.Require;
+import dev.sinkpool.api.support.Require;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

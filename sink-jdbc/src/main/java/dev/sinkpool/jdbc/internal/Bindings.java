@@ -1,6 +1,6 @@
 package dev.sinkpool.jdbc.internal;
 
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.Binder;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;

@@ -2,6 +2,7 @@ package dev.sinkpool.jdbc.internal;
 
 import dev.sinkpool.api.LedgerConnection;
 import dev.sinkpool.api.LedgerConnectionFactory;
+import dev.sinkpool.jdbc.internal.mapping.Mode;
 import java.sql.SQLException;
 import org.jspecify.annotations.Nullable;
 
@@ -30,6 +31,13 @@ public record JdbcFactory<T>(
   @Override
   public void validate() {
     open().close();
+  }
+
+  @Override
+  public boolean dependsOnOrder() {
+    return !(destination instanceof Destination.IntoTable<T> into)
+        || into.rules().mode() != Mode.INSERT
+        || into.rules().deleteMarker() != null;
   }
 
   @Override

@@ -1,12 +1,10 @@
 package dev.sinkpool.jdbc.internal;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Ledger;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Digest;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.TableName;
 import java.sql.ResultSet;
@@ -133,7 +131,7 @@ final class JdbcLedger implements Ledger {
                       + table
                       + " (scope_id, shard_id, target_name, scope_name, shard_name, positions) VALUES (?, ?, ?, ?, ?, '')",
                   scopeId(scope),
-                  id(key),
+                  Text.digest(key),
                   target,
                   scope,
                   key);
@@ -154,12 +152,12 @@ final class JdbcLedger implements Ledger {
 
   @Override
   public void write(String scope, String key, String value) {
-    change("UPDATE " + table + " SET positions = ?" + ROW, value, scopeId(scope), id(key));
+    change("UPDATE " + table + " SET positions = ?" + ROW, value, scopeId(scope), Text.digest(key));
   }
 
   @Override
   public void remove(String scope, String key) {
-    change("DELETE FROM " + table + ROW, scopeId(scope), id(key));
+    change("DELETE FROM " + table + ROW, scopeId(scope), Text.digest(key));
   }
 
   private void change(String sql, String... parameters) {
@@ -177,7 +175,7 @@ final class JdbcLedger implements Ledger {
             "SELECT positions FROM " + table + ROW + locking,
             JdbcLedger::positions,
             scopeId(scope),
-            id(key))
+            Text.digest(key))
         .stream()
         .findFirst();
   }
@@ -188,11 +186,7 @@ final class JdbcLedger implements Ledger {
   }
 
   private String scopeId(String scope) {
-    return id(target + "\n" + scope);
-  }
-
-  private static String id(String name) {
-    return Digest.hex(name.getBytes(UTF_8));
+    return Text.digest(target + "\n" + scope);
   }
 
   private <V> V attempt(Session.Call<V> work) {

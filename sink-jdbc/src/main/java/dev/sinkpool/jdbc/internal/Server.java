@@ -5,9 +5,9 @@ import static java.util.Objects.requireNonNull;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Secret;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Deadline;
-import dev.sinkpool.api.internal.Redaction;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Deadline;
+import dev.sinkpool.api.support.Redaction;
+import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.Dialect;
 import dev.sinkpool.jdbc.internal.generic.GenericDialect;
 import dev.sinkpool.jdbc.internal.h2.H2Dialect;
@@ -19,12 +19,10 @@ import java.sql.Driver;
 import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.Iterator;
-import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Properties;
 import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
@@ -32,8 +30,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** How to reach a database. Every driver property is held as a secret, since any may be one. */
@@ -44,18 +40,16 @@ public record Server(
     Duration connectTimeout,
     Duration writeTimeout)
     implements Serializable {
-  private static final Pattern CONFIDENTIAL = Pattern.compile("(?i)pass|pwd|secret|token");
-  private static final Pattern URL_SECRET =
-      Pattern.compile(
-          "(?i)(?:pass\\w*|pwd|secret|token)=([^&;,)]+)|//[^/:@]*:([^/]+)@|:\\w+/([^/@]+)@");
 
   Session connect() {
     NativeDialect dialect = dialect();
     Properties given = new Properties();
     dialect.driverProperties(connectTimeout).forEach(given::setProperty);
     given.putAll(H2Dialect.driverProperties(url, writeTimeout));
-    properties.forEach((name, value) -> given.setProperty(name, value.reveal()));
-    Failures failures = new Failures(dialect, redaction(given));
+    Map<String, String> revealed = new HashMap<>();
+    properties.forEach((name, value) -> revealed.put(name, value.reveal()));
+    given.putAll(revealed);
+    Failures failures = new Failures(dialect, Redaction.of(url, revealed));
     try {
       return new Session(connectInTime(driver(), given), dialect, failures, writeTimeout);
     } catch (SQLException e) {
@@ -133,24 +127,6 @@ public record Server(
           ? sql
           : new SQLException(e.getMessage(), e.getCause());
     }
-  }
-
-  private Redaction redaction(Properties given) {
-    List<String> secrets = new ArrayList<>();
-    properties.keySet().stream()
-        .filter(name -> CONFIDENTIAL.matcher(name).find())
-        .map(given::getProperty)
-        .forEach(secrets::add);
-    URL_SECRET
-        .matcher(url)
-        .results()
-        .forEach(
-            found ->
-                IntStream.rangeClosed(1, 3)
-                    .mapToObj(found::group)
-                    .filter(Objects::nonNull)
-                    .forEach(secrets::add));
-    return new Redaction(secrets);
   }
 
   /** The URL without credentials or parameters. */

@@ -3,7 +3,7 @@ package dev.sinkpool.jdbc.internal;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SinkException;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.generic.UpdateOrInsertWriter;
 import dev.sinkpool.jdbc.internal.mapping.Layout;
 import dev.sinkpool.jdbc.internal.mapping.Mapping;

@@ -3,7 +3,7 @@ package dev.sinkpool.pool.internal;
 import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.SinkSettings;
 import java.time.Duration;
 import java.util.Collections;

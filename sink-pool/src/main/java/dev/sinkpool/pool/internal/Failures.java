@@ -4,7 +4,7 @@ import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import org.jspecify.annotations.Nullable;
 
 /** Rewords failures without changing their kind. */

@@ -3,7 +3,7 @@ package dev.sinkpool.pool.internal;
 import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.Ledger;
 import dev.sinkpool.api.LedgerConnection;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;

@@ -1,6 +1,6 @@
 package dev.sinkpool.pool.internal;
 
-import dev.sinkpool.api.internal.Deadline;
+import dev.sinkpool.api.support.Deadline;
 import dev.sinkpool.pool.Sink;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ScheduledThreadPoolExecutor;

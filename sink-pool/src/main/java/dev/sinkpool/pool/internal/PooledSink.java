@@ -7,8 +7,8 @@ import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.LedgerConnectionFactory;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Require;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Require;
+import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Lease;
@@ -203,7 +203,7 @@ public final class PooledSink<T> implements Sink<T> {
     return named;
   }
 
-  ConnectionFactory<T> factory() {
+  public ConnectionFactory<T> factory() {
     return factory;
   }
 

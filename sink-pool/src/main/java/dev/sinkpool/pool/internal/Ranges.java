@@ -3,7 +3,7 @@ package dev.sinkpool.pool.internal;
 import static java.util.stream.Collectors.joining;
 
 import dev.sinkpool.api.FatalException;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;

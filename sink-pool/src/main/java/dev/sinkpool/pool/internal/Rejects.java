@@ -4,9 +4,10 @@ import static java.util.stream.Collectors.joining;
 
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Traceable;
-import dev.sinkpool.api.internal.JsonText;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.JsonText;
+import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Lease;
 import dev.sinkpool.pool.Sink;
@@ -49,7 +50,11 @@ public final class Rejects<T> {
     return Optional.empty();
   }
 
-  void add(@Nullable Object record, long position, BadRecordException refusal) {
+  void add(@Nullable Object sent, long position, BadRecordException refusal) {
+    Object record =
+        sent instanceof Fields view && view.source().orElse(null) instanceof Traceable original
+            ? original
+            : sent;
     String origin =
         record instanceof Traceable traceable ? traceable.origin() : originPrefix + position;
     String reason = Text.reason(refusal);

@@ -1,7 +1,7 @@
 package dev.sinkpool.pool.internal;
 
 import dev.sinkpool.api.internal.Digest;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.NotSerializableException;

@@ -3,7 +3,7 @@ package dev.sinkpool.pool.internal;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Ledger;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.JsonText;
+import dev.sinkpool.api.support.JsonText;
 import dev.sinkpool.pool.Span;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;

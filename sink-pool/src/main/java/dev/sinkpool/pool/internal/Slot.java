@@ -3,7 +3,7 @@ package dev.sinkpool.pool.internal;
 import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.Connection;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;

@@ -1,4 +1,4 @@
-/** What Spark and the service loader must be able to reach. Not API. */
+/** What Spark, the service loader and Sinkpool's pipeline must be able to reach. Not API. */
 @NullMarked
 package dev.sinkpool.spark.internal;
 

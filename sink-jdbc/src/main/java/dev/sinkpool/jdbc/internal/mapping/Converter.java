@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
-import dev.sinkpool.api.internal.JsonText;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.JsonText;
+import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.table.ArrayShape;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;

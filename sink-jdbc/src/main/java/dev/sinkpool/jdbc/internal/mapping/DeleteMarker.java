@@ -1,7 +1,7 @@
 package dev.sinkpool.jdbc.internal.mapping;
 
 import dev.sinkpool.api.BadRecordException;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import java.io.Serializable;
 import org.jspecify.annotations.Nullable;
 

@@ -1,6 +1,6 @@
 package dev.sinkpool.jdbc.internal.mapping;
 
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import java.util.List;
 
 /** Finds a name among others: exactly, or else ignoring case, spaces, {@code _} and {@code -}. */

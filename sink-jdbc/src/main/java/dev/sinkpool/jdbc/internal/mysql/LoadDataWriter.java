@@ -1,6 +1,6 @@
 package dev.sinkpool.jdbc.internal.mysql;
 
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.RowWriter;
 import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.mapping.Once;

@@ -1,8 +1,8 @@
 package dev.sinkpool.jdbc.internal.table;
 
 import dev.sinkpool.api.FatalException;
-import dev.sinkpool.api.internal.Require;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Require;
+import dev.sinkpool.api.support.Text;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Locale;

@@ -6,7 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Collection;

@@ -1,7 +1,7 @@
 package dev.sinkpool.spark.internal.kafka;
 
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.internal.Cancellation;
 import java.time.Duration;
 import java.util.Collections;

@@ -1,6 +1,6 @@
 package dev.sinkpool.spark.internal.metrics;
 
-import dev.sinkpool.api.internal.Text;
+import dev.sinkpool.api.support.Text;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
-import dev.sinkpool.api.internal.Deadline;
+import dev.sinkpool.api.support.Deadline;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.Optional;

@@ -1,6 +1,6 @@
 package dev.sinkpool.spark.internal.metrics;
 
-import dev.sinkpool.api.internal.Deadline;
+import dev.sinkpool.api.support.Deadline;
 import dev.sinkpool.pool.Pools;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.prometheusmetrics.PrometheusConfig;

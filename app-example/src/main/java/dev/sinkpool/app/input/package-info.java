@@ -1,8 +1,0 @@
-/**
- * Reads JSON Lines as people save them. What is broken or ambiguous becomes a bad record that names
- * the cause; nothing is guessed. Depends on the SPI and Jackson.
- */
-@NullMarked
-package dev.sinkpool.app.input;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,8 +1,0 @@
-/**
- * The sources: files, Kafka and a socket. Each cuts its input into batches and hands them to the
- * outputs.
- */
-@NullMarked
-package dev.sinkpool.app.source;
-
-import org.jspecify.annotations.NullMarked;

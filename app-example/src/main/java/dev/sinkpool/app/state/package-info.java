@@ -1,8 +1,0 @@
-/**
- * What a restart resumes from, and the writing of files that survive a crash. Depends on the pool
- * and Jackson.
- */
-@NullMarked
-package dev.sinkpool.app.state;
-
-import org.jspecify.annotations.NullMarked;

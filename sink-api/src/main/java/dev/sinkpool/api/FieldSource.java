@@ -1,0 +1,34 @@
+package dev.sinkpool.api;
+
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A record in a form of its own, such as a row of Spark's or a line of JSON, which {@link Fields}
+ * can show without copying it. It must not change.
+ */
+public interface FieldSource {
+  /** An immutable list. Records with the same names should share it. */
+  List<String> names();
+
+  /** Hands each value to the visitor, in order. */
+  void read(FieldVisitor visitor);
+
+  /** The values as objects. */
+  default @Nullable Object[] values() {
+    @Nullable Object[] values = new Object[names().size()];
+    read((index, value) -> values[index] = value);
+    return values;
+  }
+
+  /** The JSON text, in UTF-8, that the record was read from, if it was. */
+  default Optional<byte[]> json() {
+    return Optional.empty();
+  }
+
+  /** Whether the record says that the row with its key is gone. */
+  default boolean isDeletion() {
+    return false;
+  }
+}

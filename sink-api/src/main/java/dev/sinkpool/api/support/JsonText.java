@@ -1,0 +1,136 @@
+package dev.sinkpool.api.support;
+
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.Fields;
+import java.lang.reflect.Array;
+import java.lang.reflect.RecordComponent;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.Collection;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Writes Java values as JSON, so that the SPI needs no JSON library. */
+public final class JsonText {
+  private final StringBuilder out = new StringBuilder();
+
+  private JsonText() {}
+
+  /** Fields, maps and records become objects; collections and arrays become arrays. */
+  public static String of(@Nullable Object value) {
+    JsonText json = new JsonText();
+    json.write(value);
+    return json.out.toString();
+  }
+
+  /** Whether the value would be written as an object or an array. */
+  public static boolean isStructure(Object value) {
+    return value instanceof Fields
+        || value instanceof Map
+        || value instanceof Record
+        || elementsOf(value) != null;
+  }
+
+  /** The elements of a collection, or of an array other than {@code byte[]}; else null. */
+  public static @Nullable List<?> elementsOf(Object value) {
+    if (value instanceof Collection<?> collection) {
+      return collection instanceof List<?> list ? list : new ArrayList<>(collection);
+    }
+    if (!value.getClass().isArray() || value instanceof byte[]) {
+      return null;
+    }
+    return IntStream.range(0, Array.getLength(value)).mapToObj(i -> Array.get(value, i)).toList();
+  }
+
+  private void write(@Nullable Object value) {
+    if (value == null || value instanceof Boolean || isFiniteNumber(value)) {
+      out.append(value == null ? "null" : Text.plain(value));
+    } else if (value instanceof String text) {
+      string(text);
+    } else if (value instanceof byte[] bytes) {
+      string(Base64.getEncoder().encodeToString(bytes));
+    } else if (value instanceof Fields fields) {
+      out.append('{');
+      for (int i = 0; i < fields.names().size(); i++) {
+        member(fields.names().get(i), fields.get(i));
+      }
+      end('}');
+    } else if (value instanceof Map<?, ?> map) {
+      out.append('{');
+      map.forEach((key, entry) -> member(String.valueOf(key), entry));
+      end('}');
+    } else if (value instanceof Record) {
+      out.append('{');
+      for (RecordComponent component : value.getClass().getRecordComponents()) {
+        member(component.getName(), read(component, value));
+      }
+      end('}');
+    } else {
+      arrayOrString(value);
+    }
+  }
+
+  private void arrayOrString(Object value) {
+    List<?> elements = elementsOf(value);
+    if (elements == null) {
+      string(value.toString());
+      return;
+    }
+    out.append('[');
+    for (Object element : elements) {
+      write(element);
+      out.append(',');
+    }
+    end(']');
+  }
+
+  private static boolean isFiniteNumber(Object value) {
+    boolean floating = value instanceof Double || value instanceof Float;
+    return value instanceof Number number && (!floating || Double.isFinite(number.doubleValue()));
+  }
+
+  private static @Nullable Object read(RecordComponent component, Object record) {
+    try {
+      var accessor = component.getAccessor();
+      accessor.setAccessible(true);
+      return accessor.invoke(record);
+    } catch (ReflectiveOperationException e) {
+      throw new FatalException("cannot read " + component + ": " + Text.reason(e), e);
+    }
+  }
+
+  private void member(String name, @Nullable Object value) {
+    string(name);
+    out.append(':');
+    write(value);
+    out.append(',');
+  }
+
+  private void end(char bracket) {
+    if (out.charAt(out.length() - 1) == ',') {
+      out.setLength(out.length() - 1);
+    }
+    out.append(bracket);
+  }
+
+  private void string(String text) {
+    boolean wellFormed = Text.isWellFormed(text);
+    out.append('"');
+    for (int i = 0; i < text.length(); i++) {
+      char c = text.charAt(i);
+      if (c == '"' || c == '\\') {
+        out.append('\\').append(c);
+      } else if (c == '\n') {
+        out.append("\\n");
+      } else if (c < ' ' || (!wellFormed && Character.isSurrogate(c))) {
+        out.append("\\u").append(HexFormat.of().toHexDigits(c));
+      } else {
+        out.append(c);
+      }
+    }
+    out.append('"');
+  }
+}

@@ -1,0 +1,126 @@
+package dev.sinkpool.pipeline.internal.input;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import java.io.Closeable;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.Serializable;
+import java.io.UncheckedIOException;
+import java.util.Iterator;
+import java.util.List;
+import java.util.NoSuchElementException;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Whole lines of a file: the input of one task.
+ *
+ * @param length of the file's whole lines when the range was planned
+ * @param seam of the file at that length
+ * @param isRaggedEnd whether this is instead the unfinished line at {@code from}, as one bad record
+ *     at position 0
+ */
+public record FileRange(
+    InputFile file,
+    long length,
+    String seam,
+    long from,
+    long until,
+    boolean isRaggedEnd,
+    int maxRecordSize)
+    implements Serializable {
+
+  /** Whether the file is still the one that this range was planned for. */
+  public boolean isIntact() {
+    return file.isStillThere(length, seam);
+  }
+
+  public FileRange startingAt(long offset) {
+    return new FileRange(file, length, seam, offset, until, isRaggedEnd, maxRecordSize);
+  }
+
+  /** The records, read lazily. The consumer is handed the open file, to close when it is done. */
+  public Iterator<JsonRecord> records(Consumer<Closeable> closeLater) throws IOException {
+    if (!isIntact()) {
+      throw new IOException(file.name() + " is gone or has changed; can every executor read it?");
+    }
+    InputStream in = file.open(from);
+    closeLater.accept(in);
+    LineScanner lines = new LineScanner(in, file.encoding(), from, maxRecordSize);
+    if (!isRaggedEnd) {
+      return new Records(lines);
+    }
+    lines.advance();
+    Origin origin = new Origin(file, from);
+    JsonRecord rest =
+        requireNonNullElse(
+            lines.record(origin), JsonRecord.of(new byte[0], Encoding.UTF_8, origin, 0, 0));
+    String reason =
+        lines.isCutShort()
+            ? "the gzip file ends here, before it is complete"
+            : "it is half a line, at the end of the file: "
+                + rest.problem().orElse("it was still being written");
+    return List.of(rest.flawed(reason, 0)).iterator();
+  }
+
+  private final class Records implements Iterator<JsonRecord> {
+    private final LineScanner lines;
+    private final Origin origin = new Origin(file, from);
+    private @Nullable JsonRecord next;
+
+    Records(LineScanner lines) {
+      this.lines = lines;
+    }
+
+    @Override
+    public boolean hasNext() {
+      try {
+        while (next == null && lines.offset() < until) {
+          if (!lines.advance()) {
+            throw new EOFException(file.name() + " has become shorter");
+          }
+          next = lines.record(origin);
+        }
+        return next != null;
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+
+    @Override
+    public JsonRecord next() {
+      if (!hasNext()) {
+        throw new NoSuchElementException();
+      }
+      JsonRecord record = requireNonNull(next);
+      next = null;
+      return record;
+    }
+  }
+
+  /** A range does not know its first line's number, and counts it out when a bad record asks. */
+  private static final class Origin implements JsonRecord.Place {
+    private static final long serialVersionUID = 1L;
+    private final InputFile file;
+    private final long from;
+    private long firstLine;
+
+    Origin(InputFile file, long from) {
+      this.file = file;
+      this.from = from;
+    }
+
+    @Override
+    public String describe(long index) {
+      try {
+        firstLine = firstLine > 0 ? firstLine : file.lineAt(from);
+        return file.name() + ":" + (firstLine + index);
+      } catch (IOException e) {
+        return file.name() + ", line " + (index + 1) + " after byte " + from;
+      }
+    }
+  }
+}

@@ -1,0 +1,152 @@
+package dev.sinkpool.pipeline.internal.input;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.FieldSource;
+import dev.sinkpool.api.FieldVisitor;
+import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.Traceable;
+import dev.sinkpool.api.support.Text;
+import java.io.Serializable;
+import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The text of one record, and where it came from. Whether it is good shows when a sink reads it.
+ */
+public final class JsonRecord implements Traceable, FieldSource, Serializable {
+  private static final long serialVersionUID = 1L;
+  private static final byte[] BYTE_ORDER_MARK = "\uFEFF".getBytes(UTF_8);
+
+  private final byte[] utf8;
+  private final @Nullable String flaw;
+  private final Place place;
+  private final long position;
+  private final long index;
+  private transient @Nullable Fields parsed;
+
+  /** Puts an origin into words, which only a bad record needs. */
+  public interface Place extends Serializable {
+    String describe(long index);
+  }
+
+  private JsonRecord(byte[] utf8, @Nullable String flaw, Place place, long position, long index) {
+    this.utf8 = utf8;
+    this.flaw = flaw;
+    this.place = place;
+    this.position = position;
+    this.index = index;
+  }
+
+  /** The position is for the ledger, and the index for the place. */
+  public static JsonRecord of(
+      byte[] bytes, Encoding encoding, Place place, long position, long index) {
+    if (encoding == Encoding.UTF_8) {
+      boolean marked = bytes.length >= 3 && Arrays.equals(bytes, 0, 3, BYTE_ORDER_MARK, 0, 3);
+      return new JsonRecord(
+          marked ? Arrays.copyOfRange(bytes, 3, bytes.length) : bytes,
+          null,
+          place,
+          position,
+          index);
+    }
+    try {
+      return new JsonRecord(encoding.decode(bytes).getBytes(UTF_8), null, place, position, index);
+    } catch (CharacterCodingException e) {
+      return new JsonRecord(bytes, "it is not valid " + encoding, place, position, index);
+    }
+  }
+
+  /** Only the head of such a record is kept; its origin leads to the rest. */
+  public static JsonRecord tooLong(
+      byte[] head, long length, int limit, Place place, long position, long index) {
+    return new JsonRecord(
+        Arrays.copyOf(head, Math.min(head.length, 1024)),
+        "it has " + length + " bytes, over the limit of " + limit + " (source.max-record-size)",
+        place,
+        position,
+        index);
+  }
+
+  /** The same text, known to be bad for this reason unless it has another already. */
+  public JsonRecord flawed(String reason, long otherPosition) {
+    return new JsonRecord(utf8, requireNonNullElse(flaw, reason), place, otherPosition, index);
+  }
+
+  /** The members of the JSON object, or a {@link BadRecordException}. */
+  public Fields fields() {
+    if (flaw != null) {
+      throw new BadRecordException(flaw);
+    }
+    return Fields.viewOf(this);
+  }
+
+  private Fields parsed() {
+    parsed = parsed != null ? parsed : JsonFields.parse(utf8);
+    return parsed;
+  }
+
+  @Override
+  public List<String> names() {
+    return parsed().names();
+  }
+
+  @Override
+  public void read(FieldVisitor visitor) {
+    parsed().read(visitor);
+  }
+
+  @Override
+  public Optional<byte[]> json() {
+    return Optional.of(utf8);
+  }
+
+  public long position() {
+    return position;
+  }
+
+  boolean isBlank() {
+    for (byte b : utf8) {
+      if (b != ' ' && b != '\t' && b != 0x1A) { // the last is the end-of-file mark of DOS
+        return false;
+      }
+    }
+    return flaw == null;
+  }
+
+  /** Why it is a bad record, if it is one. */
+  Optional<String> problem() {
+    try {
+      var unused = fields();
+      return Optional.empty();
+    } catch (BadRecordException e) {
+      return Optional.of(Text.reason(e));
+    }
+  }
+
+  @Override
+  public String origin() {
+    return place.describe(index);
+  }
+
+  /** The text, with any byte that is not UTF-8 spelt as {@code \xFF}. */
+  @Override
+  public String toString() {
+    var decoder = UTF_8.newDecoder();
+    ByteBuffer in = ByteBuffer.wrap(utf8);
+    CharBuffer out = CharBuffer.allocate(utf8.length);
+    StringBuilder text = new StringBuilder();
+    while (decoder.decode(in, out, true).isError()) {
+      text.append(out.flip()).append(String.format("\\x%02X", in.get()));
+      out.clear();
+    }
+    return text.append(out.flip()).toString();
+  }
+}

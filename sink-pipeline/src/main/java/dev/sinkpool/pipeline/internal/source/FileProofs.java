@@ -1,0 +1,195 @@
+package dev.sinkpool.pipeline.internal.source;
+
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.pipeline.internal.Output;
+import dev.sinkpool.pipeline.internal.input.InputFile;
+import dev.sinkpool.pipeline.internal.state.KnownFile;
+import dev.sinkpool.pool.Span;
+import dev.sinkpool.pool.internal.PooledSink;
+import dev.sinkpool.pool.internal.SinkLedger;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps the ledgers' positions tied to the content of files. Before a sink gets any of a file, its
+ * ledger notes digests of that content. A position counts only while the file still has them.
+ */
+final class FileProofs {
+  private final Progress progress;
+  private final Adoption adoption;
+
+  FileProofs(Progress progress, Adoption adoption) {
+    this.progress = progress;
+    this.adoption = adoption;
+  }
+
+  /** The files that the ledgers know, for telling those that the state does not. */
+  List<KnownFile> noted() {
+    List<KnownFile> noted = new ArrayList<>();
+    for (Output output : progress.exactlyOnce()) {
+      for (String stream :
+          new LinkedHashSet<>(List.of(progress.stream(output), progress.formerStream(output)))) {
+        withLedger(output, ledger -> ledger.notes(stream))
+            .forEach((shard, note) -> noted.add(KnownFile.ofNote(shard, note)));
+      }
+    }
+    return noted;
+  }
+
+  /** Entries of release 1.0, which are named after a file and its first line. */
+  Map<Output, Map<String, List<Span>>> unproven() {
+    Map<Output, Map<String, List<Span>>> entries = new LinkedHashMap<>();
+    if (adoption != Adoption.IGNORE) {
+      progress
+          .exactlyOnce()
+          .forEach(
+              output ->
+                  entries.put(
+                      output, withLedger(output, ledger -> ledger.committed(progress.source()))));
+    }
+    return entries;
+  }
+
+  /**
+   * The file as such an entry would have it, if there is one that fits and the user vouches for it.
+   */
+  @Nullable KnownFile adopted(
+      InputFile file, String shard, Map<Output, Map<String, List<Span>>> unproven)
+      throws IOException {
+    long length = 0;
+    for (var entries : unproven.entrySet()) {
+      long end = SinkLedger.end(entries.getValue().getOrDefault(shard, List.of()));
+      if (end > 0
+          && file.lineStartAfter(end - 1) == end
+          && adoption.adopts(entries.getKey(), file.name(), end)) {
+        length = Math.max(length, end);
+      }
+    }
+    return length == 0
+        ? null
+        : new KnownFile(shard, file.uri().toString(), "", file.head(), length, file.seamAt(length));
+  }
+
+  /**
+   * Brings the sinks' positions in files that are new or have changed into line with their ledgers.
+   */
+  void reconcile(List<Inbox.Entry> files) {
+    for (Output output : files.isEmpty() ? List.<Output>of() : progress.exactlyOnce()) {
+      withLedger(output, ledger -> new Reconciliation(output, ledger).positions(files))
+          .forEach((shard, position) -> progress.skipTo(output, shard, position));
+    }
+  }
+
+  /** Notes the files as they are now. */
+  void note(Output output, Collection<KnownFile> files) {
+    if (output.isExactlyOnce()) {
+      withLedger(
+          output,
+          ledger -> {
+            Map<String, String> notes = ledger.notes(progress.stream(output));
+            files.stream()
+                .filter(file -> !file.note().equals(notes.get(file.shard())))
+                .forEach(file -> ledger.note(progress.stream(output), file.shard(), file.note()));
+            return true;
+          });
+    }
+  }
+
+  private static <V> V withLedger(Output output, Function<SinkLedger, V> work) {
+    return PooledSink.of(output.sink()).withLedger(work);
+  }
+
+  /** What a ledger holds under one name of the source. */
+  private record Entries(Map<String, List<Span>> committed, Map<String, String> notes) {
+    Entries(SinkLedger ledger, String stream) {
+      this(ledger.committed(stream), ledger.notes(stream));
+    }
+
+    List<Span> spans(Inbox.Entry file) {
+      return committed.getOrDefault(file.known().shard(), List.of());
+    }
+
+    /** Whether the file has the content for which the spans were committed. */
+    boolean areOf(Inbox.Entry file) {
+      String note = notes.get(file.known().shard());
+      if (note == null) {
+        return SinkLedger.end(spans(file)) <= file.proven();
+      }
+      KnownFile noted = KnownFile.ofNote(file.known().shard(), note);
+      return noted.seam().equals(file.known().seam())
+          || file.file().isStillThere(noted.length(), noted.seam())
+          || SinkLedger.end(spans(file)) <= file.proven();
+    }
+  }
+
+  private final class Reconciliation {
+    private final Output output;
+    private final SinkLedger ledger;
+    private final String stream;
+    private final Entries current;
+    private final Entries former;
+    private final Entries released;
+
+    Reconciliation(Output output, SinkLedger ledger) {
+      this.output = output;
+      this.ledger = ledger;
+      this.stream = progress.stream(output);
+      this.current = new Entries(ledger, stream);
+      this.former =
+          stream.equals(progress.formerStream(output))
+              ? current
+              : new Entries(ledger, progress.formerStream(output));
+      this.released = new Entries(ledger.committed(progress.source()), Map.of());
+    }
+
+    Map<String, Long> positions(List<Inbox.Entry> files) {
+      Map<String, Long> positions = new HashMap<>();
+      for (Inbox.Entry file : files) {
+        if (!current.areOf(file)) {
+          throw new FatalException(
+              "sink "
+                  + output.name()
+                  + ": its ledger holds "
+                  + file.file().name()
+                  + " with other content. If another pipeline reads the same path, give one of the sources another name;"
+                  + " if this state directory is an older copy, remove it");
+        }
+        List<Span> spans = current.spans(file).isEmpty() ? carryOver(file) : current.spans(file);
+        long inState = progress.positionOf(output, file.known().shard()).orElse(0);
+        positions.put(file.known().shard(), SinkLedger.firstGap(spans, inState));
+      }
+      return positions;
+    }
+
+    /**
+     * Enters what was delivered under another name of the source. Only release 1.0's entry goes: a
+     * copy may use the other.
+     */
+    private List<Span> carryOver(Inbox.Entry file) {
+      String shard = file.known().shard();
+      List<Span> spans = new ArrayList<>(former.areOf(file) ? former.spans(file) : List.of());
+      if (!released.spans(file).isEmpty() && released.areOf(file)) {
+        spans.addAll(released.spans(file));
+        ledger.remove(progress.source(), shard);
+      }
+      progress
+          .positionOf(output, shard)
+          .ifPresent(position -> spans.add(new Span(stream, shard, 0, position)));
+      spans.sort(Comparator.comparingLong(Span::from));
+      spans.forEach(span -> ledger.add(new Span(stream, shard, span.from(), span.until())));
+      if (!spans.isEmpty()) {
+        ledger.note(stream, shard, file.known().note());
+      }
+      return spans;
+    }
+  }
+}

@@ -1,0 +1,276 @@
+package dev.sinkpool.pipeline.internal.source;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sinkpool.api.support.Text;
+import dev.sinkpool.pipeline.internal.Output;
+import dev.sinkpool.pipeline.internal.input.InputFile;
+import dev.sinkpool.pipeline.internal.state.KnownFile;
+import dev.sinkpool.pipeline.internal.state.StateDirectory;
+import dev.sinkpool.pool.Span;
+import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import java.util.zip.ZipException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The files of the source's directory, each under a shard name that it keeps while it grows or is
+ * renamed. A file that is rewritten is a new file, and gets a new name.
+ */
+final class Inbox {
+  private static final Logger log = LoggerFactory.getLogger(Inbox.class);
+  private static final Pattern PASSED_OVER =
+      Pattern.compile(
+          "(?is)([._#]|~\\$).*|.*(~|\\.(te?mp|part|partial|filepart|crdownload|download|sw[po]|bak|_COPYING_))|Thumbs\\.db|desktop\\.ini");
+
+  /**
+   * Release 1.0 numbered the shards of a rewritten file, and used each number again once it was
+   * free.
+   */
+  private static final int MOST_GENERATIONS = 3;
+
+  private final Path path;
+  private final StateDirectory state;
+  private final FileProofs proofs;
+  private final int maxRecordSize;
+  private Map<Path, Entry> entries = Map.of();
+  private Set<String> missedOnce = Set.of();
+  private boolean warnedOfDirectory;
+
+  /**
+   * A file as it was at the last look.
+   *
+   * @param proven how much of it is known to be what its shard held before
+   * @param stamp changes whenever the file does
+   */
+  record Entry(
+      InputFile file,
+      KnownFile known,
+      long proven,
+      InputFile.End end,
+      Instant modified,
+      String stamp) {}
+
+  Inbox(Path path, StateDirectory state, FileProofs proofs, int maxRecordSize) {
+    this.proofs = proofs;
+    this.path = path;
+    this.state = state;
+    this.maxRecordSize = maxRecordSize;
+  }
+
+  /**
+   * Looks at the directory, updates the state's list without saving it, and returns the files in
+   * order of their names.
+   */
+  List<Entry> scan() throws IOException {
+    Map<Path, BasicFileAttributes> listed = list();
+    Map<String, KnownFile> unclaimed = new LinkedHashMap<>();
+    state.files().forEach(known -> unclaimed.put(known.shard(), known));
+    Map<Path, Entry> found = new TreeMap<>();
+    listed.forEach(
+        (file, attributes) -> {
+          Entry entry = entries.get(file);
+          if (entry != null && entry.stamp().equals(stampOf(attributes))) {
+            found.put(file, entry);
+            unclaimed.remove(entry.known().shard());
+          }
+        });
+    // A renamed file claims its shard first; a new file may stand under its old name.
+    Set<String> knownKeys =
+        unclaimed.values().stream().map(KnownFile::key).collect(Collectors.toSet());
+    Newcomers newcomers = new Newcomers();
+    List<Entry> changed = new ArrayList<>();
+    for (Path file :
+        listed.keySet().stream()
+            .filter(it -> !found.containsKey(it))
+            .sorted(
+                Comparator.comparing(
+                    it -> !knownKeys.contains(keyOf(requireNonNull(listed.get(it))))))
+            .toList()) {
+      try {
+        Entry entry = inspect(file, requireNonNull(listed.get(file)), unclaimed, newcomers);
+        found.put(file, entry);
+        changed.add(entry);
+      } catch (NoSuchFileException justRemoved) {
+        // The next look will tell whether it was renamed.
+      } catch (ZipException e) {
+        throw new IOException(
+            file + " is a damaged gzip file (" + Text.reason(e) + "); replace or remove it", e);
+      }
+    }
+    proofs.reconcile(changed);
+    entries = found;
+    remember(unclaimed);
+    return List.copyOf(found.values());
+  }
+
+  /** One listing can miss a file that is being renamed, so it takes two to forget one. */
+  private void remember(Map<String, KnownFile> missing) {
+    missing.keySet().removeAll(missedOnce);
+    missedOnce = Set.copyOf(missing.keySet());
+    List<KnownFile> files =
+        Stream.concat(entries.values().stream().map(Entry::known), missing.values().stream())
+            .toList();
+    state.setFiles(files);
+  }
+
+  private Entry inspect(
+      Path path,
+      BasicFileAttributes attributes,
+      Map<String, KnownFile> unclaimed,
+      Newcomers newcomers)
+      throws IOException {
+    InputFile file = InputFile.at(path);
+    String key = keyOf(attributes);
+    KnownFile before = recognize(file, key, unclaimed.values());
+    before = before != null ? before : newcomers.recognize(file, key);
+    if (before == null
+        && unclaimed.values().stream()
+            .anyMatch(known -> known.length() > 0 && known.uri().equals(file.uri().toString()))) {
+      log.warn("{} was rewritten, so it is read again from its start", file.name());
+    }
+
+    InputFile.End end = file.endAfter(before == null ? 0 : before.length(), maxRecordSize);
+    String seam = file.seamAt(end.offset());
+    String shard = before != null ? before.shard() : newcomers.newShard(file, seam);
+    unclaimed.remove(shard);
+    KnownFile known =
+        new KnownFile(shard, file.uri().toString(), key, file.head(), end.offset(), seam);
+    return new Entry(
+        file,
+        known,
+        before == null ? 0 : before.length(),
+        end,
+        attributes.lastModifiedTime().toInstant(),
+        stampOf(attributes));
+  }
+
+  /** By name, so that the directory can move; or by identity, so that the file can be renamed. */
+  private static @Nullable KnownFile recognize(
+      InputFile file, String key, Collection<KnownFile> candidates) throws IOException {
+    for (KnownFile known : candidates) {
+      if (known.head().equals(file.head())
+          && ((!key.isEmpty() && known.key().equals(key))
+              || nameOf(URI.create(known.uri())).equals(nameOf(file.uri())))
+          && known.seam().equals(file.seamAt(known.length()))) {
+        return known;
+      }
+    }
+    return null;
+  }
+
+  /**
+   * Names the files that the state does not know, during one look. The ledgers are asked only if
+   * there are any.
+   */
+  private final class Newcomers {
+    private final Set<String> taken =
+        state.files().stream().map(KnownFile::shard).collect(Collectors.toCollection(HashSet::new));
+    private @Nullable Map<String, List<KnownFile>> notedByHead;
+    private Map<Output, Map<String, List<Span>>> unproven = Map.of();
+
+    /** The file as a ledger knows it, if one does. */
+    @Nullable KnownFile recognize(InputFile file, String key) throws IOException {
+      if (notedByHead == null) {
+        notedByHead = proofs.noted().stream().collect(Collectors.groupingBy(KnownFile::head));
+        unproven = proofs.unproven();
+      }
+      KnownFile known =
+          Inbox.recognize(
+              file,
+              key,
+              noted(file)
+                  .filter(it -> !taken.contains(it.shard()))
+                  .sorted(Comparator.comparingLong(KnownFile::length).reversed())
+                  .toList());
+      for (int generation = 1; known == null && generation <= MOST_GENERATIONS; generation++) {
+        String shard = baseName(file) + (generation == 1 ? "" : "#" + generation);
+        known = taken.contains(shard) ? null : proofs.adopted(file, shard, unproven);
+      }
+      return known != null && taken.add(known.shard()) ? known : null;
+    }
+
+    /** It follows from the content, so that a second driver gives the same file the same name. */
+    String newShard(InputFile file, String seam) {
+      String base = baseName(file) + "@" + seam.substring(0, 8);
+      noted(file).map(KnownFile::shard).filter(shard -> shard.startsWith(base)).forEach(taken::add);
+      String shard = base;
+      for (int generation = 2; !taken.add(shard); generation++) {
+        shard = base + "#" + generation;
+      }
+      return shard;
+    }
+
+    private Stream<KnownFile> noted(InputFile file) {
+      return requireNonNull(notedByHead).getOrDefault(file.head(), List.of()).stream();
+    }
+
+    private String baseName(InputFile file) {
+      return nameOf(file.uri()) + "#" + file.head();
+    }
+  }
+
+  private Map<Path, BasicFileAttributes> list() throws IOException {
+    Map<Path, BasicFileAttributes> listed = new TreeMap<>();
+    try (Stream<Path> files = Files.isRegularFile(path) ? Stream.of(path) : Files.list(path)) {
+      for (Path file :
+          files
+              .filter(it -> it.equals(path) || !PASSED_OVER.matcher(nameOf(it.toUri())).matches())
+              .toList()) {
+        try {
+          BasicFileAttributes attributes = Files.readAttributes(file, BasicFileAttributes.class);
+          if (attributes.isRegularFile() && attributes.size() > 0) {
+            listed.put(file, attributes);
+          } else if (attributes.isDirectory() && !warnedOfDirectory) {
+            warnedOfDirectory = true;
+            log.warn("directories such as {} are not read", file);
+          }
+        } catch (NoSuchFileException justRemoved) {
+          // There is nothing to read.
+        }
+      }
+    }
+    // A file that has several names, as under a link to the current log, is read under one.
+    Set<String> keys = new HashSet<>();
+    for (Path file :
+        listed.keySet().stream().sorted(Comparator.comparing(Files::isSymbolicLink)).toList()) {
+      String key = keyOf(requireNonNull(listed.get(file)));
+      if (!key.isEmpty() && !keys.add(key)) {
+        listed.remove(file);
+      }
+    }
+    return listed;
+  }
+
+  private static String nameOf(URI uri) {
+    return uri.getPath().replaceFirst("(?s).*/(?=.)", "");
+  }
+
+  private static String keyOf(BasicFileAttributes attributes) {
+    return Objects.toString(attributes.fileKey(), "");
+  }
+
+  private static String stampOf(BasicFileAttributes attributes) {
+    return keyOf(attributes) + " " + attributes.size() + " " + attributes.lastModifiedTime();
+  }
+}

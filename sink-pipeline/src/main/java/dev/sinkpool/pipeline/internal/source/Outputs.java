@@ -1,0 +1,55 @@
+package dev.sinkpool.pipeline.internal.source;
+
+import dev.sinkpool.pipeline.internal.Output;
+import dev.sinkpool.spark.Totals;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.util.List;
+import java.util.StringJoiner;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** The pipeline's sinks, written one after another, with a line of progress for each batch. */
+public final class Outputs {
+  private final List<Output> outputs;
+  private final PrintStream console;
+  private final AtomicLong batches = new AtomicLong();
+
+  public Outputs(List<Output> outputs, PrintStream console) {
+    this.outputs = outputs;
+    this.console = console;
+  }
+
+  /** One sink's share of a batch. */
+  interface Write {
+    Totals to(Output output) throws IOException;
+  }
+
+  public boolean hasWritten() {
+    return batches.get() > 0;
+  }
+
+  List<Output> all() {
+    return outputs;
+  }
+
+  void writeBatch(Write write) throws IOException {
+    long start = System.nanoTime();
+    StringJoiner line = new StringJoiner(", ");
+    for (Output output : outputs) {
+      Totals totals = write.to(output);
+      line.add(
+          output.name()
+              + " "
+              + totals.written()
+              + (totals.rejected() > 0 ? " (" + totals.rejected() + " rejected)" : ""));
+    }
+    console.println(
+        "batch "
+            + batches.incrementAndGet()
+            + ": "
+            + line
+            + " in "
+            + (System.nanoTime() - start) / 1_000_000
+            + " ms");
+  }
+}

@@ -1,0 +1,24 @@
+package dev.sinkpool.pipeline.internal.state;
+
+/**
+ * A file that has been taken up. Part of the state's stored format.
+ *
+ * @param shard its name in positions and ledgers, which it keeps when it is renamed
+ * @param uri where it was last seen
+ * @param key the file system's identity for it, or empty
+ * @param head a digest of its first line
+ * @param length how much of it may have been delivered
+ * @param seam a digest of the bytes just before that
+ */
+public record KnownFile(
+    String shard, String uri, String key, String head, long length, String seam) {
+  /** What a ledger notes of the file. Part of the ledger's stored format. */
+  public String note() {
+    return head + " " + length + " " + seam + " " + uri + " " + key;
+  }
+
+  public static KnownFile ofNote(String shard, String note) {
+    String[] words = note.split(" ", 5);
+    return new KnownFile(shard, words[3], words[4], words[0], Long.parseLong(words[1]), words[2]);
+  }
+}

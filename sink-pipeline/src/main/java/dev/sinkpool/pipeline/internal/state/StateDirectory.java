@@ -1,0 +1,149 @@
+package dev.sinkpool.pipeline.internal.state;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.sinkpool.spark.internal.DurableFiles;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+
+/**
+ * How far each sink has got in each shard, kept in one JSON file; docs/guarantees.md has the
+ * format. It is used in place of Spark's checkpoint, which holds serialized code and settings, and
+ * so does not survive an upgrade.
+ */
+public final class StateDirectory implements Closeable {
+  private static final int VERSION = 2;
+  private static final ObjectMapper JSON =
+      new ObjectMapper()
+          .enable(
+              DeserializationFeature.FAIL_ON_MISSING_CREATOR_PROPERTIES,
+              DeserializationFeature.FAIL_ON_NULL_CREATOR_PROPERTIES);
+
+  private final Path file;
+  private final FileChannel lock;
+  private Stored state;
+
+  /**
+   * The positions are by source, then by sink, then by shard; the ledgers' streams by source and
+   * sink.
+   */
+  record Stored(
+      int version,
+      List<KnownFile> files,
+      Map<String, Map<String, Map<String, Long>>> positions,
+      Map<String, Map<String, String>> streams) {}
+
+  private StateDirectory(Path file, FileChannel lock, Stored state) {
+    this.file = file;
+    this.lock = lock;
+    this.state = state;
+  }
+
+  /** Makes something that will close the state when it is closed itself. */
+  public interface Owner<V> {
+    V of(StateDirectory state) throws IOException;
+  }
+
+  /** Opens or creates the directory, locks it against other runs, and hands it to its owner. */
+  public static <V> V open(Path directory, Owner<V> owner) throws IOException {
+    FileChannel lock =
+        FileChannel.open(
+            Files.createDirectories(directory).resolve("lock"),
+            StandardOpenOption.CREATE,
+            StandardOpenOption.WRITE);
+    try {
+      if (lock.tryLock() == null) {
+        throw new IOException("the state directory " + directory + " is in use by another run");
+      }
+      Path file = directory.resolve("state.json");
+      return owner.of(
+          new StateDirectory(
+              file,
+              lock,
+              Files.exists(file)
+                  ? read(file)
+                  : new Stored(VERSION, List.of(), new TreeMap<>(), new TreeMap<>())));
+    } catch (IOException | RuntimeException e) {
+      lock.close();
+      throw e;
+    }
+  }
+
+  private static Stored read(Path file) throws IOException {
+    try {
+      JsonNode tree = JSON.readTree(file.toFile());
+      int version = tree.path("version").asInt();
+      if (version > VERSION) {
+        throw new IOException(
+            file + " has format version " + version + ", and was written by a later release");
+      }
+      if (version == 1) {
+        ((ObjectNode) tree).put("version", VERSION).putObject("streams");
+      }
+      if (version >= 1) {
+        return JSON.treeToValue(tree, Stored.class);
+      }
+    } catch (JsonProcessingException e) {
+      // Reported below.
+    }
+    throw new IOException(
+        file + " is damaged; restore it, or remove it to read the source from its start");
+  }
+
+  public List<KnownFile> files() {
+    return state.files();
+  }
+
+  public void setFiles(List<KnownFile> files) {
+    state = new Stored(VERSION, List.copyOf(files), state.positions(), state.streams());
+  }
+
+  /** A sink's next position in each shard. Changes to the map last from the next {@link #save}. */
+  public Map<String, Long> positions(String source, String sink) {
+    return state
+        .positions()
+        .computeIfAbsent(source, name -> new TreeMap<>())
+        .computeIfAbsent(sink, name -> new TreeMap<>());
+  }
+
+  /** The name under which each exactly-once sink's ledger knew the source at the last run. */
+  public Map<String, String> streams(String source) {
+    return state.streams().computeIfAbsent(source, name -> new TreeMap<>());
+  }
+
+  /** The sinks that have positions, whether or not they are still configured. */
+  public Set<String> sinks(String source) {
+    return Set.copyOf(state.positions().getOrDefault(source, Map.of()).keySet());
+  }
+
+  /** Drops shards from the positions of every sink, also of one that is no longer configured. */
+  public void forget(String source, Set<String> shards) {
+    state
+        .positions()
+        .getOrDefault(source, Map.of())
+        .values()
+        .forEach(positions -> positions.keySet().removeAll(shards));
+  }
+
+  public void save() throws IOException {
+    Path draft = file.resolveSibling(".state.json.tmp");
+    Files.write(draft, JSON.writerWithDefaultPrettyPrinter().writeValueAsBytes(state));
+    DurableFiles.publish(draft, file);
+  }
+
+  @Override
+  public void close() throws IOException {
+    lock.close();
+  }
+}
