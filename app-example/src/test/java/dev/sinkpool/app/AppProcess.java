@@ -27,7 +27,7 @@ final class AppProcess implements AutoCloseable {
   /** What is on sink-spark's test class path, but not in an installation of Spark. */
   private static final Pattern NOT_OF_SPARK =
       Pattern.compile(
-          ".*(/sink-|embedded-|postgres|micrometer|prometheus|kafka|typesafe|commons-pool2|junit|assertj|awaitility|byte-buddy).*");
+          ".*(/sink-|embedded-|postgres|micrometer|prometheus|kafka|typesafe|commons-pool2|junit|assertj|awaitility|byte-buddy|maria|Maria).*");
 
   final Process process;
   private final Path log;
@@ -98,8 +98,8 @@ final class AppProcess implements AutoCloseable {
   }
 
   /**
-   * Runs a class of these tests in the same way, with a jar of Sinkpool and with Spark's connector
-   * for Kafka.
+   * Runs a class of these tests in the same way, with the bundle, PostgreSQL's driver and Spark's
+   * connector for Kafka.
    */
   static AppProcess submitJob(
       Workspace workspace, List<String> sparkOptions, Class<?> job, String... arguments)
@@ -119,10 +119,16 @@ final class AppProcess implements AutoCloseable {
     }
     Stream<String> libraries =
         Stream.of(System.getProperty("java.class.path").split(File.pathSeparator))
-            .filter(entry -> entry.matches(".*/(spark-sql-kafka|commons-pool2)-[^/]*jar"));
+            .filter(
+                entry ->
+                    entry.matches(
+                        ".*/(spark-sql-kafka|spark-token-provider-kafka|kafka-clients|commons-pool2|postgresql)-[^/]*jar"));
     String jars =
         Stream.concat(
-                Stream.of(Path.of("target/sinkpool-app.jar").toAbsolutePath().toString()),
+                Stream.of(
+                    Path.of("../sink-bundle/target/sinkpool-bundle.jar")
+                        .toAbsolutePath()
+                        .toString()),
                 libraries)
             .collect(joining(","));
     return submit(

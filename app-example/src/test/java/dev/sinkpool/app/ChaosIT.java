@@ -12,6 +12,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.sinkpool.servers.KafkaBroker;
 import dev.sinkpool.servers.MariaDbServer;
 import dev.sinkpool.servers.PostgresServer;
+import dev.sinkpool.servers.SqlServer;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -24,6 +25,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.CleanupMode;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * Real processes under seeded faults. Another order: {@code -Dchaos.seed=N}. A soak: {@code
@@ -85,7 +88,7 @@ class ChaosIT {
     try (var postgres = new PostgresServer();
         var run =
             new ChaosRun(
-                pipeline(FILES, KRYO_IN_KATHMANDU),
+                pipeline(postgres, FILES, KRYO_IN_KATHMANDU),
                 this::dropTwoFiles,
                 postgres,
                 postgres.port(),
@@ -105,6 +108,7 @@ class ChaosIT {
         var run =
             new ChaosRun(
                 pipeline(
+                    postgres,
                     "type = kafka, topics = [events], bootstrap-servers = \""
                         + kafka.bootstrapServers()
                         + "\"",
@@ -129,7 +133,7 @@ class ChaosIT {
     try (var mariaDb = new MariaDbServer();
         var run =
             new ChaosRun(
-                pipeline(FILES, List.of()),
+                pipeline(mariaDb, FILES, List.of()),
                 this::dropTwoFiles,
                 mariaDb,
                 mariaDb.port(),
@@ -154,8 +158,9 @@ class ChaosIT {
     }
   }
 
-  @Test
-  void throughAQueryWithAShuffle() throws Exception {
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void throughTheDataSourceWithAShuffleIntoTablesThatItCreates(boolean spread) throws Exception {
     try (var kafka = new KafkaBroker();
         var postgres = new PostgresServer();
         var run =
@@ -165,13 +170,13 @@ class ChaosIT {
                         workspace,
                         ChaosRun.SPARK,
                         ChaosQuery.class,
-                        kafka.bootstrapServers(),
-                        once,
-                        plain),
+                        Stream.of(kafka.bootstrapServers(), once, plain, "id")
+                            .limit(spread ? 4 : 3)
+                            .toArray(String[]::new)),
                 records -> kafka.send("events", records),
                 postgres,
                 postgres.port(),
-                SEED + 3)) {
+                SEED + (spread ? 4 : 3))) {
       kafka.createTopic("events", 3);
 
       run.inject(TEN_FAULTS_OF_A_QUERY, ROUNDS);
@@ -180,7 +185,9 @@ class ChaosIT {
     }
   }
 
-  private ChaosRun.Application pipeline(String source, List<String> sparkOptions) {
+  private ChaosRun.Application pipeline(
+      SqlServer database, String source, List<String> sparkOptions) {
+    database.execute("create table once (id int, v text)", "create table plain (id int, v text)");
     return (once, plain) -> {
       String sink =
           "type = jdbc, write-timeout = 3s, connect-timeout = 3s, retry.max-backoff = 1s, url = \"%s\"";

@@ -1,12 +1,8 @@
 package dev.sinkpool.app;
 
-import dev.sinkpool.api.Fields;
-import dev.sinkpool.jdbc.Jdbc;
-import dev.sinkpool.pool.Guarantee;
-import dev.sinkpool.pool.Sink;
-import dev.sinkpool.pool.SinkSettings;
-import dev.sinkpool.spark.Sinks;
-import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeoutException;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -14,45 +10,55 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.streaming.Trigger;
 
 /**
- * Two queries from Kafka, each with a shuffle before its sink. The arguments are the brokers and
- * the two URLs.
+ * Two queries from Kafka, each with a shuffle before its sink. The arguments are the brokers, the
+ * two URLs and the columns to spread by, if any.
  */
-final class ChaosQuery {
+public final class ChaosQuery {
   private ChaosQuery() {}
 
   public static void main(String[] args) throws Exception {
     SparkSession spark = SparkSession.builder().config("spark.ui.enabled", "false").getOrCreate();
+    // A restart partitions its replay differently.
+    int partitions = 2 + ThreadLocalRandom.current().nextInt(3);
     Dataset<Row> events =
         spark
             .readStream()
             .format("kafka")
             .option("kafka.bootstrap.servers", args[0])
-            .option("kafka.isolation.level", "read_committed")
             .option("subscribe", "events")
             .option("startingOffsets", "earliest")
             .load()
             .selectExpr("inline(array(from_json(string(value), 'id int, v string')))")
-            .repartition(3);
-    start(events, args[1], "once", Guarantee.EXACTLY_ONCE);
-    start(events, args[2], "plain", Guarantee.AT_LEAST_ONCE);
+            .repartition(partitions)
+            .selectExpr("*", "rand() noise");
+    Map<String, String> once = new HashMap<>(Map.of("url", args[1], "guarantee", "exactly-once"));
+    if (args.length > 3) {
+      once.putAll(Map.of("spread-by", args[3], "numPartitions", String.valueOf(partitions)));
+    }
+    start(events, "once", once);
+    start(events, "plain", Map.of("url", args[2]));
     spark.streams().awaitAnyTermination();
   }
 
-  private static void start(Dataset<Row> events, String url, String table, Guarantee guarantee)
+  private static void start(Dataset<Row> events, String table, Map<String, String> options)
       throws TimeoutException {
-    Sink<Fields> sink =
-        Sink.of(
-            table,
-            Jdbc.into(url, table)
-                .writeTimeout(Duration.ofSeconds(3))
-                .connectTimeout(Duration.ofSeconds(3))
-                .build(),
-            SinkSettings.builder().guarantee(guarantee).maxBackoff(Duration.ofSeconds(1)).build());
     events
         .writeStream()
-        .option("checkpointLocation", "checkpoint-" + table)
+        .format("sinkpool")
+        .options(options)
+        .options(
+            Map.of(
+                "table",
+                table,
+                "write-timeout",
+                "3s",
+                "connect-timeout",
+                "3s",
+                "retry.max-backoff",
+                "1s",
+                "checkpointLocation",
+                "checkpoint-" + table))
         .trigger(Trigger.ProcessingTime(300))
-        .foreachBatch(Sinks.batches(sink))
         .start();
   }
 }

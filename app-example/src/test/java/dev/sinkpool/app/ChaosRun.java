@@ -76,8 +76,6 @@ final class ChaosRun implements AutoCloseable {
     this.random = new Random(seed);
     this.once = new FaultProxy(port);
     this.plain = new FaultProxy(port);
-    database.execute("create table once (id int, v text)", "create table plain (id int, v text)");
-    database.execute("create index of_once on once (id)", "create index of_plain on plain (id)");
   }
 
   /** Injects the faults in a seeded order, each while records are on their way. */
@@ -87,6 +85,9 @@ final class ChaosRun implements AutoCloseable {
         .forEach((fault, count) -> faults.addAll(Collections.nCopies(count * rounds, fault)));
     Collections.shuffle(faults, random);
     restartDriver();
+    send();
+    awaitDelivery("the first records");
+    database.execute("create index of_once on once (id)", "create index of_plain on plain (id)");
     for (Fault fault : faults) {
       await().atMost(Duration.ofMinutes(2)).until(() -> driver().executors().size() == 2);
       send();

@@ -166,6 +166,6 @@ public final class Fields implements Serializable {
   /** The fields as a JSON object. Bytes are in Base64, and values that JSON lacks are strings. */
   @Override
   public String toString() {
-    return JsonText.of(this);
+    return JsonText.shown(this);
   }
 }

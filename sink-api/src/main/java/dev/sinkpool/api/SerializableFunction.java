@@ -11,4 +11,11 @@ import java.util.function.Function;
  * @param <B> the result
  */
 @FunctionalInterface
-public interface SerializableFunction<A, B> extends Function<A, B>, Serializable {}
+public interface SerializableFunction<A, B> extends Function<A, B>, Serializable {
+  /**
+   * Declared again, since Scala makes a serializable lambda only of an interface with a method of
+   * its own.
+   */
+  @Override
+  B apply(A argument);
+}

@@ -6,7 +6,9 @@ import dev.sinkpool.api.SerializableFunction;
 import dev.sinkpool.api.support.JsonText;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.api.support.Text;
+import dev.sinkpool.api.support.Values;
 import java.util.List;
+import org.apache.hadoop.hbase.client.Delete;
 import org.apache.hadoop.hbase.client.Mutation;
 import org.apache.hadoop.hbase.client.Put;
 
@@ -22,14 +24,17 @@ record FieldPuts<T>(SerializableFunction<T, Fields> toFields, String rowKey, Str
   public Mutation apply(T record) {
     Fields fields = toFields.apply(record);
     int keyAt = positionOfKey(fields.names());
-    Object key = keyAt < 0 ? null : fields.get(keyAt);
+    Object key = keyAt < 0 ? null : Values.plain(fields.get(keyAt));
     if (key == null || key.equals("")) {
       throw new BadRecordException("it has no value for the row key " + rowKey);
+    }
+    if (fields.isDeletion()) {
+      return new Delete(bytesOf(key));
     }
     Put put = new Put(bytesOf(key));
     byte[] familyName = Text.utf8(family);
     for (int i = 0; i < fields.names().size(); i++) {
-      Object value = fields.get(i);
+      Object value = Values.plain(fields.get(i));
       if (i != keyAt && value != null) {
         put.addColumn(familyName, Text.utf8(fields.names().get(i)), bytesOf(value));
       }
@@ -57,6 +62,8 @@ record FieldPuts<T>(SerializableFunction<T, Fields> toFields, String rowKey, Str
     return Text.utf8(
         value instanceof String text
             ? text
-            : JsonText.isStructure(value) ? JsonText.of(value) : Text.plain(value));
+            : JsonText.isStructure(value) || !Values.hasText(value)
+                ? JsonText.of(value)
+                : Text.plain(value));
   }
 }

@@ -10,25 +10,29 @@ import dev.sinkpool.api.Secret;
 import dev.sinkpool.api.SerializableFunction;
 import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.api.support.Require;
+import dev.sinkpool.jdbc.internal.Creation;
 import dev.sinkpool.jdbc.internal.Destination;
 import dev.sinkpool.jdbc.internal.Destination.IntoTable;
 import dev.sinkpool.jdbc.internal.Destination.OwnStatement;
 import dev.sinkpool.jdbc.internal.JdbcFactory;
 import dev.sinkpool.jdbc.internal.Server;
+import dev.sinkpool.jdbc.internal.mapping.ColumnRule;
 import dev.sinkpool.jdbc.internal.mapping.Conversions;
 import dev.sinkpool.jdbc.internal.mapping.DeleteMarker;
-import dev.sinkpool.jdbc.internal.mapping.FieldBinder;
+import dev.sinkpool.jdbc.internal.mapping.EpochUnit;
 import dev.sinkpool.jdbc.internal.mapping.Mode;
 import dev.sinkpool.jdbc.internal.mapping.RecordFields;
 import dev.sinkpool.jdbc.internal.mapping.Rules;
 import dev.sinkpool.jdbc.internal.table.TableName;
-import java.time.DateTimeException;
+import java.math.RoundingMode;
 import java.time.Duration;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,14 +49,17 @@ import org.jspecify.annotations.Nullable;
 public final class Jdbc {
   private Jdbc() {}
 
-  /** Writes Java records to an existing table, given as {@code name} or {@code schema.name}. */
-  public static <R extends Record> Builder<R> into(String url, String table, Class<R> type) {
+  /**
+   * Writes Java records, Scala's case classes or beans to a table, given as {@code name} or {@code
+   * schema.name}.
+   */
+  public static <R> Builder<R> into(String url, String table, Class<R> type) {
     return new Builder<R>().url(url).into(table, new RecordFields<>(type));
   }
 
   /** Writes named fields, such as the rows of a Dataset. */
   public static Builder<Fields> into(String url, String table) {
-    return into(url, table, (Fields fields) -> fields);
+    return into(url, table, Destination.AsTheyAre.FIELDS);
   }
 
   /** Writes anything that can be turned into named fields. */
@@ -63,10 +70,7 @@ public final class Jdbc {
 
   /** Runs your own statement for each record, in batches. */
   public static <T> Builder<T> statement(String url, String sql, Binder<T> binder) {
-    Builder<T> builder = new Builder<T>().url(url);
-    builder.statement =
-        new OwnStatement<>(Require.notBlank("sql", sql), requireNonNull(binder, "binder"));
-    return builder;
+    return new Builder<T>().url(url).statement(sql, binder);
   }
 
   /** Takes no records: its leases unwrap to a {@code java.sql.Connection}, for look-ups. */
@@ -81,29 +85,12 @@ public final class Jdbc {
 
   /** Reads the keys of docs/jdbc.md, and refuses any other. */
   public static Builder<Fields> from(Config config) {
-    return ConfigBlock.read(config, block -> from(block, (Fields fields) -> fields));
+    return ConfigBlock.read(config, block -> from(block, Destination.AsTheyAre.FIELDS));
   }
 
   /** Reads the same keys from a block that also holds others. */
   public static <T> Builder<T> from(ConfigBlock block, SerializableFunction<T, Fields> toFields) {
-    Builder<T> builder = new Builder<T>().read(block);
-    block.require("url").text("url", builder::url);
-    if (builder.mode == Mode.STATEMENT) {
-      block
-          .require("parameters")
-          .texts(
-              "parameters",
-              names ->
-                  builder.statement =
-                      new OwnStatement<>(block.text("sql"), new FieldBinder<>(toFields, names)));
-    } else {
-      block.require("table").text("table", table -> builder.into(table, toFields));
-    }
-    if (builder.mode == Mode.UPSERT_IF_NEWER) {
-      block.require("version");
-    }
-    var unused = block.checked(builder::build);
-    return builder;
+    return JdbcKeys.read(block, new Builder<>(), toFields);
   }
 
   /**
@@ -132,8 +119,16 @@ public final class Jdbc {
     private boolean parseJsonStrings;
     private boolean bulk;
 
+    private RoundingMode rounding = RoundingMode.UNNECESSARY;
+    private EpochUnit epochUnit = EpochUnit.AUTO;
+    private UnknownFields unknownFields = UnknownFields.WARN;
+    private final Map<String, ColumnRule> columns = new TreeMap<>();
+    private Creation creation = new Creation(false, Map.of(), "");
+    private @Nullable String driverClass;
+    private int isolation;
+
     private Builder() {
-      read(ConfigBlock.defaults(Jdbc.class, "jdbc"));
+      JdbcKeys.readOptional(ConfigBlock.defaults(Jdbc.class, "jdbc"), this);
     }
 
     public Builder<T> user(String user) {
@@ -159,6 +154,15 @@ public final class Jdbc {
     /** Inserts or updates; the last record wins. With no columns, the key is the primary key. */
     public Builder<T> upsertOn(String... keyColumns) {
       return keyed(Mode.UPSERT, keyColumns);
+    }
+
+    /**
+     * Adds the record's numbers to the row of its key, or inserts it; its other fields replace the
+     * row's. Unless the sink is exactly-once, a retry can add them twice. With no columns, the key
+     * is the primary key.
+     */
+    public Builder<T> incrementOn(String... keyColumns) {
+      return keyed(Mode.INCREMENT, keyColumns);
     }
 
     /** Deletes the row of each record's key. With no columns, the key is the primary key. */
@@ -192,6 +196,55 @@ public final class Jdbc {
     public Builder<T> ignoring(String... fields) {
       ignored = List.of(fields);
       return this;
+    }
+
+    /**
+     * Whether a missing table is created, from the schema of a Dataset or of the records' class.
+     * The key becomes its primary key.
+     */
+    public Builder<T> createTable(boolean value) {
+      creation = new Creation(value, creation.columnTypes(), creation.options());
+      return this;
+    }
+
+    public Builder<T> unknownFields(UnknownFields value) {
+      unknownFields = requireNonNull(value, "unknownFields");
+      return this;
+    }
+
+    /**
+     * How a number with more decimal places than its column is rounded. With {@code UNNECESSARY} it
+     * is a bad record.
+     */
+    public Builder<T> rounding(RoundingMode value) {
+      rounding = requireNonNull(value, "rounding");
+      return this;
+    }
+
+    /** What a number counts, since 1970, where a time is wanted. */
+    public Builder<T> epochUnit(TimeUnit value) {
+      return epochUnit(EpochUnit.of(value));
+    }
+
+    /** The same for one column. */
+    public Builder<T> columnEpochUnit(String column, TimeUnit value) {
+      return column(column, rule -> rule.withEpochUnit(EpochUnit.of(value)));
+    }
+
+    /**
+     * Takes a column's value from a field of another name, or from a path such as {@code
+     * http.status}.
+     */
+    public Builder<T> columnFrom(String column, String path) {
+      return column(column, rule -> rule.withFrom(path));
+    }
+
+    /**
+     * Reads a column's times by a pattern of {@link java.time.format.DateTimeFormatter}, such as
+     * {@code dd.MM.yyyy}.
+     */
+    public Builder<T> columnPattern(String column, String pattern) {
+      return column(column, rule -> rule.withPattern(pattern));
     }
 
     /** With false, plain prepared batches are used even where there is a faster path. */
@@ -238,7 +291,14 @@ public final class Jdbc {
     /** An immutable factory. It opens nothing. */
     public LedgerConnectionFactory<T> build() {
       Server server =
-          new Server(url, new TreeMap<>(properties), dialect, connectTimeout, writeTimeout);
+          new Server(
+              url,
+              new TreeMap<>(properties),
+              dialect,
+              connectTimeout,
+              writeTimeout,
+              driverClass,
+              isolation);
       return new JdbcFactory<>(server, destination(), ledgerSchema);
     }
 
@@ -260,7 +320,7 @@ public final class Jdbc {
         return statement;
       }
       Require.that(
-          key.isEmpty() || mode != Mode.INSERT || deleteMarker != null,
+          key.isEmpty() || mode != Mode.INSERT || deleteMarker != null || creation.isOn(),
           "key",
           key,
           "an insert uses no key; is the mode missing?");
@@ -271,17 +331,30 @@ public final class Jdbc {
           "in mode delete every record is a deletion; use upsert to mix the two");
       Rules rules =
           new Rules(
-              mode, key, version, deleteMarker, ignored, new Conversions(zone, parseJsonStrings));
-      return new IntoTable<>(requireNonNull(table), requireNonNull(toFields), rules, bulk);
+              mode,
+              key,
+              version,
+              deleteMarker,
+              ignored,
+              unknownFields,
+              new TreeMap<>(columns),
+              new Conversions(zone, parseJsonStrings, rounding, epochUnit));
+      return new IntoTable<>(
+          requireNonNull(table),
+          requireNonNull(toFields),
+          rules,
+          bulk,
+          creation,
+          toFields instanceof RecordFields<?> records ? records.schema() : null);
     }
 
-    private Builder<T> keyed(Mode keyedMode, String... columns) {
+    Builder<T> keyed(Mode keyedMode, String... columns) {
       mode = keyedMode;
       key = List.of(columns);
       return this;
     }
 
-    private Builder<T> url(String value) {
+    Builder<T> url(String value) {
       Require.that(
           value.matches("(?s)jdbc:\\w+:.*"),
           "url",
@@ -291,40 +364,35 @@ public final class Jdbc {
       return this;
     }
 
-    private Builder<T> into(String name, SerializableFunction<T, Fields> function) {
+    Builder<T> into(String name, SerializableFunction<T, Fields> function) {
       table = TableName.parse(name);
       toFields = requireNonNull(function, "toFields");
       return this;
     }
 
-    private Builder<T> read(ConfigBlock block) {
-      block.text("user", this::user);
-      block.secret("password", this::password);
-      block.properties("properties", this::property);
-      block.choice("mode", Mode.class, value -> mode = value);
-      block.texts("key", value -> key = List.copyOf(value));
-      block.text("version", this::ifNewer);
-      if (block.has("delete-when")) {
-        ConfigBlock marker = block.block("delete-when");
-        deleteWhen(marker.text("field"));
-        marker.text("equals", value -> deleteWhen(marker.text("field"), value));
-      }
-      block.texts("ignore-fields", value -> ignored = List.copyOf(value));
-      block.flag("bulk", this::bulk);
-      block.flag("parse-json-strings", this::parseJsonStrings);
-      block.text(
-          "time-zone",
-          id -> {
-            try {
-              timeZone(ZoneId.of(id).normalized());
-            } catch (DateTimeException e) {
-              throw block.invalid("time-zone", "it must be a zone such as UTC or Europe/Paris");
-            }
-          });
-      block.text("ledger-schema", this::ledgerSchema);
-      block.duration("connect-timeout", this::connectTimeout);
-      block.duration("write-timeout", this::writeTimeout);
+    Builder<T> statement(String sql, Binder<T> binder) {
+      statement =
+          new OwnStatement<>(Require.notBlank("sql", sql), requireNonNull(binder, "binder"));
       return this;
+    }
+
+    Builder<T> epochUnit(EpochUnit value) {
+      epochUnit = value;
+      return this;
+    }
+
+    Builder<T> column(String name, UnaryOperator<ColumnRule> change) {
+      columns.put(
+          Require.notBlank("column", name),
+          change.apply(columns.getOrDefault(name, ColumnRule.NONE)));
+      return this;
+    }
+
+    /** What only Spark's own options can set. */
+    void asInSpark(SparkOptions options) {
+      creation = new Creation(creation.isOn(), options.columnTypes(), options.tableOptions());
+      driverClass = options.driver();
+      isolation = options.isolation();
     }
   }
 }

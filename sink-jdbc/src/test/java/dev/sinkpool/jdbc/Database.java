@@ -1,5 +1,7 @@
 package dev.sinkpool.jdbc;
 
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Pools;
@@ -23,7 +25,11 @@ record Database(Family family, String url, int port, Optional<Dialect> dialect)
   enum Family {
     POSTGRES("text", "bytea", "timestamptz", "timestamp", "real"),
     MYSQL("longtext", "longblob", "timestamp(6) null", "datetime(6)", "float"),
-    H2("varchar", "varbinary", "timestamp with time zone", "timestamp", "real");
+    H2("varchar", "varbinary", "timestamp with time zone", "timestamp", "real"),
+    SQLITE("text", "blob", "timestamp with time zone", "timestamp", "real"),
+    DUCKDB("varchar", "blob", "timestamptz", "timestamp", "real"),
+    DERBY("varchar(999)", "varchar(999) for bit data", "timestamp", "timestamp", "real"),
+    HSQLDB("longvarchar", "longvarbinary", "timestamp with time zone", "timestamp", "real");
 
     private final List<String> types;
 
@@ -37,7 +43,9 @@ record Database(Family family, String url, int port, Optional<Dialect> dialect)
       for (int i = 0; i < names.size(); i++) {
         translated = translated.replace("$" + names.get(i), types.get(i));
       }
-      return translated;
+      return this == DERBY
+          ? translated.replace("time(6)", "time").replace("numeric(38,", "numeric(31,")
+          : translated;
     }
   }
 
@@ -45,9 +53,18 @@ record Database(Family family, String url, int port, Optional<Dialect> dialect)
     this(family, url, port, Optional.empty());
   }
 
+  boolean is(Family... families) {
+    return List.of(families).contains(family);
+  }
+
+  /** A name that no table has. */
+  String newName() {
+    return "t" + TABLES.incrementAndGet();
+  }
+
   /** A new table with these columns. */
   String table(String columns) {
-    String name = "t" + TABLES.incrementAndGet();
+    String name = newName();
     execute(family.translate("create table " + name + " (" + columns + ")"));
     return name;
   }
@@ -69,6 +86,7 @@ record Database(Family family, String url, int port, Optional<Dialect> dialect)
   }
 
   Database behind(FaultProxy proxy) {
+    assumeTrue(port > 0, "an embedded database has no link to break");
     String remote = url.replace("h2:mem", "h2:tcp://127.0.0.1:" + port + "/mem");
     return new Database(
         family, remote.replace(":" + port + "/", ":" + proxy.port() + "/"), proxy.port(), dialect);

@@ -12,7 +12,8 @@ import java.util.Optional;
 import org.junit.jupiter.api.Nested;
 
 /** The whole suite. A database inherits it, and supplies only itself. */
-abstract class DatabaseSuite implements ValueCases, ModeCases, OperationCases, FidelityCases {
+abstract class DatabaseSuite
+    implements ValueCases, ModeCases, OperationCases, FidelityCases, MappingCases, SchemaCases {
   @Nested
   class Contract extends TransportContract<Fields> {
     @Override
@@ -23,7 +24,7 @@ abstract class DatabaseSuite implements ValueCases, ModeCases, OperationCases, F
         @Override
         public ConnectionFactory<Fields> factory() {
           var builder =
-              db().behind(proxy)
+              (db().port() > 0 ? db().behind(proxy) : db())
                   .into(table)
                   .connectTimeout(Duration.ofSeconds(3))
                   .writeTimeout(Duration.ofSeconds(2));
@@ -46,7 +47,7 @@ abstract class DatabaseSuite implements ValueCases, ModeCases, OperationCases, F
 
         @Override
         public boolean isTransactional() {
-          return true;
+          return !db().is(Database.Family.DUCKDB);
         }
 
         @Override
@@ -55,14 +56,19 @@ abstract class DatabaseSuite implements ValueCases, ModeCases, OperationCases, F
         }
 
         @Override
+        public void close() throws IOException {
+          proxy.close();
+        }
+
+        @Override
         public Optional<FaultProxy> proxy() {
-          return Optional.of(proxy);
+          return Optional.of(proxy).filter(unused -> db().port() > 0);
         }
 
         /** H2 refuses a property that it does not know. */
         @Override
         public Optional<String> secret() {
-          return db().family() == Database.Family.H2
+          return !db().is(Database.Family.POSTGRES, Database.Family.MYSQL)
               ? Optional.empty()
               : Optional.of("s3cret-word");
         }

@@ -10,10 +10,13 @@ import dev.sinkpool.api.config.InvalidSettingException;
 import dev.sinkpool.jdbc.internal.Destination;
 import dev.sinkpool.jdbc.internal.JdbcFactory;
 import dev.sinkpool.jdbc.internal.mapping.Conversions;
+import dev.sinkpool.jdbc.internal.mapping.EpochUnit;
 import dev.sinkpool.jdbc.internal.mapping.Mode;
 import dev.sinkpool.jdbc.internal.mapping.Rules;
+import java.math.RoundingMode;
 import java.time.ZoneOffset;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -37,14 +40,16 @@ class JdbcSettingsTest {
                 null,
                 null,
                 List.of(),
-                new Conversions(ZoneOffset.UTC, true)));
+                UnknownFields.WARN,
+                Map.of(),
+                new Conversions(ZoneOffset.UTC, true, RoundingMode.UNNECESSARY, EpochUnit.AUTO)));
   }
 
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',
       value = {
-        "mode = merge | it must be one of delete, insert,",
+        "mode = merge | it must be one of delete, increment, insert,",
         "key = [id] | an insert uses no key",
         "mode = upsert-if-newer | version is missing",
         "version = n | only an upsert compares versions",

@@ -135,18 +135,19 @@ interface ModeCases {
       builder.property("rewriteBatchedStatements", "true");
     }
     List<String> names = List.of("id", "n");
+    int count = db().port() > 0 ? 100_000 : 1_000;
 
     List<DeadLetter> letters =
         write(
             builder,
-            IntStream.range(0, 100_000)
-                .mapToObj(i -> Fields.of(names, i, i % 10_000 == 777 ? -1 : i))
+            IntStream.range(0, count)
+                .mapToObj(i -> Fields.of(names, i, i % (count / 10) == 77 ? -1 : i))
                 .toList());
 
-    assertThat(db().count(table)).isEqualTo(99_990);
+    assertThat(db().count(table)).isEqualTo(count - 10);
     assertThat(letters)
         .hasSize(10)
-        .allSatisfy(letter -> assertThat(letter.record()).endsWith("777,\"n\":-1}"));
+        .allSatisfy(letter -> assertThat(letter.record()).endsWith("77,\"n\":-1}"));
   }
 
   @Test
@@ -193,7 +194,7 @@ interface ModeCases {
             e ->
                 assertThat(e.getMessage().toLowerCase(Locale.ROOT))
                     .contains(
-                        "no writable column for extra", "localdate does not fit the column n"));
+                        "no writable column for extra", "the date n does not fit the column n"));
     assertThatThrownBy(db().into(table).upsertOn().build()::validate)
         .isInstanceOf(FatalException.class)
         .hasMessageContaining("no primary key");

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.TransientException;
@@ -203,7 +204,9 @@ interface OperationCases {
   @Test
   @Timeout(60)
   default void aStatementThatOutlastsTheTimeoutIsCancelledOnTheServer() throws SQLException {
-    assumeFalse(db().family() == Database.Family.H2, "H2 ends a wait for a lock by itself");
+    assumeTrue(
+        db().is(Database.Family.POSTGRES, Database.Family.MYSQL),
+        "only a server goes on waiting by itself");
     String table = db().table("id int primary key, v int");
     db().execute("insert into " + table + " values (1, 0)");
     String waiting =

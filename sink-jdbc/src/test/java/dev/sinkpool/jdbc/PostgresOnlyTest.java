@@ -13,6 +13,7 @@ import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Lease;
 import dev.sinkpool.pool.Pools;
 import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.internal.PooledSink;
 import dev.sinkpool.servers.PostgresServer;
 import java.math.BigDecimal;
 import java.sql.Connection;
@@ -181,7 +182,7 @@ class PostgresOnlyTest {
     assertThatThrownBy(
             Jdbc.into(db.url(), db.table("id int, needed int not null"), Partial.class).build()
                 ::validate)
-        .hasMessageEndingWith("no component for the column needed");
+        .hasMessageEndingWith("no field for the column needed");
   }
 
   @Test
@@ -234,6 +235,56 @@ class PostgresOnlyTest {
       writing.get();
 
       assertThat(own.rows("select * from t")).containsExactly("1");
+    }
+  }
+
+  @Test
+  void scalasValuesAreStoredAsWhatTheyHold() {
+    String table =
+        db.table(
+            "some_text text, no_text text, list jsonb, map jsonb, pair jsonb, amount numeric, numbers int[]");
+    var list = scala.collection.JavaConverters.asScalaBuffer(List.of("a", "b")).toList();
+
+    write(
+        db.into(table),
+        List.of(
+            fields(
+                "some_text,no_text,list,map,pair,amount,numbers",
+                scala.Option.apply("ada"),
+                scala.Option.empty(),
+                list,
+                new scala.collection.immutable.Map.Map1<>("k", scala.Option.apply(1)),
+                new scala.Tuple2<>(1, "x"),
+                scala.math.BigDecimal.exact("1.10"),
+                scala.collection.JavaConverters.asScalaBuffer(
+                    List.of(scala.Option.apply(1), scala.Option.empty())))));
+
+    assertThat(db.rows("table " + table))
+        .containsExactly(
+            "ada|null|[\"a\", \"b\"]|{\"k\": 1}|{\"_1\": 1, \"_2\": \"x\"}|1.10|{1,NULL}");
+  }
+
+  @Test
+  void anObjectWithoutATextOfItsOwnIsNeverStoredAsItsAddress() {
+    String table = db.table("t text, j jsonb");
+
+    assertThat(
+            write(
+                db.into(table),
+                List.of(
+                    fields("t", new Object()),
+                    fields("j", new Object()),
+                    fields("j", List.of(new Object())))))
+        .hasSize(3);
+  }
+
+  @Test
+  void anOverwriteDoesNotCascadeIntoAnotherTable() {
+    String table = db.table("id int primary key");
+    db.table("id int references " + table + " on delete cascade");
+
+    try (var lease = PooledSink.of(Sink.of("overwrite", db.into(table).build())).lease("", null)) {
+      assertThatThrownBy(lease::clearTable).hasMessageContaining("would delete or change rows of");
     }
   }
 }

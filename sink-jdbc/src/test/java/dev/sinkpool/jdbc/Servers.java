@@ -1,6 +1,9 @@
 package dev.sinkpool.jdbc;
 
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
 import dev.sinkpool.servers.MariaDbServer;
+import dev.sinkpool.servers.MySqlServer;
 import dev.sinkpool.servers.PostgresServer;
 import dev.sinkpool.servers.SqlServer;
 import java.io.IOException;
@@ -15,6 +18,7 @@ final class Servers {
   private static PostgresServer postgres;
   private static MariaDbServer mariaDb;
   private static Server h2;
+  private static MySqlServer mySql;
 
   private Servers() {}
 
@@ -31,6 +35,15 @@ final class Servers {
         mariaDb.url().replace("jdbc:mariadb", "jdbc:" + scheme)
             + (scheme.equals("mysql") ? "&sslMode=DISABLED" : ""),
         mariaDb.port());
+  }
+
+  /** The scheme picks the driver here too. */
+  static synchronized Database mySql(String scheme) {
+    assumeTrue(
+        MySqlServer.isAvailable(), "MySQL needs -Pservers, Linux on x86-64, libaio and libnuma");
+    mySql = mySql != null ? mySql : untilExit(MySqlServer::new);
+    return new Database(
+        Database.Family.MYSQL, mySql.url().replace("jdbc:mysql", "jdbc:" + scheme), mySql.port());
   }
 
   static synchronized Database h2(Optional<Dialect> dialect) {

@@ -68,7 +68,7 @@ interface ValueCases {
 
   @OnBothPaths
   default void rejectsWhatDoesNotFitAndNamesTheColumn(boolean bulk) {
-    String tiny = db().family() == Database.Family.POSTGRES ? "smallint" : "tinyint";
+    String tiny = db().is(Database.Family.POSTGRES, Database.Family.DERBY) ? "smallint" : "tinyint";
     String table =
         db().table(
                 "id int, code varchar(3), tiny "
@@ -82,7 +82,7 @@ interface ValueCases {
     switch (db().family()) {
       case POSTGRES -> bad.put(fields("code", "a\0b"), "code");
       case MYSQL -> bad.put(fields("ratio", Double.NaN), "ratio");
-      case H2 -> {}
+      default -> {}
     }
     List<Fields> records = new ArrayList<>(bad.keySet());
     records.add(1, fields("id,code", 7, "漢é3"));
@@ -227,6 +227,7 @@ interface ValueCases {
         case POSTGRES -> target.property("options", "-c TimeZone=Asia/Kolkata");
         case MYSQL -> target.property("sessionVariables", "time_zone='+05:30'");
         case H2 -> target.property("TIME ZONE", "+05:30");
+        default -> {}
       }
       // New York skipped this local hour.
       assertThat(
@@ -285,6 +286,8 @@ interface ValueCases {
                 case POSTGRES -> "raw";
                 case MYSQL -> "hex(raw)";
                 case H2 -> "rawtohex(raw)";
+                case SQLITE, DUCKDB -> "hex(raw)";
+                default -> "raw";
               }
               + ", on_day, wall from ";
       assertThat(db().select(query + bulk + " order by id"))

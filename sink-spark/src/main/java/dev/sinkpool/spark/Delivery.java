@@ -96,17 +96,17 @@ public final class Delivery<T> implements Serializable {
    * Writes at least once. An exactly-once sink is refused, since these records have no identity.
    */
   public Totals write(JavaRDD<? extends T> records) {
-    return write(records, false);
+    requireAtLeastOnce();
+    sink.prepare(null);
+    return run(records, PartitionWriter.atLeastOnce(sink), false);
   }
 
-  /** The second argument tells of randomness that Spark does not mark; see {@link Lineage}. */
-  Totals write(JavaRDD<? extends T> records, boolean isRandom) {
+  void requireAtLeastOnce() {
     if (sink.isExactlyOnce()) {
       throw new FatalException(
           sink
               + " is exactly-once, but these records have no identity; use Delivery.writeBatch or writeSpans");
     }
-    return run(records, PartitionWriter.atLeastOnce(sink), isRandom);
   }
 
   /**
@@ -120,6 +120,7 @@ public final class Delivery<T> implements Serializable {
     if (!sink.isExactlyOnce()) {
       return write(records);
     }
+    sink.prepare(null);
     return run(records, PartitionWriter.wholeBatch(sink, stream, batchId), false);
   }
 
@@ -152,6 +153,7 @@ public final class Delivery<T> implements Serializable {
           spans.size() + " spans were given for " + elements.getNumPartitions() + " partitions");
     }
 
+    sink.prepare(null);
     return run(elements, PartitionWriter.spans(sink, spans, position, toRecord, toEvidence), false);
   }
 
@@ -182,6 +184,7 @@ public final class Delivery<T> implements Serializable {
     return sink;
   }
 
+  /** The last argument tells of randomness that Spark does not mark; see {@link Lineage}. */
   <E> Totals run(JavaRDD<? extends E> elements, PartitionWriter<E, T> writer, boolean isRandom) {
     try {
 

@@ -82,8 +82,8 @@ final class Lineage {
 
   private void findShuffles(RDD<?> rdd, Set<Integer> seen) {
     if (seen.add(rdd.id())) {
-      ScalaIterator.<Dependency<?>>of(rdd, "dependencies")
-          .forEachRemaining(
+      ByName.<Dependency<?>>list(rdd, "dependencies")
+          .forEach(
               parent -> {
                 if (parent instanceof ShuffleDependency<?, ?, ?> shuffle) {
                   shuffles.add(shuffle.shuffleId());

@@ -18,9 +18,14 @@ import org.jspecify.annotations.Nullable;
  *
  * @param spans one for each partition; none if the records have no positions
  * @param unit what a span stands for
+ * @param replaces whether the one partition first removes the table's rows
  */
-record PartitionWriter<E, T>(PooledSink<T> sink, List<Span> spans, Unit unit, Sender<E, T> sender)
+record PartitionWriter<E, T>(
+    PooledSink<T> sink, List<Span> spans, Unit unit, Sender<E, T> sender, boolean replaces)
     implements Serializable {
+  private PartitionWriter(PooledSink<T> sink, List<Span> spans, Unit unit, Sender<E, T> sender) {
+    this(sink, spans, unit, sender, false);
+  }
 
   /** The shard of batches that are written in one piece. Part of the ledger's stored format. */
   static final String WHOLE_BATCHES = "batches";
@@ -83,6 +88,10 @@ record PartitionWriter<E, T>(PooledSink<T> sink, List<Span> spans, Unit unit, Se
         });
   }
 
+  PartitionWriter<E, T> replacing() {
+    return new PartitionWriter<>(sink, spans, unit, sender, true);
+  }
+
   boolean isWholeBatch() {
     return unit == Unit.WHOLE_BATCH;
   }
@@ -92,10 +101,13 @@ record PartitionWriter<E, T>(PooledSink<T> sink, List<Span> spans, Unit unit, Se
     // A span without records is committed all the same, or the ledger would fill with gaps.
     boolean spanCounts =
         span != null && !isWholeBatch() && sink.isExactlyOnce() && span.until() > span.from();
-    if (!spanCounts && !elements.hasNext()) {
+    if (!spanCounts && !replaces && !elements.hasNext()) {
       return Totals.NONE;
     }
     try (PooledLease<T> lease = sink.lease(originPrefix(partition, span), span)) {
+      if (replaces && !lease.isReplay()) {
+        lease.clearTable();
+      }
       // A replayed batch is still read to its end, since stateful operators commit only there.
       if (unit != Unit.RECORD || !lease.isReplay()) {
         sendAll(elements, lease);

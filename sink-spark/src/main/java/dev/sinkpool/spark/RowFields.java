@@ -1,5 +1,7 @@
 package dev.sinkpool.spark;
 
+import dev.sinkpool.api.FieldSource;
+import dev.sinkpool.api.FieldVisitor;
 import dev.sinkpool.api.Fields;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -17,16 +19,22 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.CatalystTypeConverters;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.catalyst.util.ArrayData;
 import org.apache.spark.sql.catalyst.util.MapData;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.DateType;
+import org.apache.spark.sql.types.DecimalType;
 import org.apache.spark.sql.types.MapType;
 import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.types.TimestampNTZType;
 import org.apache.spark.sql.types.TimestampType;
+import org.apache.spark.unsafe.Platform;
+import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 import scala.Function1;
 
@@ -53,7 +61,8 @@ final class RowFields {
 
                 @Override
                 public Fields next() {
-                  return struct.fields(partition.next());
+                  return Fields.viewOf(
+                      new View(struct, partition.next().copy())); // Spark reuses the row.
                 }
               };
             });
@@ -68,23 +77,98 @@ final class RowFields {
     }
   }
 
+  /** The types that a {@link FieldVisitor} takes without an object. */
+  private enum Form {
+    LONG,
+    INT,
+    DOUBLE,
+    DECIMAL,
+    TEXT,
+    INSTANT,
+    OBJECT
+  }
+
   private static final class Struct {
     final List<String> names;
     final Getter[] getters;
+    final Form[] forms;
+    final int[] scales;
 
-    Struct(StructType type) {
-      names = List.of(type.fieldNames());
-      getters =
-          Stream.of(type.fields()).map(field -> getter(field.dataType())).toArray(Getter[]::new);
+    Struct(StructType struct) {
+      List<DataType> types = Stream.of(struct.fields()).map(StructField::dataType).toList();
+      names = List.of(struct.fieldNames());
+      getters = types.stream().map(RowFields::getter).toArray(Getter[]::new);
+      forms = types.stream().map(RowFields::form).toArray(Form[]::new);
+      scales =
+          types.stream()
+              .mapToInt(type -> type instanceof DecimalType decimal ? decimal.scale() : 0)
+              .toArray();
     }
 
-    Fields fields(InternalRow row) {
+    @Nullable Object[] values(InternalRow row) {
       @Nullable Object[] values = new Object[getters.length];
       for (int i = 0; i < values.length; i++) {
         values[i] = getters[i].nullable(row, i);
       }
-      return Fields.of(names, values);
+      return values;
     }
+  }
+
+  private record View(Struct struct, InternalRow row) implements FieldSource {
+    @Override
+    public List<String> names() {
+      return struct.names;
+    }
+
+    @Override
+    public @Nullable Object[] values() {
+      return struct.values(row);
+    }
+
+    @Override
+    public void read(FieldVisitor visitor) {
+      if (!(row instanceof UnsafeRow packed && packed.getBaseObject() instanceof byte[] bytes)) {
+        Fields.of(names(), values()).read(visitor);
+        return;
+      }
+      Form[] forms = struct.forms;
+      for (int i = 0; i < forms.length; i++) {
+        switch (packed.isNullAt(i) ? Form.OBJECT : forms[i]) {
+          case LONG -> visitor.visitLong(i, packed.getLong(i));
+          case INT -> visitor.visitLong(i, packed.getInt(i));
+          case DOUBLE -> visitor.visitDouble(i, packed.getDouble(i));
+          case DECIMAL -> visitor.visitDecimal(i, packed.getLong(i), struct.scales[i]);
+          case INSTANT -> visitor.visitInstant(i, packed.getLong(i));
+          case TEXT -> {
+            UTF8String text = packed.getUTF8String(i);
+            visitor.visitUtf8(
+                i,
+                bytes,
+                (int) (text.getBaseOffset() - Platform.BYTE_ARRAY_OFFSET),
+                text.numBytes());
+          }
+          case OBJECT -> visitor.visit(i, struct.getters[i].nullable(packed, i));
+        }
+      }
+    }
+  }
+
+  private static Form form(DataType type) {
+    if (type instanceof DecimalType decimal) {
+      return decimal.precision() <= 18 ? Form.DECIMAL : Form.OBJECT;
+    }
+    return Map.of(
+            DataTypes.LongType,
+            Form.LONG,
+            DataTypes.IntegerType,
+            Form.INT,
+            DataTypes.DoubleType,
+            Form.DOUBLE,
+            DataTypes.StringType,
+            Form.TEXT,
+            DataTypes.TimestampType,
+            Form.INSTANT)
+        .getOrDefault(type, Form.OBJECT);
   }
 
   private static Getter getter(DataType type) {
@@ -102,7 +186,8 @@ final class RowFields {
     }
     if (type instanceof StructType structType) {
       Struct struct = new Struct(structType);
-      return (from, i) -> struct.fields(from.getStruct(i, struct.getters.length));
+      return (from, i) ->
+          Fields.of(struct.names, struct.values(from.getStruct(i, struct.getters.length)));
     }
     if (type instanceof ArrayType array) {
       Getter element = getter(array.elementType());

@@ -14,18 +14,6 @@ final class ScalaIterator<E> implements Iterator<E> {
     return new ScalaIterator<>(elements);
   }
 
-  /** The elements of a Seq that a method returns. Its type differs too, so it is called by name. */
-  @SuppressWarnings("unchecked")
-  static <E> Iterator<E> of(Object owner, String method) {
-    try {
-      return asJava(
-          ((scala.collection.Iterable<E>) owner.getClass().getMethod(method).invoke(owner))
-              .iterator());
-    } catch (ReflectiveOperationException e) {
-      throw new LinkageError("this version of Spark has no " + method, e);
-    }
-  }
-
   @Override
   public boolean hasNext() {
     return elements.hasNext();

@@ -4,6 +4,7 @@ import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.pool.Sink;
+import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.VoidFunction;
 import org.apache.spark.api.java.function.VoidFunction2;
@@ -11,6 +12,7 @@ import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.streaming.api.java.JavaDStream;
+import org.apache.spark.streaming.api.java.JavaPairDStream;
 import org.apache.spark.streaming.dstream.DStream;
 import scala.reflect.ClassTag;
 import scala.reflect.ClassTag$;
@@ -47,17 +49,42 @@ public final class Sinks {
 
   /** Writes the rows at least once, as fields named after their columns. */
   public static Totals writeRows(Dataset<Row> rows, Sink<Fields> sink) {
-    return new RowDelivery(Delivery.to(sink), Spread.ONE_WRITER).write(rows);
+    return new RowDelivery(Delivery.to(sink), List.of(), 0).write(rows, null, false);
+  }
+
+  /** The same for a Dataset of beans, case classes or tuples. */
+  public static Totals writeDataset(Dataset<?> records, Sink<Fields> sink) {
+    return writeRows(records.toDF(), sink);
+  }
+
+  /** Adds an output to a stream of pairs, each of which becomes two fields with these names. */
+  public static <K, V> void writePairs(
+      JavaPairDStream<K, V> pairs, String keyName, String valueName, Sink<Fields> sink) {
+    List<String> names = List.of(keyName, valueName);
+    write(pairs.map(pair -> Fields.of(names, pair._1(), pair._2())), sink);
   }
 
   /**
-   * For Structured Streaming's {@code foreachBatch}. An exactly-once sink takes each batch in one
-   * transaction, under the ids of the query and the batch.
+   * For Structured Streaming's {@code foreachBatch}. An exactly-once sink computes each batch on
+   * all cores, and takes it in one transaction, under the ids of the query and the batch.
    *
    * @throws FatalException if the sink can be reached, and could take no record
    */
   public static VoidFunction2<Dataset<Row>, Long> batches(Sink<Fields> sink) {
-    return new RowDelivery(Delivery.to(sink).validated(), Spread.ONE_WRITER)::writeBatchOfQuery;
+    return batches(sink, List.of());
+  }
+
+  /**
+   * The same, with a writer for each core. An exactly-once batch is dealt out by a hash of these
+   * columns, and each share commits by itself.
+   *
+   * @param spreadBy columns whose values are the same when a batch is replayed; for an upsert, its
+   *     key
+   */
+  public static VoidFunction2<Dataset<Row>, Long> batches(
+      Sink<Fields> sink, List<String> spreadBy) {
+    RowDelivery delivery = new RowDelivery(Delivery.to(sink).validated(), List.copyOf(spreadBy), 0);
+    return (rows, batchId) -> delivery.writeBatchOfQuery(rows, batchId, false);
   }
 
   /**

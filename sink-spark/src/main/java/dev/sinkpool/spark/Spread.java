@@ -27,6 +27,15 @@ record Spread(int buckets, List<String> columns) implements Serializable {
   static final Spread ONE_WRITER = new Spread(1, List.of());
 
   /**
+   * Throws unless the rows have these columns, and Spark's plan lets their values be the same on a
+   * replay.
+   */
+  static Spread by(List<String> names, int buckets, Dataset<Row> rows) {
+    return new Spread(
+        buckets, names.stream().map(name -> StableColumns.require(name, rows)).toList());
+  }
+
+  /**
    * Shuffles the rows into one partition for each bucket. The stage before that still runs on all
    * cores.
    */

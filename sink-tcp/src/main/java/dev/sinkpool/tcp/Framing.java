@@ -11,6 +11,9 @@ public interface Framing extends Serializable {
   /** The record, then LF. A record that holds LF or CR is a bad record. */
   Framing NEWLINE = StandardFraming.NEWLINE;
 
+  /** The record, then NUL, as Graylog's GELF has it. A record that holds NUL is a bad record. */
+  Framing NUL = StandardFraming.NUL;
+
   /** The length as four bytes, big-endian, then the record. */
   Framing LENGTH_PREFIXED = StandardFraming.LENGTH_PREFIXED;
 

@@ -21,6 +21,20 @@ enum StandardFraming implements Framing {
     }
   },
 
+  NUL {
+    @Override
+    public void frame(byte[] record, OutputStream out) throws IOException {
+      for (byte b : record) {
+        if (b == 0) {
+          throw new BadRecordException(
+              "it holds a NUL byte, which NUL framing would turn into a second record");
+        }
+      }
+      out.write(record);
+      out.write(0);
+    }
+  },
+
   LENGTH_PREFIXED {
     @Override
     public void frame(byte[] record, OutputStream out) throws IOException {

@@ -140,10 +140,16 @@ public final class Tcp {
       block.choice(
           "framing",
           Map.<String, Runnable>of(
-              "newline", () -> framing(Framing.NEWLINE),
-              "length-prefixed", () -> framing(Framing.LENGTH_PREFIXED),
-              "octet-counted", () -> framing(Framing.OCTET_COUNTED),
-              "relp", this::relp),
+              "newline",
+              () -> framing(Framing.NEWLINE),
+              "length-prefixed",
+              () -> framing(Framing.LENGTH_PREFIXED),
+              "octet-counted",
+              () -> framing(Framing.OCTET_COUNTED),
+              "nul",
+              () -> framing(Framing.NUL),
+              "relp",
+              this::relp),
           Runnable::run);
       block.bytes("max-record-size", this::maxRecordSize);
       block.integer("relp-window", this::relpWindow);

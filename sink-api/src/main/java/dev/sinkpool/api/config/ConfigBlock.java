@@ -31,6 +31,7 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One block of a configuration, read key by key.
@@ -44,11 +45,13 @@ public final class ConfigBlock {
   private Config config;
   private final String prefix;
   private final Path directory;
+  private final @Nullable Options options;
   private final Set<String> known = new TreeSet<>();
   private final Set<String> suggested = new HashSet<>();
   private final Map<String, ConfigBlock> children = new LinkedHashMap<>();
 
-  private ConfigBlock(Config config, String prefix, Path directory) {
+  private ConfigBlock(Config config, String prefix, Path directory, @Nullable Options options) {
+    this.options = options;
     this.config = config;
     this.prefix = prefix;
     this.directory = directory;
@@ -56,7 +59,20 @@ public final class ConfigBlock {
 
   /** A block whose relative paths start at the given directory. */
   public static ConfigBlock of(Config config, Path directory) {
-    return new ConfigBlock(config, "", directory);
+    return new ConfigBlock(config, "", directory, null);
+  }
+
+  /**
+   * A block of dotted names, such as Spark's options. Keys are then in lower case, and commas
+   * separate a list.
+   */
+  public static ConfigBlock ofOptions(Map<String, String> options) {
+    return new ConfigBlock(Options.asConfig(options), "", Path.of(""), Options.of(options));
+  }
+
+  /** Whether this block is from {@link #ofOptions}. */
+  public boolean isOptions() {
+    return options != null;
   }
 
   /** Reads a whole configuration, and refuses any key that the reader did not ask for. */
@@ -80,7 +96,7 @@ public final class ConfigBlock {
               + path
               + "; when jars are merged into one, their reference.conf files must be appended to each other");
     }
-    return new ConfigBlock(reference.getConfig(path), path + ".", Path.of(""));
+    return new ConfigBlock(reference.getConfig(path), path + ".", Path.of(""), null);
   }
 
   /** Whether the key has a value. Asking makes it a known key. */
@@ -122,8 +138,10 @@ public final class ConfigBlock {
                     new InvalidSettingException(
                         prefix
                             + key
-                            + " is missing from the block at "
-                            + Quoting.place(config.origin())));
+                            + " is missing from "
+                            + (options != null
+                                ? "the options"
+                                : "the block at " + Quoting.place(config.origin()))));
       }
     }
     return this;
@@ -148,7 +166,8 @@ public final class ConfigBlock {
                     ? get(key, "a block in { }", config::getConfig)
                     : ConfigFactory.empty(Quoting.place(config.origin())),
                 prefix + ConfigUtil.joinPath(key) + ".",
-                directory));
+                directory,
+                options));
   }
 
   /** A text that must be there. */
@@ -171,7 +190,10 @@ public final class ConfigBlock {
         "a list of texts",
         path ->
             value(key).valueType() == ConfigValueType.STRING
-                ? List.of(config.getString(path))
+                ? List.of(
+                    options == null
+                        ? new String[] {config.getString(path)}
+                        : config.getString(path).strip().split("\\s*,\\s*"))
                 : config.getStringList(path),
         setter);
   }
@@ -181,19 +203,35 @@ public final class ConfigBlock {
     set(
         key,
         "a block of single values",
-        path -> {
-          Config block = config.getConfig(path);
-          Map<String, String> flat = new TreeMap<>();
-          block
-              .entrySet()
-              .forEach(
-                  entry ->
-                      flat.put(
-                          String.join(".", ConfigUtil.splitPath(entry.getKey())),
-                          block.getString(entry.getKey())));
-          return flat;
-        },
+        path -> flattened(config.getConfig(path), prefix + key + "."),
         flat -> flat.forEach(setter));
+  }
+
+  /**
+   * Hands on the keys that nobody has asked for, as {@link #properties} does, so call it last.
+   *
+   * @throws InvalidSettingException if one of them looks like a slip of a known key
+   */
+  public void remainder(BiConsumer<String, String> setter) {
+    for (String key : unknownKeys()) {
+      Optional<String> meant = Spelling.slipOf(key, known);
+      if (meant.isPresent()) {
+        throw unknown(key, meant);
+      }
+      flattened(config.withOnlyPath(ConfigUtil.joinPath(key)), prefix).forEach(setter);
+      suggested.add(key);
+    }
+  }
+
+  private Map<String, String> flattened(Config block, String blockPrefix) {
+    Map<String, String> flat = new TreeMap<>();
+    for (var entry : block.entrySet()) {
+      String name = String.join(".", ConfigUtil.splitPath(entry.getKey()));
+      flat.put(
+          options == null ? name : options.spelt(blockPrefix, name),
+          block.getString(entry.getKey()));
+    }
+    return flat;
   }
 
   public void integer(String key, Consumer<Integer> setter) {
@@ -303,7 +341,7 @@ public final class ConfigBlock {
     try {
       return build.get();
     } catch (InvalidSettingException e) {
-      if (e.requirement() == null) {
+      if (e.requirement() == null || options != null) {
         throw e;
       }
       throw new InvalidSettingException(
@@ -374,7 +412,9 @@ public final class ConfigBlock {
   }
 
   private String locate(String key) {
-    return prefix + key + " (" + Quoting.place(value(key).origin()) + ")";
+    return options != null
+        ? "the option " + options.spelt("", prefix + key)
+        : prefix + key + " (" + Quoting.place(value(key).origin()) + ")";
   }
 
   private String show(String key) {

@@ -4,6 +4,7 @@ import dev.sinkpool.api.support.Text;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.Optional;
+import java.util.regex.Pattern;
 
 /** Finds the key that a misspelt one was meant to be. */
 final class Spelling {
@@ -15,6 +16,21 @@ final class Spelling {
     return candidates.stream()
         .filter(candidate -> isClose(typed, Text.looseName(candidate)))
         .min(Comparator.comparingInt(candidate -> distance(typed, Text.looseName(candidate))));
+  }
+
+  /**
+   * The candidate of which the word is a slip. It is stricter, for where any other word is allowed.
+   */
+  static Optional<String> slipOf(String word, Collection<String> candidates) {
+    String typed = Text.looseName(word);
+    return candidates.stream()
+        .filter(
+            candidate -> {
+              String key = Text.looseName(candidate);
+              return distance(typed, key) <= (key.length() < 8 ? 1 : 2)
+                  || typed.matches(Pattern.quote(key) + "(maxsize|records|bytes)");
+            })
+        .findFirst();
   }
 
   private static boolean isClose(String a, String b) {

@@ -1,9 +1,8 @@
 package dev.sinkpool.api.support;
 
-import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.Fields;
 import java.lang.reflect.Array;
-import java.lang.reflect.RecordComponent;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.Collection;
@@ -15,23 +14,47 @@ import org.jspecify.annotations.Nullable;
 
 /** Writes Java values as JSON, so that the SPI needs no JSON library. */
 public final class JsonText {
+  private static final int DEEPEST = 500;
+
   private final StringBuilder out = new StringBuilder();
 
-  private JsonText() {}
+  private final boolean strict;
+  private int depth;
 
-  /** Fields, maps and records become objects; collections and arrays become arrays. */
+  private JsonText(boolean strict) {
+    this.strict = strict;
+  }
+
+  /**
+   * Fields, maps, records and beans become objects; collections and arrays become arrays; see
+   * {@link Values#plain}.
+   *
+   * @throws BadRecordException if a value has no text of its own, or holds itself
+   */
   public static String of(@Nullable Object value) {
-    JsonText json = new JsonText();
-    json.write(value);
-    return json.out.toString();
+    return new JsonText(true).text(value);
+  }
+
+  /** The same for a message or a dead letter, where a value that has no text shows as its class. */
+  public static String shown(@Nullable Object value) {
+    try {
+      return new JsonText(false).text(value);
+    } catch (BadRecordException endless) {
+      return "a value that holds itself";
+    }
+  }
+
+  private String text(@Nullable Object value) {
+    write(value);
+    return out.toString();
   }
 
   /** Whether the value would be written as an object or an array. */
-  public static boolean isStructure(Object value) {
+  public static boolean isStructure(Object given) {
+    Object value = Values.plain(given);
     return value instanceof Fields
         || value instanceof Map
-        || value instanceof Record
-        || elementsOf(value) != null;
+        || (value != null && elementsOf(value) != null);
   }
 
   /** The elements of a collection, or of an array other than {@code byte[]}; else null. */
@@ -46,6 +69,14 @@ public final class JsonText {
   }
 
   private void write(@Nullable Object value) {
+    if (++depth > DEEPEST) {
+      throw new BadRecordException("a value holds itself, or is nested deeper than " + DEEPEST);
+    }
+    writePlain(Values.plain(value));
+    depth--;
+  }
+
+  private void writePlain(@Nullable Object value) {
     if (value == null || value instanceof Boolean || isFiniteNumber(value)) {
       out.append(value == null ? "null" : Text.plain(value));
     } else if (value instanceof String text) {
@@ -60,13 +91,7 @@ public final class JsonText {
       end('}');
     } else if (value instanceof Map<?, ?> map) {
       out.append('{');
-      map.forEach((key, entry) -> member(String.valueOf(key), entry));
-      end('}');
-    } else if (value instanceof Record) {
-      out.append('{');
-      for (RecordComponent component : value.getClass().getRecordComponents()) {
-        member(component.getName(), read(component, value));
-      }
+      map.forEach((key, entry) -> member(String.valueOf(Values.plain(key)), entry));
       end('}');
     } else {
       arrayOrString(value);
@@ -76,7 +101,13 @@ public final class JsonText {
   private void arrayOrString(Object value) {
     List<?> elements = elementsOf(value);
     if (elements == null) {
-      string(value.toString());
+      if (strict && !Values.hasText(value)) {
+        throw new BadRecordException(
+            "a "
+                + value.getClass().getName()
+                + " has neither properties nor a toString(), so it cannot be written");
+      }
+      string(Values.hasText(value) ? value.toString() : "a " + value.getClass().getName());
       return;
     }
     out.append('[');
@@ -90,16 +121,6 @@ public final class JsonText {
   private static boolean isFiniteNumber(Object value) {
     boolean floating = value instanceof Double || value instanceof Float;
     return value instanceof Number number && (!floating || Double.isFinite(number.doubleValue()));
-  }
-
-  private static @Nullable Object read(RecordComponent component, Object record) {
-    try {
-      var accessor = component.getAccessor();
-      accessor.setAccessible(true);
-      return accessor.invoke(record);
-    } catch (ReflectiveOperationException e) {
-      throw new FatalException("cannot read " + component + ": " + Text.reason(e), e);
-    }
   }
 
   private void member(String name, @Nullable Object value) {

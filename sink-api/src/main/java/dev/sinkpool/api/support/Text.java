@@ -69,7 +69,7 @@ public final class Text {
         value instanceof String text && text.length() > LONGEST_QUOTE
             ? text.substring(0, LONGEST_QUOTE)
             : value;
-    String json = JsonText.of(head);
+    String json = JsonText.shown(head);
     return json.length() > LONGEST_QUOTE ? json.substring(0, LONGEST_QUOTE) + "..." : json;
   }
 

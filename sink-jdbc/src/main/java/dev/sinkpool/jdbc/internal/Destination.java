@@ -1,25 +1,46 @@
 package dev.sinkpool.jdbc.internal;
 
 import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.SerializableFunction;
 import dev.sinkpool.jdbc.Binder;
+import dev.sinkpool.jdbc.UnknownFields;
 import dev.sinkpool.jdbc.internal.mapping.Rules;
 import dev.sinkpool.jdbc.internal.table.TableName;
 import java.io.Serializable;
-import java.sql.SQLException;
+import org.jspecify.annotations.Nullable;
 
-/** Where a sink's records go: a table, or a statement. Plain settings, until {@link #open}. */
+/** Where a sink's records go: a table, or a statement. Plain settings. */
 public sealed interface Destination<T> extends Serializable {
 
-  Output<T> open(Session session) throws SQLException;
+  /**
+   * The mapping of records that are fields already, so that a schema of the records is one of the
+   * fields.
+   */
+  enum AsTheyAre implements SerializableFunction<Fields, Fields> {
+    FIELDS;
 
-  /** A table, with the rules for writing to it. */
-  record IntoTable<T>(
-      TableName table, SerializableFunction<T, Fields> toFields, Rules rules, boolean bulk)
-      implements Destination<T> {
     @Override
-    public Output<T> open(Session session) throws SQLException {
-      return new TableOutput<>(session, this);
+    public Fields apply(Fields fields) {
+      return fields;
+    }
+  }
+
+  /**
+   * A table, with the rules for writing to it.
+   *
+   * @param schema that of every record, if the settings tell
+   */
+  record IntoTable<T>(
+      TableName table,
+      SerializableFunction<T, Fields> toFields,
+      Rules rules,
+      boolean bulk,
+      Creation creation,
+      @Nullable Schema schema)
+      implements Destination<T> {
+    boolean altersTable() {
+      return creation.isOn() || rules.unknownFields() == UnknownFields.ADD_COLUMN;
     }
 
     @Override
@@ -30,10 +51,6 @@ public sealed interface Destination<T> extends Serializable {
 
   /** The user's own SQL. */
   record OwnStatement<T>(String sql, Binder<T> binder) implements Destination<T> {
-    @Override
-    public Output<T> open(Session session) {
-      return new StatementOutput<>(session, this);
-    }
 
     @Override
     public String toString() {

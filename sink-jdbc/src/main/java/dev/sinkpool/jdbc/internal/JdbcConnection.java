@@ -4,17 +4,19 @@ import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
-import dev.sinkpool.api.IsolatingConnection;
 import dev.sinkpool.api.Ledger;
-import dev.sinkpool.api.LedgerConnection;
+import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.jdbc.internal.mapping.Once;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;
+import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Collects records in an {@link Output}, and at each flush writes them through a {@link Sieve}. */
-final class JdbcConnection<T> implements LedgerConnection<T>, IsolatingConnection<T> {
+final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   private final Session session;
   private final Output<T> output;
   private final Transaction transaction;
@@ -23,6 +25,7 @@ final class JdbcConnection<T> implements LedgerConnection<T>, IsolatingConnectio
   private @Nullable JdbcLedger ledger;
   private Sieve.@Nullable Refusal refusal;
   private boolean begun;
+  private Set<Table.Trait> traits = Set.of();
   private boolean canRollBack;
   private boolean broken;
   private boolean closed;
@@ -30,7 +33,7 @@ final class JdbcConnection<T> implements LedgerConnection<T>, IsolatingConnectio
   JdbcConnection(Session session, Output<T> output, @Nullable String ledgerSchema) {
     this.session = session;
     this.output = output;
-    this.transaction = new Transaction(session);
+    this.transaction = new Transaction(session, () -> !traits.contains(Table.Trait.NO_SAVEPOINTS));
     this.sieve = new Sieve(session, transaction, output);
     this.ledgerSchema = ledgerSchema;
   }
@@ -39,9 +42,7 @@ final class JdbcConnection<T> implements LedgerConnection<T>, IsolatingConnectio
   public void send(T record) {
     dropWithdrawn();
     if (!begun) {
-      attempt(() -> session.run(output::begin));
-      canRollBack = canRollBack();
-      begun = true;
+      attempt(this::begin);
     }
     try {
       output.add(record);
@@ -50,6 +51,18 @@ final class JdbcConnection<T> implements LedgerConnection<T>, IsolatingConnectio
       }
     } catch (SQLException e) {
       throw failure(e, true);
+    }
+  }
+
+  private void begin() throws SQLException {
+    session.run(output::begin);
+    transaction.endIfIdle();
+    traits = table().map(Table::traits).orElse(Set.of());
+    canRollBack = !traits.contains(Table.Trait.NO_ROLLBACK);
+    begun = true;
+    if (ledger == null && output.table().isPresent() && output.table().get().increments()) {
+      Once.warn(
+          "mode increment is at least once here, so a retry or a restart can count records twice; guarantee = exactly-once prevents that");
     }
   }
 
@@ -108,7 +121,10 @@ final class JdbcConnection<T> implements LedgerConnection<T>, IsolatingConnectio
     attempt(
         () -> {
           session.run(() -> session.dialect().beforeCommit(session));
-          if (begun && session.dialect().sendsUntypedBytes() && output.isStale()) {
+          if (begun
+              && session.dialect().sendsUntypedBytes()
+              && output.table().isPresent()
+              && output.table().get().isStale()) {
             throw new TransientException("the table was altered during the write");
           }
           transaction.commit();
@@ -128,24 +144,63 @@ final class JdbcConnection<T> implements LedgerConnection<T>, IsolatingConnectio
 
   @Override
   public Ledger ledger() {
-    if (!canRollBack()) {
-      throw new FatalException(
-          "exactly-once needs transactions and savepoints, which this table's engine lacks");
-    }
     if (ledger == null) {
       attempt(
           () ->
               session.run(
-                  () ->
-                      ledger =
-                          new JdbcLedger(
-                              session, output.table(), ledgerSchema, transaction::gainedWork)));
+                  () -> {
+                    requireAtomicity("exactly-once");
+                    ledger =
+                        new JdbcLedger(session, table(), ledgerSchema, transaction::gainedWork);
+                  }));
     }
     return requireNonNull(ledger);
   }
 
-  private boolean canRollBack() {
-    return output.table().filter(table -> table.has(Table.Trait.NO_ROLLBACK)).isEmpty();
+  @Override
+  public Optional<Schema> schema() {
+    try {
+      return output.table().isEmpty() ? Optional.empty() : output.table().get().schema();
+    } catch (SQLException e) {
+      throw failure(e, false);
+    }
+  }
+
+  @Override
+  public void prepare(@Nullable Schema schema) {
+    if (output.table().isPresent()) {
+      attempt(() -> output.table().get().prepare(schema));
+    }
+  }
+
+  @Override
+  public void clear() {
+    attempt(
+        () -> {
+          begin();
+          Table table =
+              table()
+                  .orElseThrow(
+                      () ->
+                          new FatalException(
+                              "with your own statement, there is no table to overwrite"));
+          requireAtomicity("overwriting");
+          new Emptying(session, table).run(this::ledger);
+          transaction.gainedWork();
+        });
+  }
+
+  private void requireAtomicity(String purpose) throws SQLException {
+    if (table()
+        .filter(table -> table.has(Table.Trait.NO_ROLLBACK) || table.has(Table.Trait.NO_SAVEPOINTS))
+        .isPresent()) {
+      throw new FatalException(
+          purpose + " needs transactions and savepoints, which this table's engine lacks");
+    }
+  }
+
+  private Optional<Table> table() throws SQLException {
+    return output.table().isEmpty() ? Optional.empty() : Optional.of(output.table().get().table());
   }
 
   @Override
@@ -153,7 +208,7 @@ final class JdbcConnection<T> implements LedgerConnection<T>, IsolatingConnectio
     transaction.share();
     return type.isInstance(session.jdbc())
         ? type.cast(session.jdbc())
-        : LedgerConnection.super.unwrap(type);
+        : JdbcFactory.Connection.super.unwrap(type);
   }
 
   @Override

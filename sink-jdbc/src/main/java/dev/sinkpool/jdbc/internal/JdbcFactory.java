@@ -1,21 +1,45 @@
 package dev.sinkpool.jdbc.internal;
 
+import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.IsolatingConnection;
 import dev.sinkpool.api.LedgerConnection;
 import dev.sinkpool.api.LedgerConnectionFactory;
+import dev.sinkpool.api.Schema;
+import dev.sinkpool.api.SerializableFunction;
+import dev.sinkpool.api.TableConnection;
+import dev.sinkpool.api.TableConnectionFactory;
+import dev.sinkpool.api.support.Require;
+import dev.sinkpool.api.support.Text;
+import dev.sinkpool.jdbc.UnknownFields;
+import dev.sinkpool.jdbc.internal.mapping.Conversions;
+import dev.sinkpool.jdbc.internal.mapping.EpochUnit;
 import dev.sinkpool.jdbc.internal.mapping.Mode;
+import dev.sinkpool.jdbc.internal.mapping.Rules;
+import dev.sinkpool.jdbc.internal.table.TableName;
+import java.math.RoundingMode;
 import java.sql.SQLException;
+import java.time.ZoneOffset;
+import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The settings of a JDBC sink, as they travel. */
 public record JdbcFactory<T>(
     Server server, Destination<T> destination, @Nullable String ledgerSchema)
-    implements LedgerConnectionFactory<T> {
+    implements LedgerConnectionFactory<T>, TableConnectionFactory<T> {
+
+  /** All that a connection of this transport can do. */
+  public interface Connection<T>
+      extends LedgerConnection<T>, TableConnection<T>, IsolatingConnection<T> {}
 
   @Override
-  public LedgerConnection<T> open() {
+  public Connection<T> open() {
     Session session = server.connect();
     try {
-      Output<T> output = session.call(() -> destination.open(session));
+      Output<T> output =
+          destination instanceof Destination.IntoTable<T> table
+              ? session.call(() -> new TableOutput<>(session, table))
+              : new StatementOutput<>(session, (Destination.OwnStatement<T>) destination);
       session.run(session.jdbc()::rollback);
       return new JdbcConnection<>(session, output, ledgerSchema);
     } catch (SQLException e) {
@@ -27,7 +51,10 @@ public record JdbcFactory<T>(
     }
   }
 
-  /** Opening reads the table, and checks the key and the record class against it. */
+  /**
+   * Opening reads the table, and checks the key and the record class against it, unless it may yet
+   * be altered.
+   */
   @Override
   public void validate() {
     open().close();
@@ -38,6 +65,49 @@ public record JdbcFactory<T>(
     return !(destination instanceof Destination.IntoTable<T> into)
         || into.rules().mode() != Mode.INSERT
         || into.rules().deleteMarker() != null;
+  }
+
+  @Override
+  public boolean wantsPreparing() {
+    return destination instanceof Destination.IntoTable<T> into
+        && (into.altersTable() || into.rules().unknownFields() == UnknownFields.REJECT);
+  }
+
+  @Override
+  public boolean needsSchema() {
+    return destination instanceof Destination.IntoTable<T> into
+        && into.altersTable()
+        && into.schema() == null;
+  }
+
+  @Override
+  public <R> TableConnectionFactory<R> sibling(
+      String table, Schema schema, SerializableFunction<R, Fields> toFields) {
+    Require.that(
+        server.takesTwoWriters(),
+        "table",
+        Text.quote(table),
+        "this database takes one writer at a time, so dead letters must go elsewhere");
+    Rules rules =
+        new Rules(
+            Mode.INSERT,
+            List.of(),
+            null,
+            null,
+            List.of(),
+            UnknownFields.REJECT,
+            Map.of(),
+            new Conversions(ZoneOffset.UTC, false, RoundingMode.UNNECESSARY, EpochUnit.NONE));
+    return new JdbcFactory<>(
+        server,
+        new Destination.IntoTable<>(
+            TableName.parse(table),
+            toFields,
+            rules,
+            true,
+            new Creation(true, Map.of(), ""),
+            schema),
+        null);
   }
 
   @Override

@@ -1,6 +1,5 @@
 package dev.sinkpool.jdbc.internal;
 
-
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Ledger;
 import dev.sinkpool.api.TransientException;
@@ -147,7 +146,12 @@ final class JdbcLedger implements Ledger {
   @Override
   public Optional<String> lock(String scope, String key) {
     onWork.run();
-    return attempt(() -> select(scope, key, " FOR UPDATE"));
+    if (session.dialect().locksBySelect()) {
+      return attempt(() -> select(scope, key, " FOR UPDATE"));
+    }
+    change(
+        "UPDATE " + table + " SET positions = positions" + ROW, scopeId(scope), Text.digest(key));
+    return attempt(() -> select(scope, key, ""));
   }
 
   @Override

@@ -18,6 +18,6 @@ public final class JdbcType implements SinkType {
 
   @Override
   public ConnectionFactory<Fields> create(ConfigBlock settings) {
-    return Jdbc.from(settings, (Fields fields) -> fields).build();
+    return Jdbc.from(settings, Destination.AsTheyAre.FIELDS).build();
   }
 }

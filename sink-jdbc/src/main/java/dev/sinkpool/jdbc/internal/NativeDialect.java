@@ -1,10 +1,11 @@
 package dev.sinkpool.jdbc.internal;
 
-import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.Schema;
 import dev.sinkpool.jdbc.Dialect;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Limits;
+import dev.sinkpool.jdbc.internal.table.StandardTypes;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.TableName;
 import dev.sinkpool.jdbc.internal.table.Write;
@@ -20,14 +21,13 @@ import org.jspecify.annotations.Nullable;
 public interface NativeDialect extends Dialect {
 
   /** The driver properties that it needs. The user's own win. */
-  default Map<String, String> driverProperties(Duration connectTimeout) {
+  default Map<String, String> driverProperties(Duration connectTimeout, Duration writeTimeout) {
     return Map.of();
   }
 
   Limits limits();
 
-  /** Throws {@link FatalException} if there is no such table. */
-  Table describe(Session session, TableName name) throws SQLException;
+  Optional<Table> describe(Session session, TableName name) throws SQLException;
 
   /** A cheap text that changes whenever the table's description does. */
   String version(Session session, Table table) throws SQLException;
@@ -74,6 +74,31 @@ public interface NativeDialect extends Dialect {
 
   /** Throws if COMMIT would not commit. */
   default void beforeCommit(Session session) throws SQLException {}
+
+  /** The type of a new column for a field, whose own type is not {@code OTHER}. */
+  default String typeName(Schema.Field field, boolean isKey) {
+    return StandardTypes.nameOf(field, isKey);
+  }
+
+  /** What follows a new column's type. */
+  default String nullability(String typeName, boolean nullable) {
+    return nullable ? "" : " NOT NULL";
+  }
+
+  /**
+   * A statement that makes other writers of the table wait for this transaction, if there is one.
+   */
+  default Optional<String> lockAgainstWriters(Table table) {
+    return Optional.empty();
+  }
+
+  /**
+   * Whether a row can be locked by SELECT FOR UPDATE. Otherwise an UPDATE that changes nothing does
+   * it.
+   */
+  default boolean locksBySelect() {
+    return true;
+  }
 
   /** The type of the ledger's text columns. */
   default String textType() {

@@ -1,7 +1,6 @@
 package dev.sinkpool.jdbc.internal;
 
 import dev.sinkpool.api.SinkException;
-import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;
 import java.util.Optional;
 
@@ -9,7 +8,7 @@ import java.util.Optional;
  * Keeps a copy of each record of one connection, and turns the copies into statements. Transactions
  * are the connection's job.
  */
-public interface Output<T> {
+interface Output<T> {
   /** Called at the start of each transaction. */
   default void begin() throws SQLException {}
 
@@ -30,7 +29,8 @@ public interface Output<T> {
   }
 
   /** A plainer way to write these copies, if the failure may be the fault of the faster way. */
-  default Optional<Session.Step> plainerWay(int from, int until, SinkException failure) {
+  default Optional<Session.Step> plainerWay(int from, int until, SinkException failure)
+      throws SQLException {
     return Optional.empty();
   }
 
@@ -40,13 +40,8 @@ public interface Output<T> {
   /** Forgets the copies. */
   void clear();
 
-  /** Whether the table has been altered since {@link #begin}. */
-  default boolean isStale() throws SQLException {
-    return false;
-  }
-
   /** The table, if there is just one. */
-  default Optional<Table> table() {
+  default Optional<KnownTable> table() {
     return Optional.empty();
   }
 }

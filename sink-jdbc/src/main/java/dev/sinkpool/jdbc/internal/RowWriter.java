@@ -1,12 +1,10 @@
 package dev.sinkpool.jdbc.internal;
 
+import dev.sinkpool.jdbc.internal.table.Rows;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.sql.SQLException;
-import java.util.ArrayList;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** One way of executing a {@link Write}. It belongs to one connection. */
 public interface RowWriter {
@@ -15,26 +13,11 @@ public interface RowWriter {
   String path();
 
   /** Writes the rows, with the effect of writing them one by one. */
-  void write(List<@Nullable Object[]> rows) throws SQLException;
+  void write(Rows rows) throws SQLException;
 
   /** The row that a failure of {@link #write} names, or -1. */
   default int suspect(SQLException failure) {
     return -1;
-  }
-
-  /** About how many bytes a row takes. */
-  static long sizeOf(@Nullable Object[] row) {
-    long size = 0;
-    for (Object value : row) {
-      if (value instanceof String text) {
-        size += text.length();
-      } else if (value instanceof byte[] bytes) {
-        size += bytes.length;
-      } else {
-        size += value instanceof ArrayList<?> list ? sizeOf(list.toArray()) : 8;
-      }
-    }
-    return size;
   }
 
   /** The value in a form whose {@code equals} agrees with the database. */

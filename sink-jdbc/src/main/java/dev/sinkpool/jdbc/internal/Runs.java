@@ -3,10 +3,11 @@ package dev.sinkpool.jdbc.internal;
 import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.jdbc.internal.table.Column;
+import dev.sinkpool.jdbc.internal.table.RowStore;
+import dev.sinkpool.jdbc.internal.table.Rows;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
@@ -14,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,75 +30,75 @@ final class Runs {
   /** Runs of this many rows are fast enough as they are. */
   private static final int LONG_RUN = 200;
 
-  record Run(Write write, List<@Nullable Object[]> rows) {}
-
   private Runs() {}
 
-  /** The rows in their order, given the write of each. */
+  /** The rows in their order. */
   @SuppressWarnings("ReferenceEquality") // Mapping makes one object of equal writes.
-  static List<Run> inOrder(List<Write> writes, List<@Nullable Object[]> rows) {
-    List<Run> runs = new ArrayList<>();
-    for (int from = 0, until = 1; from < writes.size(); until++) {
-      if (until == writes.size() || writes.get(until) != writes.get(from)) {
-        runs.add(new Run(writes.get(from), rows.subList(from, until)));
+  static List<Rows> inOrder(Rows rows) {
+    List<Rows> runs = new ArrayList<>();
+    for (int from = 0, until = 1; from < rows.size(); until++) {
+      if (until == rows.size() || rows.write(until) != rows.write(from)) {
+        runs.add(rows.subList(from, until));
         from = until;
       }
     }
     return runs;
   }
 
-  static boolean areShort(List<Run> runs, int rows) {
+  static boolean areShort(List<Rows> runs, int rows) {
     return runs.size() > 2 && rows / runs.size() < LONG_RUN;
   }
 
   /** Fewer runs with the same effect, if nobody could tell. */
-  static Optional<List<Run>> regrouped(List<Run> runs, List<Column> key) {
-    Table table = runs.get(0).write().table();
+  static Optional<List<Rows>> regrouped(Rows rows, List<Column> key) {
+    Table table = rows.write(0).table();
     if (table.showsOrder(key)
         || (table.has(Table.Trait.REFERENCED)
-            && runs.stream().anyMatch(run -> run.write().action() == Write.Action.DELETE))) {
+            && writesOf(rows).stream().anyMatch(write -> write.action() == Write.Action.DELETE))) {
       return Optional.empty();
     }
     boolean exact = table.comparesExactly(key);
-    List<Run> regrouped = new ArrayList<>();
+    List<IntStream.Builder> runs = new ArrayList<>();
     IdentityHashMap<Write, Integer> latestOfWrite = new IdentityHashMap<>();
     IdentityHashMap<Write, int[]> keyPositions = new IdentityHashMap<>();
     Map<Object, Integer> latestOfKey = new HashMap<>();
-    for (Run run : runs) {
-      int[] positions = keyPositions.computeIfAbsent(run.write(), write -> write.positionsOf(key));
-      for (@Nullable Object[] row : run.rows()) {
-        List<Object> rowKey = keyOf(row, positions, exact);
-        if (rowKey == null) {
-          return Optional.empty();
-        }
-        int joined = latestOfWrite.getOrDefault(run.write(), -1);
-        if (joined < latestOfKey.getOrDefault(rowKey, 0)) {
-          joined = regrouped.size();
-          regrouped.add(new Run(run.write(), new ArrayList<>()));
-          latestOfWrite.put(run.write(), joined);
-        }
-        if (!key.isEmpty()) {
-          latestOfKey.put(rowKey, joined);
-        }
-        regrouped.get(joined).rows().add(row);
+    for (int row = 0; row < rows.size(); row++) {
+      Write write = rows.write(row);
+      List<Object> rowKey =
+          keyOf(
+              rows,
+              row,
+              keyPositions.computeIfAbsent(write, same -> write.positionsOf(key)),
+              exact);
+      if (rowKey == null) {
+        return Optional.empty();
       }
+      int joined = latestOfWrite.getOrDefault(write, -1);
+      if (joined < latestOfKey.getOrDefault(rowKey, 0)) {
+        joined = runs.size();
+        runs.add(IntStream.builder());
+        latestOfWrite.put(write, joined);
+      }
+      if (!key.isEmpty()) {
+        latestOfKey.put(rowKey, joined);
+      }
+      runs.get(joined).add(row);
     }
-    return Optional.of(regrouped);
+    return Optional.of(runs.stream().map(run -> rows.select(run.build())).toList());
   }
 
   /** Equal whenever the database might find the keys equal; null if that cannot be told. */
-  private static @Nullable List<Object> keyOf(
-      @Nullable Object[] row, int[] positions, boolean exact) {
+  private static @Nullable List<Object> keyOf(Rows rows, int row, int[] positions, boolean exact) {
     List<Object> parts = new ArrayList<>(positions.length);
     for (int position : positions) {
-      Object value = position < 0 ? null : row[position];
+      Object value = position < 0 ? null : rows.value(row, position);
       if (value != null && (exact || value instanceof Long)) {
         parts.add(RowWriter.comparable(value));
       } else if (value instanceof String text && text.chars().allMatch(c -> c < 128)) {
+        // A collation may ignore case, punctuation and the zeros before a number.
         parts.add(
             text.chars()
-                .filter(Character::isLetterOrDigit)
-                .filter(c -> c != '0')
+                .filter(c -> Character.isLetterOrDigit(c) && c != '0')
                 .map(Character::toLowerCase)
                 .boxed()
                 .toList());
@@ -111,10 +113,9 @@ final class Runs {
    * One run in which {@link Write#DEFAULT} fills the gaps, if all are inserts that differ only in
    * defaults.
    */
-  static Optional<Run> withDefaults(List<Run> runs) {
-    Set<Write> writes = Collections.newSetFromMap(new IdentityHashMap<>());
-    runs.forEach(run -> writes.add(run.write()));
-    Table table = runs.get(0).write().table();
+  static Optional<Rows> withDefaults(Rows rows) {
+    Set<Write> writes = writesOf(rows);
+    Table table = rows.write(0).table();
     List<Column> columns =
         table.columns().stream()
             .filter(column -> writes.stream().anyMatch(write -> write.columns().contains(column)))
@@ -129,17 +130,21 @@ final class Runs {
       }
       positions.put(write, write.positionsOf(columns));
     }
-    List<@Nullable Object[]> rows = new ArrayList<>();
-    for (Run run : runs) {
-      int[] sources = requireNonNull(positions.get(run.write()));
-      for (@Nullable Object[] row : run.rows()) {
-        rows.add(
-            Arrays.stream(sources)
-                .mapToObj(source -> source < 0 ? Write.DEFAULT : row[source])
-                .toArray());
+    Write merged = new Write(table, Write.Action.INSERT, columns, List.of(), null);
+    RowStore store = new RowStore();
+    for (int row = 0; row < rows.size(); row++) {
+      int cell = store.open(columns.size());
+      for (int source : requireNonNull(positions.get(rows.write(row)))) {
+        store.putObject(cell++, source < 0 ? Write.DEFAULT : rows.value(row, source));
       }
+      store.keep(merged, columns.size());
     }
-    return Optional.of(
-        new Run(new Write(table, Write.Action.INSERT, columns, List.of(), null), rows));
+    return Optional.of(store.rows(0, store.size()));
+  }
+
+  private static Set<Write> writesOf(Rows rows) {
+    Set<Write> writes = Collections.newSetFromMap(new IdentityHashMap<>());
+    IntStream.range(0, rows.size()).mapToObj(rows::write).forEach(writes::add);
+    return writes;
   }
 }

@@ -9,49 +9,57 @@ import dev.sinkpool.api.support.Deadline;
 import dev.sinkpool.api.support.Redaction;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.Dialect;
+import dev.sinkpool.jdbc.internal.embedded.DerbyDialect;
+import dev.sinkpool.jdbc.internal.embedded.DuckDbDialect;
+import dev.sinkpool.jdbc.internal.embedded.H2Dialect;
+import dev.sinkpool.jdbc.internal.embedded.HsqlDbDialect;
+import dev.sinkpool.jdbc.internal.embedded.SqliteDialect;
 import dev.sinkpool.jdbc.internal.generic.GenericDialect;
-import dev.sinkpool.jdbc.internal.h2.H2Dialect;
 import dev.sinkpool.jdbc.internal.mysql.MySqlDialect;
 import dev.sinkpool.jdbc.internal.postgres.PostgresDialect;
 import java.io.Serializable;
 import java.sql.Connection;
 import java.sql.Driver;
-import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.HashMap;
-import java.util.Iterator;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Properties;
-import java.util.ServiceConfigurationError;
-import java.util.ServiceLoader;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
-/** How to reach a database. Every driver property is held as a secret, since any may be one. */
+/**
+ * How to reach a database. Every driver property is held as a secret, since any may be one.
+ *
+ * @param driverClass null to find the driver by the URL
+ * @param isolation a level of {@link Connection}, or {@code TRANSACTION_NONE} for the database's
+ *     own
+ */
 public record Server(
     String url,
     Map<String, Secret> properties,
     @Nullable Dialect custom,
     Duration connectTimeout,
-    Duration writeTimeout)
+    Duration writeTimeout,
+    @Nullable String driverClass,
+    int isolation)
     implements Serializable {
 
   Session connect() {
     NativeDialect dialect = dialect();
     Properties given = new Properties();
-    dialect.driverProperties(connectTimeout).forEach(given::setProperty);
+    dialect.driverProperties(connectTimeout, writeTimeout).forEach(given::setProperty);
     given.putAll(H2Dialect.driverProperties(url, writeTimeout));
     Map<String, String> revealed = new HashMap<>();
     properties.forEach((name, value) -> revealed.put(name, value.reveal()));
     given.putAll(revealed);
     Failures failures = new Failures(dialect, Redaction.of(url, revealed));
     try {
-      return new Session(connectInTime(driver(), given), dialect, failures, writeTimeout);
+      return new Session(open(given), dialect, failures, writeTimeout, isolation);
     } catch (SQLException e) {
       throw failures.of("cannot connect to " + this + ": ", e, false);
     }
@@ -65,48 +73,61 @@ public record Server(
       case "postgresql" -> new PostgresDialect();
       case "mysql", "mariadb" -> new MySqlDialect();
       case "h2" -> new GenericDialect(new H2Dialect());
+      case "sqlite" -> new GenericDialect(new SqliteDialect());
+      case "duckdb" -> new GenericDialect(new DuckDbDialect());
+      case "derby" -> new GenericDialect(new DerbyDialect());
+      case "hsqldb" -> new GenericDialect(new HsqlDbDialect());
       default -> new GenericDialect(new GenericDialect.Standard());
     };
   }
 
-  /** DriverManager hides a driver that its caller's class loader cannot see, as with --jars. */
-  private Driver driver() throws SQLException {
-    for (ClassLoader loader :
-        Arrays.asList(
-            Thread.currentThread().getContextClassLoader(), Server.class.getClassLoader())) {
-      Iterator<Driver> drivers = ServiceLoader.load(Driver.class, loader).iterator();
-      for (int broken = 0; broken < 100; ) {
-        try {
-          if (!drivers.hasNext()) {
-            break;
-          }
-          Driver driver = drivers.next();
-          if (driver.acceptsURL(url)) {
-            return driver;
-          }
-        } catch (ServiceConfigurationError someOtherDriver) {
-          broken++;
+  private Connection open(Properties given) throws SQLException {
+    Optional<Driver> driver =
+        driverClass == null ? Drivers.accepting(url) : Optional.of(Drivers.named(driverClass));
+    if (driver.isPresent() && driver.get().acceptsURL(url)) {
+      return connectInTime(driver.get(), url, given);
+    }
+    String asMariaDb = url.replaceFirst("^jdbc:mysql:", "jdbc:mariadb:");
+    Driver standIn =
+        Drivers.accepting(asMariaDb)
+            .filter(found -> !asMariaDb.equals(url))
+            .orElseThrow(
+                () ->
+                    new FatalException(
+                        "no JDBC driver accepts "
+                            + this
+                            + "; check the URL, and that the driver is on the class path or in --jars"));
+    // Connector/J uses TLS where the server has it, and MySQL's default login depends on that.
+    if (!(url + given.keySet()).matches("(?is).*(sslMode|useSSL).*")) {
+      Properties preferred = (Properties) given.clone();
+      preferred.setProperty("sslMode", "trust");
+      try {
+        return connectInTime(standIn, asMariaDb, preferred);
+      } catch (SQLException e) {
+        if (!Text.reason(e).contains("ssl not enabled")) {
+          throw e;
         }
       }
     }
-    try {
-      return DriverManager.getDriver(url);
-    } catch (SQLException e) {
-      throw new FatalException(
-          "no JDBC driver accepts "
-              + this
-              + "; check the URL, and that the driver is on the class path or in --jars");
-    }
+    return connectInTime(
+        standIn, asMariaDb.replaceFirst("(?i)sslMode=PREFERRED", "sslMode=trust"), given);
+  }
+
+  /** Whether a second connection can write while one has a transaction open. */
+  boolean takesTwoWriters() {
+    return !url.startsWith("jdbc:sqlite:");
   }
 
   /** Not every driver has a timeout that covers logging in, so the waiting is done here. */
-  private Connection connectInTime(Driver driver, Properties given) throws SQLException {
+  private Connection connectInTime(Driver driver, String address, Properties given)
+      throws SQLException {
     CompletableFuture<Connection> result = new CompletableFuture<>();
     Deadline.daemon(
             () -> {
               try {
                 Connection connection =
-                    requireNonNull(driver.connect(url, given), "the driver returned no connection");
+                    requireNonNull(
+                        driver.connect(address, given), "the driver returned no connection");
                 if (!result.complete(connection)) {
                   connection.close();
                 }

@@ -51,7 +51,8 @@ public final class Session {
     V read(ResultSet row) throws SQLException;
   }
 
-  Session(Connection jdbc, NativeDialect dialect, Failures failures, Duration timeout)
+  Session(
+      Connection jdbc, NativeDialect dialect, Failures failures, Duration timeout, int isolation)
       throws SQLException {
     this.jdbc = jdbc;
     this.dialect = dialect;
@@ -64,6 +65,9 @@ public final class Session {
           () -> {
             setReadTimeout(timeout.plusSeconds(2)); // The deadline comes first, and cancels.
             dialect.prepare(jdbc);
+            if (isolation != Connection.TRANSACTION_NONE) {
+              jdbc.setTransactionIsolation(isolation);
+            }
             requireIsolation();
             jdbc.setAutoCommit(false);
           });
@@ -133,8 +137,11 @@ public final class Session {
   public void release(Savepoint savepoint) throws SQLException {
     try {
       run(() -> jdbc.releaseSavepoint(savepoint));
-    } catch (SQLFeatureNotSupportedException e) {
-      log.trace("this database frees its savepoints at commit", e);
+    } catch (SQLException e) {
+      // Some databases free it at commit, and some when they roll back to it.
+      if (!(e instanceof SQLFeatureNotSupportedException) && !"3B001".equals(e.getSQLState())) {
+        throw e;
+      }
     }
   }
 

@@ -68,7 +68,7 @@ final class Sieve {
     if (consistent
         || (moreMayFollow
             && !mayWait
-            && output.table().orElseThrow().has(Table.Trait.DEFERRED_SELF_REFERENCE))) {
+            && output.table().orElseThrow().table().has(Table.Trait.DEFERRED_SELF_REFERENCE))) {
       transaction.keep(start);
       bad.forEach(reject);
       return true;
@@ -154,7 +154,9 @@ final class Sieve {
               ? second
               : failure;
     }
-    if (until - from == output.size() && session.call(output::isStale)) {
+    if (until - from == output.size()
+        && output.table().isPresent()
+        && session.call(output.table().get()::isStale)) {
       throw new TransientException("the table was altered during the write");
     }
     if (failure instanceof BadRecordException reason) {
@@ -176,7 +178,7 @@ final class Sieve {
         });
   }
 
-  private String deferredCheck() {
-    return output.table().map(Table::deferredCheck).orElse("");
+  private String deferredCheck() throws SQLException {
+    return output.table().isEmpty() ? "" : output.table().get().table().deferredCheck();
   }
 }

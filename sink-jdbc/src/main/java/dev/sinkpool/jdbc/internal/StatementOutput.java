@@ -2,6 +2,7 @@ package dev.sinkpool.jdbc.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.sinkpool.jdbc.internal.table.RowStore;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -29,7 +30,7 @@ final class StatementOutput<T> implements Output<T> {
     }
     List<Bindings.Call> calls = bindings.of(own.binder(), record);
     records.add(calls);
-    bytes += RowWriter.sizeOf(Bindings.values(calls)) + 64L * calls.size();
+    bytes += RowStore.sizeOf(Bindings.values(calls)) + 64L * calls.size();
   }
 
   @Override

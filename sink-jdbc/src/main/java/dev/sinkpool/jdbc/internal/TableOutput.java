@@ -5,16 +5,14 @@ import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.generic.UpdateOrInsertWriter;
-import dev.sinkpool.jdbc.internal.mapping.Layout;
-import dev.sinkpool.jdbc.internal.mapping.Mapping;
 import dev.sinkpool.jdbc.internal.mapping.Once;
-import dev.sinkpool.jdbc.internal.mapping.RecordFields;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Kind;
+import dev.sinkpool.jdbc.internal.table.RowStore;
+import dev.sinkpool.jdbc.internal.table.Rows;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -29,84 +27,55 @@ final class TableOutput<T> implements Output<T> {
   private final Session session;
   private final Destination.IntoTable<T> settings;
   private final IdentityHashMap<Write, RowWriter> writers = new IdentityHashMap<>();
-  private final List<Write> writes = new ArrayList<>();
-  private final List<@Nullable Object[]> rows = new ArrayList<>();
-  private Known known;
-  private long bytes;
+  private final RowStore store = new RowStore();
+  private final KnownTable known;
   private int suspect = -1;
-
-  /** The table's metadata, kept for as long as its version stays the same. */
-  private record Known(String version, Table table, Mapping mapping) {}
 
   TableOutput(Session session, Destination.IntoTable<T> settings) throws SQLException {
     this.session = session;
     this.settings = settings;
-    this.known = describe(session, settings);
-  }
-
-  private static Known describe(Session session, Destination.IntoTable<?> settings)
-      throws SQLException {
-    NativeDialect dialect = session.dialect();
-    // The version comes before the description that is kept, so a change in between is noticed.
-    String version = dialect.version(session, dialect.describe(session, settings.table()));
-    Table table = dialect.describe(session, settings.table());
-    Mapping mapping = new Mapping(table, settings.rules(), dialect.limits());
-    if (settings.toFields() instanceof RecordFields<?> records) {
-      mapping.check(records.type());
-    }
-    return new Known(version, table, mapping);
+    this.known = new KnownTable(session, settings, store);
   }
 
   @Override
   public void begin() throws SQLException {
-    if (isStale()) {
-      known = describe(session, settings);
-      writers.clear();
-    }
+    known.refresh();
+    known.table();
   }
 
   @Override
-  public boolean isStale() throws SQLException {
-    return !known.version().equals(session.dialect().version(session, known.table()));
-  }
-
-  @Override
-  public void add(T record) {
-    Fields fields = settings.toFields().apply(record);
-    Layout layout = known.mapping().layoutOf(fields);
-    @Nullable Object[] row = layout.rowOf(fields);
-    writes.add(layout.write());
-    rows.add(row);
-    bytes += RowWriter.sizeOf(row);
+  public void add(T record) throws SQLException {
+    known.mapping().add(settings.toFields().apply(record));
   }
 
   @Override
   public int size() {
-    return rows.size();
+    return store.size();
   }
 
   @Override
   public void write(int from, int until) throws SQLException {
     suspect = -1;
-    List<Runs.Run> runs = Runs.inOrder(writes.subList(from, until), rows.subList(from, until));
-    if (isBulk() && Runs.areShort(runs, until - from)) {
-      Optional<List<Runs.Run>> regrouped = Runs.regrouped(runs, known.mapping().key());
-      if (regrouped.isEmpty() && writesWithDefaults(runs)) {
+    Rows rows = store.rows(from, until);
+    List<Rows> runs = Runs.inOrder(rows);
+    if (isBulk() && Runs.areShort(runs, rows.size())) {
+      Optional<List<Rows>> regrouped = Runs.regrouped(rows, known.mapping().key());
+      if (regrouped.isEmpty() && writesWithDefaults(rows)) {
         return;
       }
       runs = regrouped.orElse(runs);
     }
-    for (Runs.Run run : runs) {
-      execute(writer(run.write()), run, runs.size() == 1 ? from : -1);
+    for (Rows run : runs) {
+      execute(writer(run.write(0)), run, runs.size() == 1 ? from : -1);
     }
   }
 
-  private boolean writesWithDefaults(List<Runs.Run> runs) throws SQLException {
-    Runs.Run all = Runs.withDefaults(runs).orElse(null);
+  private boolean writesWithDefaults(Rows rows) throws SQLException {
+    Rows all = Runs.withDefaults(rows).orElse(null);
     RowWriter writer =
         all == null
             ? null
-            : session.dialect().writerWithDefaults(session, all.write()).orElse(null);
+            : session.dialect().writerWithDefaults(session, all.write(0)).orElse(null);
     if (all != null && writer != null) {
       execute(writer, all, -1);
     }
@@ -116,11 +85,11 @@ final class TableOutput<T> implements Output<T> {
   /**
    * The last argument is the index of the run's first row, or -1 if its rows are not in sequence.
    */
-  private void execute(RowWriter writer, Runs.Run run, int first) throws SQLException {
+  private void execute(RowWriter writer, Rows run, int first) throws SQLException {
     try {
-      writer.write(run.rows());
+      writer.write(run);
     } catch (SQLException e) {
-      for (Column column : run.write().omitted()) {
+      for (Column column : run.write(0).omitted()) {
         if (column.isCounted() && session.dialect().blamesCounter(e, known.table(), column)) {
           throw new SQLException(
               "the numbers that "
@@ -144,8 +113,10 @@ final class TableOutput<T> implements Output<T> {
   }
 
   @Override
-  public Optional<Session.Step> plainerWay(int from, int until, SinkException failure) {
-    Write write = writes.get(from);
+  public Optional<Session.Step> plainerWay(int from, int until, SinkException failure)
+      throws SQLException {
+    Rows rows = store.rows(from, until);
+    Write write = rows.write(0);
     // An upsert is checked as a new row first, which a record with only some fields may not pass.
     if (until - from == 1
         && write.merges()
@@ -154,7 +125,7 @@ final class TableOutput<T> implements Output<T> {
       return Optional.of(
           () -> {
             RowWriter updating = new UpdateOrInsertWriter(session, write);
-            execute(updating, new Runs.Run(write, rows.subList(from, until)), from);
+            execute(updating, rows, from);
             writers.put(write, updating);
           });
     }
@@ -166,9 +137,8 @@ final class TableOutput<T> implements Output<T> {
             .anyMatch(column -> column.type().scalar().kind() == Kind.OTHER)) {
       return Optional.of(
           () -> {
-            for (Runs.Run run :
-                Runs.inOrder(writes.subList(from, until), rows.subList(from, until))) {
-              execute(session.dialect().writer(session, run.write(), false), run, -1);
+            for (Rows run : Runs.inOrder(rows)) {
+              execute(session.dialect().writer(session, run.write(0), false), run, -1);
             }
           });
     }
@@ -177,26 +147,26 @@ final class TableOutput<T> implements Output<T> {
 
   @Override
   public Object shown(int index, T record) {
+    Rows sent = store.rows(index, index + 1);
     try {
-      Fields fields = settings.toFields().apply(record);
-      if (Arrays.deepEquals(known.mapping().layoutOf(fields).rowOf(fields), rows.get(index))) {
+      add(record);
+      @Nullable Object[] now = store.rows(store.size() - 1, store.size()).get(0);
+      store.dropLast();
+      if (Arrays.deepEquals(now, sent.get(0))) {
         return record;
       }
-    } catch (RuntimeException changed) {
+    } catch (SQLException | RuntimeException changed) {
       // It made a row when it was sent.
     }
-    return Fields.of(
-        writes.get(index).columns().stream().map(Column::name).toList(), rows.get(index));
+    return Fields.of(sent.write(0).columns().stream().map(Column::name).toList(), sent.get(0));
   }
 
   @Override
   public void clear() {
-    writes.clear();
-    rows.clear();
-    bytes = 0;
+    store.clear();
   }
 
-  private boolean isBulk() {
+  private boolean isBulk() throws SQLException {
     return settings.bulk() && !known.table().has(Table.Trait.NO_ROLLBACK);
   }
 
@@ -217,7 +187,7 @@ final class TableOutput<T> implements Output<T> {
   }
 
   private void announce(Write write, RowWriter writer) {
-    String table = "table " + known.table().name() + ": ";
+    String table = "table " + write.table().name() + ": ";
     Once.info(
         table
             + write.action().name().toLowerCase(Locale.ROOT).replace('_', '-')
@@ -238,11 +208,11 @@ final class TableOutput<T> implements Output<T> {
 
   @Override
   public long unflushedBytes() {
-    return bytes;
+    return store.bytes();
   }
 
   @Override
-  public Optional<Table> table() {
-    return Optional.of(known.table());
+  public Optional<KnownTable> table() {
+    return Optional.of(known);
   }
 }

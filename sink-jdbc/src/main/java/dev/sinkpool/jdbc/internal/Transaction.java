@@ -4,6 +4,7 @@ import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
 import java.sql.SQLException;
 import java.sql.Savepoint;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,10 +13,12 @@ import org.jspecify.annotations.Nullable;
  */
 final class Transaction {
   private final Session session;
+  private final BooleanSupplier hasSavepoints;
   private boolean holdsWork;
   private boolean shared;
 
-  Transaction(Session session) {
+  Transaction(Session session, BooleanSupplier hasSavepoints) {
+    this.hasSavepoints = hasSavepoints;
     this.session = session;
   }
 
@@ -48,8 +51,15 @@ final class Transaction {
     }
   }
 
-  /** The point to return to; null for the start of the transaction. */
+  /**
+   * The point to return to; null for the start of the transaction. Without savepoints, it takes a
+   * commit to get one.
+   */
   @Nullable Savepoint mark() throws SQLException {
+    if ((holdsWork || shared) && !hasSavepoints.getAsBoolean()) {
+      commit();
+      return null;
+    }
     return holdsWork || shared ? session.call(session.jdbc()::setSavepoint) : null;
   }
 
@@ -67,6 +77,16 @@ final class Transaction {
     } else {
       session.run(() -> session.jdbc().rollback(mark));
       session.release(mark);
+    }
+  }
+
+  /**
+   * Ends a transaction that has only read, so that it holds no lock or snapshot while records are
+   * computed.
+   */
+  void endIfIdle() throws SQLException {
+    if (!holdsWork && !shared) {
+      undo(null);
     }
   }
 

@@ -3,6 +3,7 @@ package dev.sinkpool.pool.internal;
 import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.Ledger;
 import dev.sinkpool.api.LedgerConnection;
+import dev.sinkpool.api.TableConnection;
 import dev.sinkpool.api.support.Text;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -35,6 +36,10 @@ final class Loan<T> implements AutoCloseable {
 
   Ledger ledger() {
     return ((LedgerConnection<T>) connection).ledger();
+  }
+
+  TableConnection<T> table() {
+    return (TableConnection<T>) connection;
   }
 
   int flushRecords() {

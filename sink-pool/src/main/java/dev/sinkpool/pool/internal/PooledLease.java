@@ -156,6 +156,17 @@ public final class PooledLease<T> implements Lease<T> {
     return !closed && connection.isAlive();
   }
 
+  /** Removes the table's rows, in this lease's transaction. */
+  public void clearTable() {
+    requireUsable();
+    uncommitted = true;
+    try {
+      loan.table().clear();
+    } catch (RuntimeException e) {
+      throw fail(e);
+    }
+  }
+
   /** The records committed through this lease. */
   public long written() {
     return written;

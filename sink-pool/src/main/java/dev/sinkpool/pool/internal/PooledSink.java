@@ -5,7 +5,9 @@ import static java.util.Objects.requireNonNull;
 import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.LedgerConnectionFactory;
+import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.SinkException;
+import dev.sinkpool.api.TableConnectionFactory;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.api.support.Text;
@@ -18,6 +20,7 @@ import dev.sinkpool.pool.Span;
 import java.util.Collection;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -119,6 +122,7 @@ public final class PooledSink<T> implements Sink<T> {
 
   @Override
   public void write(Iterable<? extends T> records) {
+    prepare(null);
     Backoff.retry(
         this,
         () -> {
@@ -180,13 +184,47 @@ public final class PooledSink<T> implements Sink<T> {
    * failure.
    */
   public <V> V withLedger(Function<SinkLedger, V> work) {
+    return withLoan(
+        loan -> {
+          SinkLedger ledger = new SinkLedger(loan.ledger(), name);
+          V result = work.apply(ledger);
+          ledger.apply();
+          return result;
+        });
+  }
+
+  /**
+   * Has a table created, widened or checked, if its settings ask for that; and so the table of dead
+   * letters.
+   */
+  public void prepare(@Nullable Schema schema) {
+    if (factory instanceof TableConnectionFactory<T> table && table.wantsPreparing()) {
+      withLoan(
+          loan -> {
+            loan.table().prepare(schema);
+            return true;
+          });
+    }
+    if (deadLetters != null) {
+      of(deadLetters).prepare(null);
+    }
+  }
+
+  public boolean isTable() {
+    return factory instanceof TableConnectionFactory;
+  }
+
+  /** The columns of the target; nothing if it is no table, or not there yet. */
+  public Optional<Schema> schema() {
+    return isTable() ? withLoan(loan -> loan.table().schema()) : Optional.empty();
+  }
+
+  private <V> V withLoan(Function<Loan<T>, V> work) {
     return Backoff.retry(
         this,
         () -> {
           try (Loan<T> loan = PoolRegistry.borrow(this)) {
-            SinkLedger ledger = new SinkLedger(loan.ledger(), name);
-            V result = work.apply(ledger);
-            ledger.apply();
+            V result = work.apply(loan);
             loan.connection().commit();
             loan.markClean();
             return result;

@@ -115,7 +115,7 @@ public final class Rejects<T> {
       return Base64.getEncoder().encodeToString(bytes);
     }
     return record != null && JsonText.isStructure(record)
-        ? JsonText.of(record)
+        ? JsonText.shown(record)
         : String.valueOf(record);
   }
 

@@ -22,6 +22,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.DoubleSupplier;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -66,7 +67,10 @@ public final class SinkMeters {
           "fatal");
   private final Map<Class<?>, LongAdder> failures = new HashMap<>();
   private final Tags tags;
+  private final Map<String, Reading> readings = new ConcurrentHashMap<>();
   private volatile long lastSuccessMillis;
+
+  private record Reading(String description, DoubleSupplier value) {}
 
   private SinkMeters(String sink) {
     this.tags = Tags.of("sink", sink);
@@ -82,6 +86,15 @@ public final class SinkMeters {
   /** Makes a sink's meters appear, at zero, so that its first increase can be seen. */
   public static void announce(Sink<?> sink) {
     var unused = of(sink.name());
+  }
+
+  /** Adds a gauge that only some sinks have, or points it at a new value. */
+  public static synchronized void show(
+      Sink<?> sink, String name, String description, DoubleSupplier value) {
+    SinkMeters meters = of(sink.name());
+    if (meters.readings.put(name, new Reading(description, value)) == null) {
+      REGISTRIES.forEach(registry -> meters.tryBinding(() -> meters.bindReading(registry, name)));
+    }
   }
 
   private static synchronized SinkMeters create(String sink) {
@@ -136,8 +149,12 @@ public final class SinkMeters {
   }
 
   private void tryBindTo(MeterRegistry registry) {
+    tryBinding(() -> bindTo(registry));
+  }
+
+  private void tryBinding(Runnable binding) {
     try {
-      bindTo(registry);
+      binding.run();
     } catch (RuntimeException e) {
       log.warn("a meter registry refused the meters for {}: {}", tags, Text.reason(e));
     }
@@ -187,7 +204,16 @@ public final class SinkMeters {
                 kind));
     counter(to, "dead.letters", "Bad records committed as dead letters", deadLetters);
     counter(to, "replays.skipped", "Partitions or batches found in the ledger", replaysSkipped);
+    readings.keySet().forEach(name -> bindReading(to, name));
     latencies().forEach(latency -> latency.bindTo(to, tags));
+  }
+
+  private void bindReading(MeterRegistry to, String name) {
+    gauge(
+        to,
+        name,
+        requireNonNull(readings.get(name)).description(),
+        () -> requireNonNull(readings.get(name)).value().getAsDouble());
   }
 
   private void gauge(

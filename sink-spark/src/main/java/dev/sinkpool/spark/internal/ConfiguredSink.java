@@ -1,5 +1,6 @@
 package dev.sinkpool.spark.internal;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.sinkpool.api.ConnectionFactory;
@@ -10,6 +11,7 @@ import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkSettings;
+import dev.sinkpool.spark.DeadLetters;
 import dev.sinkpool.spark.Delivery;
 import java.util.List;
 import java.util.Map;
@@ -26,7 +28,10 @@ public record ConfiguredSink(Sink<Fields> sink, Delivery<Fields> delivery) {
     DRIVER
   }
 
-  /** Reads the keys of every sink, and then those of its type. */
+  /**
+   * Reads the keys of every sink, and then those of its type. A {@code dead-letter-table} wins over
+   * the dead letters that are given.
+   */
   public static ConfiguredSink read(
       String name,
       ConfigBlock block,
@@ -35,9 +40,15 @@ public record ConfiguredSink(Sink<Fields> sink, Delivery<Fields> delivery) {
     SinkSettings settings = SinkSettings.from(block);
     var from = new AtomicReference<>(WriteFrom.EXECUTORS);
     block.choice("write-from", WriteFrom.class, from::set);
+    boolean hasTable = block.has("dead-letter-table");
     ConnectionFactory<Fields> factory = type(block, types).create(block);
     Sink<Fields> bare = block.checked(() -> Sink.of(name, factory, settings));
-    Sink<Fields> sink = deadLetters.map(bare::withDeadLetters).orElse(bare);
+    var letters = new AtomicReference<>(deadLetters);
+    if (hasTable) {
+      block.text(
+          "dead-letter-table", table -> letters.set(Optional.of(DeadLetters.inTable(table, bare))));
+    }
+    Sink<Fields> sink = requireNonNull(letters.get()).map(bare::withDeadLetters).orElse(bare);
     return new ConfiguredSink(
         sink, from.get() == WriteFrom.DRIVER ? Delivery.to(sink).fromDriver() : Delivery.to(sink));
   }

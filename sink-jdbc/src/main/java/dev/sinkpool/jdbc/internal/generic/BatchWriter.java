@@ -3,11 +3,12 @@ package dev.sinkpool.jdbc.internal.generic;
 import dev.sinkpool.jdbc.internal.RowWriter;
 import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
+import dev.sinkpool.jdbc.internal.table.RowStore;
+import dev.sinkpool.jdbc.internal.table.Rows;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** One statement, executed for each row, in JDBC batches. */
@@ -59,25 +60,27 @@ public final class BatchWriter implements RowWriter {
   }
 
   @Override
-  public void write(List<@Nullable Object[]> rows) throws SQLException {
+  public void write(Rows rows) throws SQLException {
     try (PreparedStatement statement = session.jdbc().prepareStatement(sql)) {
-      long mostBytes =
-          write.table().has(Table.Trait.TRIGGERS) ? BYTES_PER_TRIGGERING_BATCH : Long.MAX_VALUE;
+
       long bytes = 0;
-      for (int done = 0; done < rows.size(); ) {
-        @Nullable Object[] row = rows.get(done++);
-        bytes += RowWriter.sizeOf(row);
+      int batched = 0;
+      for (@Nullable Object[] row : rows) {
+        long size = write.table().has(Table.Trait.TRIGGERS) ? RowStore.sizeOf(row) : 0;
+        if (batched == ROWS_PER_BATCH
+            || (batched > 0 && bytes + size > BYTES_PER_TRIGGERING_BATCH)) {
+          session.await(statement, statement::executeBatch);
+          batched = 0;
+          bytes = 0;
+        }
         for (int i = 0; i < row.length; i++) {
           session.dialect().set(statement, i + 1, row[i], write.columns().get(i).type());
         }
         statement.addBatch();
-        if (done % ROWS_PER_BATCH == 0
-            || done == rows.size()
-            || bytes + RowWriter.sizeOf(rows.get(done)) > mostBytes) {
-          session.await(statement, statement::executeBatch);
-          bytes = 0;
-        }
+        batched++;
+        bytes += size;
       }
+      session.await(statement, statement::executeBatch);
     }
   }
 }

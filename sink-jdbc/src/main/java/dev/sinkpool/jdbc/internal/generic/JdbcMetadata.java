@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 
 /** Describes a table through {@link DatabaseMetaData}. */
@@ -41,14 +42,16 @@ final class JdbcMetadata {
   private final Connection connection;
   private final DatabaseMetaData metadata;
   private final String quote;
+  private final KnownDialect dialect;
 
-  JdbcMetadata(Connection connection) throws SQLException {
+  JdbcMetadata(Connection connection, KnownDialect dialect) throws SQLException {
+    this.dialect = dialect;
     this.connection = connection;
     this.metadata = connection.getMetaData();
     this.quote = metadata.getIdentifierQuoteString().strip();
   }
 
-  Table describe(TableName given) throws SQLException {
+  Optional<Table> describe(TableName given) throws SQLException {
     for (TableName spelling : given.spellings()) {
       TableName name =
           new TableName(
@@ -57,10 +60,10 @@ final class JdbcMetadata {
               true);
       List<Column> columns = columns(name);
       if (!columns.isEmpty()) {
-        return table(name, columns);
+        return Optional.of(table(name, columns));
       }
     }
-    throw given.notFound();
+    return Optional.empty();
   }
 
   private Table table(TableName name, List<Column> columns) throws SQLException {
@@ -72,12 +75,15 @@ final class JdbcMetadata {
     try (ResultSet row =
         metadata.getIndexInfo(connection.getCatalog(), name.schema(), name.name(), true, true)) {
       while (row.next()) {
-        indexes
-            .computeIfAbsent(row.getString("INDEX_NAME"), index -> new HashSet<>())
-            .add(row.getString("COLUMN_NAME"));
+        if (row.getString("INDEX_NAME") != null && !row.getBoolean("NON_UNIQUE")) {
+          indexes
+              .computeIfAbsent(row.getString("INDEX_NAME"), index -> new HashSet<>())
+              .add(row.getString("COLUMN_NAME"));
+        }
       }
     }
     List<Set<String>> uniqueKeys = new ArrayList<>(indexes.values());
+    uniqueKeys.addAll(dialect.unlistedKeys(connection, name));
     if (!primaryKey.isEmpty() && !uniqueKeys.contains(Set.copyOf(primaryKey))) {
       uniqueKeys.add(Set.copyOf(primaryKey));
     }
@@ -85,7 +91,9 @@ final class JdbcMetadata {
     Set<Trait> traits =
         metadata.supportsSavepoints()
             ? EnumSet.of(Trait.TRIGGERS)
-            : EnumSet.of(Trait.TRIGGERS, Trait.NO_ROLLBACK);
+            : EnumSet.of(
+                Trait.TRIGGERS,
+                metadata.supportsTransactions() ? Trait.NO_SAVEPOINTS : Trait.NO_ROLLBACK);
     return new Table(name, name.sql(quote), columns, primaryKey, uniqueKeys, traits, "");
   }
 
@@ -102,12 +110,7 @@ final class JdbcMetadata {
         // Patterns may ignore case, where names do not.
         if (name.name().equals(row.getString("TABLE_NAME"))) {
           String column = row.getString("COLUMN_NAME");
-          ColumnType type =
-              type(
-                  row.getInt("DATA_TYPE"),
-                  row.getString("TYPE_NAME"),
-                  row.getInt("COLUMN_SIZE"),
-                  row.getInt("DECIMAL_DIGITS"));
+          ColumnType type = dialect.refine(typeOf(row));
           columns.add(
               new Column(
                   column,
@@ -118,6 +121,29 @@ final class JdbcMetadata {
       }
     }
     return columns;
+  }
+
+  /** Where a time's digits of a second are not given, they follow from the width of its text. */
+  private static ColumnType typeOf(ResultSet row) throws SQLException {
+    int code = row.getInt("DATA_TYPE");
+    String name = Objects.requireNonNullElse(row.getString("TYPE_NAME"), "");
+    int size = row.getInt("COLUMN_SIZE");
+    int scale = row.getInt("DECIMAL_DIGITS");
+    int widthWithoutFraction =
+        Map.of(
+                Types.TIME,
+                8,
+                Types.TIME_WITH_TIMEZONE,
+                14,
+                Types.TIMESTAMP,
+                19,
+                Types.TIMESTAMP_WITH_TIMEZONE,
+                25)
+            .getOrDefault(code, 0);
+    if (row.wasNull() && widthWithoutFraction > 0) {
+      scale = size == 0 ? 6 : Math.max(0, size - widthWithoutFraction - 1);
+    }
+    return type(code, name, size, scale);
   }
 
   private static boolean isComputed(ResultSet row) throws SQLException {
@@ -151,6 +177,7 @@ final class JdbcMetadata {
           case INTEGER -> code == Types.BIGINT ? 64 : code == Types.INTEGER ? 32 : 16;
           case DECIMAL -> name.equals("DECFLOAT") || scale < 0 ? 0 : size;
           case TEXT, BYTES -> size;
+          case DOUBLE -> size; // SQLite calls a decimal that.
           default -> 0;
         };
     return new ColumnType(kind, name, code, limit, kind == Kind.OTHER ? 0 : scale);

@@ -3,11 +3,14 @@ package dev.sinkpool.jdbc.internal.generic;
 import dev.sinkpool.jdbc.internal.RowWriter;
 import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
+import dev.sinkpool.jdbc.internal.table.Rows;
+import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Savepoint;
 import java.util.Arrays;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -24,6 +27,7 @@ public final class UpdateOrInsertWriter implements RowWriter {
   private final Sql update;
   private final Sql exists;
   private final Sql insert;
+  private final IdentityHashMap<Sql, int[]> positions = new IdentityHashMap<>();
 
   /** A statement, and the columns whose values are its parameters. */
   private record Sql(String text, List<Column> parameters) {}
@@ -40,7 +44,12 @@ public final class UpdateOrInsertWriter implements RowWriter {
             "UPDATE "
                 + table
                 + " SET "
-                + Write.list(write.updated(), column -> column.sql() + " = ?")
+                + Write.list(
+                    write.updated(),
+                    column ->
+                        column.sql()
+                            + " = "
+                            + (write.adds(column) ? "COALESCE(" + column.sql() + ", 0) + ?" : "?"))
                 + " WHERE "
                 + write.keyMatches()
                 + older,
@@ -57,10 +66,11 @@ public final class UpdateOrInsertWriter implements RowWriter {
   }
 
   @Override
-  public void write(List<@Nullable Object[]> rows) throws SQLException {
+  public void write(Rows rows) throws SQLException {
     if (rows.size() >= FEWEST_BATCHED
         && write.isUpdate()
         && write.version() == null
+        && !write.table().has(Table.Trait.NO_SAVEPOINTS)
         && updatesAll(rows)) {
       return;
     }
@@ -91,7 +101,7 @@ public final class UpdateOrInsertWriter implements RowWriter {
   }
 
   /** Bets that every key is known, in which case the updates can go as a batch. */
-  private boolean updatesAll(List<@Nullable Object[]> rows) throws SQLException {
+  private boolean updatesAll(Rows rows) throws SQLException {
     Savepoint start = session.jdbc().setSavepoint();
     boolean won = true;
     try (PreparedStatement updating = session.jdbc().prepareStatement(update.text())) {
@@ -119,9 +129,14 @@ public final class UpdateOrInsertWriter implements RowWriter {
 
   private PreparedStatement bind(PreparedStatement statement, Sql sql, @Nullable Object[] row)
       throws SQLException {
-    int[] positions = write.positionsOf(sql.parameters());
+    int[] positions =
+        this.positions.computeIfAbsent(sql, same -> write.positionsOf(sql.parameters()));
     for (int i = 0; i < positions.length; i++) {
-      session.dialect().set(statement, i + 1, row[positions[i]], sql.parameters().get(i).type());
+      Column column = sql.parameters().get(i);
+      boolean addsNothing = row[positions[i]] == null && sql.equals(update) && write.adds(column);
+      session
+          .dialect()
+          .set(statement, i + 1, addsNothing ? (Object) 0L : row[positions[i]], column.type());
     }
     return statement;
   }

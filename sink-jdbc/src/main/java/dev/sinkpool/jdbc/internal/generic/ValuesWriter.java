@@ -2,9 +2,11 @@ package dev.sinkpool.jdbc.internal.generic;
 
 import dev.sinkpool.jdbc.internal.RowWriter;
 import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.table.Rows;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.StringJoiner;
 import java.util.function.UnaryOperator;
@@ -32,14 +34,15 @@ public final class ValuesWriter implements RowWriter {
   }
 
   @Override
-  public void write(List<@Nullable Object[]> rows) throws SQLException {
+  public void write(Rows rows) throws SQLException {
     int most = Math.min(MOST_ROWS, MOST_PARAMETERS / Math.max(1, write.columns().size()));
     for (int from = 0; from < rows.size(); from += most) {
       execute(rows.subList(from, Math.min(rows.size(), from + most)));
     }
   }
 
-  private void execute(List<@Nullable Object[]> rows) throws SQLException {
+  private void execute(Rows stored) throws SQLException {
+    List<@Nullable Object[]> rows = new ArrayList<>(stored);
     StringJoiner values = new StringJoiner(", ", "VALUES ", "");
     for (@Nullable Object[] row : rows) {
       StringJoiner tuple = new StringJoiner(",", "(", ")");

@@ -6,13 +6,16 @@ import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.support.JsonText;
 import dev.sinkpool.api.support.Text;
+import dev.sinkpool.api.support.Values;
 import dev.sinkpool.jdbc.internal.table.ArrayShape;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.Limits;
 import dev.sinkpool.jdbc.internal.table.Table;
+import java.math.RoundingMode;
 import java.nio.ByteBuffer;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
@@ -31,24 +34,32 @@ final class Converter {
   private final Limits limits;
   private final boolean parseJsonStrings;
   private final Times times;
+  private final RoundingMode rounding;
   private final @Nullable Converter element;
 
   Converter(
       Table table,
       Column column,
       ColumnType type,
+      ColumnRule rule,
       Conversions conversions,
       Limits limits,
       boolean isVersion) {
+    this.rounding = conversions.rounding();
     this.column = column;
     this.type = type;
     this.limits = limits;
     this.parseJsonStrings = conversions.parseJsonStrings();
-    this.times = new Times(conversions.zone(), type.scale(), () -> onCut(table, isVersion));
+    this.times =
+        new Times(
+            new TimeSpellings(column, rule, conversions.epochUnit()),
+            conversions.zone(),
+            type.scale(),
+            () -> onCut(table, isVersion));
     this.element =
         type.element() == null
             ? null
-            : new Converter(table, column, type.scalar(), conversions, limits, false);
+            : new Converter(table, column, type.scalar(), rule, conversions, limits, false);
   }
 
   private void onCut(Table table, boolean isVersion) {
@@ -85,18 +96,22 @@ final class Converter {
     }
   }
 
-  /** Whether any value of the sample's Java type could fit. */
-  boolean takesTypeOf(Object sample) {
+  Times times() {
+    return times;
+  }
+
+  /** Why no value of the sample's Java type could fit; nothing if some could. */
+  Optional<String> objectionToTypeOf(Object sample) {
     try {
       nullable(sample);
-      return true;
+      return Optional.empty();
     } catch (Unfit e) {
-      return !e.byType;
+      return e.byType ? Optional.of(Text.reason(e)) : Optional.empty();
     }
   }
 
   private @Nullable Object nullable(@Nullable Object given) {
-    Object value = given instanceof Optional<?> optional ? optional.orElse(null) : given;
+    Object value = given instanceof Long || given instanceof Instant ? given : Values.plain(given);
     if (value == null) {
       if (column.refusesNull()) {
         throw new Unfit("cannot be stored, since the column is NOT NULL");
@@ -105,19 +120,18 @@ final class Converter {
     }
     return switch (type.kind()) {
       case BOOLEAN -> Numbers.toBoolean(value);
-      case INTEGER -> Numbers.toInteger(value, type.size(), true);
-      case UNSIGNED -> Numbers.toInteger(value, type.size(), false);
+      case INTEGER -> Numbers.toInteger(value, type.size(), true, rounding);
+      case UNSIGNED -> Numbers.toInteger(value, type.size(), false, rounding);
       case REAL -> storable(Numbers.toFloat(value));
       case DOUBLE -> storable(Numbers.toDouble(value));
-      case DECIMAL -> Numbers.toDecimal(value, type.size(), type.scale());
+      case DECIMAL -> Numbers.toDecimal(value, type.size(), type.scale(), rounding);
       case TEXT -> checked(value instanceof String text ? text : toText(value));
       case OTHER -> checked(type.scale() > 0 ? toMoney(value) : toText(value));
       case BYTES -> toBytes(value);
-      case DATE -> times.toDate(value);
+      case DATE, TIMESTAMP, INSTANT -> toMoment(value);
       case TIME -> times.toTime(value);
       case TIME_WITH_ZONE -> times.toTimeWithZone(value);
-      case TIMESTAMP -> times.toTimestamp(value);
-      case INSTANT -> times.toInstant(value);
+
       case UUID -> toUuid(value);
       case JSON ->
           checked(parseJsonStrings && value instanceof String text ? text : JsonText.of(value));
@@ -133,7 +147,20 @@ final class Converter {
       }
       return text;
     }
-    return Numbers.toDecimal(value, 19, type.scale()).toPlainString();
+    return Numbers.toDecimal(value, 19, type.scale(), rounding).toPlainString();
+  }
+
+  private Object toMoment(Object value) {
+    Object infinity = Times.infinity(value, type.kind());
+    if (infinity != null && !limits.storesInfiniteTimes()) {
+      throw new Unfit("cannot be stored in this database");
+    }
+    if (infinity != null) {
+      return infinity;
+    }
+    return type.kind() == Kind.INSTANT
+        ? times.toInstant(value)
+        : type.kind() == Kind.DATE ? times.toDate(value) : times.toTimestamp(value);
   }
 
   private Number storable(Number number) {
@@ -153,11 +180,10 @@ final class Converter {
     if (JsonText.isStructure(value)) {
       return JsonText.of(value);
     }
-    String text = Text.plain(value);
-    if (text.equals(value.getClass().getName() + "@" + Integer.toHexString(value.hashCode()))) {
+    if (!Values.hasText(value)) {
       throw Unfit.type(value, "text, and has no toString()");
     }
-    return text;
+    return Text.plain(value);
   }
 
   private String checked(String text) {
@@ -230,7 +256,8 @@ final class Converter {
     }
     Converter scalar = requireNonNull(element);
     List<@Nullable Object> converted = new ArrayList<>(elements.size());
-    for (Object item : elements) {
+    for (Object given : elements) {
+      Object item = Values.plain(given);
       boolean nested =
           item != null && scalar.type.kind() != Kind.JSON && JsonText.elementsOf(item) != null;
       converted.add(nested ? toArray(item) : scalar.nullable(item));

@@ -1,10 +1,12 @@
 package dev.sinkpool.jdbc.internal.mapping;
 
 import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SerializableFunction;
 import dev.sinkpool.api.support.JsonText;
 import dev.sinkpool.api.support.Text;
+import dev.sinkpool.api.support.Values;
 import dev.sinkpool.jdbc.Binder;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
@@ -21,6 +23,10 @@ public record FieldBinder<T>(SerializableFunction<T, Fields> toFields, List<Stri
   @Override
   public void bind(PreparedStatement statement, T record) throws SQLException {
     Fields fields = toFields.apply(record);
+    if (fields.isDeletion()) {
+      throw new FatalException(
+          "a deletion has arrived, which a statement cannot tell from a row; write to a table with mode = upsert");
+    }
     for (int i = 0; i < parameters.size(); i++) {
       Object value = valueOf(parameters.get(i), fields);
       if (value instanceof String text && !Text.isWellFormed(text)) {
@@ -33,8 +39,8 @@ public record FieldBinder<T>(SerializableFunction<T, Fields> toFields, List<Stri
 
   private static @Nullable Object valueOf(String name, Fields fields) {
     try {
-      int position = Names.find(name, fields.names());
-      return position < 0 ? null : fields.get(position);
+      Object value = FieldPaths.valueAt(name, fields);
+      return value == FieldPaths.ABSENT ? null : Values.plain(value);
     } catch (Unfit e) {
       throw new BadRecordException("parameter " + e.getMessage());
     }

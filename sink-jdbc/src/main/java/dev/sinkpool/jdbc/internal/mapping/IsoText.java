@@ -7,6 +7,7 @@ import java.time.LocalTime;
 import java.time.OffsetTime;
 import java.time.ZoneOffset;
 import java.time.temporal.Temporal;
+import java.util.Optional;
 
 /**
  * Parses ISO 8601 in its usual spellings: {@code T} or a space, with or without seconds, separators
@@ -22,15 +23,57 @@ final class IsoText {
   }
 
   /** A LocalDate, LocalTime, OffsetTime, LocalDateTime or OffsetDateTime, whichever is spelt. */
-  static Temporal parse(String text) {
+  static Optional<Temporal> parse(String text) {
     try {
-      return new IsoText(text).temporal();
+      return Optional.of(new IsoText(text).temporal());
     } catch (DateTimeException e) {
-      throw new Unfit(
-          text.matches("\\d{1,2}[-/.]\\d{1,2}[-/.]\\d{2,4}.*")
-              ? "is ambiguous, as day and month could be either way round; write it like 2024-03-04"
-              : "is not an ISO date or time, like 2024-03-04 or 2024-03-04T10:15:30Z");
+      return Optional.empty();
     }
+  }
+
+  /**
+   * The microseconds since 1970 of exactly the form {@code 2024-03-04T10:15:30.123Z}; else {@code
+   * Long.MIN_VALUE}.
+   */
+  static long utcMicros(byte[] text, int at, int length) {
+    if (length < 20
+        || length == 21
+        || length > 27
+        || text[at + length - 1] != 'Z'
+        || text[at + 4] != '-'
+        || text[at + 7] != '-'
+        || text[at + 10] != 'T'
+        || text[at + 13] != ':'
+        || text[at + 16] != ':'
+        || (length > 20 && text[at + 19] != '.')) {
+      return Long.MIN_VALUE;
+    }
+    try {
+      long day =
+          LocalDate.of(number(text, at, 4), number(text, at + 5, 2), number(text, at + 8, 2))
+              .toEpochDay();
+      int second =
+          LocalTime.of(number(text, at + 11, 2), number(text, at + 14, 2), number(text, at + 17, 2))
+              .toSecondOfDay();
+      long micros = number(text, at + 20, length - 21);
+      for (int digits = length - 21; digits < 6; digits++) {
+        micros *= 10;
+      }
+      return (day * 86_400 + second) * 1_000_000 + micros;
+    } catch (DateTimeException e) {
+      return Long.MIN_VALUE;
+    }
+  }
+
+  private static int number(byte[] text, int at, int digits) {
+    int value = 0;
+    for (int i = at; i < at + digits; i++) {
+      if (text[i] < '0' || text[i] > '9') {
+        throw new DateTimeException("no digit");
+      }
+      value = value * 10 + text[i] - '0';
+    }
+    return value;
   }
 
   private Temporal temporal() {

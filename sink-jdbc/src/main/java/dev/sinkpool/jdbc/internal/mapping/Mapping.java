@@ -5,17 +5,21 @@ import static java.util.Objects.requireNonNull;
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.support.Text;
+import dev.sinkpool.jdbc.UnknownFields;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Column.Absent;
 import dev.sinkpool.jdbc.internal.table.Limits;
+import dev.sinkpool.jdbc.internal.table.RowStore;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.Write;
 import dev.sinkpool.jdbc.internal.table.Write.Action;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -31,7 +35,9 @@ public final class Mapping {
   private final Table table;
   private final Rules rules;
   private final List<String> columnNames;
-  private final List<Converter> converters;
+  private final Map<Column, CellWriter> cells = new HashMap<>();
+  private final FieldPaths paths;
+  private final RowStore store;
   private final List<Column> key;
   private final @Nullable Column version;
   private final Map<List<String>, Shape> shapes = new HashMap<>();
@@ -39,24 +45,36 @@ public final class Mapping {
   private @Nullable Shape last;
 
   /** Throws {@link FatalException} if the rules name something that the table lacks. */
-  public Mapping(Table table, Rules rules, Limits limits) {
+  public Mapping(Table table, Rules rules, Limits limits, RowStore store) {
+    this.store = store;
     this.table = table;
     this.rules = rules;
     this.columnNames = table.columns().stream().map(Column::name).toList();
     this.key = resolveKey();
     this.version = rules.version() == null ? null : column(rules.version(), "version");
-    this.converters =
-        table.columns().stream()
-            .map(
-                column ->
-                    new Converter(
-                        table,
-                        column,
-                        column.type(),
-                        rules.conversions(),
-                        limits,
-                        column.equals(version)))
-            .toList();
+    Map<Column, ColumnRule> ofColumn = new HashMap<>();
+    Map<String, ColumnRule> byExactName = new LinkedHashMap<>();
+    rules
+        .columns()
+        .forEach(
+            (name, rule) -> {
+              ofColumn.put(column(name, "configured"), rule);
+              byExactName.put(column(name, "configured").name(), rule);
+            });
+    this.paths = new FieldPaths(byExactName, columnNames);
+    for (Column column : table.columns()) {
+      ColumnRule rule = ofColumn.getOrDefault(column, ColumnRule.NONE);
+      var converter =
+          new Converter(
+              table,
+              column,
+              column.type(),
+              rule,
+              rules.conversions(),
+              limits,
+              column.equals(version));
+      cells.put(column, new CellWriter(column.type(), converter, rule, rules.conversions().zone()));
+    }
     if (version != null && (!version.type().kind().isOrdered() || key.contains(version))) {
       throw new FatalException(
           "the version column "
@@ -105,144 +123,117 @@ public final class Mapping {
     return key;
   }
 
-  public Layout layoutOf(Fields fields) {
+  /** Adds the record's row to the store, or throws {@link BadRecordException} and adds nothing. */
+  @SuppressWarnings("ReferenceEquality") // Records mostly share their list of names.
+  public void add(Fields record) {
+    Fields fields = moved(record);
     Shape shape = last;
-    if (shape == null || !shape.names.equals(fields.names())) {
+    if (shape == null
+        || (shape.matching.names() != fields.names()
+            && !shape.matching.names().equals(fields.names()))) {
       if (shapes.size() >= MOST_SHAPES) {
         shapes.clear();
         writes.clear();
       }
       shape = shapes.computeIfAbsent(fields.names(), Shape::new);
-      shape.unmatched.forEach(
-          name ->
-              Once.warn(
-                  "table "
-                      + table.name()
-                      + " has no writable column for the field "
-                      + Text.quote(name)
-                      + ", which is left out"));
-      shape.unmatched.clear();
       last = shape;
     }
-    return shape.layoutOf(fields);
+    shape.layoutOf(fields, record.isDeletion()).add(fields);
   }
 
-  /** Throws {@link FatalException} if no record of this class could be written. */
-  public void check(Class<?> recordType) {
-    var components = recordType.getRecordComponents();
+  /** A message's key that is a bare value has no name, and stands for a key of one column. */
+  private Fields moved(Fields record) {
+    if (record.isDeletion() && key.size() == 1 && record.names().equals(List.of(""))) {
+      return Fields.of(List.of(key.get(0).name()), record.get(0));
+    }
+    try {
+      return paths.apply(record);
+    } catch (Unfit e) {
+      throw new BadRecordException("the field " + e.getMessage());
+    }
+  }
+
+  /**
+   * Why no record of the schema could be written; nothing if some could. Unknown fields count only
+   * if they must.
+   */
+  public List<String> problemsOf(Schema schema, boolean unknownFieldsCount) {
+    List<Schema.Field> fields = paths.apply(schema);
     List<String> problems = new ArrayList<>();
     try {
-      Shape shape =
-          new Shape(Arrays.stream(components).map(component -> component.getName()).toList());
-      if (rules.mode() != Mode.DELETE) {
-        shape.unmatched.forEach(
-            name ->
-                problems.add(
-                    "no writable column for " + name + " (add one, or name it in ignoring())"));
+      Matching matching =
+          new Matching(fields.stream().map(Schema.Field::name).toList(), table.columns(), rules);
+      if (unknownFieldsCount && rules.mode() != Mode.DELETE) {
+        matching
+            .unmatched()
+            .forEach(
+                name ->
+                    problems.add(
+                        "no writable column for "
+                            + name
+                            + " (add one, or see ignore-fields and unknown-fields)"));
       }
-      if (rules.deleteMarker() != null && shape.markerAt < 0) {
-        problems.add("no component " + rules.deleteMarker().field() + " to mark deletions");
+      if (rules.deleteMarker() != null && matching.markerAt() < 0) {
+        problems.add("no field " + rules.deleteMarker().field() + " to mark deletions");
       }
-      for (int i = 0; i < columnNames.size(); i++) {
-        Column column = table.columns().get(i);
-        if (shape.fieldOf[i] < 0 && isNeeded(column)) {
-          problems.add("no component for the column " + column.name());
-        }
-        Class<?> type =
-            shape.fieldOf[i] < 0 ? Object.class : components[shape.fieldOf[i]].getType();
-        if (!Samples.of(type).map(converters.get(i)::takesTypeOf).orElse(true)) {
-          problems.add(
-              "a "
-                  + type.getSimpleName()
-                  + " does not fit the column "
-                  + column.name()
-                  + " ("
-                  + column.type().name()
-                  + ")");
+      for (Column column : table.columns()) {
+        if (!matching.isGiven(column) && isNeeded(column)) {
+          problems.add("no field for the column " + column.name());
+        } else if (matching.isGiven(column)) {
+          Schema.Field field = fields.get(matching.fieldOf(column));
+          Samples.of(field.type())
+              .flatMap(requireNonNull(cells.get(column)).converter()::objectionToTypeOf)
+              .ifPresent(
+                  objection ->
+                      problems.add(
+                          "the "
+                              + field.type().name().toLowerCase(Locale.ROOT).replace('_', ' ')
+                              + " "
+                              + field.name()
+                              + " does not fit the column "
+                              + column.name()
+                              + " ("
+                              + column.type().name()
+                              + "): it "
+                              + objection));
         }
       }
     } catch (BadRecordException e) {
       problems.add(Text.reason(e));
     }
-    if (!problems.isEmpty()) {
-      throw new FatalException(
-          recordType.getSimpleName()
-              + " does not match table "
-              + table.name()
-              + ": "
-              + String.join("; ", problems));
-    }
+    return problems;
   }
 
   private boolean isNeeded(Column column) {
-    if (rules.mode() == Mode.DELETE) {
-      return key.contains(column);
-    }
-    return column.equals(version)
-        || (column.absent() == Absent.ERROR && !table.has(Table.Trait.TRIGGERS));
+    return switch (rules.mode()) {
+      case DELETE -> key.contains(column);
+      case INSERT, INSERT_OR_IGNORE ->
+          column.absent() == Absent.ERROR && !table.has(Table.Trait.TRIGGERS);
+      default ->
+          column.equals(version)
+              || (key.contains(column)
+                  && column.absent() == Absent.ERROR
+                  && !table.has(Table.Trait.TRIGGERS));
+    };
   }
 
-  /** One list of field names, matched to the columns. */
+  /** The layouts of one list of field names. */
   private final class Shape {
-    final List<String> names;
-    final int[] fieldOf = new int[columnNames.size()];
-    final List<String> unmatched = new ArrayList<>();
-    final int markerAt;
+    final Matching matching;
     private @Nullable Layout storing;
     private @Nullable Layout deleting;
 
     Shape(List<String> names) {
-      this.names = names;
-      Arrays.fill(fieldOf, -1);
-      try {
-        markerAt =
-            rules.deleteMarker() == null ? -1 : Names.find(rules.deleteMarker().field(), names);
-        for (int i = 0; i < names.size(); i++) {
-          match(i);
-        }
-      } catch (Unfit e) {
-        throw new BadRecordException("the field " + e.getMessage());
-      }
+      this.matching = new Matching(names, table.columns(), rules);
     }
 
-    private void match(int field) {
-      String name = names.get(field);
-      if (Names.find(name, rules.ignored()) >= 0) {
-        return;
-      }
-      int column = Names.find(name, columnNames);
-      boolean writable = column >= 0 && table.columns().get(column).absent() != Absent.COMPUTED;
-      boolean outranked =
-          writable
-              && !name.equals(columnNames.get(column))
-              && names.contains(columnNames.get(column));
-      if (writable && !outranked) {
-        if (fieldOf[column] >= 0) {
-          throw new Unfit(
-              Text.quote(name)
-                  + " and the field "
-                  + Text.quote(names.get(fieldOf[column]))
-                  + " both match the column "
-                  + columnNames.get(column));
-        }
-        fieldOf[column] = field;
-      } else if (field != markerAt) {
-        unmatched.add(name);
-      }
-    }
-
-    Layout layoutOf(Fields fields) {
-      if (rules.mode() == Mode.DELETE
+    Layout layoutOf(Fields fields, boolean isDeletion) {
+      int markerAt = matching.markerAt();
+      if (isDeletion
+          || rules.mode() == Mode.DELETE
           || (markerAt >= 0 && requireNonNull(rules.deleteMarker()).marks(fields.get(markerAt)))) {
         if (deleting == null) {
-          deleting =
-              layout(
-                  new Write(
-                      table,
-                      Action.DELETE,
-                      Stream.concat(key.stream(), Stream.ofNullable(version)).toList(),
-                      key,
-                      version));
+          deleting = layout(delete());
         }
         return deleting;
       }
@@ -252,12 +243,37 @@ public final class Mapping {
       return storing;
     }
 
+    private Write delete() {
+      if (key.isEmpty()) {
+        throw new FatalException(
+            "a deletion has arrived, but in mode insert "
+                + table.name()
+                + " has no key to delete by; set mode = upsert");
+      }
+      return new Write(
+          table,
+          Action.DELETE,
+          Stream.concat(key.stream(), Stream.ofNullable(version)).toList(),
+          key,
+          version);
+    }
+
     private Write store() {
-      if (!names.isEmpty() && table.columns().stream().noneMatch(this::isGiven)) {
+      for (String name : matching.unmatched()) {
+        String lack =
+            "table " + table.name() + " has no writable column for the field " + Text.quote(name);
+        if (rules.unknownFields() != UnknownFields.WARN) {
+          throw new BadRecordException(lack + "; ignore-fields would leave it out");
+        }
+        Once.warn(
+            lack
+                + ", so its value is discarded; unknown-fields = reject would refuse such records");
+      }
+      if (!matching.names().isEmpty() && table.columns().stream().noneMatch(matching::isGiven)) {
         throw new BadRecordException("none of its fields matches a column of " + table.name());
       }
       // Without its whole key, a record can only be a new row.
-      if (rules.mode() == Mode.INSERT || !key.stream().allMatch(this::isGiven)) {
+      if (rules.mode() == Mode.INSERT || !key.stream().allMatch(matching::isGiven)) {
         // Sending the nulls lets records with and without optional fields share a statement.
         return new Write(
             table,
@@ -267,25 +283,25 @@ public final class Mapping {
             null);
       }
       Action action =
-          rules.mode() == Mode.INSERT_OR_IGNORE ? Action.INSERT_OR_IGNORE : Action.UPSERT;
+          switch (rules.mode()) {
+            case INSERT_OR_IGNORE -> Action.INSERT_OR_IGNORE;
+            case INCREMENT -> Action.INCREMENT;
+            default -> Action.UPSERT;
+          };
       return new Write(table, action, columns(column -> column.equals(version)), key, version);
     }
 
     private List<Column> columns(Predicate<Column> evenIfAbsent) {
-      return table.columns().stream().filter(evenIfAbsent.or(this::isGiven)).toList();
-    }
-
-    private boolean isGiven(Column column) {
-      return fieldOf[columnNames.indexOf(column.name())] >= 0;
+      return table.columns().stream().filter(evenIfAbsent.or(matching::isGiven)).toList();
     }
 
     private Layout layout(Write write) {
-      int[] positions =
-          write.columns().stream().map(Column::name).mapToInt(columnNames::indexOf).toArray();
       return new Layout(
           writes.computeIfAbsent(write, same -> same),
-          Arrays.stream(positions).map(column -> fieldOf[column]).toArray(),
-          Arrays.stream(positions).mapToObj(converters::get).toArray(Converter[]::new));
+          matching.names().size(),
+          write.columns().stream().mapToInt(matching::fieldOf).toArray(),
+          write.columns().stream().map(cells::get).toArray(CellWriter[]::new),
+          store);
     }
   }
 }

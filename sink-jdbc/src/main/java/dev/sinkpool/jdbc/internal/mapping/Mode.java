@@ -6,6 +6,7 @@ public enum Mode {
   INSERT_OR_IGNORE,
   UPSERT,
   UPSERT_IF_NEWER,
+  INCREMENT,
   DELETE,
   STATEMENT
 }

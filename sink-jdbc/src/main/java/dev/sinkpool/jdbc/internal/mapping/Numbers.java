@@ -1,6 +1,7 @@
 package dev.sinkpool.jdbc.internal.mapping;
 
 import java.math.BigDecimal;
+import java.math.RoundingMode;
 import java.util.Locale;
 
 /** Converts to booleans and numbers, without ever losing a digit that the column could hold. */
@@ -24,12 +25,12 @@ final class Numbers {
     };
   }
 
-  static Long toInteger(Object value, int bits, boolean signed) {
+  static Long toInteger(Object value, int bits, boolean signed, RoundingMode rounding) {
     if (value instanceof Long exact) {
       requireRange(exact, bits, signed);
       return exact;
     }
-    long number = value instanceof Integer small ? small.longValue() : toLong(value);
+    long number = value instanceof Integer small ? small.longValue() : toLong(value, rounding);
     requireRange(number, bits, signed);
     return number;
   }
@@ -42,16 +43,13 @@ final class Numbers {
     }
   }
 
-  static long toLong(Object value) {
+  private static long toLong(Object value, RoundingMode rounding) {
     // MySQL's booleans are integers.
     if (value instanceof Boolean
         || (value instanceof String text && text.strip().matches("(?i)true|false"))) {
       return toBoolean(value) ? 1 : 0;
     }
-    BigDecimal number = exact(value);
-    if (number.scale() > 0 && number.stripTrailingZeros().scale() > 0) {
-      throw new Unfit("is not a whole number");
-    }
+    BigDecimal number = rounded(exact(value), 0, rounding);
     try {
       return number.longValueExact();
     } catch (ArithmeticException e) {
@@ -86,21 +84,27 @@ final class Numbers {
     return result;
   }
 
-  static BigDecimal toDecimal(Object value, int precision, int scale) {
-    BigDecimal number = exact(value);
-    if (precision == 0 || number.signum() == 0) {
-      return number;
-    }
-    if (number.precision() - number.scale() > precision - scale) {
+  static BigDecimal toDecimal(Object value, int precision, int scale, RoundingMode rounding) {
+    BigDecimal number = precision == 0 ? exact(value) : rounded(exact(value), scale, rounding);
+    if (precision > 0
+        && number.signum() != 0
+        && number.precision() - number.scale() > precision - scale) {
       throw new Unfit("is out of range");
-    }
-    if (number.scale() > scale && number.stripTrailingZeros().scale() > scale) {
-      throw new Unfit("has more than " + scale + " decimal places, and would be rounded");
     }
     return number;
   }
 
-  private static BigDecimal exact(Object value) {
+  private static BigDecimal rounded(BigDecimal number, int scale, RoundingMode rounding) {
+    try {
+      return number.scale() > scale ? number.setScale(scale, rounding) : number;
+    } catch (ArithmeticException e) {
+      throw new Unfit(
+          (scale == 0 ? "is not a whole number" : "has more than " + scale + " decimal places")
+              + "; rounding = half-up would round it");
+    }
+  }
+
+  static BigDecimal exact(Object value) {
     if (value instanceof Long number) {
       return BigDecimal.valueOf(number);
     }

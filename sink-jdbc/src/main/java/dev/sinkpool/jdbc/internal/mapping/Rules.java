@@ -1,7 +1,9 @@
 package dev.sinkpool.jdbc.internal.mapping;
 
+import dev.sinkpool.jdbc.UnknownFields;
 import java.io.Serializable;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** How the user wants records written, by name: nothing here has met a table yet. */
@@ -11,5 +13,7 @@ public record Rules(
     @Nullable String version,
     @Nullable DeleteMarker deleteMarker,
     List<String> ignored,
+    UnknownFields unknownFields,
+    Map<String, ColumnRule> columns,
     Conversions conversions)
     implements Serializable {}

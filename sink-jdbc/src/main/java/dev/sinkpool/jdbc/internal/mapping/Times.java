@@ -1,7 +1,6 @@
 package dev.sinkpool.jdbc.internal.mapping;
 
-import java.sql.Date;
-import java.sql.Time;
+import dev.sinkpool.jdbc.internal.table.Kind;
 import java.sql.Timestamp;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -11,16 +10,15 @@ import java.time.OffsetDateTime;
 import java.time.OffsetTime;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
-import java.time.ZonedDateTime;
 import java.time.temporal.ChronoUnit;
-import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
-/** Converts to the dates and times of one column. A number is epoch milliseconds. */
+/** Converts to the dates and times of one column. */
 @SuppressWarnings({"JavaLocalDateTimeGetNano", "JavaLocalTimeGetNano"}) // The fraction is meant.
 final class Times {
   private static final long FIRST_SECOND = Instant.parse("0001-01-01T00:00:00Z").getEpochSecond();
   private static final long LAST_SECOND = Instant.parse("9999-12-31T23:59:59Z").getEpochSecond();
-  private static final Pattern DIGITS = Pattern.compile("-?\\d+");
+  private final TimeSpellings spellings;
 
   private final ZoneId zone;
   private final int nanosPerTick;
@@ -28,17 +26,41 @@ final class Times {
   private boolean cutBefore;
 
   /** The last argument is run the first time that a fraction of a second is cut to the scale. */
-  Times(ZoneId zone, int scale, Runnable onCut) {
+  Times(TimeSpellings spellings, ZoneId zone, int scale, Runnable onCut) {
+    this.spellings = spellings;
     this.zone = zone;
     this.nanosPerTick = (int) Math.pow(10, 9 - Math.max(0, Math.min(9, scale)));
     this.onCut = onCut;
+  }
+
+  /** Whether an instant is in range, and has no more digits than the column keeps. */
+  boolean keeps(long micros) {
+    return micros > (FIRST_SECOND + 86_400) * 1_000_000
+        && micros < (LAST_SECOND - 86_400) * 1_000_000
+        && (nanosPerTick <= 1_000 || micros % (nanosPerTick / 1_000) == 0);
+  }
+
+  /** The infinity that a text names, as the end of the range of the kind's Java form; else null. */
+  static @Nullable Object infinity(Object value, Kind kind) {
+    if (!(value instanceof String text)
+        || !text.regionMatches(true, text.length() - 8, "infinity", 0, 8)
+        || !text.matches("[-+]?.{8}")) {
+      return null;
+    }
+    boolean past = text.startsWith("-");
+    return kind == Kind.DATE
+        ? (past ? LocalDate.MIN : LocalDate.MAX)
+        : kind == Kind.INSTANT
+            ? (past ? Instant.MIN : Instant.MAX)
+            : past ? LocalDateTime.MIN : LocalDateTime.MAX;
   }
 
   Instant toInstant(Object value) {
     Instant instant =
         value instanceof Instant given
             ? given
-            : instantOf(value instanceof Timestamp stamp ? stamp.toInstant() : modern(value));
+            : instantOf(
+                value instanceof Timestamp stamp ? stamp.toInstant() : spellings.modern(value));
     requireYear(
         instant.getEpochSecond() >= FIRST_SECOND && instant.getEpochSecond() <= LAST_SECOND);
     return instant.minusNanos(excess(instant.getNano()));
@@ -59,15 +81,21 @@ final class Times {
   }
 
   LocalDateTime toTimestamp(Object value) {
-    LocalDateTime local = localOf(modern(value));
+    LocalDateTime local = localOf(spellings.modern(value));
     requireYear(local.getYear() >= 1 && local.getYear() <= 9999);
     return local.minusNanos(excess(local.getNano()));
   }
 
   LocalDate toDate(Object value) {
-    LocalDateTime local = localOf(modern(value));
+    LocalDateTime local = localOf(spellings.modern(value));
     if (!local.toLocalTime().equals(LocalTime.MIDNIGHT)) {
-      throw new Unfit("has a time of day in " + zone + ", which would be lost");
+      throw new Unfit(
+          "has a time of day in "
+              + zone
+              + ", which would be lost"
+              + (value instanceof Number
+                  ? "; for a count of days, set " + spellings.setting("epoch-unit") + " = days"
+                  : ""));
     }
     requireYear(local.getYear() >= 1 && local.getYear() <= 9999);
     return local.toLocalDate();
@@ -89,7 +117,7 @@ final class Times {
   }
 
   LocalTime toTime(Object value) {
-    Object given = modern(value);
+    Object given = spellings.modern(value);
     if (given instanceof Instant instant
         && LocalDate.EPOCH
             .atStartOfDay()
@@ -104,49 +132,13 @@ final class Times {
   }
 
   OffsetTime toTimeWithZone(Object value) {
-    if (modern(value) instanceof OffsetTime time) {
+    if (spellings.modern(value) instanceof OffsetTime time) {
       return time.minusNanos(excess(time.getNano()));
     }
     if (zone instanceof ZoneOffset offset) {
       return toTime(value).atOffset(offset);
     }
     throw new Unfit("has no offset, and that of " + zone + " depends on the date");
-  }
-
-  /** Brings text, numbers and the old JDBC classes into java.time. */
-  @SuppressWarnings("JavaUtilDate")
-  private static Object modern(Object value) {
-    if (value instanceof String text) {
-      return parse(text.strip());
-    }
-    if (value instanceof Number) {
-      return Instant.ofEpochMilli(value instanceof Long millis ? millis : Numbers.toLong(value));
-    }
-    if (value instanceof ZonedDateTime zoned) {
-      return zoned.toOffsetDateTime();
-    }
-    if (value instanceof Timestamp stamp) {
-      return stamp.toLocalDateTime();
-    }
-    if (value instanceof Date date) {
-      return date.toLocalDate();
-    }
-    if (value instanceof Time time) {
-      return time.toLocalTime();
-    }
-    return value instanceof java.util.Date date ? date.toInstant() : value;
-  }
-
-  private static Object parse(String text) {
-    // Eight digits are a date, as in 20240304.
-    if (text.length() == 8 || text.indexOf(':') >= 0 || !DIGITS.matcher(text).matches()) {
-      return IsoText.parse(text);
-    }
-    if (!text.equals("0") && (text.length() < 8 || text.length() == 14)) {
-      throw new Unfit(
-          "is ambiguous; write it like 2024-03-04T10:15:30Z, or as a number of milliseconds");
-    }
-    return Instant.ofEpochMilli(Numbers.toLong(text));
   }
 
   private int excess(int nanos) {

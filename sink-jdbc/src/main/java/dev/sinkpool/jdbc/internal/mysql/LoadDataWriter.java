@@ -6,13 +6,13 @@ import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.mapping.Once;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Kind;
+import dev.sinkpool.jdbc.internal.table.Rows;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
 import java.sql.Savepoint;
 import java.sql.Statement;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Inserts with LOAD DATA LOCAL, from memory.
@@ -68,13 +68,13 @@ final class LoadDataWriter implements RowWriter {
   }
 
   @Override
-  public void write(List<@Nullable Object[]> rows) throws SQLException {
+  public void write(Rows rows) throws SQLException {
     if (refused || !loads(rows)) {
       statements.write(rows);
     }
   }
 
-  private boolean loads(List<@Nullable Object[]> rows) throws SQLException {
+  private boolean loads(Rows rows) throws SQLException {
     Savepoint savepoint = session.jdbc().setSavepoint();
     boolean clean = false;
     try (Statement statement = session.jdbc().createStatement()) {

@@ -6,9 +6,10 @@ import dev.sinkpool.jdbc.internal.RowWriter;
 import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.generic.BatchWriter;
 import dev.sinkpool.jdbc.internal.generic.ValuesWriter;
+import dev.sinkpool.jdbc.internal.table.RowStore;
+import dev.sinkpool.jdbc.internal.table.Rows;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
-import java.util.List;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -37,7 +38,7 @@ final class MultiRowWriter implements RowWriter {
   }
 
   @Override
-  public void write(List<@Nullable Object[]> rows) throws SQLException {
+  public void write(Rows rows) throws SQLException {
     try {
       int from = 0;
       long bytes = 0;
@@ -59,7 +60,7 @@ final class MultiRowWriter implements RowWriter {
   /** At least the row's size in a statement. A server drops the link on an oversized packet. */
   private long wireSize(@Nullable Object[] row) throws SQLException {
     long overhead = 96L * row.length + 4;
-    long bound = 3 * RowWriter.sizeOf(row) + overhead;
+    long bound = 3 * RowStore.sizeOf(row) + overhead;
     if (bound <= mostBytes) {
       return bound;
     }

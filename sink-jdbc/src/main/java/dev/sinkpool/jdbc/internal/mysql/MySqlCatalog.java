@@ -21,6 +21,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -46,7 +47,7 @@ record MySqlCatalog(Session session) {
   private static final Pattern TRIGGER_GRANT =
       Pattern.compile("GRANT [^`]*\\b(?:ALL PRIVILEGES|TRIGGER)\\b[^`]*? ON (.+?) TO ");
 
-  Table describe(TableName given) throws SQLException {
+  Optional<Table> describe(TableName given) throws SQLException {
     String database =
         session.query("SELECT COALESCE(DATABASE(), '')", row -> row.getString(1)).get(0);
     if (given.schema() == null && database.isEmpty()) {
@@ -55,21 +56,31 @@ record MySqlCatalog(Session session) {
     }
     for (TableName spelling : given.spellings()) {
       try {
-        return table(
-            new TableName(
-                spelling.schema() == null ? database : spelling.schema(), spelling.name(), true));
+        return Optional.of(
+            table(
+                new TableName(
+                    spelling.schema() == null ? database : spelling.schema(),
+                    spelling.name(),
+                    true)));
       } catch (SQLException e) {
         if (e.getErrorCode() != NO_SUCH_TABLE) {
           throw e;
         }
       }
     }
-    throw given.notFound();
+    return Optional.empty();
   }
 
   String version(Table table) throws SQLException {
-    return definition(table.sql()).replaceFirst(" AUTO_INCREMENT=\\d+", "")
-        + triggers(table.name());
+    try {
+      return definition(table.sql()).replaceFirst(" AUTO_INCREMENT=\\d+", "")
+          + triggers(table.name());
+    } catch (SQLException e) {
+      if (e.getErrorCode() != NO_SUCH_TABLE) {
+        throw e;
+      }
+      return "";
+    }
   }
 
   private String definition(String sql) throws SQLException {

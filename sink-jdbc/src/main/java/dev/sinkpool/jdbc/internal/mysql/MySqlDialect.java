@@ -1,5 +1,6 @@
 package dev.sinkpool.jdbc.internal.mysql;
 
+import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.NativeDialect;
 import dev.sinkpool.jdbc.internal.RowWriter;
@@ -47,7 +48,7 @@ public final class MySqlDialect implements NativeDialect {
           1643, 1644); // SIGNAL, from a trigger
 
   @Override
-  public Map<String, String> driverProperties(Duration connectTimeout) {
+  public Map<String, String> driverProperties(Duration connectTimeout, Duration writeTimeout) {
     String millis = String.valueOf(connectTimeout.toMillis());
     return Map.of(
         "connectTimeout",
@@ -73,11 +74,11 @@ public final class MySqlDialect implements NativeDialect {
 
   @Override
   public Limits limits() {
-    return new Limits(true, false);
+    return new Limits(true, false, false);
   }
 
   @Override
-  public Table describe(Session session, TableName name) throws SQLException {
+  public Optional<Table> describe(Session session, TableName name) throws SQLException {
     return new MySqlCatalog(session).describe(name);
   }
 
@@ -143,6 +144,31 @@ public final class MySqlDialect implements NativeDialect {
     }
     // The server reads a double, and the shortest text of the largest float is above it.
     return value instanceof Float single ? String.valueOf(single.doubleValue()) : value.toString();
+  }
+
+  /** A key is compared byte for byte, as Spark compares it. */
+  @Override
+  public String typeName(Schema.Field field, boolean isKey) {
+    return switch (field.type()) {
+      case BYTE -> "TINYINT";
+      case FLOAT -> "FLOAT";
+      case TEXT ->
+          isKey
+              ? "VARCHAR(255) CHARACTER SET utf8mb4 COLLATE utf8mb4_bin"
+              : "LONGTEXT CHARACTER SET utf8mb4";
+      case BYTES -> isKey ? "VARBINARY(255)" : "LONGBLOB";
+      case TIME -> "TIME(6)";
+      case LOCAL_TIMESTAMP -> "DATETIME(6)";
+      case INSTANT -> "TIMESTAMP(6)";
+      case ARRAY, STRUCTURE -> "JSON";
+      default -> NativeDialect.super.typeName(field, isKey);
+    };
+  }
+
+  /** Left to itself, an older server makes a timestamp NOT NULL, and sets it at every update. */
+  @Override
+  public String nullability(String typeName, boolean nullable) {
+    return nullable || typeName.startsWith("TIMESTAMP") ? " NULL" : " NOT NULL";
   }
 
   @Override

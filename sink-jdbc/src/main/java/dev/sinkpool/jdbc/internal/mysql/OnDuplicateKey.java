@@ -47,13 +47,16 @@ final class OnDuplicateKey {
     // Each assignment sees the ones before it, so the version changes last.
     write.updated().stream()
         .sorted(Comparator.comparing(column -> column.equals(version)))
-        .map(Column::sql)
         .forEach(
-            column ->
-                assignments.add(
-                    newer == null
-                        ? String.format("%1$s = VALUES(%1$s)", column)
-                        : String.format("%1$s = IF(%2$s, VALUES(%1$s), %1$s)", column, newer)));
+            column -> {
+              String value = write.newValue(column, column.sql(), "VALUES(" + column.sql() + ")");
+              assignments.add(
+                  column.sql()
+                      + " = "
+                      + (newer == null
+                          ? value
+                          : "IF(" + newer + ", " + value + ", " + column.sql() + ")"));
+            });
     return " ON DUPLICATE KEY UPDATE " + String.join(", ", assignments);
   }
 

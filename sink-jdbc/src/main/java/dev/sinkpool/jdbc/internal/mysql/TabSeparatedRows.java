@@ -1,32 +1,40 @@
 package dev.sinkpool.jdbc.internal.mysql;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
+import dev.sinkpool.jdbc.internal.table.RowStore;
+import dev.sinkpool.jdbc.internal.table.Rows;
 import java.io.InputStream;
-import java.nio.ByteBuffer;
 import java.time.Instant;
+import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
+import java.util.Arrays;
 import java.util.HexFormat;
-import java.util.Iterator;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** Rows in LOAD DATA's text format, encoded as they are read so that the server works meanwhile. */
 final class TabSeparatedRows extends InputStream {
   private static final int BLOCK = 32 * 1024;
 
-  private final Iterator<@Nullable Object[]> rows;
-  private final StringBuilder text = new StringBuilder(2 * BLOCK);
-  private ByteBuffer block = ByteBuffer.allocate(0);
+  /** The most that a cell takes, unless it is text. */
+  private static final int NUMBER_BYTES = 48;
 
-  TabSeparatedRows(List<@Nullable Object[]> rows) {
-    this.rows = rows.iterator();
+  private final Rows rows;
+  private final int width;
+  private byte[] block = new byte[2 * BLOCK];
+  private int row;
+  private int at;
+  private int size;
+
+  TabSeparatedRows(Rows rows) {
+    this.rows = rows;
+    this.width = rows.write(0).columns().size();
   }
 
   @Override
   public int read() {
-    return hasBytes() ? block.get() & 0xFF : -1;
+    return hasBytes() ? block[at++] & 0xFF : -1;
   }
 
   @Override
@@ -34,77 +42,135 @@ final class TabSeparatedRows extends InputStream {
     if (!hasBytes()) {
       return -1;
     }
-    int count = Math.min(length, block.remaining());
-    block.get(target, offset, count);
+    int count = Math.min(length, size - at);
+    System.arraycopy(block, at, target, offset, count);
+    at += count;
     return count;
   }
 
   private boolean hasBytes() {
-    if (!block.hasRemaining()) {
-      text.setLength(0);
-      while (text.length() < BLOCK && rows.hasNext()) {
-        for (Object value : rows.next()) {
-          append(value);
-          text.append('\t');
+    if (at == size) {
+      for (at = 0, size = 0; size < BLOCK && row < rows.size(); row++) {
+        for (int cell = rows.start(row), end = cell + width; cell < end; cell++) {
+          append(rows.store(), cell);
+          put(cell == end - 1 ? '\n' : '\t');
         }
-        text.setCharAt(text.length() - 1, '\n');
       }
-      block = ByteBuffer.wrap(text.toString().getBytes(UTF_8));
     }
-    return block.hasRemaining();
+    return at < size;
   }
 
-  private void append(@Nullable Object value) {
-    if (value == null) {
-      text.append("\\N");
-    } else if (value instanceof Long number) {
-      text.append(number.longValue());
-    } else if (value instanceof String string) {
-      appendEscaped(string);
-    } else if (value instanceof Double number) {
-      text.append(number.doubleValue());
+  private void append(RowStore store, int cell) {
+    makeRoom(NUMBER_BYTES);
+    long number = store.number(cell);
+    byte form = store.form(cell);
+    switch (form) {
+      case RowStore.NULL -> {
+        put('\\');
+        put('N');
+      }
+      case RowStore.LONG -> decimal(number, 0);
+      case RowStore.DOUBLE -> floating(Double.longBitsToDouble(number));
+      case RowStore.INSTANT, RowStore.LOCAL ->
+          timestamp(Math.floorDiv(number, 1_000_000), Math.floorMod(number, 1_000_000));
+      case RowStore.UTF8 -> escaped(store.text(), (int) (number >>> 32), (int) number);
+      case RowStore.OBJECT -> object(requireNonNull(store.value(cell)));
+      default -> decimal(number, form - RowStore.DECIMAL);
+    }
+  }
+
+  private void object(Object value) {
+    if (value instanceof Instant instant) {
+      timestamp(instant.getEpochSecond(), instant.getNano() / 1_000);
     } else if (value instanceof LocalDateTime local) {
-      appendTimestamp(local);
-    } else if (value instanceof Instant instant) {
-      appendTimestamp(
-          LocalDateTime.ofEpochSecond(instant.getEpochSecond(), instant.getNano(), ZoneOffset.UTC));
-    } else if (value instanceof byte[] bytes) {
-      HexFormat.of().formatHex(text, bytes);
+      object(local.toInstant(ZoneOffset.UTC));
     } else {
-      text.append(MySqlDialect.text(value));
+      byte[] text =
+          (value instanceof byte[] bytes
+                  ? HexFormat.of().formatHex(bytes)
+                  : MySqlDialect.text(value))
+              .getBytes(UTF_8);
+      escaped(text, 0, text.length);
     }
   }
 
-  private void appendEscaped(String string) {
-    int plain = 0;
-    for (int i = 0; i < string.length(); i++) {
-      char c = string.charAt(i);
-      if (c == '\\' || c == '\t' || c == '\n' || c == '\0') {
-        text.append(string, plain, i)
-            .append('\\')
-            .append(c == '\t' ? 't' : c == '\n' ? 'n' : c == '\0' ? '0' : c);
-        plain = i + 1;
+  /** Most have few places, and {@code toString()} costs more than all the rest of a row. */
+  private void floating(double value) {
+    long scaled = Math.round(value * 10_000);
+    if (scaled != 0 && Math.abs(value) < 1e11 && scaled / 10_000.0 == value) {
+      decimal(scaled, 4);
+    } else {
+      object(value);
+    }
+  }
+
+  private void decimal(long unscaled, int scale) {
+    if (unscaled < 0) {
+      put('-');
+    }
+    int digits = 1;
+    for (long rest = unscaled / 10; rest != 0; rest /= 10) {
+      digits++;
+    }
+    digits = Math.max(digits, scale + 1);
+    size += digits + (scale > 0 ? 1 : 0);
+    long rest = unscaled;
+    for (int i = 0, place = size; i < digits; i++, rest /= 10) {
+      if (i == scale && scale > 0) {
+        block[--place] = '.';
+      }
+      block[--place] = (byte) ('0' + Math.abs(rest % 10));
+    }
+  }
+
+  private void timestamp(long second, int micros) {
+    LocalDate date = LocalDate.ofEpochDay(Math.floorDiv(second, 86_400));
+    int ofDay = Math.floorMod(second, 86_400);
+    twoDigits(date.getYear() / 100);
+    twoDigits(date.getYear() % 100, '-');
+    twoDigits(date.getMonthValue(), '-');
+    twoDigits(date.getDayOfMonth(), ' ');
+    twoDigits(ofDay / 3_600, ':');
+    twoDigits(ofDay / 60 % 60, ':');
+    twoDigits(ofDay % 60);
+    if (micros > 0) {
+      put('.');
+    }
+    for (int rest = micros, unit = 100_000; rest > 0; rest %= unit, unit /= 10) {
+      put('0' + rest / unit);
+    }
+  }
+
+  private void twoDigits(int number, char after) {
+    twoDigits(number);
+    put(after);
+  }
+
+  private void twoDigits(int number) {
+    put('0' + number / 10);
+    put('0' + number % 10);
+  }
+
+  private void escaped(byte[] text, int offset, int length) {
+    makeRoom(2 * length + 1);
+    for (int i = offset; i < offset + length; i++) {
+      byte b = text[i];
+      if (b == '\\' || b == '\t' || b == '\n' || b == 0) {
+        put('\\');
+        put(b == '\t' ? 't' : b == '\n' ? 'n' : b == 0 ? '0' : b);
+      } else {
+        put(b);
       }
     }
-    text.append(plain == 0 ? string : string.substring(plain));
   }
 
-  /** Digit by digit, because {@code toString()} costs more than all the rest of a row. */
-  private void appendTimestamp(LocalDateTime local) {
-    twoDigits(local.getYear() / 100);
-    twoDigits(local.getYear() % 100).append('-');
-    twoDigits(local.getMonthValue()).append('-');
-    twoDigits(local.getDayOfMonth()).append(' ');
-    twoDigits(local.getHour()).append(':');
-    twoDigits(local.getMinute()).append(':');
-    twoDigits(local.getSecond());
-    int micros = local.getNano() / 1_000;
-    for (int unit = 100_000; micros > 0; micros %= unit, unit /= 10) {
-      text.append(unit == 100_000 ? "." : "").append((char) ('0' + micros / unit));
+  private void put(int b) {
+    block[size++] = (byte) b;
+  }
+
+  private void makeRoom(int length) {
+    if (size + length > block.length) {
+      block = Arrays.copyOf(block, size + length + BLOCK);
     }
-  }
-
-  private StringBuilder twoDigits(int number) {
-    return text.append((char) ('0' + number / 10)).append((char) ('0' + number % 10));
   }
 }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sinkpool.jdbc.internal.table.ArrayShape;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
+import dev.sinkpool.jdbc.internal.table.RowStore;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.math.BigDecimal;
@@ -52,6 +53,45 @@ final class BinaryEncoder {
     size = 0;
   }
 
+  /** A row of COPY. */
+  void tuple(RowStore store, int firstCell, ColumnType[] types) {
+    int16(types.length);
+    for (int i = 0; i < types.length; i++) {
+      cell(store, firstCell + i, types[i]);
+    }
+  }
+
+  void cell(RowStore store, int cell, ColumnType type) {
+    long number = store.number(cell);
+    byte form = store.form(cell);
+    switch (form) {
+      case RowStore.NULL -> int32(-1);
+      case RowStore.LONG -> sized(number << (64 - type.size()), type.size() / 8);
+      case RowStore.DOUBLE -> sized(number, Long.BYTES);
+      case RowStore.INSTANT, RowStore.LOCAL -> sized(number - EPOCH_SECOND * 1_000_000, Long.BYTES);
+      case RowStore.UTF8 -> {
+        int at = claim(Integer.BYTES + (int) number);
+        INT.set(buffer, at, (int) number);
+        System.arraycopy(
+            store.text(), (int) (number >>> 32), buffer, at + Integer.BYTES, (int) number);
+      }
+      case RowStore.OBJECT -> value(store.value(cell), type);
+      default -> {
+        int start = claim(Integer.BYTES);
+        NumericFormat.write(number, form - RowStore.DECIMAL, this);
+        INT.set(buffer, start, size - start - Integer.BYTES);
+      }
+    }
+  }
+
+  /** The length, and then that many of the number's first bytes. */
+  private void sized(long number, int length) {
+    int at = claim(Integer.BYTES + Long.BYTES);
+    INT.set(buffer, at, length);
+    LONG.set(buffer, at + Integer.BYTES, number);
+    size = at + Integer.BYTES + length;
+  }
+
   void value(@Nullable Object value, ColumnType type) {
     if (value == null) {
       int32(-1);
@@ -75,7 +115,10 @@ final class BinaryEncoder {
 
   private void lessCommon(Object value, ColumnType type) {
     if (value instanceof LocalDate date) {
-      int32((int) (date.toEpochDay() - EPOCH_DAY));
+      int32(
+          (int)
+              Math.max(
+                  Integer.MIN_VALUE, Math.min(Integer.MAX_VALUE, date.toEpochDay() - EPOCH_DAY)));
     } else if (value instanceof LocalDateTime local) {
       micros(local.toInstant(ZoneOffset.UTC));
     } else if (value instanceof LocalTime time) {
@@ -118,7 +161,12 @@ final class BinaryEncoder {
     }
   }
 
+  /** The ends of the range stand for the infinities, here as for dates. */
   private void micros(Instant instant) {
+    if (Math.abs(instant.getEpochSecond()) > Long.MAX_VALUE / 1_000_000) {
+      int64(instant.getEpochSecond() > 0 ? Long.MAX_VALUE : Long.MIN_VALUE);
+      return;
+    }
     int64((instant.getEpochSecond() - EPOCH_SECOND) * 1_000_000 + instant.getNano() / 1_000);
   }
 

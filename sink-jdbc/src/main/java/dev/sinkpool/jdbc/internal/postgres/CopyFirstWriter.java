@@ -2,11 +2,10 @@ package dev.sinkpool.jdbc.internal.postgres;
 
 import dev.sinkpool.jdbc.internal.RowWriter;
 import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.table.Rows;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
 import java.sql.Savepoint;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Upserts by betting that every key is new, in which case COPY does the same at twice the speed. A
@@ -35,13 +34,13 @@ final class CopyFirstWriter implements RowWriter {
   }
 
   @Override
-  public void write(List<@Nullable Object[]> rows) throws SQLException {
+  public void write(Rows rows) throws SQLException {
     if (rows.size() < FEWEST_ROWS || flushesUntilBet-- > 0 || !copies(rows)) {
       merge.write(rows);
     }
   }
 
-  private boolean copies(List<@Nullable Object[]> rows) throws SQLException {
+  private boolean copies(Rows rows) throws SQLException {
     Savepoint savepoint = session.jdbc().setSavepoint();
     try {
       copy.write(rows);

@@ -6,12 +6,11 @@ import dev.sinkpool.jdbc.internal.RowWriter;
 import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
+import dev.sinkpool.jdbc.internal.table.Rows;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
-import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
 import org.postgresql.copy.CopyIn;
 import org.postgresql.core.BaseConnection;
 import org.postgresql.core.TransactionState;
@@ -54,15 +53,12 @@ final class CopyWriter implements RowWriter {
   }
 
   @Override
-  public void write(List<@Nullable Object[]> rows) throws SQLException {
+  public void write(Rows rows) throws SQLException {
     CopyIn in = session.call(() -> ((BaseConnection) session.jdbc()).getCopyAPI().copyIn(sql));
     out.clear();
     out.bytes(HEADER);
-    for (@Nullable Object[] row : rows) {
-      out.int16(row.length);
-      for (int i = 0; i < row.length; i++) {
-        out.value(row[i], types[i]);
-      }
+    for (int row = 0; row < rows.size(); row++) {
+      out.tuple(rows.store(), rows.start(row), types);
       if (out.size() >= BLOCK) {
         sendBlock(in);
       }

@@ -8,27 +8,44 @@ final class NumericFormat {
   private static final int NEGATIVE = 0x4000;
   private static final int[] POWERS = {1, 10, 100, 1_000};
 
+  /** Numbers below this still fit a long when they are aligned. */
+  private static final long SMALL = 1_000_000_000_000_000L;
+
   private NumericFormat() {}
+
+  static void write(long unscaled, int scale, BinaryEncoder out) {
+    if (unscaled <= -SMALL || unscaled >= SMALL) {
+      write(BigDecimal.valueOf(unscaled, scale), out);
+      return;
+    }
+    long aligned = Math.abs(unscaled) * POWERS[-scale & 3];
+    int count = 1;
+    for (long limit = BASE; count < 5 && aligned >= limit; limit *= BASE) {
+      count++;
+    }
+    header(count, scale, unscaled < 0, out);
+    digits(aligned, count, out);
+  }
 
   static void write(BigDecimal value, BinaryEncoder out) {
     BigDecimal number = value.scale() < 0 ? value.setScale(0) : value;
-    int padding = -number.scale() & 3;
-    int count = (number.precision() + padding + 3) / 4;
-    out.int16(count);
-    out.int16(count - 1 - (number.scale() + padding) / 4); // the power of the first digit
-    out.int16(number.signum() < 0 ? NEGATIVE : 0);
-    out.int16(number.scale());
-    if (count <= 4) {
-      digits(
-          Math.abs(number.scaleByPowerOfTen(number.scale()).longValue()) * POWERS[padding],
-          count,
-          out);
-    } else {
-      String text = number.unscaledValue().abs() + "0".repeat(padding);
-      for (int end = text.length() - 4 * (count - 1); end <= text.length(); end += 4) {
-        out.int16(Integer.parseInt(text, Math.max(0, end - 4), end, 10));
-      }
+    if (number.precision() <= 15) {
+      write(number.scaleByPowerOfTen(number.scale()).longValue(), number.scale(), out);
+      return;
     }
+    String text = number.unscaledValue().abs() + "0".repeat(-number.scale() & 3);
+    int count = (text.length() + 3) / 4;
+    header(count, number.scale(), number.signum() < 0, out);
+    for (int end = text.length() - 4 * (count - 1); end <= text.length(); end += 4) {
+      out.int16(Integer.parseInt(text, Math.max(0, end - 4), end, 10));
+    }
+  }
+
+  private static void header(int count, int scale, boolean negative, BinaryEncoder out) {
+    out.int16(count);
+    out.int16(count - 1 - (scale + 3) / 4); // the power of the first digit
+    out.int16(negative ? NEGATIVE : 0);
+    out.int16(scale);
   }
 
   private static void digits(long value, int count, BinaryEncoder out) {

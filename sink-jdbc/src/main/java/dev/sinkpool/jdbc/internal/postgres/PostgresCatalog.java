@@ -14,6 +14,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 
 /** Describes a table from the system catalogs, which every role may read. */
@@ -67,7 +68,7 @@ record PostgresCatalog(Session session) {
 
   private record Index(boolean primary, boolean usable, List<String> columns) {}
 
-  Table describe(TableName given) throws SQLException {
+  Optional<Table> describe(TableName given) throws SQLException {
     for (TableName spelling : given.spellings()) {
       List<Relation> found =
           session.query(
@@ -80,10 +81,10 @@ record PostgresCatalog(Session session) {
                       row.getBoolean(5)),
               spelling.sql("\""));
       if (!found.isEmpty()) {
-        return table(found.get(0));
+        return Optional.of(table(found.get(0)));
       }
     }
-    throw given.notFound();
+    return Optional.empty();
   }
 
   String version(Table table) throws SQLException {

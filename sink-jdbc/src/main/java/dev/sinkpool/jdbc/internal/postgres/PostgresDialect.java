@@ -1,5 +1,6 @@
 package dev.sinkpool.jdbc.internal.postgres;
 
+import dev.sinkpool.api.Schema;
 import dev.sinkpool.jdbc.internal.NativeDialect;
 import dev.sinkpool.jdbc.internal.RowWriter;
 import dev.sinkpool.jdbc.internal.Session;
@@ -20,6 +21,7 @@ import java.sql.Types;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
+import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /** PostgreSQL 12 and later, through pgjdbc. */
@@ -27,7 +29,7 @@ public final class PostgresDialect implements NativeDialect {
   private static final long serialVersionUID = 1L;
 
   @Override
-  public Map<String, String> driverProperties(Duration connectTimeout) {
+  public Map<String, String> driverProperties(Duration connectTimeout, Duration writeTimeout) {
     String seconds = String.valueOf(connectTimeout.toSeconds() + 1);
     return Map.of(
         "ApplicationName",
@@ -46,11 +48,11 @@ public final class PostgresDialect implements NativeDialect {
 
   @Override
   public Limits limits() {
-    return new Limits(false, true);
+    return new Limits(false, true, true);
   }
 
   @Override
-  public Table describe(Session session, TableName name) throws SQLException {
+  public Optional<Table> describe(Session session, TableName name) throws SQLException {
     return new PostgresCatalog(session).describe(name);
   }
 
@@ -79,7 +81,7 @@ public final class PostgresDialect implements NativeDialect {
                 .allMatch(column -> column.type().scalar().kind() != Kind.OTHER);
     return switch (write.action()) {
       case INSERT -> copyable ? new CopyWriter(session, write) : new UnnestWriter(session, write);
-      case INSERT_OR_IGNORE, UPSERT ->
+      case INSERT_OR_IGNORE, UPSERT, INCREMENT ->
           copyable ? new CopyFirstWriter(session, write) : new UnnestWriter(session, write);
       case DELETE ->
           write.version() == null
@@ -167,6 +169,30 @@ public final class PostgresDialect implements NativeDialect {
     if (!isDriverVisible(session) || CopyWriter.hasFailedTransaction(session)) {
       session.execute("SELECT 1");
     }
+  }
+
+  @Override
+  public String typeName(Schema.Field field, boolean isKey) {
+    return switch (field.type()) {
+      case TEXT -> "text";
+      case BYTES -> "bytea";
+      case UUID -> "uuid";
+      case DECIMAL ->
+          field.precision() == 0 ? "numeric" : NativeDialect.super.typeName(field, isKey);
+      case STRUCTURE -> "jsonb";
+      case ARRAY ->
+          switch (field.children().get(0).type()) {
+            case ARRAY, STRUCTURE, OTHER -> "jsonb";
+            default -> typeName(field.children().get(0), false) + "[]";
+          };
+      default -> NativeDialect.super.typeName(field, isKey);
+    };
+  }
+
+  /** It keeps writers out, and lets readers in. */
+  @Override
+  public Optional<String> lockAgainstWriters(Table table) {
+    return Optional.of("LOCK TABLE " + table.sql() + " IN SHARE ROW EXCLUSIVE MODE");
   }
 
   @Override

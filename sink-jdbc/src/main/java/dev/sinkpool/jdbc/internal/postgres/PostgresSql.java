@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Write;
+import java.time.temporal.Temporal;
 import java.util.HexFormat;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -39,7 +40,12 @@ final class PostgresSql {
     Column version = write.version();
     return conflict
         + " DO UPDATE SET "
-        + Write.list(write.updated(), column -> column.sql() + " = excluded." + column.sql())
+        + Write.list(
+            write.updated(),
+            column ->
+                column.sql()
+                    + " = "
+                    + write.newValue(column, "stored." + column.sql(), "excluded." + column.sql()))
         + (version == null
             ? ""
             : String.format(
@@ -54,7 +60,11 @@ final class PostgresSql {
     if (value instanceof List<?> array) {
       return array.stream().map(PostgresSql::element).collect(joining(",", "{", "}"));
     }
-    return value.toString();
+    String text = value.toString();
+    // Only the infinities have years of nine digits or more.
+    return value instanceof Temporal && text.matches("[-+]\\d{9}.*")
+        ? text.charAt(0) == '-' ? "-infinity" : "infinity"
+        : text;
   }
 
   private static String element(@Nullable Object value) {

@@ -7,11 +7,11 @@ import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;
+import dev.sinkpool.jdbc.internal.table.Rows;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Writes many rows with one statement, whose parameters are one array for each column. Unlike a
@@ -57,10 +57,9 @@ final class UnnestWriter implements RowWriter {
   }
 
   @Override
-  public void write(List<@Nullable Object[]> rows) throws SQLException {
+  public void write(Rows rows) throws SQLException {
     try (PreparedStatement statement = session.jdbc().prepareStatement(sql)) {
-      for (List<@Nullable Object[]> wave :
-          write.updated().isEmpty() ? List.of(rows) : new Waves(write).of(rows)) {
+      for (Rows wave : write.updated().isEmpty() ? List.of(rows) : new Waves(write).of(rows)) {
         for (int column = 0; column < write.columns().size(); column++) {
           statement.setObject(column + 1, array(wave, column));
         }
@@ -69,15 +68,19 @@ final class UnnestWriter implements RowWriter {
     }
   }
 
-  private BinaryArray array(List<@Nullable Object[]> rows, int column) {
+  private BinaryArray array(Rows rows, int column) {
     ColumnType declared = write.columns().get(column).type();
     boolean asText = !isNative(declared);
     ColumnType sent = asText ? AS_TEXT : declared;
     BinaryEncoder out = new BinaryEncoder(32 + 12 * rows.size());
     out.arrayHeader(List.of(rows.size()), sent.code());
-    for (@Nullable Object[] row : rows) {
-      Object value = row[column];
-      out.value(asText && value != null ? PostgresSql.literal(value) : value, sent);
+    for (int row = 0; row < rows.size(); row++) {
+      if (asText) {
+        Object value = rows.value(row, column);
+        out.value(value == null ? null : PostgresSql.literal(value), sent);
+      } else {
+        out.cell(rows.store(), rows.start(row) + column, sent);
+      }
     }
     return new BinaryArray(requireNonNull(PostgresTypes.BUILT_IN.get(sent.code())).name(), out);
   }

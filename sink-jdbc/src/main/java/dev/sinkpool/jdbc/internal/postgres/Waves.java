@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import dev.sinkpool.jdbc.internal.RowWriter;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Kind;
+import dev.sinkpool.jdbc.internal.table.RowStore;
+import dev.sinkpool.jdbc.internal.table.Rows;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.util.ArrayList;
@@ -34,6 +36,7 @@ final class Waves {
     // A row may be left out only if the server could not have refused it, nor kept a part of it.
     this.dropsOverwritten =
         !keepsOrder
+            && write.action() == Write.Action.UPSERT
             && !table.has(Table.Trait.CHECKS)
             && write.columns().stream()
                 .map(column -> column.type().scalar().kind())
@@ -45,13 +48,16 @@ final class Waves {
                 .toList());
   }
 
-  List<List<@Nullable Object[]>> of(List<@Nullable Object[]> rows) {
-    List<List<@Nullable Object[]>> waves = new ArrayList<>();
+  List<Rows> of(Rows rows) {
+    if (keysRise(rows)) {
+      return List.of(rows);
+    }
+    List<List<Integer>> waves = new ArrayList<>();
     Map<Object, Place> latest = new HashMap<>(rows.size() * 2);
-    for (@Nullable Object[] row : rows) {
-      Object rowKey = keyOf(row);
+    for (int row = 0; row < rows.size(); row++) {
+      Object rowKey = keyOf(rows, row);
       Place earlier = latest.get(rowKey);
-      if (earlier != null && overwrites(row, waves.get(earlier.wave()), earlier.index())) {
+      if (earlier != null && overwrites(rows, row, waves.get(earlier.wave()), earlier.index())) {
         continue;
       }
       int wave =
@@ -62,34 +68,47 @@ final class Waves {
       latest.put(rowKey, new Place(wave, waves.get(wave).size()));
       waves.get(wave).add(row);
     }
-    return waves;
+    return waves.stream().map(wave -> rows.select(wave.stream().mapToInt(row -> row))).toList();
   }
 
   private record Place(int wave, int index) {}
 
+  private boolean keysRise(Rows rows) {
+    RowStore store = rows.store();
+    long last = Long.MIN_VALUE;
+    for (int row = 0; row < rows.size(); row++) {
+      int cell = rows.start(row) + key[0];
+      if (store.form(cell) != RowStore.LONG || store.number(cell) <= last) {
+        return false;
+      }
+      last = store.number(cell);
+    }
+    return true;
+  }
+
   /**
    * Leaves the winner of the two rows in the earlier one's place, if the loser is surely harmless.
    */
-  private boolean overwrites(@Nullable Object[] row, List<@Nullable Object[]> wave, int index) {
+  private boolean overwrites(Rows rows, int row, List<Integer> wave, int index) {
     if (!dropsOverwritten) {
       return false;
     }
-    @Nullable Object[] earlier = wave.get(index);
+    int earlier = wave.get(index);
     for (int column : nullIsRefused) {
-      if (row[column] == null || earlier[column] == null) {
+      if (rows.value(row, column) == null || rows.value(earlier, column) == null) {
         return false;
       }
     }
-    if (version < 0 || isLess(earlier[version], row[version])) {
+    if (version < 0 || isLess(rows.value(earlier, version), rows.value(row, version))) {
       wave.set(index, row);
     }
     return true;
   }
 
-  private Object keyOf(@Nullable Object[] row) {
+  private Object keyOf(Rows rows, int row) {
     Object[] parts = new Object[key.length];
     for (int i = 0; i < key.length; i++) {
-      Object value = row[key[i]];
+      Object value = rows.value(row, key[i]);
       parts[i] = value == null ? new Object() : RowWriter.comparable(value); // null equals nothing
     }
     return parts.length == 1 ? parts[0] : Arrays.asList(parts);

@@ -38,6 +38,10 @@ public enum Kind {
   /** String, for the server to parse; with a scale, an amount of money. */
   OTHER;
 
+  public boolean isNumber() {
+    return this == INTEGER || this == UNSIGNED || this == REAL || this == DOUBLE || this == DECIMAL;
+  }
+
   /** Whether Java orders these values exactly as the database does. */
   public boolean isOrdered() {
     return switch (this) {

@@ -24,6 +24,7 @@ public record Write(
     INSERT,
     INSERT_OR_IGNORE,
     UPSERT,
+    INCREMENT,
     DELETE
   }
 
@@ -32,10 +33,23 @@ public record Write(
     return columns.stream()
         .filter(
             column ->
-                action == Action.UPSERT
+                (action == Action.UPSERT || action == Action.INCREMENT)
                     && !key.contains(column)
                     && column.absent() != Column.Absent.IDENTITY)
         .toList();
+  }
+
+  /**
+   * What an updated column becomes, given how the statement spells its stored value and the new
+   * one.
+   */
+  public String newValue(Column column, String stored, String given) {
+    return adds(column) ? "COALESCE(" + stored + ", 0) + COALESCE(" + given + ", 0)" : given;
+  }
+
+  /** Whether the record's number is added to the stored one. */
+  public boolean adds(Column column) {
+    return action == Action.INCREMENT && column.type().kind().isNumber() && !key.contains(column);
   }
 
   /** The columns that could be written, and are not. */

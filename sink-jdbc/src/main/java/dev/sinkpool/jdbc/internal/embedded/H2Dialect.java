@@ -1,9 +1,10 @@
-package dev.sinkpool.jdbc.internal.h2;
+package dev.sinkpool.jdbc.internal.embedded;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sinkpool.jdbc.Dialect;
+import dev.sinkpool.api.Schema;
 import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.generic.KnownDialect;
 import dev.sinkpool.jdbc.internal.mapping.Once;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -18,7 +19,7 @@ import java.util.Optional;
 import java.util.Set;
 
 /** H2 2.x. */
-public record H2Dialect() implements Dialect {
+public record H2Dialect() implements KnownDialect {
   /**
    * From org.h2.api.ErrorCode: a broken link, a closed or exclusively held database, a concurrent
    * update.
@@ -78,11 +79,22 @@ public record H2Dialect() implements Dialect {
   public void bind(PreparedStatement statement, int index, Object value, String typeName)
       throws SQLException {
     // H2 takes a string as a JSON string, and bytes as JSON text.
-    Dialect.super.bind(
+    KnownDialect.super.bind(
         statement,
         index,
         typeName.equals("JSON") ? value.toString().getBytes(UTF_8) : value,
         typeName);
+  }
+
+  @Override
+  public String typeName(Schema.Field field, boolean isKey) {
+    return switch (field.type()) {
+      case TEXT -> "VARCHAR";
+      case BYTES -> "VARBINARY";
+      case TIME -> "TIME(6)";
+      case ARRAY, STRUCTURE -> "JSON";
+      default -> KnownDialect.super.typeName(field, isKey);
+    };
   }
 
   @Override
@@ -92,6 +104,6 @@ public record H2Dialect() implements Dialect {
     }
     return BAD_RECORD.contains(failure.getErrorCode())
         ? Failure.BAD_RECORD
-        : Dialect.super.classify(failure);
+        : KnownDialect.super.classify(failure);
   }
 }

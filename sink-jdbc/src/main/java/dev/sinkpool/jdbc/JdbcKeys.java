@@ -1,0 +1,108 @@
+package dev.sinkpool.jdbc;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.SerializableFunction;
+import dev.sinkpool.api.config.ConfigBlock;
+import dev.sinkpool.jdbc.internal.mapping.EpochUnit;
+import dev.sinkpool.jdbc.internal.mapping.FieldBinder;
+import dev.sinkpool.jdbc.internal.mapping.Mode;
+import java.math.RoundingMode;
+import java.time.DateTimeException;
+import java.time.ZoneId;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicReference;
+
+/** Reads the keys of docs/jdbc.md into a builder. */
+final class JdbcKeys {
+  private static final Map<String, RoundingMode> ROUNDINGS =
+      Map.of(
+          "refuse",
+          RoundingMode.UNNECESSARY,
+          "half-up",
+          RoundingMode.HALF_UP,
+          "half-even",
+          RoundingMode.HALF_EVEN);
+
+  private JdbcKeys() {}
+
+  static <T> Jdbc.Builder<T> read(
+      ConfigBlock block, Jdbc.Builder<T> builder, SerializableFunction<T, Fields> toFields) {
+    SparkOptions spark = block.isOptions() ? SparkOptions.read(block, builder) : null;
+    Mode mode = readOptional(block, builder);
+    block.require("url").text("url", builder::url);
+    if (mode == Mode.STATEMENT) {
+      block
+          .require("parameters")
+          .texts(
+              "parameters",
+              names -> builder.statement(block.text("sql"), new FieldBinder<>(toFields, names)));
+    } else {
+      block.require("table").text("table", table -> builder.into(table, toFields));
+    }
+    if (mode == Mode.UPSERT_IF_NEWER) {
+      block.require("version");
+    }
+    if (spark != null) {
+      builder.asInSpark(spark);
+      block.remainder(builder::property);
+    }
+    var unused = block.checked(builder::build);
+    return builder;
+  }
+
+  /** Returns the mode. */
+  static Mode readOptional(ConfigBlock block, Jdbc.Builder<?> builder) {
+    block.text("user", builder::user);
+    block.secret("password", builder::password);
+    block.properties("properties", builder::property);
+    var mode = new AtomicReference<>(Mode.INSERT);
+    List<String> key = new ArrayList<>();
+    block.choice("mode", Mode.class, mode::set);
+    block.texts("key", key::addAll);
+    builder.keyed(requireNonNull(mode.get()), key.toArray(String[]::new));
+    block.text("version", builder::ifNewer);
+    if (block.has("delete-when")) {
+      ConfigBlock marker = block.block("delete-when");
+      builder.deleteWhen(marker.text("field"));
+      marker.text("equals", value -> builder.deleteWhen(marker.text("field"), value));
+    }
+    block.flag("bulk", builder::bulk);
+    block.flag("create-table", builder::createTable);
+    block.text("ledger-schema", builder::ledgerSchema);
+    block.duration("connect-timeout", builder::connectTimeout);
+    block.duration("write-timeout", builder::writeTimeout);
+    readMapping(block, builder);
+    return requireNonNull(mode.get());
+  }
+
+  private static void readMapping(ConfigBlock block, Jdbc.Builder<?> builder) {
+    block.texts("ignore-fields", names -> builder.ignoring(names.toArray(String[]::new)));
+    block.choice("unknown-fields", UnknownFields.class, builder::unknownFields);
+    block.choice("rounding", ROUNDINGS, builder::rounding);
+    block.choice("epoch-unit", EpochUnit.class, builder::epochUnit);
+    block.flag("parse-json-strings", builder::parseJsonStrings);
+    block.text(
+        "time-zone",
+        id -> {
+          try {
+            builder.timeZone(ZoneId.of(id).normalized());
+          } catch (DateTimeException e) {
+            throw block.invalid("time-zone", "it must be a zone such as UTC or Europe/Paris");
+          }
+        });
+    ConfigBlock columns = block.block("columns");
+    for (String name : columns.keys()) {
+      ConfigBlock column = columns.block(name);
+      column.text("from", path -> builder.columnFrom(name, path));
+      column.text("pattern", pattern -> builder.columnPattern(name, pattern));
+      column.choice(
+          "epoch-unit",
+          EpochUnit.class,
+          unit -> builder.column(name, rule -> rule.withEpochUnit(unit)));
+    }
+  }
+}

@@ -1,0 +1,108 @@
+package dev.sinkpool.jdbc;
+
+import dev.sinkpool.api.config.ConfigBlock;
+import dev.sinkpool.api.support.Require;
+import java.sql.Connection;
+import java.time.ZoneId;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The options and defaults of Spark's own JDBC writer, which a job may still have after it has
+ * changed its format.
+ */
+record SparkOptions(
+    @Nullable String driver, int isolation, Map<String, String> columnTypes, String tableOptions) {
+  private static final Map<String, Integer> ISOLATIONS =
+      Map.of(
+          "NONE",
+          Connection.TRANSACTION_NONE,
+          "READ_UNCOMMITTED",
+          Connection.TRANSACTION_READ_COMMITTED,
+          "READ_COMMITTED",
+          Connection.TRANSACTION_READ_COMMITTED,
+          "REPEATABLE_READ",
+          Connection.TRANSACTION_REPEATABLE_READ,
+          "SERIALIZABLE",
+          Connection.TRANSACTION_SERIALIZABLE);
+
+  /** Spark's writer passes these over too, or they have no effect here. */
+  private static final Pattern WITHOUT_EFFECT =
+      Pattern.compile(
+          "truncate|fetchsize|partitioncolumn|(lower|upper)bound|sessioninitstatement"
+              + "|customschema|pushdown.*|preparequery|prefertimestampntz|connectionprovider|tablecomment");
+
+  /** Properties of drivers that would be taken for slips of our own keys. */
+  private static final List<String> OF_DRIVERS =
+      List.of("connectTimeout", "timezone", "ssl", "password1", "password2", "password3");
+
+  private static final Pattern COLUMN_TYPE =
+      Pattern.compile(
+          "\\G\\s*(`(?:[^`]|``)+`|[^\\s`]+)\\s+([A-Za-z][\\w ]*?(?:\\s*\\(\\s*\\d+\\s*(?:,\\s*\\d+\\s*)?\\))?)\\s*(?:,|$)");
+
+  /** Reads them, and suggests to the block what they mean for Sinkpool's own keys. */
+  static SparkOptions read(ConfigBlock block, Jdbc.Builder<?> builder) {
+    block.text(
+        "dbtable",
+        table -> {
+          if (block.has("table") && !block.text("table").equals(table)) {
+            throw block.invalid("dbtable", "table names another; give only one of them");
+          }
+          block.suggest("table", table);
+        });
+    block.integer(
+        "querytimeout",
+        seconds ->
+            block.suggest(
+                "write-timeout",
+                Require.atLeast("queryTimeout", seconds, 0) == 0 ? "24d" : seconds + "s"));
+    block.flag(
+        "cascadetruncate",
+        cascade ->
+            Require.that(
+                !cascade, "cascadeTruncate", true, "an overwrite never touches another table"));
+    block.keys().stream().filter(WITHOUT_EFFECT.asMatchPredicate()).forEach(block::has);
+    OF_DRIVERS.forEach(
+        name -> block.text(name.toLowerCase(Locale.ROOT), value -> builder.property(name, value)));
+    block
+        .suggest("create-table", "true")
+        .suggest("unknown-fields", "reject")
+        .suggest("rounding", "half-up")
+        .suggest("epoch-unit", "none")
+        .suggest("time-zone", ZoneId.systemDefault().getId());
+    return new SparkOptions(
+        block.has("driver") ? block.text("driver") : null,
+        block.has("isolationlevel")
+            ? block.choice("isolationlevel", ISOLATIONS)
+            : Connection.TRANSACTION_NONE,
+        block.has("createtablecolumntypes") ? columnTypes(block) : Map.of(),
+        block.has("createtableoptions") ? block.text("createtableoptions") : "");
+  }
+
+  private static Map<String, String> columnTypes(ConfigBlock block) {
+    String text = block.text("createtablecolumntypes");
+    Map<String, String> types = new TreeMap<>();
+    int end = 0;
+    for (Matcher column = COLUMN_TYPE.matcher(text); column.find(); end = column.end()) {
+      types.put(
+          column.group(1).replaceAll("^`|`$", "").replace("``", "`"),
+          column
+              .group(2)
+              .toUpperCase(Locale.ROOT)
+              .replaceFirst("^STRING$", "TEXT")
+              .replaceFirst("^LONG$", "BIGINT")
+              .replaceFirst("^DOUBLE$", "DOUBLE PRECISION"));
+    }
+    if (end < text.length()) {
+      throw block.invalid(
+          "createtablecolumntypes",
+          "it must be a list such as name VARCHAR(64), price DECIMAL(10, 2)");
+    }
+    return types;
+  }
+}

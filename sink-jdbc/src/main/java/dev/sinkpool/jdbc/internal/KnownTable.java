@@ -1,0 +1,136 @@
+package dev.sinkpool.jdbc.internal;
+
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.Schema;
+import dev.sinkpool.jdbc.UnknownFields;
+import dev.sinkpool.jdbc.internal.mapping.Mapping;
+import dev.sinkpool.jdbc.internal.mapping.Mode;
+import dev.sinkpool.jdbc.internal.mapping.RecordFields;
+import dev.sinkpool.jdbc.internal.table.Column;
+import dev.sinkpool.jdbc.internal.table.RowStore;
+import dev.sinkpool.jdbc.internal.table.StandardTypes;
+import dev.sinkpool.jdbc.internal.table.Table;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A table's metadata and the user's rules applied to it, kept for as long as the table's version
+ * stays the same.
+ */
+final class KnownTable {
+  private final Session session;
+  private final Destination.IntoTable<?> settings;
+  private final RowStore store;
+  private @Nullable Described described;
+  private @Nullable Schema prepared;
+
+  private record Described(String version, Table table, Mapping mapping) {}
+
+  /**
+   * The table may be missing, or lack columns that the rules name, if it is about to be created or
+   * widened.
+   */
+  KnownTable(Session session, Destination.IntoTable<?> settings, RowStore store)
+      throws SQLException {
+    this.session = session;
+    this.settings = settings;
+    this.store = store;
+    if (!settings.altersTable()) {
+      described();
+    }
+  }
+
+  Table table() throws SQLException {
+    return described().table();
+  }
+
+  Mapping mapping() throws SQLException {
+    return described().mapping();
+  }
+
+  boolean increments() {
+    return settings.rules().mode() == Mode.INCREMENT;
+  }
+
+  boolean isStale() throws SQLException {
+    return described != null
+        && !described.version().equals(session.dialect().version(session, described.table()));
+  }
+
+  /** Forgets the description if the table has changed since. */
+  void refresh() throws SQLException {
+    if (isStale()) {
+      described = null;
+      prepared = null;
+    }
+  }
+
+  private Described described() throws SQLException {
+    if (described == null) {
+      // The version comes before the description that is kept, so a change in between is noticed.
+      String version =
+          session.dialect().version(session, find().orElseThrow(settings.table()::notFound));
+      Table table = find().orElseThrow(settings.table()::notFound);
+      Mapping mapping = new Mapping(table, settings.rules(), session.dialect().limits(), store);
+      if (settings.toFields() instanceof RecordFields<?> records) {
+        require(mapping.problemsOf(records.schema(), true), records.className(), table);
+      }
+      described = new Described(version, table, mapping);
+    }
+    return described;
+  }
+
+  private Optional<Table> find() throws SQLException {
+    return session.call(() -> session.dialect().describe(session, settings.table()));
+  }
+
+  Optional<Schema> schema() throws SQLException {
+    refresh();
+    return (described != null ? Optional.of(described.table()) : find())
+        .map(
+            table ->
+                new Schema(
+                    table.columns().stream()
+                        .filter(column -> column.absent() != Column.Absent.COMPUTED)
+                        .map(column -> StandardTypes.fieldOf(column.name(), column.type()))
+                        .toList()));
+  }
+
+  void prepare(@Nullable Schema given) throws SQLException {
+    Schema schema =
+        settings.schema() != null
+            ? settings.schema()
+            : settings.toFields() == Destination.AsTheyAre.FIELDS ? given : null;
+    refresh();
+    if (schema == null && settings.altersTable()) {
+      throw new FatalException(
+          "create-table and unknown-fields = add-column need a schema, as a Dataset, a record, a case class or a bean has");
+    }
+    if (schema == null || schema.equals(prepared)) {
+      return;
+    }
+    UnknownFields unknownFields = settings.rules().unknownFields();
+    TableDdl ddl = new TableDdl(session, settings.table(), settings.rules(), settings.creation());
+    if (described == null && settings.creation().isOn() && find().isEmpty()) {
+      ddl.create(schema);
+    }
+    if (unknownFields == UnknownFields.ADD_COLUMN) {
+      ddl.widen(
+          described != null ? described.table() : find().orElseThrow(settings.table()::notFound),
+          schema);
+      refresh();
+    }
+    require(
+        mapping().problemsOf(schema, unknownFields != UnknownFields.WARN), "the schema", table());
+    prepared = schema;
+  }
+
+  private static void require(List<String> problems, String what, Table table) {
+    if (!problems.isEmpty()) {
+      throw new FatalException(
+          what + " does not match table " + table.name() + ": " + String.join("; ", problems));
+    }
+  }
+}

@@ -1,0 +1,157 @@
+package dev.sinkpool.jdbc.internal;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.Schema;
+import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.support.Text;
+import dev.sinkpool.jdbc.internal.mapping.Mode;
+import dev.sinkpool.jdbc.internal.mapping.NewColumns;
+import dev.sinkpool.jdbc.internal.mapping.Once;
+import dev.sinkpool.jdbc.internal.mapping.Rules;
+import dev.sinkpool.jdbc.internal.table.Table;
+import dev.sinkpool.jdbc.internal.table.TableName;
+import java.sql.DatabaseMetaData;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.StringJoiner;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+
+/**
+ * Creates and widens a table. A statement that fails is no failure if another job has just done the
+ * same.
+ */
+record TableDdl(Session session, TableName name, Rules rules, Creation creation) {
+
+  void create(Schema schema) throws SQLException {
+    List<Schema.Field> fields = NewColumns.of(schema, List.of(), rules);
+    if (rules.mode() != Mode.INSERT && rules.key().isEmpty()) {
+      throw new FatalException(
+          "table "
+              + name
+              + " cannot be created without a key; set key to the columns of its primary key");
+    }
+    Stream.concat(creation.columnTypes().keySet().stream(), Stream.ofNullable(rules.version()))
+        .forEach(named -> field(named, fields));
+    List<Schema.Field> key = rules.key().stream().map(named -> field(named, fields)).toList();
+    StringJoiner parts = new StringJoiner(", ", " (", ") ");
+    for (Schema.Field field : fields) {
+      parts.add(definition(field, key.contains(field), field.nullable(), fields));
+    }
+    if (!key.isEmpty()) {
+      String quote = quote();
+      parts.add(
+          key.stream()
+              .map(field -> TableName.quote(field.name(), quote))
+              .collect(joining(", ", "PRIMARY KEY (", ")")));
+    }
+    run("CREATE TABLE " + folded().sql(quote()) + parts + creation.options(), Optional::isPresent);
+  }
+
+  void widen(Table table, Schema schema) throws SQLException {
+    List<Schema.Field> fields = NewColumns.of(schema, table.columns(), rules);
+    for (Schema.Field field : fields) {
+      run(
+          "ALTER TABLE " + table.sql() + " ADD COLUMN " + definition(field, false, true, fields),
+          now ->
+              now.stream()
+                  .flatMap(found -> found.columns().stream())
+                  .anyMatch(column -> column.name().equalsIgnoreCase(field.name())));
+    }
+  }
+
+  private Schema.Field field(String named, List<Schema.Field> fields) {
+    return NewColumns.named(named, fields)
+        .orElseThrow(
+            () ->
+                new FatalException(
+                    "table "
+                        + name
+                        + " cannot be created: the settings name the column "
+                        + Text.quote(named)
+                        + ", which is not among "
+                        + fields.stream().map(Schema.Field::name).toList()));
+  }
+
+  private String definition(
+      Schema.Field field, boolean isKey, boolean nullable, List<Schema.Field> all)
+      throws SQLException {
+    requireLength(field.name(), session.jdbc().getMetaData().getMaxColumnNameLength());
+    String type =
+        creation.columnTypes().entrySet().stream()
+            .filter(given -> NewColumns.named(given.getKey(), all).equals(Optional.of(field)))
+            .map(Map.Entry::getValue)
+            .findFirst()
+            .orElse(null);
+    if (type == null && field.type() == Schema.Type.OTHER) {
+      throw new FatalException(
+          "no column can be made for "
+              + field.name()
+              + ", whose type is not known; create the column yourself");
+    }
+    type = type != null ? type : session.dialect().typeName(field, isKey);
+    return TableName.quote(field.name(), quote())
+        + " "
+        + type
+        + session.dialect().nullability(type, nullable && !isKey);
+  }
+
+  /** A name without quotes gets the case that the database would give it. */
+  private TableName folded() throws SQLException {
+    DatabaseMetaData database = session.jdbc().getMetaData();
+    requireLength(name.name(), database.getMaxTableNameLength());
+    boolean lower = database.storesLowerCaseIdentifiers();
+    boolean upper = database.storesUpperCaseIdentifiers();
+    UnaryOperator<String> fold =
+        part ->
+            lower ? part.toLowerCase(Locale.ROOT) : upper ? part.toUpperCase(Locale.ROOT) : part;
+    String schema = name.schema();
+    boolean isExact =
+        schema == null
+            || Session.rows(database.getSchemas(), row -> row.getString(1)).contains(schema);
+    return new TableName(
+        isExact ? schema : fold.apply(requireNonNull(schema)),
+        name.quoted() ? name.name() : fold.apply(name.name()),
+        true);
+  }
+
+  /** PostgreSQL would cut a longer name short. */
+  private static void requireLength(String identifier, int most) {
+    if (most > 0 && (most == 63 ? identifier.getBytes(UTF_8).length : identifier.length()) > most) {
+      throw new FatalException(
+          "the name "
+              + Text.quote(identifier)
+              + " is longer than the "
+              + most
+              + " that this database allows");
+    }
+  }
+
+  private String quote() throws SQLException {
+    return session.jdbc().getMetaData().getIdentifierQuoteString().strip();
+  }
+
+  private void run(String sql, Predicate<Optional<Table>> isDone) throws SQLException {
+    try {
+      session.execute(sql);
+      session.run(session.jdbc()::commit);
+      Once.info(sql);
+    } catch (SQLException e) {
+      if (session.translate(e, false) instanceof TransientException) {
+        throw e;
+      }
+      session.run(session.jdbc()::rollback);
+      if (!isDone.test(session.dialect().describe(session, name))) {
+        throw e;
+      }
+    }
+  }
+}

@@ -1,0 +1,164 @@
+package dev.sinkpool.jdbc.internal.mapping;
+
+import dev.sinkpool.api.support.Text;
+import dev.sinkpool.jdbc.internal.table.ColumnType;
+import dev.sinkpool.jdbc.internal.table.Kind;
+import dev.sinkpool.jdbc.internal.table.RowStore;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.math.BigDecimal;
+import java.nio.ByteOrder;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Puts the values for one column into cells. What plainly fits goes in as it is. Everything else
+ * goes through the {@link Converter}, which alone rounds, cuts or refuses.
+ */
+final class CellWriter {
+  private static final long[] POWERS =
+      LongStream.iterate(1, power -> power * 10).limit(19).toArray();
+  private static final long EXACT_IN_A_DOUBLE = 1L << 53;
+  private static final VarHandle WORDS =
+      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+  private static final long EACH_BYTE = 0x0101010101010101L;
+
+  private final Converter converter;
+  private final Times times;
+  private final Kind kind;
+  private final int precision;
+  private final int scale;
+  private final long least;
+  private final long most;
+  private final int longestText;
+
+  /** The form in which an instant is stored, or NULL if it takes the converter. */
+  private final byte instantForm;
+
+  private final long offsetMicros;
+  private final boolean readsIso;
+
+  CellWriter(ColumnType type, Converter converter, ColumnRule rule, ZoneId zone) {
+    this.converter = converter;
+    this.times = converter.times();
+    this.kind = type.kind();
+    this.precision = type.size();
+    this.scale = type.scale();
+    this.most =
+        kind == Kind.INTEGER
+            ? -1L >>> (65 - type.size())
+            : kind == Kind.UNSIGNED ? -1L >>> (64 - type.size()) : -1;
+    this.least = kind == Kind.INTEGER ? ~most : 0;
+    this.longestText =
+        kind != Kind.TEXT || !type.labels().isEmpty()
+            ? -1
+            : type.size() == 0 ? Integer.MAX_VALUE : type.size();
+    boolean isLocal = kind == Kind.TIMESTAMP && zone.getRules().isFixedOffset();
+    this.instantForm =
+        kind == Kind.INSTANT ? RowStore.INSTANT : isLocal ? RowStore.LOCAL : RowStore.NULL;
+    this.offsetMicros =
+        isLocal ? zone.getRules().getOffset(Instant.EPOCH).getTotalSeconds() * 1_000_000L : 0;
+    this.readsIso = instantForm != RowStore.NULL && rule.pattern() == null;
+  }
+
+  Converter converter() {
+    return converter;
+  }
+
+  void putObject(RowStore store, int cell, @Nullable Object value) {
+    store.putObject(cell, converter.convert(value));
+  }
+
+  void putLong(RowStore store, int cell, long value) {
+    if (value >= least && value <= most) {
+      store.put(cell, RowStore.LONG, value);
+    } else if (!putsExactly(store, cell, value, 0)) {
+      putObject(store, cell, value);
+    }
+  }
+
+  void putDouble(RowStore store, int cell, double value) {
+    if (kind == Kind.DOUBLE && Double.isFinite(value)) {
+      store.put(cell, RowStore.DOUBLE, Double.doubleToRawLongBits(value));
+    } else {
+      putObject(store, cell, value);
+    }
+  }
+
+  void putDecimal(RowStore store, int cell, long unscaled, int places) {
+    if (!putsExactly(store, cell, unscaled, places)) {
+      putObject(store, cell, BigDecimal.valueOf(unscaled, places));
+    }
+  }
+
+  private boolean putsExactly(RowStore store, int cell, long unscaled, int places) {
+    if (places < 0 || places >= POWERS.length) {
+      return false;
+    }
+    int digits = precision - scale + places;
+    if (kind == Kind.DECIMAL
+        && (precision == 0
+            || (places <= scale
+                && (digits >= POWERS.length
+                    || (digits >= 0 && isWithin(unscaled, POWERS[digits])))))) {
+      store.put(cell, RowStore.DECIMAL + places, unscaled);
+      return true;
+    }
+    if (kind == Kind.DOUBLE && isWithin(unscaled, EXACT_IN_A_DOUBLE)) {
+      // Both are exact as doubles, so the quotient is the nearest one.
+      store.put(
+          cell,
+          RowStore.DOUBLE,
+          Double.doubleToRawLongBits((double) unscaled / (double) POWERS[places]));
+      return true;
+    }
+    return false;
+  }
+
+  private static boolean isWithin(long number, long limit) {
+    return number > -limit && number < limit;
+  }
+
+  void putInstant(RowStore store, int cell, long micros) {
+    if (instantForm != RowStore.NULL && times.keeps(micros)) {
+      store.put(cell, instantForm, micros + offsetMicros);
+    } else {
+      putObject(
+          store,
+          cell,
+          Instant.ofEpochSecond(
+              Math.floorDiv(micros, 1_000_000), Math.floorMod(micros, 1_000_000) * 1_000L));
+    }
+  }
+
+  void putUtf8(RowStore store, int cell, byte[] bytes, int offset, int length) {
+    if (length <= longestText && isAsciiWithoutNul(bytes, offset, length)) {
+      store.putUtf8(cell, bytes, offset, length);
+      return;
+    }
+    long micros = readsIso ? IsoText.utcMicros(bytes, offset, length) : Long.MIN_VALUE;
+    if (times.keeps(micros)) {
+      store.put(cell, instantForm, micros + offsetMicros);
+    } else {
+      putObject(store, cell, Text.fromUtf8(bytes, offset, length));
+    }
+  }
+
+  /**
+   * Eight bytes at a time: taking one from a zero byte sets its top bit, which no ASCII byte has.
+   */
+  private static boolean isAsciiWithoutNul(byte[] bytes, int offset, int length) {
+    long found = 0;
+    int at = offset;
+    for (; at + Long.BYTES <= offset + length; at += Long.BYTES) {
+      long word = (long) WORDS.get(bytes, at);
+      found |= word | (word - EACH_BYTE);
+    }
+    for (; at < offset + length; at++) {
+      found |= bytes[at] | (bytes[at] - 1);
+    }
+    return (found & (EACH_BYTE << 7)) == 0;
+  }
+}

@@ -1,0 +1,132 @@
+package dev.sinkpool.jdbc.internal.mapping;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sinkpool.api.support.Text;
+import dev.sinkpool.jdbc.internal.table.Column;
+import dev.sinkpool.jdbc.internal.table.Kind;
+import java.math.BigDecimal;
+import java.sql.Date;
+import java.sql.Time;
+import java.sql.Timestamp;
+import java.time.DateTimeException;
+import java.time.Instant;
+import java.time.LocalDateTime;
+import java.time.ZoneOffset;
+import java.time.ZonedDateTime;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Brings the texts, numbers and old JDBC classes that are meant for one column into {@code
+ * java.time}.
+ */
+final class TimeSpellings {
+  private static final Pattern NUMBER = Pattern.compile("-?\\d+(\\.\\d+)?");
+  private static final BigDecimal BILLION = BigDecimal.valueOf(1_000_000_000);
+
+  private final String column;
+  private final EpochUnit unit;
+  private final @Nullable TimePattern pattern;
+  private final boolean isTimeOfDay;
+
+  TimeSpellings(Column column, ColumnRule rule, EpochUnit unit) {
+    this.column = column.name();
+    this.unit = requireNonNullElse(rule.epochUnit(), unit);
+    this.pattern = rule.pattern() == null ? null : new TimePattern(rule.pattern());
+    this.isTimeOfDay = column.type().scalar().kind() == Kind.TIME;
+  }
+
+  @SuppressWarnings("JavaUtilDate")
+  Object modern(Object value) {
+    if (value instanceof String text) {
+      return parse(text.strip());
+    }
+    if (value instanceof Number) {
+      return pattern != null ? pattern.parse(Text.plain(value)) : fromEpoch(value);
+    }
+    if (value instanceof ZonedDateTime zoned) {
+      return zoned.toOffsetDateTime();
+    }
+    if (value instanceof Timestamp stamp) {
+      return stamp.toLocalDateTime();
+    }
+    if (value instanceof Date date) {
+      return date.toLocalDate();
+    }
+    if (value instanceof Time time) {
+      return time.toLocalTime();
+    }
+    return value instanceof java.util.Date date ? date.toInstant() : value;
+  }
+
+  private Object parse(String text) {
+    if (pattern != null) {
+      return pattern.parse(text);
+    }
+    boolean unitIsGiven = unit != EpochUnit.AUTO && unit != EpochUnit.NONE;
+    // Eight digits are a date, as in 20240304.
+    if (text.indexOf(':') < 0
+        && (text.length() != 8 || unitIsGiven)
+        && NUMBER.matcher(text).matches()) {
+      if (!unitIsGiven && !text.equals("0") && (text.length() < 8 || text.length() == 14)) {
+        throw new Unfit(
+            "is ambiguous; write it like 2024-03-04T10:15:30Z, or set "
+                + setting("pattern")
+                + " or "
+                + setting("epoch-unit"));
+      }
+      return fromEpoch(text);
+    }
+    return IsoText.parse(text)
+        .or(() -> NamedMonths.asIso(text).flatMap(IsoText::parse))
+        .orElseThrow(
+            () ->
+                new Unfit(
+                    (text.matches("\\d{1,2}[-/.]\\d{1,2}[-/.]\\d{2,4}.*")
+                            ? "is ambiguous, as day and month could be either way round"
+                            : "is not a date or time like 2024-03-04 or 2024-03-04T10:15:30Z")
+                        + "; "
+                        + setting("pattern")
+                        + " would say how to read it"));
+  }
+
+  private Object fromEpoch(Object value) {
+    if (unit == EpochUnit.NONE) {
+      throw Unfit.type(value, "a time, unless epoch-unit says what it counts");
+    }
+    if (unit == EpochUnit.AUTO) {
+      return Instant.ofEpochMilli(plausibleMillis(Numbers.exact(value)));
+    }
+    try {
+      BigDecimal[] parts =
+          Numbers.exact(value).multiply(BigDecimal.valueOf(unit.nanos)).divideAndRemainder(BILLION);
+      Instant instant = Instant.ofEpochSecond(parts[0].longValueExact(), parts[1].longValue());
+      return unit == EpochUnit.DAYS ? LocalDateTime.ofInstant(instant, ZoneOffset.UTC) : instant;
+    } catch (ArithmeticException | DateTimeException e) {
+      throw new Unfit("is outside the years 1 to 9999; is epoch-unit right?");
+    }
+  }
+
+  /**
+   * As milliseconds, today's seconds fall in early 1970, and its microseconds after the year 9999.
+   */
+  private long plausibleMillis(BigDecimal number) {
+    double size = Math.abs(number.doubleValue());
+    boolean wholeDays = number.longValue() % 86_400_000 == 0 && size < 1e9;
+    if (size > 2.534e14
+        || (!isTimeOfDay && size >= 1.9e7 && size < 1e10 && !wholeDays)
+        || number.stripTrailingZeros().scale() > 0) {
+      throw new Unfit(
+          "is unlikely to be milliseconds since 1970; set epoch-unit, or "
+              + setting("epoch-unit")
+              + ", to say what it counts");
+    }
+    return number.longValue();
+  }
+
+  /** The name of one of this column's settings. */
+  String setting(String name) {
+    return "columns." + column + "." + name;
+  }
+}

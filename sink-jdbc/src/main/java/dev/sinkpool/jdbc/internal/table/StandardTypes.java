@@ -1,0 +1,59 @@
+package dev.sinkpool.jdbc.internal.table;
+
+import dev.sinkpool.api.Schema;
+import dev.sinkpool.api.Schema.Type;
+import java.util.List;
+import java.util.UUID;
+
+/** Relates the types of a {@link Schema} to those of standard SQL. */
+public final class StandardTypes {
+  private StandardTypes() {}
+
+  public static String nameOf(Schema.Field field, boolean isKey) {
+    return switch (field.type()) {
+      case BOOLEAN -> "BOOLEAN";
+      case BYTE, SHORT -> "SMALLINT";
+      case INT -> "INTEGER";
+      case LONG -> "BIGINT";
+      case FLOAT -> "REAL";
+      case DOUBLE -> "DOUBLE PRECISION";
+      case DECIMAL ->
+          field.precision() == 0
+              ? "DECIMAL(38, 18)"
+              : "DECIMAL(" + field.precision() + ", " + field.scale() + ")";
+      case TEXT, ARRAY, STRUCTURE, OTHER -> isKey ? "VARCHAR(255)" : "CLOB";
+      case BYTES -> isKey ? "VARBINARY(255)" : "BLOB";
+      case UUID -> "CHAR(36)";
+      case DATE -> "DATE";
+      case TIME -> "TIME";
+      case LOCAL_TIMESTAMP -> "TIMESTAMP";
+      case INSTANT -> "TIMESTAMP WITH TIME ZONE";
+    };
+  }
+
+  /** A field that can hold every value of a column. What has no type of its own there is text. */
+  public static Schema.Field fieldOf(String name, ColumnType column) {
+    Type type =
+        switch (column.kind()) {
+          case BOOLEAN -> Type.BOOLEAN;
+          case INTEGER, UNSIGNED ->
+              column.name().matches("(tinyint|bit)\\(1\\)") ? Type.BOOLEAN : Type.LONG;
+          case REAL -> Type.FLOAT;
+          case DOUBLE -> Type.DOUBLE;
+          case DECIMAL -> Type.DECIMAL;
+          case BYTES -> Type.BYTES;
+          case DATE -> Type.DATE;
+          case TIMESTAMP -> Type.LOCAL_TIMESTAMP;
+          case INSTANT -> Type.INSTANT;
+          case ARRAY -> Type.ARRAY;
+          default -> Type.TEXT;
+        };
+    return new Schema.Field(
+        name,
+        type,
+        type == Type.DECIMAL ? column.size() : 0,
+        type == Type.DECIMAL ? column.scale() : 0,
+        true,
+        type == Type.ARRAY ? List.of(fieldOf("element", column.scalar())) : List.of());
+  }
+}

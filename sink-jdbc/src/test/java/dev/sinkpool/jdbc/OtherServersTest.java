@@ -1,0 +1,48 @@
+package dev.sinkpool.jdbc;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.sql.SQLException;
+import org.junit.jupiter.api.Nested;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+/** The whole suite and the differential test, on the servers that {@code -Pservers} brings. */
+@Tag("servers")
+class OtherServersTest {
+  abstract static class Everything extends DatabaseSuite {
+    @Test
+    void generatedCasesAgreeWithPlainStatements() throws SQLException {
+      DifferentialTest.compare(db(), 3, 15, 10);
+    }
+  }
+
+  @Nested
+  class MySqlThroughConnectorJ extends Everything {
+    @Override
+    public Database db() {
+      return Servers.mySql("mysql");
+    }
+  }
+
+  @Nested
+  class MySqlThroughMariaDbsDriver extends Everything {
+    @Override
+    public Database db() {
+      return Servers.mySql("mariadb");
+    }
+  }
+
+  @Nested
+  class Postgres18 extends Everything {
+    @Override
+    public Database db() {
+      return Servers.postgres();
+    }
+
+    @Test
+    void isTheServerInUse() {
+      assertThat(db().rows("show server_version")).singleElement().asString().startsWith("18.");
+    }
+  }
+}

@@ -1,0 +1,53 @@
+package dev.sinkpool.spark;
+
+import dev.sinkpool.api.config.InvalidSettingException;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.io.UncheckedIOException;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.execution.streaming.Sink;
+
+/** Takes the batches of Structured Streaming. In complete mode each replaces the table's rows. */
+final class QuerySink implements Sink {
+  private final SourceOptions options;
+  private final boolean replaces;
+
+  QuerySink(SourceOptions options, boolean isComplete) {
+    if (options.job() != null) {
+      throw new InvalidSettingException(
+          "txnAppId and txnVersion are for batch jobs; a query needs only guarantee = exactly-once");
+    }
+    this.options = options;
+    this.replaces = isComplete && options.sink().isTable();
+    options.rows().delivery().validated();
+  }
+
+  @Override
+  public void addBatch(long batchId, Dataset<Row> batch) {
+    options.rows().spreadBy().forEach(column -> StableColumns.require(column, batch));
+    // The batch's own plan holds the query's state, and must be neither planned again nor added to.
+    @SuppressWarnings("unchecked")
+    var rows =
+        (Dataset<Row>)
+            ByName.call(
+                batch.sparkSession(),
+                "internalCreateDataFrame",
+                batch.queryExecution().toRdd(),
+                batch.schema(),
+                false);
+    try {
+      options.rows().writeBatchOfQuery(rows, batchId, replaces);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    } catch (InterruptedException e) {
+      throw new UncheckedIOException(
+          new InterruptedIOException(e.getMessage())); // Spark takes this for a stop too.
+    }
+  }
+
+  @Override
+  public String toString() {
+    return options.toString();
+  }
+}

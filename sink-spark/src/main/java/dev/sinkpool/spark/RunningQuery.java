@@ -1,0 +1,114 @@
+package dev.sinkpool.spark;
+
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.internal.Digest;
+import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.internal.SinkMeters;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.streaming.StreamingQuery;
+import org.apache.spark.sql.streaming.StreamingQueryProgress;
+import org.jspecify.annotations.Nullable;
+
+/** The query of Structured Streaming whose batch runs on this thread. */
+record RunningQuery(SparkSession spark, StreamingQuery query) {
+  static final String ID_PROPERTY = "sql.streaming.queryId";
+  private static final Pattern OFFSET = Pattern.compile("\":(\\d+)");
+
+  static RunningQuery of(SparkSession spark) {
+    String id = spark.sparkContext().getLocalProperty(ID_PROPERTY);
+    // The session of a batch is a clone, whose own list of queries is empty.
+    Object query =
+        id == null
+            ? null
+            : ((Map<?, ?>) ByName.call(spark.sharedState(), "activeStreamingQueries"))
+                .get(UUID.fromString(id));
+    if (query == null) {
+      throw new FatalException(
+          "Sinks.batches is for foreachBatch; outside a query, use Sinks.writeRows");
+    }
+    return new RunningQuery(spark, (StreamingQuery) query);
+  }
+
+  /**
+   * Spark plans a batch by writing its offsets and the time to the checkpoint, and a replay reads
+   * that file.
+   */
+  BatchIdentity identityOf(long batchId) throws IOException {
+    Path plan =
+        new Path(
+            new Path((String) ByName.call(query, "resolvedCheckpointRoot"), "offsets"),
+            String.valueOf(batchId));
+    try (InputStream in = plan.getFileSystem(spark.sessionState().newHadoopConf()).open(plan)) {
+      return new BatchIdentity(
+          "query " + query.id(), batchId, Digest.hex(in.readAllBytes()), query.runId().toString());
+    }
+  }
+
+  /** Points the sink's gauges at this query, whose batch has just started. */
+  void showMeters(Sink<?> sink, long batchId) {
+    long start = System.nanoTime();
+    SinkMeters.show(
+        sink,
+        "query.batch.duration.seconds",
+        "Time that the query's last batch took, or the running one so far if that is longer",
+        () -> durationSeconds(batchId, start));
+    SinkMeters.show(
+        sink,
+        "query.batch.interval.seconds",
+        "The query's trigger interval, or without one the time between its last two batches",
+        this::intervalSeconds);
+    SinkMeters.show(
+        sink, "backlog.offsets", "Kafka offsets that wait for the sink", this::offsetsBehind);
+  }
+
+  private double durationSeconds(long batchId, long startNanos) {
+    Optional<StreamingQueryProgress> last = lastProgress();
+    boolean isRunning =
+        query.isActive() && last.filter(progress -> progress.batchId() >= batchId).isEmpty();
+    return Math.max(
+        last.map(progress -> progress.batchDuration() / 1e3).orElse(0.0),
+        isRunning ? (System.nanoTime() - startNanos) / 1e9 : 0);
+  }
+
+  private double intervalSeconds() {
+    Object trigger = ByName.call(query, "trigger");
+    long millis =
+        trigger.getClass().getSimpleName().equals("ProcessingTimeTrigger")
+            ? (Long) ByName.call(trigger, "intervalMs")
+            : 0;
+    return millis > 0
+        ? millis / 1e3
+        : lastProgress()
+            .filter(progress -> progress.inputRowsPerSecond() > 0)
+            .map(progress -> progress.numInputRows() / progress.inputRowsPerSecond())
+            .orElse(Double.POSITIVE_INFINITY);
+  }
+
+  private double offsetsBehind() {
+    return lastProgress().stream()
+        .flatMap(progress -> Stream.of(progress.sources()))
+        .filter(source -> source.metrics().containsKey("maxOffsetsBehindLatest"))
+        .mapToLong(source -> Math.max(0, sum(source.latestOffset()) - sum(source.endOffset())))
+        .sum();
+  }
+
+  private static long sum(@Nullable String offsets) {
+    return OFFSET
+        .matcher(String.valueOf(offsets))
+        .results()
+        .mapToLong(offset -> Long.parseLong(offset.group(1)))
+        .sum();
+  }
+
+  private Optional<StreamingQueryProgress> lastProgress() {
+    return Optional.ofNullable(query.lastProgress());
+  }
+}

@@ -1,0 +1,49 @@
+package dev.sinkpool.spark;
+
+import dev.sinkpool.api.FatalException;
+import org.apache.spark.rdd.RDD;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SQLContext;
+import org.apache.spark.sql.sources.BaseRelation;
+import org.apache.spark.sql.sources.InsertableRelation;
+import org.apache.spark.sql.sources.TableScan;
+import org.apache.spark.sql.types.StructType;
+
+/** What SQL's INSERT writes to. */
+final class SinkRelation extends BaseRelation implements InsertableRelation, TableScan {
+  private final SQLContext spark;
+  private final StructType schema;
+  private final SourceOptions options;
+
+  SinkRelation(SQLContext spark, StructType schema, SourceOptions options) {
+    this.spark = spark;
+    this.schema = schema;
+    this.options = options;
+  }
+
+  @Override
+  public SQLContext sqlContext() {
+    return spark;
+  }
+
+  @Override
+  public StructType schema() {
+    return schema;
+  }
+
+  @Override
+  public void insert(Dataset<Row> data, boolean overwrite) {
+    options.write(data, overwrite);
+  }
+
+  @Override
+  public RDD<Row> buildScan() {
+    throw new FatalException("sinkpool only writes; read the table with the format jdbc");
+  }
+
+  @Override
+  public String toString() {
+    return options.toString();
+  }
+}

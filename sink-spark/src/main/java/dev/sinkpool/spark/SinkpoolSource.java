@@ -1,0 +1,101 @@
+package dev.sinkpool.spark;
+
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.Schema;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SQLContext;
+import org.apache.spark.sql.SaveMode;
+import org.apache.spark.sql.execution.streaming.Sink;
+import org.apache.spark.sql.sources.BaseRelation;
+import org.apache.spark.sql.sources.CreatableRelationProvider;
+import org.apache.spark.sql.sources.DataSourceRegister;
+import org.apache.spark.sql.sources.RelationProvider;
+import org.apache.spark.sql.sources.SchemaRelationProvider;
+import org.apache.spark.sql.sources.StreamSinkProvider;
+import org.apache.spark.sql.streaming.OutputMode;
+import org.apache.spark.sql.types.StructType;
+import scala.collection.immutable.Map;
+
+/**
+ * The data source {@code sinkpool}, which Spark finds by that name; docs/data-source.md has its
+ * options.
+ *
+ * <p>It uses Spark's first generation of interfaces, as Spark's own JDBC source does. Those of the
+ * second can neither compute a partition again nor serve every save mode.
+ */
+public final class SinkpoolSource
+    implements DataSourceRegister,
+        CreatableRelationProvider,
+        RelationProvider,
+        SchemaRelationProvider,
+        StreamSinkProvider {
+  /** Called by Spark. */
+  public SinkpoolSource() {}
+
+  @Override
+  public String shortName() {
+    return "sinkpool";
+  }
+
+  /** {@code df.write}. */
+  @Override
+  public BaseRelation createRelation(
+      SQLContext spark, SaveMode mode, Map<String, String> given, Dataset<Row> data) {
+    SourceOptions options = SourceOptions.read(given, spark.sparkSession());
+    boolean mustBeNew = mode == SaveMode.ErrorIfExists || mode == SaveMode.Ignore;
+    if (!mustBeNew || options.sink().schema().isEmpty()) {
+      options.write(data, mode == SaveMode.Overwrite);
+    } else if (mode == SaveMode.ErrorIfExists) {
+      throw new FatalException(
+          "table "
+              + options.sink().name()
+              + " already exists; choose the save mode append, overwrite or ignore");
+    }
+    return new SinkRelation(spark, data.schema(), options);
+  }
+
+  /** A view of SQL, with the columns of the table. */
+  @Override
+  public BaseRelation createRelation(SQLContext spark, Map<String, String> given) {
+    SourceOptions options = SourceOptions.read(given, spark.sparkSession());
+    Schema schema =
+        options
+            .sink()
+            .schema()
+            .orElseThrow(
+                () ->
+                    new FatalException(
+                        options.sink()
+                            + " has no table to take the columns from; list them after the name of the view"));
+    return new SinkRelation(spark, SparkSchemas.toSpark(schema), options);
+  }
+
+  /** A view of SQL, with columns of its own. */
+  @Override
+  public BaseRelation createRelation(
+      SQLContext spark, Map<String, String> given, StructType schema) {
+    return new SinkRelation(spark, schema, SourceOptions.read(given, spark.sparkSession()));
+  }
+
+  /** {@code df.writeStream}, under Scala 2.12. */
+  @Override
+  public Sink createSink(
+      SQLContext spark,
+      Map<String, String> given,
+      scala.collection.Seq<String> partitionColumns,
+      OutputMode mode) {
+    return new QuerySink(
+        SourceOptions.read(given, spark.sparkSession()), mode.equals(OutputMode.Complete()));
+  }
+
+  /** The same under Scala 2.13, whose Seq is another. */
+  public Sink createSink(
+      SQLContext spark,
+      Map<String, String> given,
+      scala.collection.immutable.Seq<String> partitionColumns,
+      OutputMode mode) {
+    return new QuerySink(
+        SourceOptions.read(given, spark.sparkSession()), mode.equals(OutputMode.Complete()));
+  }
+}

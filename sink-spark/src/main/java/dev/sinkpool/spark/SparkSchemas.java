@@ -1,0 +1,88 @@
+package dev.sinkpool.spark;
+
+import dev.sinkpool.api.Schema;
+import dev.sinkpool.api.Schema.Type;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.apache.spark.sql.types.ArrayType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.MapType;
+import org.apache.spark.sql.types.StructType;
+
+/** Translates between Spark's schemas and Sinkpool's. */
+final class SparkSchemas {
+  private static final Map<Type, DataType> SIMPLE =
+      Map.ofEntries(
+          Map.entry(Type.BOOLEAN, DataTypes.BooleanType),
+          Map.entry(Type.BYTE, DataTypes.ByteType),
+          Map.entry(Type.SHORT, DataTypes.ShortType),
+          Map.entry(Type.INT, DataTypes.IntegerType),
+          Map.entry(Type.LONG, DataTypes.LongType),
+          Map.entry(Type.FLOAT, DataTypes.FloatType),
+          Map.entry(Type.DOUBLE, DataTypes.DoubleType),
+          Map.entry(Type.BYTES, DataTypes.BinaryType),
+          Map.entry(Type.DATE, DataTypes.DateType),
+          Map.entry(Type.LOCAL_TIMESTAMP, DataTypes.TimestampNTZType),
+          Map.entry(Type.INSTANT, DataTypes.TimestampType));
+
+  private SparkSchemas() {}
+
+  static Schema of(StructType struct) {
+    return new Schema(
+        Stream.of(struct.fields())
+            .map(field -> field(field.name(), field.dataType(), field.nullable()))
+            .toList());
+  }
+
+  private static Schema.Field field(String name, DataType type, boolean nullable) {
+    if (type instanceof DecimalType decimal) {
+      return new Schema.Field(
+          name, Type.DECIMAL, decimal.precision(), decimal.scale(), nullable, List.of());
+    }
+    if (type instanceof ArrayType array) {
+      return new Schema.Field(
+          name, Type.ARRAY, 0, 0, nullable, List.of(field("element", array.elementType(), true)));
+    }
+    if (type instanceof StructType || type instanceof MapType) {
+      return new Schema.Field(
+          name,
+          Type.STRUCTURE,
+          0,
+          0,
+          nullable,
+          type instanceof StructType struct ? of(struct).fields() : List.of());
+    }
+    // Intervals, and whatever else Spark has, are written as their text.
+    Type simple =
+        SIMPLE.entrySet().stream()
+            .filter(entry -> entry.getValue().equals(type))
+            .map(Map.Entry::getKey)
+            .findFirst()
+            .orElse(Type.TEXT);
+    return new Schema.Field(name, simple, 0, 0, nullable, List.of());
+  }
+
+  static StructType toSpark(Schema schema) {
+    return DataTypes.createStructType(
+        schema.fields().stream()
+            .map(field -> DataTypes.createStructField(field.name(), toSpark(field), true))
+            .toList());
+  }
+
+  private static DataType toSpark(Schema.Field field) {
+    return switch (field.type()) {
+      case DECIMAL ->
+          field.precision() == 0
+                  || field.precision() > 38
+                  || field.scale() < 0
+                  || field.scale() > field.precision()
+              ? DataTypes.createDecimalType(38, 18)
+              : DataTypes.createDecimalType(field.precision(), field.scale());
+      case ARRAY -> DataTypes.createArrayType(toSpark(field.children().get(0)));
+      default -> SIMPLE.getOrDefault(field.type(), DataTypes.StringType);
+    };
+  }
+}
