@@ -3,6 +3,7 @@ package dev.sinkpool.app;
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.config.InvalidSettingException;
+import dev.sinkpool.api.internal.Release;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.app.demo.Demo;
@@ -12,6 +13,7 @@ import dev.sinkpool.pipeline.Stop;
 import java.io.IOException;
 import java.nio.file.Path;
 import org.apache.spark.SparkException;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -37,6 +39,12 @@ public final class Main {
       description = "Show this help.")
   boolean help;
 
+  @Option(
+      names = {"-V", "--version"},
+      versionHelp = true,
+      description = "Show the version.")
+  boolean version;
+
   private Main() {}
 
   public static void main(String[] args) {
@@ -48,8 +56,9 @@ public final class Main {
   }
 
   static CommandLine commandLine() {
-    return new CommandLine(new Main())
-        .setExpandAtFiles(false)
+    CommandLine line = new CommandLine(new Main());
+    line.getCommandSpec().version("sinkpool " + Release.version());
+    return line.setExpandAtFiles(false)
         .setExecutionExceptionHandler((failure, command, parsed) -> report(failure));
   }
 
@@ -66,6 +75,27 @@ public final class Main {
   @Command(description = "Validate a pipeline and try each sink. Writes nothing.")
   int check(@Parameters(paramLabel = "FILE", description = "The pipeline.") Path file) {
     return PipelineModule.load(file).check(System.out) ? 0 : 1;
+  }
+
+  @Command(
+      description =
+          "Show what each sink has, what waits for it, and its dead letters. Writes nothing.")
+  int status(
+      @Parameters(paramLabel = "FILE", description = "The pipeline.") Path file,
+      @Option(names = "--json", description = "Print JSON.") boolean json)
+      throws IOException {
+    System.out.println(PipelineModule.load(file).status(json));
+    return 0;
+  }
+
+  @Command(description = "Send dead letters again to the sinks that rejected them.")
+  int replay(
+      @Parameters(paramLabel = "FILE", description = "The pipeline.") Path file,
+      @Option(names = "--sink", paramLabel = "NAME", description = "Only those of this sink.")
+          @Nullable String sink)
+      throws IOException {
+    PipelineModule.load(file).replay(sink, System.out);
+    return 0;
   }
 
   @Command(description = "Stream generated events to embedded servers, and read them back.")

@@ -35,7 +35,9 @@ public final class Bench {
     Bench bench = new Bench(Path.of(args[0]), List.of(args).subList(1, args.length));
     System.out.println(Result.HEADING);
     PostgresCases.run(bench);
-    MariaDbCase.run(bench);
+    DataFrameCases.run(bench);
+    JsonCases.run(bench);
+    MySqlCases.run(bench);
     TcpCases.run(bench);
     HBaseCase.run(bench);
     BorrowCost.run(bench);
@@ -61,9 +63,9 @@ public final class Bench {
     return chosen.isEmpty() || Stream.of(cases).anyMatch(chosen::contains);
   }
 
-  /** The full number, or a fifth of it under {@code --quick}. */
+  /** The full number, or a tenth of it under {@code --quick}. */
   int scaled(int count) {
-    return quick ? count / 5 : count;
+    return quick ? count / 10 : count;
   }
 
   Path root() {
@@ -73,7 +75,10 @@ public final class Bench {
   void race(String name, double target, long records, Race.Side sinkpool, Race.Side peer)
       throws Exception {
     if (wants(name)) {
-      report(new Race(name, target, records, sinkpool, peer).run(quick ? 5 : 9));
+      report(
+          quick
+              ? new Race(name, 0, records, sinkpool, peer).run(0, 1)
+              : new Race(name, target, records, sinkpool, peer).run(2, 7));
       Pools.closeAll();
     }
   }

@@ -3,8 +3,10 @@ package dev.sinkpool.bench;
 import com.zaxxer.hikari.HikariDataSource;
 import dev.sinkpool.jdbc.Jdbc;
 import dev.sinkpool.pool.Sink;
+import java.io.IOException;
 import java.net.URL;
 import java.sql.SQLException;
+import java.util.List;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.State;
@@ -36,13 +38,20 @@ public class BorrowCost {
     hikari.getConnection().close();
   }
 
-  static void run(Bench bench) throws RunnerException {
+  static void run(Bench bench) throws IOException, RunnerException {
     if (bench.wants("borrow")) {
-      bench.report(new Result("borrow", 0, measure(bench, "sinkpool"), measure(bench, "hikari")));
+      ProcessorTime start = ProcessorTime.now();
+      bench.report(
+          new Result(
+              "borrow",
+              0,
+              measure(bench, "sinkpool"),
+              measure(bench, "hikari"),
+              start.shareStolenSince()));
     }
   }
 
-  private static Result.Rates measure(Bench bench, String method) throws RunnerException {
+  private static List<Double> measure(Bench bench, String method) throws RunnerException {
     TimeValue each = TimeValue.milliseconds(bench.scaled(1_000));
     var options =
         new OptionsBuilder()
@@ -55,10 +64,9 @@ public class BorrowCost {
             .verbosity(VerboseMode.SILENT)
             .shouldFailOnError(true)
             .build();
-    return Result.Rates.of(
-        new Runner(options)
-            .runSingle().getAggregatedResult().getIterationResults().stream()
-                .map(it -> it.getPrimaryResult().getScore())
-                .toList());
+    return new Runner(options)
+        .runSingle().getAggregatedResult().getIterationResults().stream()
+            .map(it -> it.getPrimaryResult().getScore())
+            .toList();
   }
 }

@@ -7,10 +7,9 @@ import dev.sinkpool.spark.Delivery;
 import dev.sinkpool.spark.Sinks;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.IntFunction;
 import java.util.stream.LongStream;
 
 /** One huge partition, and then many small batches, in a JVM with a heap of 512 MB. */
@@ -38,38 +37,48 @@ final class Growth {
         var session = new Session(settings)) {
       OrdersTable table = new OrdersTable(server);
       int rows = Integer.parseInt(args[0]);
-      seconds(table, session, rows);
-      List<Double> small = new ArrayList<>();
-      List<Double> large = new ArrayList<>();
-      for (int round = 0; round < 5; round++) {
-        small.add(seconds(table, session, rows));
-        large.add(seconds(table, session, 10 * rows));
-      }
-      double once = Result.Rates.of(small).median();
-      double tenfold = Result.Rates.of(large).median();
-      System.out.printf(
-          Locale.ROOT,
-          "%nOne partition in 512 MB: %,d rows in %.2f s, %,d in %.2f s; %.1f times as long (target: at most 11)%n",
+      tenfold(
+          "an RDD",
           rows,
-          once,
-          10 * rows,
-          tenfold,
-          tenfold / once);
+          count ->
+              side(
+                  table,
+                  count,
+                  () ->
+                      Sinks.write(
+                          session.generated(0, count, 1), table.sink(Guarantee.AT_LEAST_ONCE))));
+      tenfold(
+          "the data source",
+          rows,
+          count ->
+              side(
+                  table,
+                  count,
+                  () ->
+                      Session.writeSinkpool(
+                          session.sql.range(0, count, 1, 1).selectExpr(Order.FROM_ID),
+                          server.url())));
       microBatches(table, session, Integer.parseInt(args[1]));
     }
   }
 
-  private static double seconds(OrdersTable table, Session session, int rows) throws Exception {
-    return (double)
-            table
-                .side(
-                    OrdersTable.NO_INDEX,
-                    Order.checksum(LongStream.range(0, rows)),
-                    () ->
-                        Sinks.write(
-                            session.generated(0, rows, 1), table.sink(Guarantee.AT_LEAST_ONCE)))
-                .run()
-        / 1e9;
+  private static Race.Side side(OrdersTable table, int rows, Race.Work work) {
+    return table.side(OrdersTable.NO_INDEX, Order.checksum(LongStream.range(0, rows)), work);
+  }
+
+  private static void tenfold(String way, int rows, IntFunction<Race.Side> sideOf)
+      throws Exception {
+    sideOf.apply(rows).run();
+    Result result = new Race(way, 0, 1, sideOf.apply(rows), sideOf.apply(10 * rows)).run(0, 3);
+    System.out.printf(
+        Locale.ROOT,
+        "%nOne partition of %s in 512 MB: %,d rows in %.2f s, %,d in %.2f s; %.1f times as long%n",
+        way,
+        rows,
+        1 / Result.median(result.sinkpool()),
+        10 * rows,
+        1 / Result.median(result.peer()),
+        result.ratio());
   }
 
   private static void microBatches(OrdersTable table, Session session, int batches)

@@ -15,6 +15,16 @@ record Order(long id, int account, String sku, int quantity, double price, Insta
   static final String CHECKSUM =
       "select count(*), sum(id), sum(account), sum(length(sku)), sum(quantity) from orders";
 
+  /** The same as {@link #of}, in Spark SQL. */
+  static final String[] FROM_ID = {
+    "id",
+    "int(id * 31 % 100000) account",
+    "concat('SKU-', 1000000000 + id * 7919 % 1000000000, '-EU-WEST') sku",
+    "int(1 + id % 9) quantity",
+    "double(id % 40000) / 4 price",
+    "timestamp_millis(1700000000000 + id * 10) placed"
+  };
+
   static Order of(long id) {
     return new Order(
         id,

@@ -4,28 +4,19 @@ import static dev.sinkpool.bench.OrdersTable.NO_INDEX;
 import static dev.sinkpool.bench.OrdersTable.PRIMARY_KEY;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sinkpool.app.PipelineModule;
 import dev.sinkpool.jdbc.Jdbc;
-import dev.sinkpool.pipeline.Pipeline;
-import dev.sinkpool.pipeline.Stop;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.servers.Ports;
 import dev.sinkpool.servers.PostgresServer;
-import dev.sinkpool.servers.Scratch;
 import dev.sinkpool.spark.Delivery;
 import dev.sinkpool.spark.MetricsPlugin;
 import dev.sinkpool.spark.Sinks;
 import java.io.InputStream;
-import java.io.OutputStream;
-import java.io.PrintStream;
 import java.net.URI;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.util.UUID;
 import java.util.function.Function;
 import java.util.function.IntConsumer;
 import java.util.function.IntFunction;
@@ -41,6 +32,7 @@ final class PostgresCases {
     "pg-insert",
     "pg-insert-pk",
     "pg-ceiling",
+    "pg-bulkinsert",
     "pg-upsert-new",
     "pg-upsert-mixed",
     "pg-micro-batch",
@@ -67,7 +59,7 @@ final class PostgresCases {
 
   static void run(Bench bench) throws Exception {
     boolean inOneSession = bench.wants(IN_ONE_SESSION);
-    if (!bench.wants("app-json", "metrics-on") && !inOneSession) {
+    if (!bench.wants("metrics-on") && !inOneSession) {
       return;
     }
     try (var server = new PostgresServer()) {
@@ -82,7 +74,7 @@ final class PostgresCases {
           cases.rejects(orders);
         }
       }
-      cases.json();
+
       bench.race(
           "metrics-on",
           0.97,
@@ -94,7 +86,7 @@ final class PostgresCases {
 
   private void inserts(JavaRDD<Order> orders, Dataset<Row> rows) throws Exception {
     Race.Work sinkpool = () -> Sinks.write(orders, sink);
-    Race.Work spark = () -> Session.writeJdbc(rows, url);
+    Race.Work spark = () -> Session.writeJdbc(rows, url, PeerBatch.POSTGRES);
     bench.race(
         "pg-insert",
         4.5,
@@ -107,6 +99,12 @@ final class PostgresCases {
         count,
         table.side(PRIMARY_KEY, checksum, sinkpool),
         table.side(PRIMARY_KEY, checksum, spark));
+    bench.race(
+        "pg-bulkinsert",
+        1.1,
+        count,
+        table.side(NO_INDEX, checksum, sinkpool),
+        table.side(NO_INDEX, checksum, () -> PostgresPeers.bulkInsert(orders, url)));
     if (bench.wants("pg-ceiling")) {
       table.create(NO_INDEX);
       sinkpool.run();
@@ -129,7 +127,7 @@ final class PostgresCases {
             + ", 2) id";
     bench.race(
         "pg-upsert-new",
-        2.0,
+        2.8,
         count,
         table.side(PRIMARY_KEY, checksum, sinkpool),
         table.side(PRIMARY_KEY, checksum, batches));
@@ -155,7 +153,10 @@ final class PostgresCases {
           6,
           batches * 1_000L,
           table.side(NO_INDEX, all, () -> orders.forEach(batch -> Sinks.write(batch, sink))),
-          table.side(NO_INDEX, all, () -> rows.forEach(batch -> Session.writeJdbc(batch, url))));
+          table.side(
+              NO_INDEX,
+              all,
+              () -> rows.forEach(batch -> Session.writeJdbc(batch, url, PeerBatch.POSTGRES))));
     }
   }
 
@@ -206,58 +207,7 @@ final class PostgresCases {
                 () ->
                     Race.requireArrived(
                         Sinks.write(orders, isolating).rejected(), remainder < 0 ? 0L : 10L));
-    bench.race("pg-rejects", 0.5, count, rejecting.apply(every * 2 / 3), rejecting.apply(-1));
-  }
-
-  /** Each side starts a Spark context of its own, which is not timed. */
-  private void json() throws Exception {
-    if (!bench.wants("app-json")) {
-      return;
-    }
-    try (Scratch scratch = Scratch.create("bench")) {
-      Path in = Files.createDirectory(scratch.path().resolve("in"));
-      for (long half : List.of(0, count / 2)) {
-        Iterable<String> lines =
-            LongStream.range(half, half + count / 2).mapToObj(id -> Order.of(id).toJson()).toList();
-        Files.write(in.resolve(half + ".jsonl"), lines);
-      }
-      Race.Side app =
-          () -> {
-            table.create(NO_INDEX);
-            Pipeline pipeline =
-                PipelineModule.load(
-                    Files.writeString(
-                        scratch.path().resolve("bench.conf"),
-                        "sinkpool { source { type = files, path = in }, state-dir = \""
-                            + UUID.randomUUID()
-                            + "\", spark.master = \"local[2]\", sinks.orders { type = jdbc, table = orders, url = \""
-                            + url
-                            + "\" } }"));
-            System.gc();
-            pipeline.run(
-                true, new Stop(), new PrintStream(OutputStream.nullOutputStream(), false, UTF_8));
-            table.check(checksum);
-            return pipeline.timeInBatches().toNanos();
-          };
-      bench.race(
-          "app-json",
-          3,
-          count,
-          app,
-          () -> {
-            try (var session = new Session(Map.of())) {
-              session.sql.range(1).count();
-              return table
-                  .side(
-                      NO_INDEX,
-                      checksum,
-                      () ->
-                          Session.writeJdbc(
-                              session.sql.read().schema(Order.SCHEMA).json(in.toString()), url))
-                  .run();
-            }
-          });
-    }
+    bench.race("pg-rejects", 0.7, count, rejecting.apply(every * 2 / 3), rejecting.apply(-1));
   }
 
   private long insertInNewSession(boolean withMetrics) throws Exception {

@@ -1,10 +1,15 @@
 package dev.sinkpool.bench;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import com.zaxxer.hikari.HikariDataSource;
+import de.bytefish.pgbulkinsert.PgBulkInsert;
+import de.bytefish.pgbulkinsert.mapping.AbstractMapping;
 import dev.sinkpool.pool.Span;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
@@ -12,18 +17,25 @@ import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Spliterators;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.stream.StreamSupport;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.unsafe.types.UTF8String;
 import org.postgresql.PGConnection;
+import org.postgresql.copy.CopyIn;
 
 /** What a careful programmer would write by hand. */
 final class PostgresPeers {
   private static final Map<String, HikariDataSource> POOLS = new ConcurrentHashMap<>();
-  private static final int ROWS_PER_BATCH = 10_000;
+  private static final int ROWS_PER_BATCH = PeerBatch.size(PeerBatch.POSTGRES_UPSERT);
   private static final String UPSERT =
       "insert into orders values (?, ?, ?, ?, ?, ?) on conflict (id) do update set account = excluded.account, sku = excluded.sku, quantity = excluded.quantity, price = excluded.price, placed = excluded.placed";
 
@@ -65,6 +77,78 @@ final class PostgresPeers {
             connection.commit();
           }
         });
+  }
+
+  /** Spark's own rows straight into binary COPY, with no check of any value and no null. */
+  static void copyByHand(Dataset<Row> orders, String url) {
+    orders
+        .select("*")
+        .queryExecution()
+        .toRdd()
+        .toJavaRDD()
+        .foreachPartition(
+            rows -> {
+              try (var connection = borrow(url)) {
+                CopyIn copy =
+                    connection
+                        .unwrap(PGConnection.class)
+                        .getCopyAPI()
+                        .copyIn("copy orders from stdin (format binary)");
+                ByteBuffer out =
+                    ByteBuffer.allocate(80 * 1024)
+                        .put("PGCOPY\n\377\r\n\0".getBytes(ISO_8859_1))
+                        .putLong(0);
+                while (rows.hasNext()) {
+                  InternalRow row = rows.next();
+                  UTF8String sku = row.getUTF8String(2);
+                  out.putShort((short) 6)
+                      .putInt(8)
+                      .putLong(row.getLong(0))
+                      .putInt(4)
+                      .putInt(row.getInt(1))
+                      .putInt(sku.numBytes());
+                  sku.writeTo(out);
+                  out.putInt(4)
+                      .putInt(row.getInt(3))
+                      .putInt(8)
+                      .putDouble(row.getDouble(4))
+                      .putInt(8)
+                      .putLong(row.getLong(5) - 946_684_800_000_000L);
+                  if (out.position() >= 64 * 1024) {
+                    copy.writeToCopy(out.array(), 0, out.position());
+                    out.clear();
+                  }
+                }
+                copy.writeToCopy(out.putShort((short) -1).array(), 0, out.position());
+                copy.endCopy();
+                connection.commit();
+              }
+            });
+  }
+
+  static void bulkInsert(JavaRDD<Order> orders, String url) {
+    orders.foreachPartition(
+        partition -> {
+          try (var connection = borrow(url)) {
+            new PgBulkInsert<>(new OrderMapping())
+                .saveAll(
+                    connection.unwrap(PGConnection.class),
+                    StreamSupport.stream(Spliterators.spliteratorUnknownSize(partition, 0), false));
+            connection.commit();
+          }
+        });
+  }
+
+  private static final class OrderMapping extends AbstractMapping<Order> {
+    OrderMapping() {
+      super("public", "orders");
+      mapLongPrimitive("id", Order::id);
+      mapIntegerPrimitive("account", Order::account);
+      mapText("sku", Order::sku);
+      mapIntegerPrimitive("quantity", Order::quantity);
+      mapDoublePrimitive("price", Order::price);
+      mapTimeStampTz("placed", order -> order.placed().atZone(ZoneOffset.UTC));
+    }
   }
 
   /**

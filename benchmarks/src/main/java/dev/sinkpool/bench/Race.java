@@ -9,7 +9,6 @@ import java.util.List;
  * @param target the ratio to reach; 0 if the case is only reported
  */
 record Race(String name, double target, long records, Side sinkpool, Side peer) {
-  private static final int WARM_UPS = 2;
 
   /** Sets up, does the work, checks what arrived, and returns the nanoseconds of the work alone. */
   interface Side {
@@ -36,10 +35,11 @@ record Race(String name, double target, long records, Side sinkpool, Side peer) 
   }
 
   /** The sides take turns, and swap places each round, so that a drift hits both alike. */
-  Result run(int rounds) throws Exception {
+  Result run(int warmUps, int rounds) throws Exception {
+    ProcessorTime start = ProcessorTime.now();
     List<Double> ours = new ArrayList<>();
     List<Double> theirs = new ArrayList<>();
-    for (int round = -WARM_UPS; round < rounds; round++) {
+    for (int round = -warmUps; round < rounds; round++) {
       for (boolean isOurs : List.of(round % 2 == 0, round % 2 != 0)) {
         double rate = records * 1e9 / (double) (isOurs ? sinkpool : peer).run();
         if (round >= 0) {
@@ -47,6 +47,6 @@ record Race(String name, double target, long records, Side sinkpool, Side peer) 
         }
       }
     }
-    return new Result(name, target, Result.Rates.of(ours), Result.Rates.of(theirs));
+    return new Result(name, target, ours, theirs, start.shareStolenSince());
   }
 }

@@ -1,32 +1,35 @@
 package dev.sinkpool.bench;
 
+import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
-/** The rates of one case, in records a second. */
-record Result(String name, double target, Rates sinkpool, Rates peer) {
+/**
+ * The rates of one case in each round, in records a second.
+ *
+ * @param target the ratio to reach; 0 for no verdict
+ * @param stolen the share of processor time that the machine's host took away meanwhile
+ */
+record Result(String name, double target, List<Double> sinkpool, List<Double> peer, double stolen) {
   static final String HEADING =
-      "| case | Sinkpool/s | peer/s | ratio | target |\n|---|--:|--:|--:|--:|";
+      "| case | Sinkpool/s | peer/s | ratio | range | target | stolen |\n|---|--:|--:|--:|--:|--:|--:|";
 
-  /**
-   * The spread is half the distance from the slowest run to the fastest, as a share of the median.
-   */
-  record Rates(double median, double spread) {
-    static Rates of(List<Double> rates) {
-      List<Double> sorted = rates.stream().sorted().toList();
-      double median = (sorted.get(sorted.size() / 2) + sorted.get((sorted.size() - 1) / 2)) / 2;
-      return new Rates(median, (sorted.get(sorted.size() - 1) - sorted.get(0)) / 2 / median);
-    }
+  static double median(List<Double> values) {
+    List<Double> sorted = values.stream().sorted().toList();
+    return (sorted.get(sorted.size() / 2) + sorted.get((sorted.size() - 1) / 2)) / 2;
+  }
 
-    @Override
-    public String toString() {
-      return String.format(Locale.ROOT, "%,.0fk ±%.0f%%", median / 1000, spread * 100);
-    }
+  /** Each round's own, since its two runs met the same load. */
+  private List<Double> ratios() {
+    return IntStream.range(0, sinkpool.size())
+        .mapToObj(round -> sinkpool.get(round) / peer.get(round))
+        .toList();
   }
 
   double ratio() {
-    return sinkpool.median() / peer.median();
+    return median(ratios());
   }
 
   boolean missesTarget() {
@@ -36,12 +39,15 @@ record Result(String name, double target, Rates sinkpool, Rates peer) {
   String asTableRow() {
     return String.format(
         Locale.ROOT,
-        "| %s | %s | %s | %.2f | %s |",
+        "| %s | %,.0fk | %,.0fk | %.2f | %.2f to %.2f | %s | %.0f%% |",
         name,
-        sinkpool,
-        peer,
+        median(sinkpool) / 1000,
+        median(peer) / 1000,
         ratio(),
-        target == 0 ? "" : target + (missesTarget() ? ", missed" : ""));
+        Collections.min(ratios()),
+        Collections.max(ratios()),
+        target == 0 ? "" : target + (missesTarget() ? ", missed" : ""),
+        stolen * 100);
   }
 
   static String asTsv(List<Result> results) {
@@ -50,11 +56,12 @@ record Result(String name, double target, Rates sinkpool, Rates peer) {
             it ->
                 String.format(
                     Locale.ROOT,
-                    "%s\t%.0f\t%.0f\t%.3f\n",
+                    "%s\t%.0f\t%.0f\t%.3f\t%.3f\n",
                     it.name,
-                    it.sinkpool.median(),
-                    it.peer.median(),
-                    it.ratio()))
-        .collect(Collectors.joining("", "case\tsinkpool\tpeer\tratio\n", ""));
+                    median(it.sinkpool),
+                    median(it.peer),
+                    it.ratio(),
+                    it.stolen))
+        .collect(Collectors.joining("", "case\tsinkpool\tpeer\tratio\tstolen\n", ""));
   }
 }

@@ -61,16 +61,31 @@ final class Session implements AutoCloseable {
     return rows;
   }
 
-  /** Spark's own writer, with the driver's rewriting on and large batches. */
-  static void writeJdbc(Dataset<Row> rows, String url) {
+  /** Spark's own writer, with the driver's rewriting on. */
+  static void writeJdbc(Dataset<Row> rows, String url, int batchSize) {
+    writeJdbc(rows, url, batchSize, "org.postgresql.Driver");
+  }
+
+  static void writeJdbc(Dataset<Row> rows, String url, int batchSize, String driver) {
     String rewriting =
         url.startsWith("jdbc:postgresql")
             ? "&reWriteBatchedInserts=true"
             : "&rewriteBatchedStatements=true";
     rows.write()
         .mode("append")
-        .option("batchsize", 10_000)
+        .option("driver", driver)
+        .option("batchsize", PeerBatch.size(batchSize))
         .jdbc(url + rewriting, "orders", new Properties());
+  }
+
+  /** The data source, with its default settings. */
+  static void writeSinkpool(Dataset<Row> rows, String url) {
+    rows.write()
+        .format("sinkpool")
+        .mode("append")
+        .option("url", url)
+        .option("dbtable", "orders")
+        .save();
   }
 
   /** The spans of {@link #orders}, with ids for positions. */

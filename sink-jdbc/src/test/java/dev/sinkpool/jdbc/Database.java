@@ -1,5 +1,6 @@
 package dev.sinkpool.jdbc;
 
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.sinkpool.api.Fields;
@@ -14,6 +15,8 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** A running database, and the little that the shared suite must know of its SQL. */
 record Database(Family family, String url, int port, Optional<Dialect> dialect)
@@ -43,9 +46,7 @@ record Database(Family family, String url, int port, Optional<Dialect> dialect)
       for (int i = 0; i < names.size(); i++) {
         translated = translated.replace("$" + names.get(i), types.get(i));
       }
-      return this == DERBY
-          ? translated.replace("time(6)", "time").replace("numeric(38,", "numeric(31,")
-          : translated;
+      return this == DUCKDB ? translated.replace("time(6)", "time") : translated;
     }
   }
 
@@ -57,6 +58,11 @@ record Database(Family family, String url, int port, Optional<Dialect> dialect)
     return List.of(families).contains(family);
   }
 
+  /** Skips a test of something that these databases do not have. */
+  void skipOn(String lack, Family... families) {
+    assumeFalse(is(families), family + " has no " + lack);
+  }
+
   /** A name that no table has. */
   String newName() {
     return "t" + TABLES.incrementAndGet();
@@ -66,6 +72,9 @@ record Database(Family family, String url, int port, Optional<Dialect> dialect)
   String table(String columns) {
     String name = newName();
     execute(family.translate("create table " + name + " (" + columns + ")"));
+    if (family == Family.MYSQL && rows("select version()").get(0).equals("8.0.15")) {
+      enforceChecks(name, columns);
+    }
     return name;
   }
 
@@ -120,4 +129,17 @@ record Database(Family family, String url, int port, Optional<Dialect> dialect)
   /** The servers are shared by all tests; see {@link Servers}. */
   @Override
   public void close() {}
+
+  /** MySQL reads CHECK and ignores it before 8.0.16, so triggers do its work. */
+  private void enforceChecks(String table, String columns) {
+    Matcher check = Pattern.compile("check \\((.+?)\\)").matcher(columns);
+    while (check.find()) {
+      for (String event : List.of("insert", "update")) {
+        execute(
+            String.format(
+                "create trigger %s before %s on %s for each row if not (new.%s) then signal sqlstate '23000'; end if",
+                newName(), event, table, check.group(1)));
+      }
+    }
+  }
 }

@@ -2,16 +2,26 @@ package dev.sinkpool.jdbc;
 
 import dev.sinkpool.jdbc.Database.Family;
 import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Nested;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The whole suite, on the databases that take the generic path. */
+@Tag("servers")
 class EmbeddedDatabasesTest {
   @TempDir static Path directory;
 
+  /** DuckDB closes its file with the last connection, which takes long. */
+  @AutoClose static Connection keepsDuckDbOpen;
+
   @BeforeAll
-  static void keepDerbyBrief() {
+  static void start() throws SQLException {
+    keepsDuckDbOpen = DriverManager.getConnection("jdbc:duckdb:" + directory.resolve("duck.db"));
     System.setProperty("derby.stream.error.file", directory.resolve("derby.log").toString());
     System.setProperty("derby.locks.deadlockTimeout", "1");
   }

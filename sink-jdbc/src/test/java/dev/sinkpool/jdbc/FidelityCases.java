@@ -17,6 +17,7 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -61,8 +62,10 @@ interface FidelityCases {
 
     List<DeadLetter> letters = write(db().withDialect(target), Reused.hundred());
 
-    assertThat(db().rows("select count(distinct id), count(distinct raw), count(*) from " + table))
-        .containsExactly("99|99|99");
+    assertThat(
+            Stream.of("distinct id", "distinct raw", "*")
+                .map(what -> db().number("select count(" + what + ") from " + table)))
+        .containsOnly(99L);
     assertThat(letters)
         .singleElement()
         .satisfies(letter -> assertThat(letter.record()).contains("42,", "Kg=="));
@@ -99,6 +102,7 @@ interface FidelityCases {
 
   @Test
   default void aVersionColumnThatCannotTellRecordsApartStopsTheWrite() {
+    db().skipOn("coarse timestamps", Database.Family.SQLITE, Database.Family.DERBY);
     String table =
         db().table(
                 "id int primary key, changed "
@@ -117,13 +121,14 @@ interface FidelityCases {
 
   @Test
   default void aCascadeMeetsTheRowsAsTheEarlierRecordsLeftThem() {
-    String table = db().table("id int primary key, parent int");
+    db().skipOn("cascades", Database.Family.DUCKDB);
+    String table = db().newName();
     db().execute(
-            "alter table "
+            "create table "
                 + table
-                + " add foreign key (parent) references "
+                + " (id int primary key, parent int, foreign key (parent) references "
                 + table
-                + " (id) on delete cascade",
+                + " (id) on delete cascade)",
             "insert into " + table + " values (1, null), (2, null), (3, 1), (4, 3)");
     List<Fields> changes = new ArrayList<>();
     for (int i = 0; i < 10; i++) {

@@ -169,6 +169,7 @@ interface ModeCases {
 
   @Test
   default void withoutDeadLettersABadRecordStopsTheWriteAndCommitsNothing() {
+    db().skipOn("lengths of text", Database.Family.DUCKDB);
     String table = db().table("id int, v varchar(3)");
 
     assertThatThrownBy(

@@ -97,6 +97,7 @@ interface OperationCases {
   @Test
   @Timeout(60)
   default void twoWritersThatLockKeysInOppositeOrderBothFinish() throws Exception {
+    db().skipOn("second writer", Database.Family.SQLITE);
     String table = db().table("id int primary key, v int");
     db().execute("insert into " + table + " values (1, 0), (2, 0)");
     Sink<Fields> sink =
@@ -181,6 +182,7 @@ interface OperationCases {
 
   @Test
   default void aTwinThatCommitsSecondIsFencedOut() {
+    db().skipOn("savepoints, which exactly-once needs", Database.Family.DUCKDB);
     String table = db().table("id int");
     var sink =
         PooledSink.of(

@@ -224,8 +224,8 @@ class PostgresBlameTest {
 
     write(
         db.into(table).writeTimeout(Duration.ofSeconds(10)),
-        once().build(),
-        Collections.nCopies(20_000, fields("v", "x".repeat(400))));
+        once().flushBytes(1 << 26).build(),
+        Collections.nCopies(20_000, fields("v", "x".repeat(2_000))));
 
     assertThat(db.count(table)).isEqualTo(20_000);
   }

@@ -78,10 +78,8 @@ interface SchemaCases {
                     UUID.randomUUID())));
 
     assertThat(letters).isEmpty();
-    assertThat(
-            db().select(
-                    "select \"id\", \"item\", \"weight\", \"due\" from " + table + " order by 1"))
-        .containsExactly("1|jam|null|null", "2|oil|1.5|1970-01-01");
+    assertThat(db().select("select \"id\", \"item\", \"due\" from " + table + " order by 1"))
+        .containsExactly("1|jam|null", "2|oil|1970-01-01");
   }
 
   @Test

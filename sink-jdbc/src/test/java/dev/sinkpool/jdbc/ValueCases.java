@@ -75,8 +75,12 @@ interface ValueCases {
                     + tiny
                     + ", ratio double precision, price numeric(6,2)");
     Map<Fields, String> bad = new LinkedHashMap<>();
-    bad.put(fields("code", "abcdef"), "code");
-    bad.put(fields("tiny", tiny.equals("tinyint") ? 300 : 40_000), "tiny");
+    if (!db().is(Database.Family.DUCKDB)) { // It keeps no lengths.
+      bad.put(fields("code", "abcdef"), "code");
+    }
+    if (!db().is(Database.Family.SQLITE)) { // All of its integers have 64 bits.
+      bad.put(fields("tiny", tiny.equals("tinyint") ? 300 : 40_000), "tiny");
+    }
     bad.put(fields("id", 1.5), "id");
     bad.put(fields("price", new BigDecimal("1.005")), "price");
     switch (db().family()) {
@@ -120,6 +124,7 @@ interface ValueCases {
 
   @OnBothPaths
   default void quotesNamesInEveryClause(boolean bulk) {
+    db().skipOn("schemas", Database.Family.SQLITE);
     String schema = "\"odd " + bulk + System.nanoTime() + "\"";
     String table = schema + ".\"order_s\"";
     String columns = " (\"userId\" int primary key, \"end\" int, \"unit price\" int)";
@@ -171,6 +176,7 @@ interface ValueCases {
 
   @OnBothPaths
   default void roundTripsTheComponentsOfARecord(boolean bulk) throws SQLException {
+    db().skipOn("decimals of 38 digits", Database.Family.SQLITE, Database.Family.DERBY);
     String table =
         db().table(
                 "id bigint, flag boolean, single $SINGLE, wide double precision, exact numeric(38,10), raw $BYTES, on_day date, at_time time(6), uid "
@@ -183,7 +189,7 @@ interface ValueCases {
             -1e-300,
             new BigDecimal("-1234567890123456789012345678.0123456789"),
             new byte[] {0, -1, '\\', '\n'},
-            LocalDate.of(1582, 10, 10),
+            LocalDate.of(1582, 10, db().is(Database.Family.HSQLDB) ? 15 : 10),
             LocalTime.of(23, 59, 59, 999_999_000),
             UUID.randomUUID());
 
@@ -242,17 +248,18 @@ interface ValueCases {
     } finally {
       TimeZone.setDefault(original);
     }
-    String seconds =
-        db().family() == Database.Family.MYSQL
-            ? "unix_timestamp(moment)"
-            : "extract(epoch from moment)";
-    assertThat(
-            db().number(
-                    "select count(*) from "
-                        + table
-                        + " where wall = timestamp '2024-03-10 02:30:00' and "
-                        + seconds
-                        + " = 1710037800"))
+    String moment =
+        switch (db().family()) {
+          case MYSQL, HSQLDB -> "unix_timestamp(moment) = 1710037800";
+          case SQLITE -> "unixepoch(moment) = 1710037800";
+          case DERBY -> "cast(moment as varchar(30)) like '2024-03-10 02:30:00%'";
+          default -> "extract(epoch from moment) = 1710037800";
+        };
+    String wall =
+        db().is(Database.Family.SQLITE, Database.Family.DERBY)
+            ? "cast(wall as varchar(30)) like '2024-03-10 02:30:00%'"
+            : "wall = timestamp '2024-03-10 02:30:00'";
+    assertThat(db().number("select count(*) from " + table + " where " + wall + " and " + moment))
         .isOne();
   }
 

@@ -4,24 +4,32 @@ import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.SinkType;
 import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.api.config.InvalidSettingException;
+import dev.sinkpool.api.support.Require;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pipeline.internal.PipelineSettings;
-import dev.sinkpool.pipeline.internal.source.Outputs;
+import dev.sinkpool.pipeline.internal.ProgressDisplay;
+import dev.sinkpool.pipeline.internal.StatusReport;
+import dev.sinkpool.pipeline.internal.input.InputFormat;
+import dev.sinkpool.pipeline.internal.letters.LetterFiles;
+import dev.sinkpool.pipeline.internal.letters.Resending;
+import dev.sinkpool.pipeline.internal.source.Backlog;
 import dev.sinkpool.pipeline.internal.source.Source;
+import dev.sinkpool.pipeline.internal.state.StateDirectory;
 import dev.sinkpool.pool.Pools;
-import dev.sinkpool.spark.Sinks;
 import java.io.IOException;
 import java.io.PrintStream;
+import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayDeque;
 import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
 import org.apache.spark.SparkConf;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.streaming.Durations;
-import org.apache.spark.streaming.api.java.JavaStreamingContext;
+import org.jspecify.annotations.Nullable;
 
 /** A source and its sinks, as a pipeline file describes them. */
 public final class Pipeline {
@@ -32,15 +40,14 @@ public final class Pipeline {
   private final Source source;
   private final List<Output> outputs;
   private final SparkConf conf;
-  private final Object batchInFlight = new Object();
-  private Duration timeInBatches = Duration.ZERO;
-  private volatile boolean drained;
-  private volatile boolean finished;
+  private final InputFormat format;
+  private volatile Duration timeInBatches = Duration.ZERO;
 
   private Pipeline(ConfigBlock block, Path file, List<SinkType> types, SparkConf conf) {
     this.settings = new PipelineSettings(block, file);
-    this.outputs = Output.allOf(block, settings, types);
-    this.source = Source.of(block, settings, outputs);
+    this.format = InputFormat.from(block.require("source").block("source"));
+    this.outputs = Output.allOf(block, settings, format.envelope(), types);
+    this.source = Source.of(block, settings, format, outputs);
     this.conf = conf.clone();
     ConfigBlock.defaults(Pipeline.class, "pipeline")
         .properties("spark", (key, value) -> this.conf.setIfMissing("spark." + key, value));
@@ -95,66 +102,69 @@ public final class Pipeline {
    */
   public void run(boolean once, Stop stop, PrintStream console)
       throws IOException, InterruptedException {
-    Outputs writing = new Outputs(outputs, console);
     Duration interval =
         once
             ? Collections.min(List.of(SHORTEST_WAIT, settings.batchInterval()))
             : settings.batchInterval();
-    try (var spark = new JavaStreamingContext(conf, Durations.milliseconds(interval.toMillis()));
-        Source.Feed feed = source.open(spark, writing, once)) {
-      outputs.forEach(output -> output.delivery().validated());
-      addOutput(spark, feed, once, stop);
-      spark.start();
-      if (!once) {
-        console.println("streaming until Ctrl-C or SIGTERM");
-      }
-      while (!finished && !stop.isRequested()) {
-        if (spark.awaitTerminationOrTimeout(20)) {
-          throw new IOException("Spark has stopped");
-        }
-      }
-      finish(spark, feed);
-      if (once && !drained) {
-        throw new IOException(
-            "stopped before the source was drained; another run delivers the rest");
-      }
-      if (once && !writing.hasWritten()) {
-        console.println("the source holds nothing new");
+    var display =
+        new ProgressDisplay(
+            console,
+            console.equals(System.out) && System.console() != null,
+            source.unit(),
+            System::nanoTime);
+    timeInBatches = new Run(source, outputs, once, stop, display).stream(conf, interval);
+  }
+
+  /**
+   * The time that the last run spent delivering, without that for starting up and for waiting
+   * between batches.
+   */
+  public Duration timeInBatches() {
+    return timeInBatches;
+  }
+
+  /**
+   * For each sink what is delivered, what waits, and its dead letters by reason. It writes nothing,
+   * and works beside a run.
+   */
+  public String status(boolean asJson) throws IOException {
+    Function<Output, Backlog> backlogs = source.status();
+    Map<String, Backlog> sinks = new LinkedHashMap<>();
+    outputs.forEach(output -> sinks.put(output.name(), backlogs.apply(output)));
+    Optional<LetterFiles> letters = settings.deadLetters().map(LetterFiles::new);
+    StatusReport report =
+        new StatusReport(
+            source.unit(), sinks, letters.isPresent() ? letters.get().countByReason() : Map.of());
+    return asJson ? report.asJson() : report.asText();
+  }
+
+  /**
+   * Sends dead letters again to the sinks that rejected them. Those that fail again stay dead
+   * letters. It works beside a run.
+   *
+   * @param sink the name of the one sink whose letters are sent; null for all
+   */
+  public void replay(@Nullable String sink, PrintStream console) throws IOException {
+    LetterFiles letters =
+        settings
+            .deadLetters()
+            .map(LetterFiles::new)
+            .orElseThrow(
+                () -> new InvalidSettingException("the pipeline has no dead-letter-dir to replay"));
+    List<Output> chosen =
+        outputs.stream().filter(output -> sink == null || output.name().equals(sink)).toList();
+    Require.that(
+        !chosen.isEmpty(),
+        "--sink",
+        String.valueOf(sink),
+        "it must be one of " + outputs.stream().map(Output::name).toList());
+    try (FileChannel lock =
+        StateDirectory.lock(settings.stateDirectory(), "replay.lock", "replay")) {
+      for (Output output : chosen) {
+        new Resending(letters, output, format.encoding(), console::println).run();
       }
     } finally {
       Pools.closeAll();
     }
-  }
-
-  /** The time spent delivering, without that for starting up and for waiting between batches. */
-  public Duration timeInBatches() {
-    synchronized (batchInFlight) {
-      return timeInBatches;
-    }
-  }
-
-  private void addOutput(JavaStreamingContext spark, Source.Feed feed, boolean once, Stop stop) {
-    Sinks.foreachBatch(
-        spark.queueStream(new ArrayDeque<JavaRDD<Object>>()),
-        tick -> {
-          synchronized (batchInFlight) {
-            if (!finished && !stop.isRequested()) {
-              long start = System.nanoTime();
-              drained = feed.deliver();
-              finished = drained && once;
-              timeInBatches = timeInBatches.plusNanos(System.nanoTime() - start);
-            }
-          }
-        });
-  }
-
-  private void finish(JavaStreamingContext spark, Source.Feed feed)
-      throws IOException, InterruptedException {
-    synchronized (batchInFlight) {
-      finished = true;
-    }
-    feed.drain();
-    spark.stop(false, false); // It returns once a failure of the last batch has been recorded.
-    spark.awaitTermination();
   }
 }

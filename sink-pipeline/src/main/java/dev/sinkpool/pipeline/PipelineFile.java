@@ -61,7 +61,7 @@ public final class PipelineFile {
     byte[] bytes =
         isGzip ? readLimited(new GZIPInputStream(new ByteArrayInputStream(saved))) : saved;
     String text =
-        new String(bytes, Encoding.of(bytes).charset())
+        new String(bytes, Encoding.of(bytes, Encoding.UTF_8).charset())
             .replaceFirst("^\uFEFF", "")
             .replaceAll("\r\n?", "\n")
             .replaceFirst("\\x1A\\z", "");

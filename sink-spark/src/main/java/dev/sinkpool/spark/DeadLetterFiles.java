@@ -11,7 +11,7 @@ import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.DeadLetter;
-import dev.sinkpool.spark.internal.DurableFiles;
+import dev.sinkpool.spark.internal.HadoopFiles;
 import java.io.File;
 import java.io.IOException;
 import java.net.URI;
@@ -22,15 +22,10 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicBoolean;
-import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.FileSystem;
-import org.apache.hadoop.fs.LocalFileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.security.AccessControlException;
-import org.apache.spark.SparkConf;
-import org.apache.spark.SparkEnv;
-import org.apache.spark.deploy.SparkHadoopUtil;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
@@ -48,7 +43,7 @@ record DeadLetterFiles(URI directory, Map<String, Secret> hadoop)
   @Override
   public Connection<DeadLetter> open() {
     try {
-      return new Writing(fileSystem());
+      return new Writing(HadoopFiles.of(directory, hadoop));
     } catch (IOException e) {
       throw failure(e);
     }
@@ -58,7 +53,7 @@ record DeadLetterFiles(URI directory, Map<String, Secret> hadoop)
   @Override
   public void validate() {
     try {
-      FileSystem files = fileSystem();
+      FileSystem files = HadoopFiles.of(directory, hadoop);
       Path existing = new Path(directory);
       while (!files.exists(existing) && existing.getParent() != null) {
         existing = existing.getParent();
@@ -74,15 +69,6 @@ record DeadLetterFiles(URI directory, Map<String, Secret> hadoop)
 
   private boolean isLocal() {
     return "file".equals(directory.getScheme());
-  }
-
-  private FileSystem fileSystem() throws IOException {
-    SparkEnv spark = SparkEnv.get();
-    Configuration conf =
-        SparkHadoopUtil.get().newConfiguration(spark == null ? new SparkConf() : spark.conf());
-    hadoop.forEach((name, value) -> conf.set(name, value.reveal()));
-    FileSystem files = FileSystem.get(directory, conf);
-    return files instanceof LocalFileSystem checksummed ? checksummed.getRawFileSystem() : files;
   }
 
   /** A full disk can pass; missing rights will not. */
@@ -106,7 +92,7 @@ record DeadLetterFiles(URI directory, Map<String, Secret> hadoop)
 
   private final class Writing implements Connection<DeadLetter> {
     private final FileSystem files;
-    private final Path draft = new Path(new Path(directory), "." + UUID.randomUUID() + ".tmp");
+    private final Path draft = HadoopFiles.draftIn(new Path(directory));
     private @Nullable FSDataOutputStream out;
 
     Writing(FileSystem files) {
@@ -132,11 +118,10 @@ record DeadLetterFiles(URI directory, Map<String, Secret> hadoop)
         return;
       }
       try {
-        if (out.hasCapability("hsync")) {
-          out.hsync();
-        }
-        out.close();
-        publish(
+        HadoopFiles.publish(
+            files,
+            out,
+            draft,
             new Path(
                 draft.getParent(),
                 STAMP.format(Instant.now()) + "-" + UUID.randomUUID() + ".jsonl"));
@@ -147,14 +132,6 @@ record DeadLetterFiles(URI directory, Map<String, Secret> hadoop)
       if (!ANNOUNCED.getAndSet(true)) {
         LoggerFactory.getLogger(DeadLetterFiles.class)
             .warn("records were rejected; they and the reasons are in {}", DeadLetterFiles.this);
-      }
-    }
-
-    private void publish(Path target) throws IOException {
-      if (isLocal()) {
-        DurableFiles.publish(new File(draft.toUri()).toPath(), new File(target.toUri()).toPath());
-      } else if (!files.rename(draft, target)) {
-        throw new IOException("its draft could not be renamed");
       }
     }
 

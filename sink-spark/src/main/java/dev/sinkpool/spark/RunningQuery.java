@@ -66,7 +66,10 @@ record RunningQuery(SparkSession spark, StreamingQuery query) {
         "The query's trigger interval, or without one the time between its last two batches",
         this::intervalSeconds);
     SinkMeters.show(
-        sink, "backlog.offsets", "Kafka offsets that wait for the sink", this::offsetsBehind);
+        sink,
+        "backlog.offsets",
+        "The offsets of the source that wait for the sink",
+        this::offsetsBehind);
   }
 
   private double durationSeconds(long batchId, long startNanos) {

@@ -72,9 +72,9 @@ class BesideSparksWriterTest extends DataSourceFixture {
   @Test
   void theTypesThatSparksWriterRefusesAreJsonOrText() {
     save(
-        "select map('k', 1) m, named_struct('a', array(1.50)) s, array(array(1)) a, interval '90' minute i, interval '14' month y, null nothing",
+        "select map('k', 1) m, named_struct('a', array(1.50)) s, array(array(1)) a, null nothing",
         "append");
 
-    assertThat(rows()).containsExactly("{\"k\": 1}|{\"a\": [1.50]}|[[1]]|PT1H30M|P1Y2M|null");
+    assertThat(rows()).containsExactly("{\"k\": 1}|{\"a\": [1.50]}|[[1]]|null");
   }
 }

@@ -10,6 +10,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.ConnectionFactory;
+import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.LedgerConnection;
 import dev.sinkpool.api.LedgerConnectionFactory;
 import dev.sinkpool.api.TransientException;
@@ -240,6 +241,12 @@ public abstract class TransportContract<T> {
     assumeTrue(
         target().factory() instanceof LedgerConnectionFactory, "the transport has no ledger");
     var factory = (LedgerConnectionFactory<T>) target().factory();
+    try (LedgerConnection<T> connection = factory.open()) {
+      connection.ledger();
+    } catch (FatalException e) {
+      assumeTrue(target().isTransactional(), e.getMessage());
+      throw e;
+    }
     String scope = UUID.randomUUID().toString();
     for (String value : List.of("rolled back", "committed")) {
       try (LedgerConnection<T> connection = factory.open()) {

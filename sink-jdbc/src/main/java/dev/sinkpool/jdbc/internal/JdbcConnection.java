@@ -12,7 +12,6 @@ import dev.sinkpool.jdbc.internal.mapping.Once;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;
 import java.util.Optional;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Collects records in an {@link Output}, and at each flush writes them through a {@link Sieve}. */
@@ -25,7 +24,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   private @Nullable JdbcLedger ledger;
   private Sieve.@Nullable Refusal refusal;
   private boolean begun;
-  private Set<Table.Trait> traits = Set.of();
+
   private boolean canRollBack;
   private boolean broken;
   private boolean closed;
@@ -33,7 +32,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   JdbcConnection(Session session, Output<T> output, @Nullable String ledgerSchema) {
     this.session = session;
     this.output = output;
-    this.transaction = new Transaction(session, () -> !traits.contains(Table.Trait.NO_SAVEPOINTS));
+    this.transaction = new Transaction(session);
     this.sieve = new Sieve(session, transaction, output);
     this.ledgerSchema = ledgerSchema;
   }
@@ -57,8 +56,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   private void begin() throws SQLException {
     session.run(output::begin);
     transaction.endIfIdle();
-    traits = table().map(Table::traits).orElse(Set.of());
-    canRollBack = !traits.contains(Table.Trait.NO_ROLLBACK);
+    canRollBack = table().filter(table -> table.has(Table.Trait.NO_ROLLBACK)).isEmpty();
     begun = true;
     if (ledger == null && output.table().isPresent() && output.table().get().increments()) {
       Once.warn(
@@ -191,9 +189,8 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   }
 
   private void requireAtomicity(String purpose) throws SQLException {
-    if (table()
-        .filter(table -> table.has(Table.Trait.NO_ROLLBACK) || table.has(Table.Trait.NO_SAVEPOINTS))
-        .isPresent()) {
+    if (table().filter(table -> table.has(Table.Trait.NO_ROLLBACK)).isPresent()
+        || !session.hasSavepoints()) {
       throw new FatalException(
           purpose + " needs transactions and savepoints, which this table's engine lacks");
     }

@@ -133,13 +133,18 @@ public final class Session {
     }
   }
 
+  public boolean hasSavepoints() throws SQLException {
+    return jdbc.getMetaData().supportsSavepoints();
+  }
+
   /** Frees a savepoint, where the database does not do so by itself. */
   public void release(Savepoint savepoint) throws SQLException {
     try {
       run(() -> jdbc.releaseSavepoint(savepoint));
     } catch (SQLException e) {
       // Some databases free it at commit, and some when they roll back to it.
-      if (!(e instanceof SQLFeatureNotSupportedException) && !"3B001".equals(e.getSQLState())) {
+      if (!(e instanceof SQLFeatureNotSupportedException)
+          && !(e.getSQLState() + e.getMessage()).contains("3B001")) {
         throw e;
       }
     }

@@ -4,7 +4,6 @@ import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
 import java.sql.SQLException;
 import java.sql.Savepoint;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,12 +12,11 @@ import org.jspecify.annotations.Nullable;
  */
 final class Transaction {
   private final Session session;
-  private final BooleanSupplier hasSavepoints;
+
   private boolean holdsWork;
   private boolean shared;
 
-  Transaction(Session session, BooleanSupplier hasSavepoints) {
-    this.hasSavepoints = hasSavepoints;
+  Transaction(Session session) {
     this.session = session;
   }
 
@@ -56,7 +54,7 @@ final class Transaction {
    * commit to get one.
    */
   @Nullable Savepoint mark() throws SQLException {
-    if ((holdsWork || shared) && !hasSavepoints.getAsBoolean()) {
+    if ((holdsWork || shared) && !session.hasSavepoints()) {
       commit();
       return null;
     }

@@ -7,6 +7,7 @@ import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkSettings;
 import java.time.Duration;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -14,6 +15,10 @@ import org.slf4j.LoggerFactory;
 /** The waits between the attempts at one piece of work, and the moment to give up. */
 public final class Backoff {
   private static final Logger log = LoggerFactory.getLogger(Backoff.class);
+
+  private static final ThreadLocal<BooleanSupplier> STOP =
+      ThreadLocal.withInitial(() -> () -> false);
+  private static final long SLICE_MILLIS = 100;
 
   private final Sink<?> sink;
   private int failures;
@@ -33,6 +38,11 @@ public final class Backoff {
         backoff.pauseAfter(e);
       }
     }
+  }
+
+  /** From now on this thread's waits end, with a failure, once the condition holds. */
+  public static void stopWhen(BooleanSupplier condition) {
+    STOP.set(condition);
   }
 
   /** Starts afresh, because part of the work got through. */
@@ -61,7 +71,15 @@ public final class Backoff {
     log.warn("{}; trying again in {}ms", failure.getMessage(), millis);
     SinkMeters.of(sink.name()).retries.increment();
     try {
-      Thread.sleep(millis);
+      for (long rest = millis; rest >= 0; rest -= SLICE_MILLIS) {
+        if (STOP.get().getAsBoolean()) {
+          throw new FatalException(
+              failure.getMessage()
+                  + "; stopped before the next attempt, so a restart delivers the batch",
+              failure);
+        }
+        Thread.sleep(Math.min(rest, SLICE_MILLIS));
+      }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       throw new FatalException(failure.getMessage() + "; interrupted before the next attempt", e);

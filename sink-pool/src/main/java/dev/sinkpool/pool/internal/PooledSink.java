@@ -35,6 +35,7 @@ public final class PooledSink<T> implements Sink<T> {
   private final ConnectionFactory<T> factory;
   private final SinkSettings settings;
   private final @Nullable Sink<DeadLetter> deadLetters;
+  private final boolean limitsRejects;
 
   /** Finds the pool. It is worked out once, so that every deserialized copy has the same. */
   private final String poolKey;
@@ -49,6 +50,7 @@ public final class PooledSink<T> implements Sink<T> {
     this.factory = requireNonNull(factory, "factory");
     this.settings = requireNonNull(settings, "settings");
     this.deadLetters = null;
+    this.limitsRejects = true;
     this.poolKey = SerialForm.digest("sink " + name, name, factory, settings);
     Require.that(
         !isExactlyOnce() || factory instanceof LedgerConnectionFactory,
@@ -59,7 +61,8 @@ public final class PooledSink<T> implements Sink<T> {
             + " cannot give that, since its transport has no transaction in which to commit progress with the records");
   }
 
-  private PooledSink(PooledSink<T> original, Sink<DeadLetter> deadLetters) {
+  private PooledSink(PooledSink<T> original, Sink<DeadLetter> deadLetters, boolean limitsRejects) {
+    this.limitsRejects = limitsRejects;
     this.name = original.name;
     this.factory = original.factory;
     this.settings = original.settings;
@@ -78,7 +81,18 @@ public final class PooledSink<T> implements Sink<T> {
         "the guarantee of " + letters.name(),
         "exactly-once",
         "a sink for dead letters must be at-least-once");
-    return new PooledSink<>(this, letters);
+    return new PooledSink<>(this, letters, true);
+  }
+
+  /**
+   * This sink for records that it has rejected before, any number of which may be rejected again.
+   */
+  public PooledSink<T> forSecondTries(Sink<DeadLetter> letters) {
+    return new PooledSink<>(this, letters, false);
+  }
+
+  boolean limitsRejects() {
+    return limitsRejects;
   }
 
   @Override

@@ -93,6 +93,7 @@ public final class Rejects<T> {
 
   private void requireWithinLimits(long written) {
     excess(sink.settings(), count, written)
+        .filter(excess -> sink.limitsRejects())
         .ifPresent(
             excess -> {
               throw new FatalException(excess + "; the last was a " + example);

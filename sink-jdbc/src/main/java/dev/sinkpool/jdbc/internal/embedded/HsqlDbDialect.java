@@ -3,10 +3,13 @@ package dev.sinkpool.jdbc.internal.embedded;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.generic.KnownDialect;
+import dev.sinkpool.jdbc.internal.table.ColumnType;
+import dev.sinkpool.jdbc.internal.table.Kind;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.sql.Types;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.format.DateTimeFormatter;
@@ -18,6 +21,14 @@ public record HsqlDbDialect() implements KnownDialect {
       "SELECT 1 FROM INFORMATION_SCHEMA.SYSTEM_PROPERTIES WHERE PROPERTY_NAME = 'hsqldb.write_delay' AND PROPERTY_VALUE = 'true'";
   private static final DateTimeFormatter TIMESTAMP =
       DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ss.SSSSSSSSS", Locale.ROOT);
+
+  /** Its driver would let a larger number wrap around. */
+  @Override
+  public ColumnType refine(ColumnType reported) {
+    return reported.code() == Types.TINYINT
+        ? new ColumnType(Kind.INTEGER, reported.name(), Types.TINYINT, 8, 0)
+        : reported;
+  }
 
   @Override
   public String typeName(Schema.Field field, boolean isKey) {

@@ -89,11 +89,9 @@ final class JdbcMetadata {
     }
     // JDBC does not tell of triggers.
     Set<Trait> traits =
-        metadata.supportsSavepoints()
+        metadata.supportsTransactions()
             ? EnumSet.of(Trait.TRIGGERS)
-            : EnumSet.of(
-                Trait.TRIGGERS,
-                metadata.supportsTransactions() ? Trait.NO_SAVEPOINTS : Trait.NO_ROLLBACK);
+            : EnumSet.of(Trait.TRIGGERS, Trait.NO_ROLLBACK);
     return new Table(name, name.sql(quote), columns, primaryKey, uniqueKeys, traits, "");
   }
 

@@ -70,7 +70,8 @@ public final class UpdateOrInsertWriter implements RowWriter {
     if (rows.size() >= FEWEST_BATCHED
         && write.isUpdate()
         && write.version() == null
-        && !write.table().has(Table.Trait.NO_SAVEPOINTS)
+        && !write.table().has(Table.Trait.NO_ROLLBACK)
+        && session.hasSavepoints()
         && updatesAll(rows)) {
       return;
     }

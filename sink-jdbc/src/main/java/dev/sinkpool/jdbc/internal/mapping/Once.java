@@ -9,28 +9,33 @@ import org.slf4j.LoggerFactory;
 public final class Once {
   private static final Logger log = LoggerFactory.getLogger("dev.sinkpool.jdbc");
   private static final int MOST_REMEMBERED = 1_000;
-  private static final Set<String> SAID = new HashSet<>();
+
+  /** Apart, so that notices cannot crowd out warnings. */
+  private static final Set<String> NOTICES = new HashSet<>();
+
+  private static final Set<String> WARNINGS = new HashSet<>();
 
   private Once() {}
 
   public static void info(String message) {
-    if (isNew(message)) {
+    if (isNew(message, NOTICES)) {
       log.info("{}", message);
     }
   }
 
   public static void warn(String message) {
-    if (isNew(message)) {
+    if (isNew(message, WARNINGS)) {
       log.warn("{}", message);
     }
   }
 
-  private static synchronized boolean isNew(String message) {
-    if (SAID.size() >= MOST_REMEMBERED || !SAID.add(message)) {
+  private static synchronized boolean isNew(String message, Set<String> said) {
+    if (said.size() >= MOST_REMEMBERED || !said.add(message)) {
       return false;
     }
-    if (SAID.size() == MOST_REMEMBERED) {
-      log.warn("this is the last of {} one-time notices; no more are logged", MOST_REMEMBERED);
+    if (said.size() == MOST_REMEMBERED) {
+      log.warn(
+          "this is the last of {} such one-time messages; no more are logged", MOST_REMEMBERED);
     }
     return true;
   }

@@ -55,6 +55,11 @@ final class LoadDataWriter implements RowWriter {
     return write.action() == Write.Action.INSERT
         && !write.columns().isEmpty()
         && !write.table().has(Table.Trait.NO_BULK_LOAD)
+        // MySQL's LOAD DATA makes up a value for a required column that is left out, and is silent.
+        && write.table().columns().stream()
+            .allMatch(
+                column ->
+                    column.absent() != Column.Absent.ERROR || write.columns().contains(column))
         && write.columns().stream()
             .noneMatch(
                 column ->

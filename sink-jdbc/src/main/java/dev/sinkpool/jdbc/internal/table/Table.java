@@ -48,8 +48,7 @@ public record Table(
     VIEW,
     /** A failed batch cannot be undone. */
     NO_ROLLBACK,
-    /** A transaction can be undone only as a whole. */
-    NO_SAVEPOINTS,
+
     /** A bulk load would be refused, or would bypass its rules. */
     NO_BULK_LOAD
   }

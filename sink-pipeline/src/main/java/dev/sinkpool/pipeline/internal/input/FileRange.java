@@ -1,7 +1,6 @@
 package dev.sinkpool.pipeline.internal.input;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import java.io.Closeable;
 import java.io.EOFException;
@@ -16,12 +15,12 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Whole lines of a file: the input of one task.
+ * Whole records of a file: the input of one task.
  *
- * @param length of the file's whole lines when the range was planned
+ * @param length of the file's whole records when the range was planned
  * @param seam of the file at that length
- * @param isRaggedEnd whether this is instead the unfinished line at {@code from}, as one bad record
- *     at position 0
+ * @param isRaggedEnd whether this is instead the unfinished record at {@code from}, as one bad
+ *     record at position 0
  */
 public record FileRange(
     InputFile file,
@@ -49,40 +48,43 @@ public record FileRange(
     }
     InputStream in = file.open(from);
     closeLater.accept(in);
-    LineScanner lines = new LineScanner(in, file.encoding(), from, maxRecordSize);
+    RecordScanner texts = file.scanner(in, from, maxRecordSize);
     if (!isRaggedEnd) {
-      return new Records(lines);
+      return new Records(texts);
     }
-    lines.advance();
+    RecordText text = texts.next();
     Origin origin = new Origin(file, from);
     JsonRecord rest =
-        requireNonNullElse(
-            lines.record(origin), JsonRecord.of(new byte[0], Encoding.UTF_8, origin, 0, 0));
+        text != null
+            ? text.record(origin)
+            : JsonRecord.of(new byte[0], Encoding.UTF_8, origin, 0, 0);
     String reason =
-        lines.isCutShort()
-            ? "the gzip file ends here, before it is complete"
-            : "it is half a line, at the end of the file: "
-                + rest.problem().orElse("it was still being written");
+        texts.pieces.isCutShort()
+            ? JsonRecord.UNFINISHED_GZIP
+            : JsonRecord.UNFINISHED + rest.problem().orElse("it was still being written");
     return List.of(rest.flawed(reason, 0)).iterator();
   }
 
   private final class Records implements Iterator<JsonRecord> {
-    private final LineScanner lines;
+    private final RecordScanner texts;
+    private long offset = from;
     private final Origin origin = new Origin(file, from);
     private @Nullable JsonRecord next;
 
-    Records(LineScanner lines) {
-      this.lines = lines;
+    Records(RecordScanner texts) {
+      this.texts = texts;
     }
 
     @Override
     public boolean hasNext() {
       try {
-        while (next == null && lines.offset() < until) {
-          if (!lines.advance()) {
+        if (next == null && offset < until) {
+          RecordText text = texts.next();
+          if (text == null && texts.pieces.offset() < until) {
             throw new EOFException(file.name() + " has become shorter");
           }
-          next = lines.record(origin);
+          offset = text == null ? until : text.end();
+          next = text == null || text.start() >= until ? null : text.record(origin);
         }
         return next != null;
       } catch (IOException e) {

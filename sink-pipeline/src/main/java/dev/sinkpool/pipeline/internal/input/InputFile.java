@@ -1,5 +1,7 @@
 package dev.sinkpool.pipeline.internal.input;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.sinkpool.api.internal.Digest;
 import java.io.ByteArrayInputStream;
 import java.io.EOFException;
@@ -10,47 +12,66 @@ import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.zip.GZIPInputStream;
 
 /**
- * A file of lines, perhaps in gzip. Offsets count the bytes of its content, once unpacked.
+ * A file of records, perhaps in gzip. Offsets count the bytes of its content, once unpacked.
  *
  * @param uri keeps the bytes of a name that this JVM's locale cannot spell
- * @param head a digest of the first line, which stays the same while the file grows
+ * @param firstLine a digest of the first line
+ * @param head the same, but of an array only up to its first brace; it stays the same while the
+ *     file grows
  */
-public record InputFile(URI uri, boolean isGzip, Encoding encoding, String head)
+public record InputFile(
+    URI uri, boolean isGzip, Encoding encoding, boolean isArray, String firstLine, String head)
     implements Serializable {
   private static final int HEAD_BYTES = 1024;
   private static final int SEAM_BYTES = 1 << 20;
+  private static final int BOUNDARY_SEARCH_BYTES = 1 << 20;
+  private static final Pattern ARRAY =
+      Pattern.compile("\uFEFF?\\s*\\[\\s*(?:]\\s*\\[\\s*)*(\\{|]\\s*$|$)");
 
   /**
-   * Where the whole lines end.
+   * Where the whole records end.
    *
    * @param isRagged whether something follows that is no record yet
+   * @param isDamaged whether that is a damaged record, after which no other could be found
    */
-  public record End(long offset, boolean isRagged) {}
+  public record End(long offset, boolean isRagged, boolean isDamaged) {}
 
-  public static InputFile at(Path path) throws IOException {
+  /** The encoding is that of a file which does not tell its own. */
+  public static InputFile at(Path path, Encoding otherwise) throws IOException {
     boolean isGzip;
     try (InputStream in = Files.newInputStream(path)) {
       isGzip = in.read() == 0x1F && in.read() == 0x8B;
     }
-    byte[] head = new InputFile(path.toUri(), isGzip, Encoding.UTF_8, "").read(0, HEAD_BYTES);
-    Encoding encoding = Encoding.of(head);
-    LineScanner lines = new LineScanner(new ByteArrayInputStream(head), encoding, 0, 0);
-    lines.advance();
-    int firstLine = (int) lines.offset() - (lines.isTerminated() ? encoding.width() : 0);
+    byte[] head = new InputFile(path.toUri(), isGzip, otherwise, false, "", "").read(0, HEAD_BYTES);
+    Encoding encoding = Encoding.of(head, otherwise);
+    Piece line =
+        new PieceScanner(new ByteArrayInputStream(head), encoding, 0, HEAD_BYTES, false).next();
+    String firstLine = digest(line == null ? head : line.bytes());
+    Matcher array = ARRAY.matcher(new String(head, encoding.charset()));
+    boolean isArray = array.lookingAt();
     return new InputFile(
         path.toUri(),
         isGzip,
         encoding,
-        Digest.hex(Arrays.copyOf(head, firstLine)).substring(0, 16));
+        isArray,
+        firstLine,
+        isArray ? digest(array.group().getBytes(UTF_8)) : firstLine);
+  }
+
+  private static String digest(byte[] bytes) {
+    return Digest.hex(bytes).substring(0, 16);
   }
 
   /** Whether the path still leads to this file, with the same content up to a length. */
   public boolean isStillThere(long length, String seam) {
     try {
-      return at(Path.of(uri)).equals(this) && seamAt(length).equals(seam);
+      return at(Path.of(uri), encoding).head().equals(head) && seamAt(length).equals(seam);
     } catch (IOException gone) {
       return false;
     }
@@ -62,35 +83,100 @@ public record InputFile(URI uri, boolean isGzip, Encoding encoding, String head)
     return Digest.hex(read(from, (int) (offset - from)));
   }
 
-  /** The first start of a line after an offset, or else the end of the content. */
-  public long lineStartAfter(long offset) throws IOException {
-    long aligned = offset - offset % encoding.width();
-    try (InputStream in = open(aligned)) {
-      LineScanner lines = new LineScanner(in, encoding, aligned, 0);
-      lines.advance();
-      return lines.offset();
+  /** Whether a line, or the file, ends at the offset. */
+  public boolean endsALineAt(long offset) throws IOException {
+    long start = Math.max(0, offset - encoding.width());
+    try (InputStream in = open(start)) {
+      Piece rest = new PieceScanner(in, encoding, start, 0, false).next();
+      return rest != null && rest.end() == offset;
     }
   }
 
-  /** Looks from a line's start to the end. A last line without a break counts if it is whole. */
-  public End endAfter(long from, int maxRecordSize) throws IOException {
-    long size = Files.size(Path.of(uri));
-    // A plain file need not be read from the start, as long as a line break turns up.
-    for (long window = 64 * 1024; ; window *= 64) {
-      long start = isGzip ? from : Math.max(from, size - size % encoding.width() - window);
-      try (InputStream in = open(start)) {
-        LineScanner lines = new LineScanner(in, encoding, start, maxRecordSize);
-        while (lines.advance() && lines.isTerminated()) {
-          // Only the last line matters.
-        }
-        if (lines.start() > start || start == from) {
-          JsonRecord last = lines.record(index -> "");
-          boolean isWhole = last != null && !lines.isCutShort() && last.problem().isEmpty();
-          return new End(
-              isWhole ? lines.offset() : lines.start(),
-              lines.isCutShort() || (last != null && !isWhole));
+  /**
+   * An offset from a target on at which the file can be cut, or else its end. The first argument is
+   * such an offset too.
+   */
+  public long cutAfter(long from, long target, int maxRecordSize) throws IOException {
+    long boundary = boundaryAfter(target, maxRecordSize);
+    if (boundary >= 0) {
+      return boundary;
+    }
+    try (InputStream in = open(from)) {
+      RecordScanner records = scanner(in, from, maxRecordSize);
+      for (RecordText text; (text = records.next()) != null; ) {
+        if (text.end() >= target) {
+          return text.end();
         }
       }
+      return records.pieces.offset();
+    }
+  }
+
+  /**
+   * The start of a record soon after an offset, if one can be told without reading from the start;
+   * else -1.
+   */
+  private long boundaryAfter(long offset, int maxRecordSize) throws IOException {
+    if (isArray) {
+      return -1;
+    }
+    long aligned = offset - offset % encoding.width();
+    try (InputStream in = open(aligned)) {
+      PieceScanner lines = new PieceScanner(in, encoding, aligned, maxRecordSize, false);
+      boolean afterBrace = false;
+      for (Piece line;
+          (line = lines.next()) != null && line.start() - aligned < BOUNDARY_SEARCH_BYTES; ) {
+        if (afterBrace && line.opensAtTheMargin()) {
+          return line.start();
+        }
+        afterBrace = line.isBlank() ? afterBrace : line.last() == '}';
+      }
+      return -1;
+    }
+  }
+
+  /**
+   * Looks from the end of a record to the end of the file. A last line without a break counts if it
+   * is whole.
+   */
+  public End endAfter(long from, int maxRecordSize) throws IOException {
+    long tail = Files.size(Path.of(uri)) - 64 * 1024;
+    long start = isGzip || tail <= from ? from : Math.max(from, boundaryAfter(tail, maxRecordSize));
+    try (InputStream in = open(start)) {
+      RecordScanner records = scanner(in, start, maxRecordSize);
+      long end = start;
+      RecordText last = null;
+      for (RecordText text; (text = records.next()) != null; last = text) {
+        end = last == null ? end : last.end();
+      }
+      boolean isCutShort = records.pieces.isCutShort();
+      if (last == null) {
+        return new End(end, isCutShort, false);
+      }
+      return last.isWhole()
+          ? new End(last.end(), isCutShort, false)
+          : new End(isArray ? end : last.start(), true, last.hidesTheRest());
+    }
+  }
+
+  /** Why the file is not JSON at all, if none of its first records even begins like an object. */
+  public Optional<String> otherFormat(int maxRecordSize) throws IOException {
+    try (InputStream in = open(0)) {
+      PieceScanner lines =
+          new PieceScanner(in, encoding, 0, Math.min(maxRecordSize, HEAD_BYTES), false);
+      int seen = 0;
+      for (Piece line;
+          seen < 100 && (line = lines.next()) != null;
+          seen += line.isBlank() ? 0 : 1) {
+        if (isArray || line.first() == '{') {
+          return Optional.empty();
+        }
+      }
+      return seen == 0
+          ? Optional.empty()
+          : Optional.of(
+              name()
+                  + " is not JSON objects; for CSV and other formats, read the file with Spark and write it with the data source");
     }
   }
 
@@ -102,12 +188,19 @@ public record InputFile(URI uri, boolean isGzip, Encoding encoding, String head)
   /** The number of the line that goes on from an offset, counted from 1. */
   long lineAt(long offset) throws IOException {
     try (InputStream in = open(0)) {
-      LineScanner lines = new LineScanner(in, encoding, 0, 0);
-      while (lines.advance() && lines.offset() <= offset) {
-        // Counting is all there is to do.
+      PieceScanner lines = new PieceScanner(in, encoding, 0, 0, isArray);
+      for (Piece piece; (piece = lines.next()) != null; ) {
+        if (piece.end() > offset) {
+          // Between CR and LF, the reader from there counts the line break once more.
+          return piece.line() + (piece.length() == 0 && lines.lines() == piece.line() ? 0 : 1);
+        }
       }
-      return lines.lineIndex() + 1;
+      return lines.lines() + 1;
     }
+  }
+
+  RecordScanner scanner(InputStream in, long offset, int maxRecordSize) {
+    return RecordScanner.of(in, encoding, isArray, offset, maxRecordSize);
   }
 
   InputStream open(long offset) throws IOException {

@@ -25,12 +25,29 @@ public final class JsonRecord implements Traceable, FieldSource, Serializable {
   private static final long serialVersionUID = 1L;
   private static final byte[] BYTE_ORDER_MARK = "\uFEFF".getBytes(UTF_8);
 
+  /**
+   * What ends the origin of a record that is a tombstone's key. Part of the stored format of dead
+   * letters.
+   */
+  public static final String OF_A_TOMBSTONE = ", the key of a tombstone";
+
+  /**
+   * The reasons of dead letters that hold less than a whole record. Part of their stored format.
+   */
+  static final String UNFINISHED = "it is half a line, at the end of the file: ";
+
+  static final String UNFINISHED_GZIP = "the gzip file ends here, before it is complete";
+  static final String FRAGMENT = "it is indented like a part of the record before it";
+  private static final String TOO_LONG = " (source.max-record-size)";
+
   private final byte[] utf8;
   private final @Nullable String flaw;
   private final Place place;
   private final long position;
   private final long index;
-  private transient @Nullable Fields parsed;
+  private boolean hasSeveralLines;
+  private boolean isKey;
+  private transient @Nullable FieldSource parsed;
 
   /** Puts an origin into words, which only a bad record needs. */
   public interface Place extends Serializable {
@@ -48,7 +65,7 @@ public final class JsonRecord implements Traceable, FieldSource, Serializable {
   /** The position is for the ledger, and the index for the place. */
   public static JsonRecord of(
       byte[] bytes, Encoding encoding, Place place, long position, long index) {
-    if (encoding == Encoding.UTF_8) {
+    if (encoding.isUtf8()) {
       boolean marked = bytes.length >= 3 && Arrays.equals(bytes, 0, 3, BYTE_ORDER_MARK, 0, 3);
       return new JsonRecord(
           marked ? Arrays.copyOfRange(bytes, 3, bytes.length) : bytes,
@@ -60,7 +77,12 @@ public final class JsonRecord implements Traceable, FieldSource, Serializable {
     try {
       return new JsonRecord(encoding.decode(bytes).getBytes(UTF_8), null, place, position, index);
     } catch (CharacterCodingException e) {
-      return new JsonRecord(bytes, "it is not valid " + encoding, place, position, index);
+      return new JsonRecord(
+          bytes,
+          "it is not valid " + encoding + "; is source.encoding right?",
+          place,
+          position,
+          index);
     }
   }
 
@@ -69,7 +91,7 @@ public final class JsonRecord implements Traceable, FieldSource, Serializable {
       byte[] head, long length, int limit, Place place, long position, long index) {
     return new JsonRecord(
         Arrays.copyOf(head, Math.min(head.length, 1024)),
-        "it has " + length + " bytes, over the limit of " + limit + " (source.max-record-size)",
+        "it has " + length + " bytes, over the limit of " + limit + TOO_LONG,
         place,
         position,
         index);
@@ -80,6 +102,36 @@ public final class JsonRecord implements Traceable, FieldSource, Serializable {
     return new JsonRecord(utf8, requireNonNullElse(flaw, reason), place, otherPosition, index);
   }
 
+  /** Makes this a record that a sink for JSON gets on one line. */
+  public JsonRecord ofSeveralLines() {
+    hasSeveralLines = true;
+    return this;
+  }
+
+  /** Makes this the key of a Kafka tombstone. */
+  public JsonRecord asKey() {
+    isKey = true;
+    return this;
+  }
+
+  boolean isKey() {
+    return isKey;
+  }
+
+  /** Whether a dead letter with this reason lacks part of its record. */
+  public static boolean isCutShort(String reason) {
+    return reason.startsWith(UNFINISHED)
+        || reason.equals(UNFINISHED_GZIP)
+        || reason.equals(FRAGMENT)
+        || reason.endsWith(TOO_LONG);
+  }
+
+  /** Parses it now, so that every sink that gets this object finds that done. */
+  public JsonRecord parsedAhead() {
+    var unused = problem();
+    return this;
+  }
+
   /** The members of the JSON object, or a {@link BadRecordException}. */
   public Fields fields() {
     if (flaw != null) {
@@ -88,7 +140,7 @@ public final class JsonRecord implements Traceable, FieldSource, Serializable {
     return Fields.viewOf(this);
   }
 
-  private Fields parsed() {
+  private FieldSource parsed() {
     parsed = parsed != null ? parsed : JsonFields.parse(utf8);
     return parsed;
   }
@@ -105,20 +157,14 @@ public final class JsonRecord implements Traceable, FieldSource, Serializable {
 
   @Override
   public Optional<byte[]> json() {
-    return Optional.of(utf8);
+    return Optional.of(
+        hasSeveralLines
+            ? new String(utf8, UTF_8).replaceAll("\\n[ \\t]*", "").getBytes(UTF_8)
+            : utf8);
   }
 
   public long position() {
     return position;
-  }
-
-  boolean isBlank() {
-    for (byte b : utf8) {
-      if (b != ' ' && b != '\t' && b != 0x1A) { // the last is the end-of-file mark of DOS
-        return false;
-      }
-    }
-    return flaw == null;
   }
 
   /** Why it is a bad record, if it is one. */

@@ -46,7 +46,7 @@ record FileBatches(String source, int maxRecordSize, int maxBatchSize, Duration 
         long until =
             entry.file().isGzip() || end - from <= rangeSize
                 ? end
-                : Math.min(end, entry.file().lineStartAfter(from + rangeSize));
+                : Math.min(end, entry.file().cutAfter(from, from + rangeSize, maxRecordSize));
         parts.add(new Part(range(entry, from, until, false), new Span(source, shard, from, until)));
         size += until - from;
         from = until;
@@ -63,8 +63,8 @@ record FileBatches(String source, int maxRecordSize, int maxBatchSize, Duration 
   }
 
   /**
-   * Half a line is reported under a shard of its own. The file's position stays before it, so the
-   * line is still delivered if its writer finishes it.
+   * Half a record is reported under a shard of its own. The file's position stays before it, so the
+   * record is still delivered if its writer finishes it.
    */
   static String raggedShard(Inbox.Entry entry) {
     return entry.known().shard() + "#ragged at " + entry.end().offset();

@@ -68,9 +68,7 @@ final class FileProofs {
     long length = 0;
     for (var entries : unproven.entrySet()) {
       long end = SinkLedger.end(entries.getValue().getOrDefault(shard, List.of()));
-      if (end > 0
-          && file.lineStartAfter(end - 1) == end
-          && adoption.adopts(entries.getKey(), file.name(), end)) {
+      if (end > 0 && file.endsALineAt(end) && adoption.adopts(entries.getKey(), file.name(), end)) {
         length = Math.max(length, end);
       }
     }

@@ -40,7 +40,7 @@ final class FilesFeed implements Source.Feed {
   private final FileBatches batches;
   private final Progress progress;
   private final boolean once;
-  private List<Inbox.Entry> files;
+  private volatile List<Inbox.Entry> files;
 
   FilesFeed(
       JavaStreamingContext spark,
@@ -74,7 +74,7 @@ final class FilesFeed implements Source.Feed {
           batches.next(files, progress, spark.sparkContext().defaultParallelism());
       parts = batch;
       if (!batch.isEmpty()) {
-        outputs.writeBatch(output -> write(batch, output));
+        outputs.writeBatch((output, reads) -> write(batch, output, reads));
       }
       return batch.isEmpty();
     } catch (BadRecordException e) {
@@ -94,6 +94,26 @@ final class FilesFeed implements Source.Feed {
       log.warn("a file was moved or replaced while it was being read; planning the batch again");
       return false;
     }
+  }
+
+  @Override
+  public Backlog backlog(Output output) {
+    return backlog(files, progress, output);
+  }
+
+  static Backlog backlog(List<Inbox.Entry> files, Progress progress, Output output) {
+    Backlog backlog = Backlog.NONE;
+    for (Inbox.Entry file : files) {
+      backlog =
+          backlog.plus(
+              progress.positionOf(output, file.known().shard()).orElse(0), file.end().offset());
+    }
+    return backlog;
+  }
+
+  @Override
+  public List<String> damage() {
+    return inbox.damage();
   }
 
   /** The user may now mend the bad line. That must not make a new file of what was delivered. */
@@ -140,7 +160,8 @@ final class FilesFeed implements Source.Feed {
     return found;
   }
 
-  private Totals write(List<FileBatches.Part> batch, Output output) throws IOException {
+  private Totals write(List<FileBatches.Part> batch, Output output, SharedReads reads)
+      throws IOException {
     List<FileBatches.Part> parts =
         batch.stream()
             .map(part -> part.narrowedTo(progress.missing(output, part.span())))
@@ -155,7 +176,7 @@ final class FilesFeed implements Source.Feed {
     // Side by side, an earlier record could overtake the later one that replaces it.
     int together = output.dependsOnOrder() ? 1 : parts.size();
     for (int from = 0; from < parts.size(); from += together) {
-      Totals totals = writeSideBySide(parts.subList(from, from + together), output);
+      Totals totals = writeSideBySide(parts.subList(from, from + together), output, reads);
       written += totals.written();
       rejected += totals.rejected();
     }
@@ -166,14 +187,18 @@ final class FilesFeed implements Source.Feed {
     return new Totals(written, rejected);
   }
 
-  private Totals writeSideBySide(List<FileBatches.Part> parts, Output output) throws IOException {
+  private Totals writeSideBySide(List<FileBatches.Part> parts, Output output, SharedReads reads)
+      throws IOException {
     // In the closure, since Spark may be set to copy a collection with Kryo, which cannot.
     List<FileRange> ranges = parts.stream().map(FileBatches.Part::range).toList();
     JavaRDD<JsonRecord> records =
-        spark
-            .sparkContext()
-            .parallelize(IntStream.range(0, ranges.size()).boxed().toList(), ranges.size())
-            .flatMap(index -> ranges.get(index).records(FilesFeed::closeWithTask));
+        reads.of(
+            ranges,
+            () ->
+                spark
+                    .sparkContext()
+                    .parallelize(IntStream.range(0, ranges.size()).boxed().toList(), ranges.size())
+                    .flatMap(index -> ranges.get(index).records(FilesFeed::closeWithTask)));
     return progress.deliver(output, records, parts.stream().map(FileBatches.Part::span).toList());
   }
 

@@ -1,31 +1,38 @@
 package dev.sinkpool.pipeline.internal.source;
 
 import dev.sinkpool.api.config.ConfigBlock;
+import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pipeline.internal.PipelineSettings;
+import dev.sinkpool.pipeline.internal.input.InputFormat;
+import dev.sinkpool.pipeline.internal.input.SourceLimits;
 import dev.sinkpool.pipeline.internal.state.StateDirectory;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import org.apache.spark.streaming.api.java.JavaStreamingContext;
 
-/** JSON Lines from a directory or a file: what is there, what arrives, and what is appended. */
+/** JSON from a directory or a file: what is there, what arrives, and what is appended. */
 final class FilesSource implements Source {
   private final Path path;
   private final String name;
   private final Path stateDirectory;
-  private final int maxRecordSize;
+  private final InputFormat format;
   private final int maxBatchSize;
   private final Duration settleTime;
   private final Adoption adoption;
 
-  FilesSource(ConfigBlock block, PipelineSettings settings) {
+  FilesSource(ConfigBlock block, PipelineSettings settings, InputFormat format) {
     path = block.path("path");
     name = block.has("name") ? block.text("name") : "files";
     stateDirectory = settings.stateDirectory();
-    maxRecordSize = SourceLimits.size(block, "max-record-size");
+    this.format = format;
     maxBatchSize = SourceLimits.size(block, "max-batch-size");
     settleTime = SourceLimits.duration(block, "settle-time");
     adoption = Adoption.from(block);
@@ -47,14 +54,41 @@ final class FilesSource implements Source {
     if (!Files.isReadable(path)) {
       throw new AccessDeniedException(path.toString());
     }
+    List<String> problems = new ArrayList<>();
+    StateDirectory state = StateDirectory.glance(stateDirectory);
+    state.setFiles(List.of());
+    glance(state, problems::add);
+    if (!problems.isEmpty()) {
+      throw new IOException(String.join("; ", problems));
+    }
     return "files in " + path;
+  }
+
+  @Override
+  public Function<Output, Backlog> status() throws IOException {
+    StateDirectory state = StateDirectory.glance(stateDirectory);
+    List<Inbox.Entry> files = glance(state, problem -> {});
+    return output -> FilesFeed.backlog(files, new Progress(state, name, "", List.of()), output);
+  }
+
+  /** Without sinks, no ledger is asked. */
+  private List<Inbox.Entry> glance(StateDirectory state, Consumer<String> problems)
+      throws IOException {
+    return new Inbox(
+            path,
+            state,
+            new FileProofs(new Progress(state, name, "", List.of()), Adoption.IGNORE),
+            format,
+            problems)
+        .scan();
   }
 
   @Override
   public Feed open(JavaStreamingContext spark, Outputs outputs, boolean once) throws IOException {
 
     var planner =
-        new FileBatches(name, maxRecordSize, maxBatchSize, once ? Duration.ZERO : settleTime);
+        new FileBatches(
+            name, format.maxRecordSize(), maxBatchSize, once ? Duration.ZERO : settleTime);
     return StateDirectory.open(
         stateDirectory,
         state -> {
@@ -66,7 +100,7 @@ final class FilesSource implements Source {
               spark,
               outputs,
               state,
-              new Inbox(path, state, proofs, maxRecordSize),
+              new Inbox(path, state, proofs, format, outputs::say),
               proofs,
               planner,
               progress,

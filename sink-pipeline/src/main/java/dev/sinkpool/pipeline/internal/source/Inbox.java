@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pipeline.internal.input.InputFile;
+import dev.sinkpool.pipeline.internal.input.InputFormat;
 import dev.sinkpool.pipeline.internal.state.KnownFile;
 import dev.sinkpool.pipeline.internal.state.StateDirectory;
 import dev.sinkpool.pool.Span;
@@ -25,6 +26,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -52,7 +54,9 @@ final class Inbox {
   private final Path path;
   private final StateDirectory state;
   private final FileProofs proofs;
-  private final int maxRecordSize;
+  private final InputFormat format;
+  private final Consumer<String> console;
+  private Map<Path, Damage> damaged = Map.of();
   private Map<Path, Entry> entries = Map.of();
   private Set<String> missedOnce = Set.of();
   private boolean warnedOfDirectory;
@@ -71,11 +75,19 @@ final class Inbox {
       Instant modified,
       String stamp) {}
 
-  Inbox(Path path, StateDirectory state, FileProofs proofs, int maxRecordSize) {
+  private record Damage(String stamp, String words) {}
+
+  Inbox(
+      Path path,
+      StateDirectory state,
+      FileProofs proofs,
+      InputFormat format,
+      Consumer<String> console) {
     this.proofs = proofs;
     this.path = path;
     this.state = state;
-    this.maxRecordSize = maxRecordSize;
+    this.format = format;
+    this.console = console;
   }
 
   /**
@@ -87,6 +99,14 @@ final class Inbox {
     Map<String, KnownFile> unclaimed = new LinkedHashMap<>();
     state.files().forEach(known -> unclaimed.put(known.shard(), known));
     Map<Path, Entry> found = new TreeMap<>();
+    Map<Path, Damage> stillDamaged = new TreeMap<>(damaged);
+    stillDamaged
+        .entrySet()
+        .removeIf(
+            known ->
+                !listed.containsKey(known.getKey())
+                    || !stampOf(listed.get(known.getKey())).equals(known.getValue().stamp()));
+    damaged = stillDamaged;
     listed.forEach(
         (file, attributes) -> {
           Entry entry = entries.get(file);
@@ -102,7 +122,7 @@ final class Inbox {
     List<Entry> changed = new ArrayList<>();
     for (Path file :
         listed.keySet().stream()
-            .filter(it -> !found.containsKey(it))
+            .filter(it -> !found.containsKey(it) && !damaged.containsKey(it))
             .sorted(
                 Comparator.comparing(
                     it -> !knownKeys.contains(keyOf(requireNonNull(listed.get(it))))))
@@ -111,11 +131,21 @@ final class Inbox {
         Entry entry = inspect(file, requireNonNull(listed.get(file)), unclaimed, newcomers);
         found.put(file, entry);
         changed.add(entry);
+        if (entry.end().isDamaged()) {
+          leaveAside(
+              file,
+              entry.stamp(),
+              "has a damaged element after byte "
+                  + entry.end().offset()
+                  + ", beyond which it cannot be read; mend it");
+        }
       } catch (NoSuchFileException justRemoved) {
         // The next look will tell whether it was renamed.
       } catch (ZipException e) {
-        throw new IOException(
-            file + " is a damaged gzip file (" + Text.reason(e) + "); replace or remove it", e);
+        leaveAside(
+            file,
+            stampOf(requireNonNull(listed.get(file))),
+            "is a damaged gzip file (" + Text.reason(e) + "); replace or remove it");
       }
     }
     proofs.reconcile(changed);
@@ -124,9 +154,23 @@ final class Inbox {
     return List.copyOf(found.values());
   }
 
+  private void leaveAside(Path file, String stamp, String how) {
+    damaged.put(file, new Damage(stamp, file + " " + how));
+    console.accept(file + " " + how);
+  }
+
+  /** What is wrong with each file that cannot be read. The others are read all the same. */
+  List<String> damage() {
+    return damaged.values().stream().map(Damage::words).toList();
+  }
+
   /** One listing can miss a file that is being renamed, so it takes two to forget one. */
   private void remember(Map<String, KnownFile> missing) {
-    missing.keySet().removeAll(missedOnce);
+    Set<String> unreadable =
+        damaged.keySet().stream().map(file -> file.toUri().toString()).collect(Collectors.toSet());
+    missing
+        .values()
+        .removeIf(known -> missedOnce.contains(known.shard()) && !unreadable.contains(known.uri()));
     missedOnce = Set.copyOf(missing.keySet());
     List<KnownFile> files =
         Stream.concat(entries.values().stream().map(Entry::known), missing.values().stream())
@@ -140,7 +184,7 @@ final class Inbox {
       Map<String, KnownFile> unclaimed,
       Newcomers newcomers)
       throws IOException {
-    InputFile file = InputFile.at(path);
+    InputFile file = InputFile.at(path, format.encoding());
     String key = keyOf(attributes);
     KnownFile before = recognize(file, key, unclaimed.values());
     before = before != null ? before : newcomers.recognize(file, key);
@@ -150,7 +194,10 @@ final class Inbox {
       log.warn("{} was rewritten, so it is read again from its start", file.name());
     }
 
-    InputFile.End end = file.endAfter(before == null ? 0 : before.length(), maxRecordSize);
+    InputFile.End end = file.endAfter(before == null ? 0 : before.length(), format.maxRecordSize());
+    if (before == null) {
+      file.otherFormat(format.maxRecordSize()).ifPresent(console);
+    }
     String seam = file.seamAt(end.offset());
     String shard = before != null ? before.shard() : newcomers.newShard(file, seam);
     unclaimed.remove(shard);
@@ -169,7 +216,7 @@ final class Inbox {
   private static @Nullable KnownFile recognize(
       InputFile file, String key, Collection<KnownFile> candidates) throws IOException {
     for (KnownFile known : candidates) {
-      if (known.head().equals(file.head())
+      if ((known.head().equals(file.head()) || known.head().equals(file.firstLine()))
           && ((!key.isEmpty() && known.key().equals(key))
               || nameOf(URI.create(known.uri())).equals(nameOf(file.uri())))
           && known.seam().equals(file.seamAt(known.length()))) {
@@ -204,7 +251,8 @@ final class Inbox {
                   .sorted(Comparator.comparingLong(KnownFile::length).reversed())
                   .toList());
       for (int generation = 1; known == null && generation <= MOST_GENERATIONS; generation++) {
-        String shard = baseName(file) + (generation == 1 ? "" : "#" + generation);
+        String shard =
+            nameOf(file.uri()) + "#" + file.firstLine() + (generation == 1 ? "" : "#" + generation);
         known = taken.contains(shard) ? null : proofs.adopted(file, shard, unproven);
       }
       return known != null && taken.add(known.shard()) ? known : null;
@@ -212,7 +260,7 @@ final class Inbox {
 
     /** It follows from the content, so that a second driver gives the same file the same name. */
     String newShard(InputFile file, String seam) {
-      String base = baseName(file) + "@" + seam.substring(0, 8);
+      String base = nameOf(file.uri()) + "#" + file.head() + "@" + seam.substring(0, 8);
       noted(file).map(KnownFile::shard).filter(shard -> shard.startsWith(base)).forEach(taken::add);
       String shard = base;
       for (int generation = 2; !taken.add(shard); generation++) {
@@ -223,10 +271,6 @@ final class Inbox {
 
     private Stream<KnownFile> noted(InputFile file) {
       return requireNonNull(notedByHead).getOrDefault(file.head(), List.of()).stream();
-    }
-
-    private String baseName(InputFile file) {
-      return nameOf(file.uri()) + "#" + file.head();
     }
   }
 

@@ -3,7 +3,8 @@ package dev.sinkpool.pipeline.internal.source;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sinkpool.pipeline.internal.Output;
-import dev.sinkpool.pipeline.internal.input.Encoding;
+import dev.sinkpool.pipeline.internal.input.Envelope;
+import dev.sinkpool.pipeline.internal.input.InputFormat;
 import dev.sinkpool.pipeline.internal.input.JsonRecord;
 import dev.sinkpool.pipeline.internal.state.StateDirectory;
 import dev.sinkpool.pool.Span;
@@ -27,7 +28,8 @@ final class KafkaFeed implements Source.Feed {
   private final StateDirectory state;
   private final KafkaOffsets offsets;
   private final Progress progress;
-  private final int maxRecordSize;
+  private final InputFormat format;
+  private volatile List<Held> partitions;
   private final long mostOffsets;
   private final Map<String, Long> endsOfRun = new HashMap<>();
 
@@ -37,7 +39,7 @@ final class KafkaFeed implements Source.Feed {
       StateDirectory state,
       KafkaOffsets offsets,
       Progress progress,
-      int maxRecordSize,
+      InputFormat format,
       boolean once)
       throws IOException {
     this.spark = streaming.sparkContext();
@@ -45,13 +47,14 @@ final class KafkaFeed implements Source.Feed {
     this.state = state;
     this.offsets = offsets;
     this.progress = progress;
-    this.maxRecordSize = maxRecordSize;
+    this.format = format;
     long rate = spark.getConf().getLong("spark.streaming.kafka.maxRatePerPartition", 0);
     this.mostOffsets =
         rate <= 0
             ? Long.MAX_VALUE
             : Math.max(1, rate * streaming.ssc().graph().batchDuration().milliseconds() / 1000);
-    for (Held held : offsets.look(outputs.all())) {
+    this.partitions = offsets.look(outputs.all());
+    for (Held held : partitions) {
       endsOfRun.put(KafkaOffsets.shard(held), once ? held.end() : Long.MAX_VALUE);
     }
   }
@@ -61,7 +64,8 @@ final class KafkaFeed implements Source.Feed {
   @Override
   public boolean deliver() throws IOException {
     List<Part> batch = new ArrayList<>();
-    for (Held held : offsets.look(outputs.all())) {
+    partitions = offsets.look(outputs.all());
+    for (Held held : partitions) {
       String shard = KafkaOffsets.shard(held);
       long from = Math.max(held.first(), progress.lowest(shard, held.first()));
       long waiting = Math.min(held.end(), endsOfRun.getOrDefault(shard, Long.MAX_VALUE)) - from;
@@ -73,12 +77,26 @@ final class KafkaFeed implements Source.Feed {
       }
     }
     if (!batch.isEmpty()) {
-      outputs.writeBatch(output -> write(batch, output));
+      outputs.writeBatch((output, reads) -> write(batch, output, reads));
     }
     return batch.isEmpty();
   }
 
-  private Totals write(List<Part> batch, Output output) throws IOException {
+  @Override
+  public Backlog backlog(Output output) {
+    return backlog(partitions, progress, output);
+  }
+
+  static Backlog backlog(List<Held> partitions, Progress progress, Output output) {
+    Backlog backlog = Backlog.NONE;
+    for (Held held : partitions) {
+      long position = progress.positionOf(output, KafkaOffsets.shard(held)).orElse(0);
+      backlog = backlog.plus(position, position + held.end() - Math.max(position, held.first()));
+    }
+    return backlog;
+  }
+
+  private Totals write(List<Part> batch, Output output, SharedReads reads) throws IOException {
     List<Part> parts =
         batch.stream()
             .map(part -> new Part(part.held(), progress.missing(output, part.span())))
@@ -94,27 +112,53 @@ final class KafkaFeed implements Source.Feed {
                     OffsetRange.create(
                         part.held().partition(), part.span().from(), part.span().until()))
             .toList();
-    int limit = maxRecordSize;
+    InputFormat given = format;
+    boolean skips = format.envelope().tombstones() == Envelope.Tombstones.SKIP;
     JavaRDD<JsonRecord> records =
-        offsets
-            .cluster()
-            .<byte[], byte[]>read(spark, ranges)
-            .map(message -> recordOf(message, limit));
+        reads.of(
+            ranges,
+            () ->
+                offsets
+                    .cluster()
+                    .<byte[], byte[]>read(spark, ranges)
+                    .filter(message -> message.value() != null || !skips)
+                    .map(message -> recordOf(message, given)));
     return progress.deliver(output, records, parts.stream().map(Part::span).toList());
   }
 
-  private static JsonRecord recordOf(ConsumerRecord<byte[], byte[]> message, int limit) {
+  private static JsonRecord recordOf(ConsumerRecord<byte[], byte[]> message, InputFormat format) {
     String topic = message.topic();
     int partition = message.partition();
+    boolean deletes =
+        message.value() == null && format.envelope().tombstones() == Envelope.Tombstones.DELETE;
     JsonRecord.Place place =
-        offset -> "topic " + topic + ", partition " + partition + ", offset " + offset;
-    byte[] value = requireNonNullElse(message.value(), new byte[0]);
+        offset ->
+            "topic "
+                + topic
+                + ", partition "
+                + partition
+                + ", offset "
+                + offset
+                + (deletes ? JsonRecord.OF_A_TOMBSTONE : "");
+    byte[] text = requireNonNullElse(deletes ? message.key() : message.value(), new byte[0]);
     JsonRecord record =
-        value.length > limit
+        text.length > format.maxRecordSize()
             ? JsonRecord.tooLong(
-                value, value.length, limit, place, message.offset(), message.offset())
-            : JsonRecord.of(value, Encoding.UTF_8, place, message.offset(), message.offset());
-    return value.length == 0 ? record.flawed("the message has no value", message.offset()) : record;
+                text,
+                text.length,
+                format.maxRecordSize(),
+                place,
+                message.offset(),
+                message.offset())
+            : JsonRecord.of(text, format.encoding(), place, message.offset(), message.offset());
+    if (deletes) {
+      return record.asKey();
+    }
+    return text.length == 0
+        ? record.flawed(
+            "the message has no value; for tombstones, source.tombstones can be skip or delete",
+            message.offset())
+        : record;
   }
 
   @Override

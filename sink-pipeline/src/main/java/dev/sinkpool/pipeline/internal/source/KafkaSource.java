@@ -2,7 +2,9 @@ package dev.sinkpool.pipeline.internal.source;
 
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.config.ConfigBlock;
+import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pipeline.internal.PipelineSettings;
+import dev.sinkpool.pipeline.internal.input.InputFormat;
 import dev.sinkpool.pipeline.internal.state.StateDirectory;
 import dev.sinkpool.spark.internal.kafka.KafkaCluster;
 import java.io.IOException;
@@ -12,6 +14,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.spark.streaming.api.java.JavaStreamingContext;
@@ -25,10 +28,10 @@ final class KafkaSource implements Source {
   private final List<String> topics = new ArrayList<>();
 
   private final Path stateDirectory;
-  private final int maxRecordSize;
+  private final InputFormat format;
   private boolean allowDataLoss;
 
-  KafkaSource(ConfigBlock block, PipelineSettings settings) {
+  KafkaSource(ConfigBlock block, PipelineSettings settings, InputFormat format) {
     StringJoiner addresses = new StringJoiner(",");
     block
         .require("bootstrap-servers", "topics")
@@ -45,7 +48,7 @@ final class KafkaSource implements Source {
     }
     name = block.has("name") ? block.text("name") : "kafka";
     stateDirectory = settings.stateDirectory();
-    maxRecordSize = SourceLimits.size(block, "max-record-size");
+    this.format = format;
     block.flag("allow-data-loss", value -> allowDataLoss = value);
     adoption = Adoption.from(block);
     Map<String, Object> consumer = new HashMap<>();
@@ -76,6 +79,20 @@ final class KafkaSource implements Source {
   }
 
   @Override
+  public String unit() {
+    return "offsets";
+  }
+
+  @Override
+  public Function<Output, Backlog> status() throws IOException {
+    Progress progress = new Progress(StateDirectory.glance(stateDirectory), name, "", List.of());
+    List<KafkaCluster.Held> partitions = cluster.held(topics);
+    partitions.forEach(
+        held -> progress.rename(held.partition().toString(), KafkaOffsets.shard(held)));
+    return output -> KafkaFeed.backlog(partitions, progress, output);
+  }
+
+  @Override
   public Feed open(JavaStreamingContext spark, Outputs outputs, boolean once) throws IOException {
     return StateDirectory.open(
         stateDirectory,
@@ -87,7 +104,7 @@ final class KafkaSource implements Source {
               state,
               new KafkaOffsets(cluster, topics, progress, adoption, allowDataLoss),
               progress,
-              maxRecordSize,
+              format,
               once);
         });
   }

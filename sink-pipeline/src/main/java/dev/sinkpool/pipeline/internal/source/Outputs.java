@@ -3,25 +3,25 @@ package dev.sinkpool.pipeline.internal.source;
 import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.spark.Totals;
 import java.io.IOException;
-import java.io.PrintStream;
 import java.util.List;
 import java.util.StringJoiner;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 
 /** The pipeline's sinks, written one after another, with a line of progress for each batch. */
 public final class Outputs {
   private final List<Output> outputs;
-  private final PrintStream console;
+  private final Consumer<String> console;
   private final AtomicLong batches = new AtomicLong();
 
-  public Outputs(List<Output> outputs, PrintStream console) {
+  public Outputs(List<Output> outputs, Consumer<String> console) {
     this.outputs = outputs;
     this.console = console;
   }
 
   /** One sink's share of a batch. */
   interface Write {
-    Totals to(Output output) throws IOException;
+    Totals to(Output output, SharedReads reads) throws IOException;
   }
 
   public boolean hasWritten() {
@@ -35,15 +35,17 @@ public final class Outputs {
   void writeBatch(Write write) throws IOException {
     long start = System.nanoTime();
     StringJoiner line = new StringJoiner(", ");
-    for (Output output : outputs) {
-      Totals totals = write.to(output);
-      line.add(
-          output.name()
-              + " "
-              + totals.written()
-              + (totals.rejected() > 0 ? " (" + totals.rejected() + " rejected)" : ""));
+    try (SharedReads reads = new SharedReads(outputs.size())) {
+      for (Output output : outputs) {
+        Totals totals = write.to(output, reads);
+        line.add(
+            output.name()
+                + " "
+                + totals.written()
+                + (totals.rejected() > 0 ? " (" + totals.rejected() + " rejected)" : ""));
+      }
     }
-    console.println(
+    say(
         "batch "
             + batches.incrementAndGet()
             + ": "
@@ -51,5 +53,9 @@ public final class Outputs {
             + " in "
             + (System.nanoTime() - start) / 1_000_000
             + " ms");
+  }
+
+  void say(String line) {
+    console.accept(line);
   }
 }

@@ -132,8 +132,7 @@ final class Progress {
 
   /** Writes the records, one partition for each span, and only then moves the sink's positions. */
   Totals deliver(Output output, JavaRDD<JsonRecord> records, List<Span> spans) throws IOException {
-    Totals totals =
-        output.delivery().writeSpans(records, spans, JsonRecord::position, JsonRecord::fields);
+    Totals totals = output.write(records, spans);
     spans.forEach(
         span ->
             state.positions(source, output.name()).merge(span.shard(), span.until(), Math::max));

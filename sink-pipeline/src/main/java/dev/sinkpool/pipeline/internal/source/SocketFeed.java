@@ -2,9 +2,10 @@ package dev.sinkpool.pipeline.internal.source;
 
 import dev.sinkpool.api.support.Deadline;
 import dev.sinkpool.api.support.Text;
-import dev.sinkpool.pipeline.internal.input.Encoding;
+import dev.sinkpool.pipeline.internal.input.InputFormat;
 import dev.sinkpool.pipeline.internal.input.JsonRecord;
-import dev.sinkpool.pipeline.internal.input.LineScanner;
+import dev.sinkpool.pipeline.internal.input.RecordScanner;
+import dev.sinkpool.pipeline.internal.input.RecordText;
 import dev.sinkpool.pool.Span;
 import java.io.IOException;
 import java.net.Socket;
@@ -36,7 +37,7 @@ final class SocketFeed implements Source.Feed {
   private final Outputs outputs;
   private final Connector connector;
   private final String address;
-  private final int maxRecordSize;
+  private final InputFormat format;
   private final boolean once;
   private Socket socket;
   private Thread reader;
@@ -52,14 +53,14 @@ final class SocketFeed implements Source.Feed {
       Outputs outputs,
       Connector connector,
       String address,
-      int maxRecordSize,
+      InputFormat format,
       boolean once)
       throws IOException {
     this.spark = spark;
     this.outputs = outputs;
     this.connector = connector;
     this.address = address;
-    this.maxRecordSize = maxRecordSize;
+    this.format = format;
     this.once = once;
     this.socket = connector.connect();
     this.reader = startReading(socket);
@@ -72,10 +73,13 @@ final class SocketFeed implements Source.Feed {
         Deadline.daemon(
             () -> {
               try (from) {
-                LineScanner lines =
-                    new LineScanner(from.getInputStream(), Encoding.UTF_8, 0, maxRecordSize);
-                while (lines.advance()) {
-                  put(lines.record(place), Math.min(maxRecordSize, lines.offset() - lines.start()));
+                RecordScanner texts =
+                    RecordScanner.of(
+                        from.getInputStream(), format.encoding(), false, 0, format.maxRecordSize());
+                for (RecordText text; (text = texts.next()) != null; ) {
+                  put(
+                      text.record(place),
+                      Math.min(format.maxRecordSize(), text.end() - text.start()));
                 }
               } catch (IOException | InterruptedException e) {
                 failure =
@@ -89,16 +93,13 @@ final class SocketFeed implements Source.Feed {
     return thread;
   }
 
-  private synchronized void put(@Nullable JsonRecord record, long size)
-      throws InterruptedException {
+  private synchronized void put(JsonRecord record, long size) throws InterruptedException {
     while (bufferedBytes >= MOST_BUFFERED_BYTES) {
       wait();
     }
-    if (record != null) {
-      buffer.add(record);
-      bufferedBytes += size + 64; // what the objects cost
-      lastLine = Instant.now();
-    }
+    buffer.add(record);
+    bufferedBytes += size + 64; // what the objects cost
+    lastLine = Instant.now();
   }
 
   private synchronized List<JsonRecord> take() {
@@ -134,14 +135,7 @@ final class SocketFeed implements Source.Feed {
       JavaRDD<JsonRecord> batch =
           spark.sparkContext().parallelize(List.of(0), 1).flatMap(only -> records.iterator());
       outputs.writeBatch(
-          output ->
-              output
-                  .delivery()
-                  .writeSpans(
-                      batch,
-                      List.of(new Span("socket", address, 0, 0)),
-                      JsonRecord::position,
-                      JsonRecord::fields));
+          (output, reads) -> output.write(batch, List.of(new Span("socket", address, 0, 0))));
     }
     return !records.isEmpty();
   }

@@ -3,6 +3,7 @@ package dev.sinkpool.pipeline.internal.source;
 import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.api.support.Text;
+import dev.sinkpool.pipeline.internal.input.InputFormat;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
@@ -13,15 +14,15 @@ final class SocketSource implements Source {
   private static final int CONNECT_MILLIS = 10_000;
 
   private final String host;
-  private final int maxRecordSize;
+  private final InputFormat format;
   private int port;
 
-  SocketSource(ConfigBlock block) {
+  SocketSource(ConfigBlock block, InputFormat format) {
     host = block.text("host");
     block
         .require("port")
         .integer("port", value -> port = Require.between("port", value, 1, 65_535));
-    maxRecordSize = SourceLimits.size(block, "max-record-size");
+    this.format = format;
   }
 
   @Override
@@ -37,7 +38,7 @@ final class SocketSource implements Source {
 
   @Override
   public Feed open(JavaStreamingContext spark, Outputs outputs, boolean once) throws IOException {
-    return new SocketFeed(spark, outputs, this::connect, host + ":" + port, maxRecordSize, once);
+    return new SocketFeed(spark, outputs, this::connect, host + ":" + port, format, once);
   }
 
   private Socket connect() throws IOException {

@@ -16,6 +16,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.concurrent.ConcurrentSkipListMap;
+import org.jspecify.annotations.Nullable;
 
 /**
  * How far each sink has got in each shard, kept in one JSON file; docs/guarantees.md has the
@@ -31,7 +33,7 @@ public final class StateDirectory implements Closeable {
               DeserializationFeature.FAIL_ON_NULL_CREATOR_PROPERTIES);
 
   private final Path file;
-  private final FileChannel lock;
+  private final @Nullable FileChannel lock;
   private Stored state;
 
   /**
@@ -44,7 +46,7 @@ public final class StateDirectory implements Closeable {
       Map<String, Map<String, Map<String, Long>>> positions,
       Map<String, Map<String, String>> streams) {}
 
-  private StateDirectory(Path file, FileChannel lock, Stored state) {
+  private StateDirectory(Path file, @Nullable FileChannel lock, Stored state) {
     this.file = file;
     this.lock = lock;
     this.state = state;
@@ -57,27 +59,45 @@ public final class StateDirectory implements Closeable {
 
   /** Opens or creates the directory, locks it against other runs, and hands it to its owner. */
   public static <V> V open(Path directory, Owner<V> owner) throws IOException {
-    FileChannel lock =
-        FileChannel.open(
-            Files.createDirectories(directory).resolve("lock"),
-            StandardOpenOption.CREATE,
-            StandardOpenOption.WRITE);
+    FileChannel lock = lock(directory, "lock", "run");
     try {
-      if (lock.tryLock() == null) {
-        throw new IOException("the state directory " + directory + " is in use by another run");
-      }
-      Path file = directory.resolve("state.json");
-      return owner.of(
-          new StateDirectory(
-              file,
-              lock,
-              Files.exists(file)
-                  ? read(file)
-                  : new Stored(VERSION, List.of(), new TreeMap<>(), new TreeMap<>())));
+      return owner.of(of(directory, lock));
     } catch (IOException | RuntimeException e) {
       lock.close();
       throw e;
     }
+  }
+
+  /**
+   * Locks a file of the directory, until the channel is closed, against another process that does
+   * the same work.
+   */
+  public static FileChannel lock(Path directory, String name, String work) throws IOException {
+    FileChannel lock =
+        FileChannel.open(
+            Files.createDirectories(directory).resolve(name),
+            StandardOpenOption.CREATE,
+            StandardOpenOption.WRITE);
+    if (lock.tryLock() == null) {
+      lock.close();
+      throw new IOException("the state directory " + directory + " is in use by another " + work);
+    }
+    return lock;
+  }
+
+  /** The state as it is now, while a run may hold it. Saving it does nothing. */
+  public static StateDirectory glance(Path directory) throws IOException {
+    return of(directory, null);
+  }
+
+  private static StateDirectory of(Path directory, @Nullable FileChannel lock) throws IOException {
+    Path file = directory.resolve("state.json");
+    return new StateDirectory(
+        file,
+        lock,
+        Files.exists(file)
+            ? read(file)
+            : new Stored(VERSION, List.of(), new TreeMap<>(), new TreeMap<>()));
   }
 
   private static Stored read(Path file) throws IOException {
@@ -110,11 +130,17 @@ public final class StateDirectory implements Closeable {
   }
 
   /** A sink's next position in each shard. Changes to the map last from the next {@link #save}. */
-  public Map<String, Long> positions(String source, String sink) {
+  public synchronized Map<String, Long> positions(String source, String sink) {
+    // A meter reads them from another thread.
     return state
         .positions()
-        .computeIfAbsent(source, name -> new TreeMap<>())
-        .computeIfAbsent(sink, name -> new TreeMap<>());
+        .computeIfAbsent(source, name -> new ConcurrentSkipListMap<>())
+        .compute(
+            sink,
+            (name, known) ->
+                known instanceof ConcurrentSkipListMap
+                    ? known
+                    : new ConcurrentSkipListMap<>(known == null ? Map.of() : known));
   }
 
   /** The name under which each exactly-once sink's ledger knew the source at the last run. */
@@ -136,7 +162,10 @@ public final class StateDirectory implements Closeable {
         .forEach(positions -> positions.keySet().removeAll(shards));
   }
 
-  public void save() throws IOException {
+  public synchronized void save() throws IOException {
+    if (lock == null) {
+      return;
+    }
     Path draft = file.resolveSibling(".state.json.tmp");
     Files.write(draft, JSON.writerWithDefaultPrettyPrinter().writeValueAsBytes(state));
     DurableFiles.publish(draft, file);
@@ -144,6 +173,8 @@ public final class StateDirectory implements Closeable {
 
   @Override
   public void close() throws IOException {
-    lock.close();
+    if (lock != null) {
+      lock.close();
+    }
   }
 }

@@ -149,7 +149,7 @@ class FilesSourceTest extends SourceFixture {
   void mendingTheLineThatStoppedTheStreamDeliversNothingTwice() throws IOException {
     Sink<Fields> sink =
         Sink.of("strict", memory, SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build());
-    Output strict = new Output(sink, Delivery.to(sink), "");
+    Output strict = new Output(sink, Delivery.to(sink), "", NO_ENVELOPE);
     memory.refuse(record -> record.toString().contains("666"));
     Path file = append("a", lines(1, 2));
     runOnce(FILES, strict);

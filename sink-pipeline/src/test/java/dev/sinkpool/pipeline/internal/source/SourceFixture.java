@@ -5,6 +5,8 @@ import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.pipeline.PipelineFile;
 import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pipeline.internal.PipelineSettings;
+import dev.sinkpool.pipeline.internal.input.Envelope;
+import dev.sinkpool.pipeline.internal.input.InputFormat;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Sink;
@@ -15,6 +17,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import org.apache.spark.SparkConf;
 import org.apache.spark.streaming.Durations;
@@ -26,6 +29,8 @@ import org.junit.jupiter.api.io.TempDir;
 /** Drives a source by hand, batch by batch, into sinks that keep each record's JSON in memory. */
 abstract class SourceFixture {
   @AutoClose static JavaStreamingContext spark;
+  static final Envelope NO_ENVELOPE = new Envelope(false, Envelope.Tombstones.REJECT);
+  final List<String> said = new ArrayList<>();
   @TempDir Path directory;
   @AutoClose final MemorySink<Fields> memory = new MemorySink<>();
   @AutoClose final MemorySink<DeadLetter> letters = new MemorySink<>();
@@ -48,7 +53,7 @@ abstract class SourceFixture {
                 target,
                 SinkSettings.builder().guarantee(guarantee).giveUpAfter(Duration.ZERO).build())
             .withDeadLetters(Sink.of("letters", letters));
-    return new Output(sink, Delivery.to(sink), "");
+    return new Output(sink, Delivery.to(sink), "", NO_ENVELOPE);
   }
 
   Source.Feed open(String source, boolean once, Output... outputs) throws IOException {
@@ -57,8 +62,13 @@ abstract class SourceFixture {
             directory.resolve("pipeline.conf"),
             "sinkpool { state-dir = state, source { " + source + " } }");
     ConfigBlock block = PipelineFile.read(file);
-    Source opened = Source.of(block, new PipelineSettings(block, file), List.of(outputs));
-    return opened.open(spark, new Outputs(List.of(outputs), System.out), once);
+    Source opened =
+        Source.of(
+            block,
+            new PipelineSettings(block, file),
+            InputFormat.from(block.block("source")),
+            List.of(outputs));
+    return opened.open(spark, new Outputs(List.of(outputs), said::add), once);
   }
 
   /** What {@code run --once} does. */

@@ -1,4 +1,4 @@
-package dev.sinkpool.pipeline.internal.source;
+package dev.sinkpool.pipeline.internal.input;
 
 import static java.util.Objects.requireNonNull;
 
@@ -12,17 +12,17 @@ import java.util.concurrent.atomic.AtomicReference;
 /**
  * The source keys that have a default in {@code reference.conf}. A type reads those it has use for.
  */
-final class SourceLimits {
+public final class SourceLimits {
   private SourceLimits() {}
 
-  static int size(ConfigBlock block, String key) {
+  public static int size(ConfigBlock block, String key) {
     AtomicInteger size = new AtomicInteger();
     layers(block)
         .forEach(layer -> layer.bytes(key, value -> size.set(Require.atLeast(key, value, 1))));
     return size.get();
   }
 
-  static Duration duration(ConfigBlock block, String key) {
+  public static Duration duration(ConfigBlock block, String key) {
     var duration = new AtomicReference<>(Duration.ZERO);
     layers(block)
         .forEach(layer -> layer.duration(key, value -> duration.set(Require.positive(key, value))));

@@ -1,0 +1,190 @@
+package dev.sinkpool.pipeline.internal.letters;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.support.Text;
+import dev.sinkpool.pipeline.internal.Output;
+import dev.sinkpool.pipeline.internal.input.Encoding;
+import dev.sinkpool.pipeline.internal.input.JsonRecord;
+import dev.sinkpool.pool.DeadLetter;
+import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.Span;
+import dev.sinkpool.pool.internal.Backoff;
+import dev.sinkpool.pool.internal.PooledLease;
+import dev.sinkpool.pool.internal.PooledSink;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * Sends one sink's dead letters again, file by file, in a way that can be killed at any point.
+ *
+ * <p>The letters that fail again go to a hidden file before the others commit. Only then is their
+ * own file rewritten. An exactly-once sink commits a digest of the letters with them, so that a
+ * later run which meets the same letters goes straight on to the rewriting.
+ */
+public final class Resending {
+  private static final String STREAM = "dead-letters";
+  private static final Pattern SPELT_BYTE = Pattern.compile("\\\\\\\\|\\\\x(\\p{XDigit}{2})");
+
+  private final LetterFiles files;
+  private final Output output;
+  private final Encoding encoding;
+  private final Consumer<String> console;
+  private final Set<String> seen = new HashSet<>();
+  private long delivered;
+  private long failed;
+  private long cutShort;
+
+  public Resending(LetterFiles files, Output output, Encoding encoding, Consumer<String> console) {
+    this.files = files;
+    this.output = output;
+    this.encoding = encoding;
+    this.console = console;
+  }
+
+  public void run() throws IOException {
+    List<String> names = files.names();
+    for (String name : output.isExactlyOnce() ? names : List.<String>of()) {
+      dropCopies(name);
+    }
+    for (String name : names) {
+      resend(name);
+    }
+    console.accept(
+        "sink "
+            + output.name()
+            + ": "
+            + delivered
+            + " delivered, "
+            + failed
+            + " rejected again, "
+            + cutShort
+            + " cut short");
+  }
+
+  /** A batch that was retried has written its dead letters twice. */
+  private void dropCopies(String name) throws IOException {
+    List<DeadLetter> all = files.read(name);
+    List<DeadLetter> kept =
+        all.stream()
+            .filter(
+                letter ->
+                    !isOurs(letter)
+                        || seen.add(Text.digest(letter.origin() + "\n" + letter.record())))
+            .toList();
+    if (kept.size() < all.size()) {
+      console.accept(
+          "sink "
+              + output.name()
+              + ": "
+              + (all.size() - kept.size())
+              + " letters of "
+              + name
+              + " repeat an earlier one, and are dropped");
+      files.replace(name, kept);
+    }
+  }
+
+  private boolean isOurs(DeadLetter letter) {
+    return letter.sink().equals(output.name());
+  }
+
+  private void resend(String name) throws IOException {
+    List<DeadLetter> staying = new ArrayList<>();
+    List<DeadLetter> going = new ArrayList<>();
+    for (DeadLetter letter : files.read(name)) {
+      boolean isCutShort = isOurs(letter) && JsonRecord.isCutShort(letter.reason());
+      if (isCutShort) {
+        cutShort++;
+        console.accept(
+            "sink "
+                + output.name()
+                + ": the letter of "
+                + letter.origin()
+                + " lacks part of its record; take that from the source");
+      }
+      (isOurs(letter) && !isCutShort ? going : staying).add(letter);
+    }
+    if (going.isEmpty()) {
+      return;
+    }
+    String shard =
+        Text.digest(name + going.stream().map(DeadLetter::toJson).collect(joining("\n")));
+    String failures = "." + shard + ".failed";
+    Backoff.retry(
+        output.sink(), () -> send(going, new Span(STREAM, shard, 0, going.size()), failures));
+    List<DeadLetter> again = files.read(failures);
+    staying.addAll(again);
+    files.replace(name, staying);
+    output.sink().forget(STREAM, List.of(shard));
+    files.replace(failures, List.of());
+    failed += again.size();
+    delivered += going.size() - again.size();
+  }
+
+  private boolean send(List<DeadLetter> letters, Span span, String failures) {
+    PooledSink<Fields> sink =
+        PooledSink.of(output.sink())
+            .forSecondTries(Sink.of("rejected-again", new FailureFile(files, failures)));
+    try (PooledLease<Fields> lease = sink.lease("letter ", span)) {
+      if (!lease.isReplay()) {
+        files.replace(failures, List.of());
+        for (int position = 0; position < letters.size(); position++) {
+          JsonRecord record = recordOf(letters.get(position));
+          Fields fields;
+          try {
+            fields = output.envelope().open(record);
+          } catch (BadRecordException e) {
+            lease.reject(record, position, e);
+            continue;
+          }
+          lease.send(fields, position);
+        }
+      }
+      lease.commit();
+      return true;
+    } catch (IOException e) {
+      throw new TransientException(Text.reason(e), e);
+    }
+  }
+
+  private JsonRecord recordOf(DeadLetter letter) {
+    String origin = letter.origin();
+    boolean wasUndecoded =
+        letter.reason().contains("UTF-8") || letter.reason().contains("source.encoding");
+    JsonRecord record =
+        JsonRecord.of(
+                wasUndecoded ? bytesOf(letter.record()) : letter.record().getBytes(UTF_8),
+                wasUndecoded ? encoding : Encoding.UTF_8,
+                index -> origin,
+                0,
+                0)
+            .ofSeveralLines();
+    return origin.endsWith(JsonRecord.OF_A_TOMBSTONE) ? record.asKey() : record;
+  }
+
+  /** The bytes that a dead letter spells as {@code \xFF}, among its text. */
+  private static byte[] bytesOf(String spelt) {
+    String byteForByte = new String(spelt.getBytes(UTF_8), ISO_8859_1);
+    return SPELT_BYTE
+        .matcher(byteForByte)
+        .replaceAll(
+            found ->
+                Matcher.quoteReplacement(
+                    found.group(1) == null
+                        ? found.group()
+                        : Character.toString(Integer.parseInt(found.group(1), 16))))
+        .getBytes(ISO_8859_1);
+  }
+}
