@@ -49,6 +49,29 @@ tests:
               summary: "Batches wait more than five intervals before they start."
               action: "If flush latency is high, look at the target; else add cores or lengthen the batch interval."
 
+  # Two backlogs grow, and a larger one is being worked off.
+  - interval: 15s
+    input_series:
+      - series: sinkpool_backlog_bytes{sink="files"}
+        values: 10+10x60
+      - series: sinkpool_backlog_offsets{sink="kafka"}
+        values: 10+10x60
+      - series: sinkpool_backlog_bytes{sink="good"}
+        values: 9000-10x60
+    alert_rule_test:
+      - {alertname: SinkpoolBacklogGrowing, eval_time: 5m, exp_alerts: []}
+      - alertname: SinkpoolBacklogGrowing
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: {severity: warning, sink: files}
+            exp_annotations:
+              summary: "More and more records wait for sink files."
+              action: "If flush latency is high, look at the target; else add cores or raise the limit on a batch's size."
+          - exp_labels: {severity: warning, sink: kafka}
+            exp_annotations:
+              summary: "More and more records wait for sink kafka."
+              action: "If flush latency is high, look at the target; else add cores or raise the limit on a batch's size."
+
   # A short wait is no exhaustion.
   - interval: 15s
     input_series:

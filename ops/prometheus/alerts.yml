@@ -20,6 +20,17 @@ groups:
           summary: "Batches wait more than five intervals before they start."
           action: "If flush latency is high, look at the target; else add cores or lengthen the batch interval."
 
+      # A backlog that shrinks, or that empties now and then, is being worked off.
+      - alert: SinkpoolBacklogGrowing
+        expr: |
+          (min_over_time(sinkpool_backlog_bytes[5m]) > 0 and delta(sinkpool_backlog_bytes[5m]) > 0)
+          or (min_over_time(sinkpool_backlog_offsets[5m]) > 0 and delta(sinkpool_backlog_offsets[5m]) > 0)
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "More and more records wait for sink {{ $labels.sink }}."
+          action: "If flush latency is high, look at the target; else add cores or raise the limit on a batch's size."
+
       - alert: SinkpoolPoolExhausted
         expr: |
           sinkpool_pool_waiters > 0

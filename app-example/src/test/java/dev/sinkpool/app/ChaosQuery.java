@@ -27,6 +27,9 @@ public final class ChaosQuery {
             .option("kafka.bootstrap.servers", args[0])
             .option("subscribe", "events")
             .option("startingOffsets", "earliest")
+            .option(
+                "maxOffsetsPerTrigger",
+                spark.conf().get("spark.chaos.maxOffsetsPerTrigger", "1000000"))
             .load()
             .selectExpr("inline(array(from_json(string(value), 'id int, v string')))")
             .repartition(partitions)

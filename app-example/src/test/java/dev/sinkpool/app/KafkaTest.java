@@ -285,4 +285,32 @@ class KafkaTest {
           .until(() -> memory.records().size() >= count || spark.awaitTerminationOrTimeout(1));
     }
   }
+
+  @Test
+  void tombstonesAreRejectedSkippedOrAppliedAsTheSourceSays() throws Exception {
+    kafka.createTopic("people", 1);
+    kafka.send(
+        "people",
+        IntStream.range(0, 500).mapToObj(String::valueOf).toList(),
+        Workspace.records(0, 500));
+    kafka.send(
+        "people",
+        IntStream.range(0, 150)
+            .mapToObj(id -> id % 2 == 0 ? "" + id : "{\"id\":" + id + "}")
+            .toList(),
+        Collections.nCopies(150, null));
+    postgres.execute("create table people (id int primary key, v text)");
+
+    assertThat(run("people", "sinks.once.mode = upsert").output())
+        .contains("150 of 650 records were rejected", "source.tombstones");
+    postgres.execute("create table skipping (id int primary key, v text)");
+    assertThat(
+            run(
+                    "people",
+                    "state-dir = other, source.tombstones = skip, sinks.once.table = skipping")
+                .status())
+        .isZero();
+    assertThat(postgres.number("select count(*) from skipping")).isEqualTo(500);
+    assertDelivers("people", "source.tombstones = delete, sinks.once.mode = upsert", 350);
+  }
 }

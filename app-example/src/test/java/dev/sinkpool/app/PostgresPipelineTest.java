@@ -147,4 +147,16 @@ class PostgresPipelineTest {
             ranges -> assertThat(ranges).isEqualTo("0-18"),
             note -> assertThat(note).matches("1 037c9214eef74cc3 18 \\w{32} file:.*/in/a .*"));
   }
+
+  @Test
+  void csvFailsTheCheckAndIsNamedByARunThatKeepsDeadLetters() throws IOException {
+    pipeline("dead-letter-dir = rejected");
+    workspace.drop(List.of("id,paid", "1,true", "2,false"));
+
+    Workspace.Result checked = workspace.execute("check");
+    assertThat(checked.status()).isOne();
+    assertThat(List.of(checked, workspace.execute("run", "--once")))
+        .allSatisfy(
+            result -> assertThat(result.output()).contains(".jsonl is not JSON", "data source"));
+  }
 }

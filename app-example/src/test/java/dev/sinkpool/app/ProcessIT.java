@@ -6,9 +6,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.sinkpool.pipeline.Stop;
+import dev.sinkpool.servers.MariaDbServer;
 import dev.sinkpool.servers.PostgresServer;
 import java.io.IOException;
 import java.io.RandomAccessFile;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -16,6 +18,7 @@ import java.util.zip.ZipFile;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -129,6 +132,68 @@ class ProcessIT {
               name ->
                   name.matches(
                       "(io/zonky|dev/sinkpool/servers|org/apache/hadoop|org/apache/spark/rdd|com/mysql)/.*"));
+    }
+  }
+
+  @Test
+  void sigtermDuringABackOffLeavesTheBatchForTheRestart() throws Exception {
+    workspace.drop(Workspace.records(0, 10));
+    postgres.execute(
+        "create sequence tries",
+        "create function busy() returns trigger language plpgsql as $$begin perform nextval('tries'); raise using errcode = '53300'; end$$",
+        "create trigger busy before insert on t execute function busy()");
+    try (var app = AppProcess.launch(workspace, List.of(), "run", "pipeline.conf")) {
+      await()
+          .atMost(Duration.ofSeconds(60))
+          .until(() -> postgres.number("select last_value from tries") > 2);
+      app.process.destroy();
+      app.assertExits(1);
+      assertThat(app.output()).contains("stop");
+    }
+
+    postgres.execute("drop trigger busy on t");
+    assertThat(workspace.execute("run", "--once").status()).isZero();
+    assertThat(postgres.number("select count(*) from t")).isEqualTo(10);
+  }
+
+  @Test
+  @Tag("interop")
+  void aGigabyteArrayOnOneLineFitsASmallHeap() throws Exception {
+    try (var out = Files.newBufferedWriter(workspace.directory().resolve("in/all.json"))) {
+      for (int id = 0; id < 100_000; id++) {
+        out.write(
+            (id == 0 ? "[" : ",")
+                + "{\"id\":"
+                + id
+                + ",\"padding\":\""
+                + "x".repeat(10_800)
+                + "\"}");
+      }
+      out.write("]");
+    }
+    try (var app =
+        AppProcess.launch(workspace, List.of("-Xmx512m"), "run", "pipeline.conf", "--once")) {
+      app.assertExits(0);
+    }
+
+    assertThat(postgres.rows("select count(*), count(distinct id) from t"))
+        .containsExactly("100000|100000");
+  }
+
+  @Test
+  @Tag("interop")
+  void takesAMySqlUrlThoughItHasOnlyMariaDbsDriver() throws Exception {
+    try (var server = new MariaDbServer()) {
+      server.execute("create table t (id int, v text)");
+      workspace.pipeline(
+          "source { type = files, path = in }, sinks.t { type = jdbc, url = \"%s\", table = t }",
+          server.url().replace("jdbc:mariadb", "jdbc:mysql"));
+      workspace.drop(Workspace.records(0, 10));
+      try (var app = AppProcess.launch(workspace, List.of(), "run", "pipeline.conf", "--once")) {
+        app.assertExits(0);
+      }
+
+      assertThat(server.number("select count(*) from t")).isEqualTo(10);
     }
   }
 }

@@ -8,6 +8,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.sinkpool.servers.Daemon;
+import dev.sinkpool.servers.KafkaBroker;
 import dev.sinkpool.servers.Ports;
 import dev.sinkpool.servers.PostgresServer;
 import java.io.IOException;
@@ -49,22 +50,9 @@ class PrometheusIT {
   void everyQueryOfTheDashboardHasDataAndTheCountersMatchTheTable(@TempDir Path directory)
       throws Exception {
     Workspace workspace = new Workspace(directory);
-    Path config =
-        Files.writeString(
-            directory.resolve("prometheus.yml"),
-            Files.readString(OPS.resolve("prometheus/prometheus.yml"))
-                .replace("9464", "" + metricsPort)
-                .replace(": 5s", ": 1s"));
-    Files.copy(OPS.resolve("prometheus/alerts.yml"), directory.resolve("alerts.yml"));
+
     try (var postgres = new PostgresServer();
-        var prometheus =
-            new Daemon(
-                port,
-                directory.resolve("prometheus.log"),
-                "prometheus",
-                "--config.file=" + config,
-                "--storage.tsdb.path=" + directory.resolve("tsdb"),
-                "--web.listen-address=127.0.0.1:" + port)) {
+        var prometheus = prometheus(directory)) {
       postgres.execute("create table t (id int, v text)");
       workspace.pipeline(
           "source { type = files, path = in }, dead-letter-dir = rejected, metrics.port = %d\nsinks.t { type = jdbc, url = \"%s\", table = t, pool.idle-timeout = 5s }",
@@ -82,18 +70,17 @@ class PrometheusIT {
                           .size()
                       == 2;
                 });
-        JsonNode dashboard = JSON.readTree(OPS.resolve("grafana/sinkpool.json").toFile());
+        JsonNode dashboard = dashboard();
         assertThat(dashboard.findValuesAsText("expr"))
+            .filteredOn(expression -> !expression.startsWith("sinkpool_backlog_offsets"))
             .hasSizeGreaterThan(15)
             .allSatisfy(
-                expression ->
-                    assertThat(
-                            query(
-                                expression
-                                    .replace("$__rate_interval", "1m")
-                                    .replaceAll("\\$(sink|executor)", ".*")))
-                        .as(expression)
-                        .anyMatch(value -> !value.equals("NaN")));
+                expression -> {
+                  assertThat(panel(expression, ".*"))
+                      .as(expression)
+                      .anyMatch(value -> !value.equals("NaN"));
+                  assertThat(panel(expression, "another")).as(expression).isEmpty();
+                });
         assertThat(dashboard.get("panels"))
             .filteredOn(panel -> !panel.get("type").asText().equals("row"))
             .allMatch(
@@ -118,6 +105,86 @@ class PrometheusIT {
             .until(() -> query("sinkpool_records_written_total{sink='t'} > 0").size() == 1);
       }
     }
+  }
+
+  @Test
+  void aQueryShowsWhetherItKeepsUpAndItsBacklog(@TempDir Path directory) throws Exception {
+    try (var postgres = new PostgresServer();
+        var kafka = new KafkaBroker();
+        var prometheus = prometheus(directory)) {
+      kafka.createTopic("events", 1);
+      kafka.send("events", Workspace.records(0, 5_000));
+      List<String> options =
+          List.of(
+              "--master",
+              "local[2]",
+              "--conf",
+              "spark.plugins=dev.sinkpool.spark.MetricsPlugin",
+              "--conf",
+              "spark.sinkpool.metrics.port=" + metricsPort,
+              "--conf",
+              "spark.chaos.maxOffsetsPerTrigger=10");
+      try (var app =
+          AppProcess.submitJob(
+              new Workspace(directory),
+              options,
+              ChaosQuery.class,
+              kafka.bootstrapServers(),
+              postgres.url(),
+              postgres.url())) {
+        List<String> expressions =
+            dashboard().findValuesAsText("expr").stream()
+                .filter(expression -> expression.matches(".*sinkpool_(query|backlog_offsets).*"))
+                .toList();
+        assertThat(expressions).hasSize(4);
+        await()
+            .atMost(Duration.ofMinutes(2))
+            .ignoreExceptions()
+            .untilAsserted(
+                () ->
+                    assertThat(expressions)
+                        .allSatisfy(
+                            expression ->
+                                assertThat(panel(expression, "127.0.0.1:" + metricsPort))
+                                    .as(() -> expression + app.output())
+                                    .isNotEmpty()
+                                    .allSatisfy(
+                                        value ->
+                                            assertThat(Double.valueOf(value))
+                                                .isStrictlyBetween(0.0, 5_000.0))));
+        promtool(get(metricsPort, "/metrics"), "check", "metrics");
+      }
+    }
+  }
+
+  private Daemon prometheus(Path directory) throws IOException {
+    Path config =
+        Files.writeString(
+            directory.resolve("prometheus.yml"),
+            Files.readString(OPS.resolve("prometheus/prometheus.yml"))
+                .replace("9464", "" + metricsPort)
+                .replace(": 5s", ": 1s"));
+    Files.copy(OPS.resolve("prometheus/alerts.yml"), directory.resolve("alerts.yml"));
+    return new Daemon(
+        port,
+        directory.resolve("prometheus.log"),
+        "prometheus",
+        "--config.file=" + config,
+        "--storage.tsdb.path=" + directory.resolve("tsdb"),
+        "--web.listen-address=127.0.0.1:" + port);
+  }
+
+  private static JsonNode dashboard() throws IOException {
+    return JSON.readTree(OPS.resolve("grafana/sinkpool.json").toFile());
+  }
+
+  /** Asks as Grafana would, with one application picked. */
+  private List<String> panel(String expression, String application) throws IOException {
+    return query(
+        expression
+            .replace("$__rate_interval", "1m")
+            .replace("$application", application)
+            .replaceAll("\\$(sink|executor)", ".*"));
   }
 
   private List<String> query(String expression) throws IOException {

@@ -42,7 +42,7 @@ public final class Fields implements Serializable {
     }
   }
 
-  @SuppressWarnings("ReferenceEquality")
+  @SuppressWarnings({"ReferenceEquality", "StaticAssignmentInConstructor"}) // A cache of one entry.
   private Fields(List<String> names, @Nullable Object[] values) {
     SharedNames shared = lastNames;
     if (shared.list != names) {

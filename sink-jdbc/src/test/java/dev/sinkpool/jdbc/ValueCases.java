@@ -189,7 +189,9 @@ interface ValueCases {
             -1e-300,
             new BigDecimal("-1234567890123456789012345678.0123456789"),
             new byte[] {0, -1, '\\', '\n'},
-            LocalDate.of(1582, 10, db().is(Database.Family.HSQLDB) ? 15 : 10),
+            // These two drivers read dates by a calendar that lacks the 10th.
+            LocalDate.of(
+                1582, 10, db().is(Database.Family.HSQLDB, Database.Family.DUCKDB) ? 15 : 10),
             LocalTime.of(23, 59, 59, 999_999_000),
             UUID.randomUUID());
 
@@ -236,15 +238,22 @@ interface ValueCases {
         default -> {}
       }
       // New York skipped this local hour.
-      assertThat(
-              write(
-                  target,
-                  List.of(
-                      fields(
-                          "moment,wall",
-                          Instant.ofEpochSecond(1_710_037_800),
-                          LocalDateTime.of(2024, 3, 10, 2, 30)))))
-          .isEmpty();
+      var rejected =
+          write(
+              target,
+              List.of(
+                  fields(
+                      "moment,wall",
+                      Instant.ofEpochSecond(1_710_037_800),
+                      LocalDateTime.of(2024, 3, 10, 2, 30))));
+      if (db().is(Database.Family.DERBY)) {
+        assertThat(rejected)
+            .singleElement()
+            .asString()
+            .contains("Derby would move", "-Duser.timezone=UTC");
+        return;
+      }
+      assertThat(rejected).isEmpty();
     } finally {
       TimeZone.setDefault(original);
     }
@@ -252,11 +261,11 @@ interface ValueCases {
         switch (db().family()) {
           case MYSQL, HSQLDB -> "unix_timestamp(moment) = 1710037800";
           case SQLITE -> "unixepoch(moment) = 1710037800";
-          case DERBY -> "cast(moment as varchar(30)) like '2024-03-10 02:30:00%'";
+
           default -> "extract(epoch from moment) = 1710037800";
         };
     String wall =
-        db().is(Database.Family.SQLITE, Database.Family.DERBY)
+        db().is(Database.Family.SQLITE)
             ? "cast(wall as varchar(30)) like '2024-03-10 02:30:00%'"
             : "wall = timestamp '2024-03-10 02:30:00'";
     assertThat(db().number("select count(*) from " + table + " where " + wall + " and " + moment))

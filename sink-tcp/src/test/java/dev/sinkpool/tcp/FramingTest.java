@@ -22,6 +22,10 @@ class FramingTest {
     assertThat(frame(Framing.NEWLINE, "é\t")).isEqualTo("é\t\n");
     assertThat(frame(Framing.LENGTH_PREFIXED, "é\n")).isEqualTo("\0\0\0\3é\n");
     assertThat(frame(Framing.OCTET_COUNTED, "é\n")).isEqualTo("3 é\n");
+    assertThat(frame(Framing.NUL, "é\n")).isEqualTo("é\n\0");
+    assertThatThrownBy(() -> frame(Framing.NUL, "a\0b"))
+        .isInstanceOf(BadRecordException.class)
+        .hasMessageContaining("NUL");
     assertThatThrownBy(() -> frame(Framing.OCTET_COUNTED, ""))
         .isInstanceOf(BadRecordException.class)
         .hasMessageContaining("empty");

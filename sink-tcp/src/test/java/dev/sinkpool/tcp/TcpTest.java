@@ -152,7 +152,7 @@ class TcpTest {
         "host = localhost, port = 70000 | is 70000; it must be from 1 to 65535",
         "host = localhost | port is missing",
         "endpoints = [localhost] | each must look like host:5140",
-        "host = localhost, port = 1, framing = lines | one of length-prefixed, newline, octet-counted, relp",
+        "host = localhost, port = 1, framing = lines | one of length-prefixed, newline, nul, octet-counted, relp",
         "host = localhost, port = 1, tls { certificate = a.crt } | tls.key is missing",
       })
   void refusesImpossibleSettings(String settings, String message) {

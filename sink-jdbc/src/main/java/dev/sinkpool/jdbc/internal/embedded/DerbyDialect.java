@@ -4,12 +4,14 @@ import dev.sinkpool.api.Schema;
 import dev.sinkpool.jdbc.internal.generic.KnownDialect;
 import java.math.BigDecimal;
 import java.sql.PreparedStatement;
+import java.sql.SQLDataException;
 import java.sql.SQLException;
 import java.sql.Timestamp;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.LocalTime;
+import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.util.GregorianCalendar;
 
@@ -38,6 +40,13 @@ public record DerbyDialect() implements KnownDialect {
     // In this calendar, no day and no hour is skipped.
     GregorianCalendar utc = GregorianCalendar.from(Instant.EPOCH.atZone(ZoneOffset.UTC));
     if (value instanceof LocalDateTime local) {
+      if (ZoneId.systemDefault().getRules().getValidOffsets(local).isEmpty()) {
+        throw new SQLDataException(
+            "Derby would move "
+                + local
+                + ", a time that this JVM's zone skips; start the JVM with -Duser.timezone=UTC",
+            "22008");
+      }
       statement.setTimestamp(index, Timestamp.from(local.toInstant(ZoneOffset.UTC)), utc);
     } else if (value instanceof LocalDate date) {
       statement.setDate(index, new java.sql.Date(date.toEpochDay() * 86_400_000), utc);
