@@ -138,25 +138,13 @@
       <artifactId>spark-sql-kafka-0-10_${scala.binary}</artifactId>
       <version>${spark-kafka.version}</version>
       <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.apache.hadoop</groupId>
-      <artifactId>hadoop-client-minicluster</artifactId>
-      <version>3.3.4</version>
-      <scope>test</scope>
-    </dependency>
-    <!-- The mini cluster of HDFS needs these. -->
-    <dependency>
-      <groupId>junit</groupId>
-      <artifactId>junit</artifactId>
-      <version>4.13.2</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.mockito</groupId>
-      <artifactId>mockito-core</artifactId>
-      <version>2.28.2</version>
-      <scope>test</scope>
+      <!-- The pipeline brings this one; named here too, it would take Hadoop into the jar. -->
+      <exclusions>
+        <exclusion>
+          <groupId>org.apache.spark</groupId>
+          <artifactId>spark-token-provider-kafka-0-10_${scala.binary}</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
   </dependencies>
 

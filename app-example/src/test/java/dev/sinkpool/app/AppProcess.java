@@ -27,7 +27,7 @@ final class AppProcess implements AutoCloseable {
   /** What is on sink-spark's test class path, but not in an installation of Spark. */
   private static final Pattern NOT_OF_SPARK =
       Pattern.compile(
-          ".*(/sink-|embedded-|postgres|micrometer|prometheus|kafka|typesafe|commons-pool2|junit|assertj|awaitility|byte-buddy|maria|Maria).*");
+          ".*(/sink-|embedded-|postgres|micrometer|prometheus|kafka|typesafe|commons-pool2|junit|assertj|awaitility|byte-buddy|mockito|minicluster|maria|Maria).*");
 
   final Process process;
   private final Path log;

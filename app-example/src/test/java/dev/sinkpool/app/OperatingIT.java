@@ -112,7 +112,7 @@ class OperatingIT {
     postgres.execute(
         "alter table a drop constraint small",
         "create or replace function linger() returns trigger language plpgsql as 'begin perform pg_advisory_xact_lock(7); return null; end'",
-        "create constraint trigger linger after insert on sinkpool_ledger_v1 initially deferred for each row execute function linger()");
+        "create constraint trigger linger after insert or update on sinkpool_ledger_v1 initially deferred for each row when (new.positions <> '') execute function linger()");
     try (var holder = postgres.connect()) {
       holder.createStatement().execute("select pg_advisory_lock(7)");
       try (var app =

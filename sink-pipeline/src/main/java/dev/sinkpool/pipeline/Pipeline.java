@@ -100,6 +100,7 @@ public final class Pipeline {
    * @throws IOException also if a stop comes before {@code once} is done, which must not look like
    *     success
    */
+  @SuppressWarnings("SystemConsoleNull") // Spark 3.5 runs on no JDK where that has changed.
   public void run(boolean once, Stop stop, PrintStream console)
       throws IOException, InterruptedException {
     Duration interval =

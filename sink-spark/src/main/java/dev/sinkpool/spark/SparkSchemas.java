@@ -1,7 +1,6 @@
 package dev.sinkpool.spark;
 
 import dev.sinkpool.api.Schema;
-import dev.sinkpool.api.Schema.Type;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -14,19 +13,19 @@ import org.apache.spark.sql.types.StructType;
 
 /** Translates between Spark's schemas and Sinkpool's. */
 final class SparkSchemas {
-  private static final Map<Type, DataType> SIMPLE =
+  private static final Map<Schema.Type, DataType> SIMPLE =
       Map.ofEntries(
-          Map.entry(Type.BOOLEAN, DataTypes.BooleanType),
-          Map.entry(Type.BYTE, DataTypes.ByteType),
-          Map.entry(Type.SHORT, DataTypes.ShortType),
-          Map.entry(Type.INT, DataTypes.IntegerType),
-          Map.entry(Type.LONG, DataTypes.LongType),
-          Map.entry(Type.FLOAT, DataTypes.FloatType),
-          Map.entry(Type.DOUBLE, DataTypes.DoubleType),
-          Map.entry(Type.BYTES, DataTypes.BinaryType),
-          Map.entry(Type.DATE, DataTypes.DateType),
-          Map.entry(Type.LOCAL_TIMESTAMP, DataTypes.TimestampNTZType),
-          Map.entry(Type.INSTANT, DataTypes.TimestampType));
+          Map.entry(Schema.Type.BOOLEAN, DataTypes.BooleanType),
+          Map.entry(Schema.Type.BYTE, DataTypes.ByteType),
+          Map.entry(Schema.Type.SHORT, DataTypes.ShortType),
+          Map.entry(Schema.Type.INT, DataTypes.IntegerType),
+          Map.entry(Schema.Type.LONG, DataTypes.LongType),
+          Map.entry(Schema.Type.FLOAT, DataTypes.FloatType),
+          Map.entry(Schema.Type.DOUBLE, DataTypes.DoubleType),
+          Map.entry(Schema.Type.BYTES, DataTypes.BinaryType),
+          Map.entry(Schema.Type.DATE, DataTypes.DateType),
+          Map.entry(Schema.Type.LOCAL_TIMESTAMP, DataTypes.TimestampNTZType),
+          Map.entry(Schema.Type.INSTANT, DataTypes.TimestampType));
 
   private SparkSchemas() {}
 
@@ -40,28 +39,33 @@ final class SparkSchemas {
   private static Schema.Field field(String name, DataType type, boolean nullable) {
     if (type instanceof DecimalType decimal) {
       return new Schema.Field(
-          name, Type.DECIMAL, decimal.precision(), decimal.scale(), nullable, List.of());
+          name, Schema.Type.DECIMAL, decimal.precision(), decimal.scale(), nullable, List.of());
     }
     if (type instanceof ArrayType array) {
       return new Schema.Field(
-          name, Type.ARRAY, 0, 0, nullable, List.of(field("element", array.elementType(), true)));
+          name,
+          Schema.Type.ARRAY,
+          0,
+          0,
+          nullable,
+          List.of(field("element", array.elementType(), true)));
     }
     if (type instanceof StructType || type instanceof MapType) {
       return new Schema.Field(
           name,
-          Type.STRUCTURE,
+          Schema.Type.STRUCTURE,
           0,
           0,
           nullable,
           type instanceof StructType struct ? of(struct).fields() : List.of());
     }
     // Intervals, and whatever else Spark has, are written as their text.
-    Type simple =
+    Schema.Type simple =
         SIMPLE.entrySet().stream()
             .filter(entry -> entry.getValue().equals(type))
             .map(Map.Entry::getKey)
             .findFirst()
-            .orElse(Type.TEXT);
+            .orElse(Schema.Type.TEXT);
     return new Schema.Field(name, simple, 0, 0, nullable, List.of());
   }
 

@@ -68,6 +68,7 @@ public final class OrdersJob extends AbstractModule {
   }
 
   @Provides
+  @SuppressWarnings("CloseableProvides") // It lives as long as the job.
   JavaStreamingContext stream(Sink<Order> table, Sink<String> feed) {
     SparkConf conf =
         new SparkConf()

@@ -1,7 +1,6 @@
 package dev.sinkpool.jdbc.internal.mapping;
 
 import dev.sinkpool.api.Schema;
-import dev.sinkpool.api.Schema.Type;
 import dev.sinkpool.api.support.Values;
 import java.lang.invoke.MethodType;
 import java.lang.reflect.ParameterizedType;
@@ -16,41 +15,41 @@ import java.util.stream.Stream;
 
 /** The schema that a record, a case class or a bean declares. */
 final class ClassSchema {
-  private static final Map<String, Type> TYPES = new HashMap<>();
+  private static final Map<String, Schema.Type> TYPES = new HashMap<>();
 
   static {
     Map.of(
-            Type.BOOLEAN,
+            Schema.Type.BOOLEAN,
             "Boolean",
-            Type.BYTE,
+            Schema.Type.BYTE,
             "Byte",
-            Type.SHORT,
+            Schema.Type.SHORT,
             "Short",
-            Type.INT,
+            Schema.Type.INT,
             "Integer",
-            Type.LONG,
+            Schema.Type.LONG,
             "Long",
-            Type.FLOAT,
+            Schema.Type.FLOAT,
             "Float",
-            Type.DOUBLE,
+            Schema.Type.DOUBLE,
             "Double",
-            Type.TEXT,
+            Schema.Type.TEXT,
             "String")
         .forEach((type, name) -> TYPES.put("java.lang." + name, type));
     Map.of(
-            Type.DECIMAL,
+            Schema.Type.DECIMAL,
             "java.math.BigDecimal java.math.BigInteger scala.math.BigDecimal scala.math.BigInt",
-            Type.BYTES,
+            Schema.Type.BYTES,
             "[B",
-            Type.UUID,
+            Schema.Type.UUID,
             "java.util.UUID",
-            Type.DATE,
+            Schema.Type.DATE,
             "java.time.LocalDate java.sql.Date",
-            Type.TIME,
+            Schema.Type.TIME,
             "java.time.LocalTime java.sql.Time",
-            Type.LOCAL_TIMESTAMP,
+            Schema.Type.LOCAL_TIMESTAMP,
             "java.time.LocalDateTime",
-            Type.INSTANT,
+            Schema.Type.INSTANT,
             "java.time.Instant java.time.OffsetDateTime java.time.ZonedDateTime java.sql.Timestamp java.util.Date")
         .forEach(
             (type, names) -> Stream.of(names.split(" ")).forEach(name -> TYPES.put(name, type)));
@@ -81,9 +80,9 @@ final class ClassSchema {
                 instanceof Class<?> known
             ? known
             : Object.class;
-    Type simple =
+    Schema.Type simple =
         raw.isEnum()
-            ? Type.TEXT
+            ? Schema.Type.TEXT
             : TYPES.get(MethodType.methodType(raw).wrap().returnType().getName());
     if (simple != null) {
       return new Schema.Field(name, simple, 0, 0, !raw.isPrimitive(), List.of());
@@ -92,14 +91,14 @@ final class ClassSchema {
       return field(name, argument, enclosing);
     }
     if (Map.class.isAssignableFrom(raw) || raw.getName().matches("scala\\.collection\\..*Map")) {
-      return new Schema.Field(name, Type.STRUCTURE);
+      return new Schema.Field(name, Schema.Type.STRUCTURE);
     }
     if (raw.isArray()
         || Collection.class.isAssignableFrom(raw)
         || raw.getName().startsWith("scala.collection.")) {
       return new Schema.Field(
           name,
-          Type.ARRAY,
+          Schema.Type.ARRAY,
           0,
           0,
           true,
@@ -110,10 +109,10 @@ final class ClassSchema {
             || Stream.of(raw.getInterfaces())
                 .anyMatch(parent -> parent.getName().equals("scala.Product"));
     return !isStructure || enclosing.contains(raw)
-        ? new Schema.Field(name, Type.OTHER)
+        ? new Schema.Field(name, Schema.Type.OTHER)
         : new Schema.Field(
             name,
-            Type.STRUCTURE,
+            Schema.Type.STRUCTURE,
             0,
             0,
             true,

@@ -260,7 +260,7 @@ final class Converter {
       Object item = Values.plain(given);
       boolean nested =
           item != null && scalar.type.kind() != Kind.JSON && JsonText.elementsOf(item) != null;
-      converted.add(nested ? toArray(item) : scalar.nullable(item));
+      converted.add(nested ? toArray(requireNonNull(item)) : scalar.nullable(item));
       List<Integer> shape = dimensions(converted.get(converted.size() - 1));
       if (shape.contains(0) || !shape.equals(dimensions(converted.get(0)))) {
         throw new Unfit("has inner arrays that are empty or differ in length");

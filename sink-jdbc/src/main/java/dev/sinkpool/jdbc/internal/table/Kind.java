@@ -1,6 +1,5 @@
 package dev.sinkpool.jdbc.internal.table;
 
-
 /** The families of column types. Each has one Java form, which is all that a writer meets. */
 public enum Kind {
   /** Boolean. */

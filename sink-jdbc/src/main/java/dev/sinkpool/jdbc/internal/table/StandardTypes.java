@@ -1,7 +1,6 @@
 package dev.sinkpool.jdbc.internal.table;
 
 import dev.sinkpool.api.Schema;
-import dev.sinkpool.api.Schema.Type;
 import java.util.List;
 import java.util.UUID;
 
@@ -33,27 +32,29 @@ public final class StandardTypes {
 
   /** A field that can hold every value of a column. What has no type of its own there is text. */
   public static Schema.Field fieldOf(String name, ColumnType column) {
-    Type type =
+    Schema.Type type =
         switch (column.kind()) {
-          case BOOLEAN -> Type.BOOLEAN;
+          case BOOLEAN -> Schema.Type.BOOLEAN;
           case INTEGER, UNSIGNED ->
-              column.name().matches("(tinyint|bit)\\(1\\)") ? Type.BOOLEAN : Type.LONG;
-          case REAL -> Type.FLOAT;
-          case DOUBLE -> Type.DOUBLE;
-          case DECIMAL -> Type.DECIMAL;
-          case BYTES -> Type.BYTES;
-          case DATE -> Type.DATE;
-          case TIMESTAMP -> Type.LOCAL_TIMESTAMP;
-          case INSTANT -> Type.INSTANT;
-          case ARRAY -> Type.ARRAY;
-          default -> Type.TEXT;
+              column.name().matches("(tinyint|bit)\\(1\\)")
+                  ? Schema.Type.BOOLEAN
+                  : Schema.Type.LONG;
+          case REAL -> Schema.Type.FLOAT;
+          case DOUBLE -> Schema.Type.DOUBLE;
+          case DECIMAL -> Schema.Type.DECIMAL;
+          case BYTES -> Schema.Type.BYTES;
+          case DATE -> Schema.Type.DATE;
+          case TIMESTAMP -> Schema.Type.LOCAL_TIMESTAMP;
+          case INSTANT -> Schema.Type.INSTANT;
+          case ARRAY -> Schema.Type.ARRAY;
+          default -> Schema.Type.TEXT;
         };
     return new Schema.Field(
         name,
         type,
-        type == Type.DECIMAL ? column.size() : 0,
-        type == Type.DECIMAL ? column.scale() : 0,
+        type == Schema.Type.DECIMAL ? column.size() : 0,
+        type == Schema.Type.DECIMAL ? column.scale() : 0,
         true,
-        type == Type.ARRAY ? List.of(fieldOf("element", column.scalar())) : List.of());
+        type == Schema.Type.ARRAY ? List.of(fieldOf("element", column.scalar())) : List.of());
   }
 }

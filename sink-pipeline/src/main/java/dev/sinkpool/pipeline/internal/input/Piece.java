@@ -10,6 +10,7 @@ import java.util.stream.IntStream;
  * @param end the offset after the line break
  * @param line the lines before this one
  */
+@SuppressWarnings("ArrayRecordComponent") // Pieces are never compared.
 record Piece(
     byte[] bytes,
     Encoding encoding,

@@ -1,6 +1,7 @@
 package dev.sinkpool.spark.internal.kafka;
 
 import java.util.Deque;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedDeque;
@@ -30,7 +31,7 @@ final class IdleClients<C extends AutoCloseable> {
   }
 
   C take(Map<String, Object> settings) {
-    for (Idle<C> candidate : idle) {
+    for (Idle<C> candidate : List.copyOf(idle)) {
       if (candidate.settings().equals(settings) && idle.remove(candidate)) {
         return candidate.client();
       }

@@ -1,5 +1,5 @@
 // needs: jdbc
-package dev.sinkpool.app;
+package dev.sinkpool.spark;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -15,7 +15,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 @Tag("interop")
-class HdfsIT {
+class HdfsTest {
   @Test
   void theDataSourceWritesDeadLettersToHdfs(@TempDir Path directory) throws Exception {
     Configuration conf = new Configuration();
