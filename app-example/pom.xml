@@ -172,6 +172,14 @@
             <goals><goal>shade</goal></goals>
             <configuration>
               <outputFile>${project.build.directory}/sinkpool-app.jar</outputFile>
+              <!-- Kafka's client brings these, and Spark has them. -->
+              <artifactSet>
+                <excludes>
+                  <exclude>org.lz4</exclude>
+                  <exclude>org.xerial.snappy</exclude>
+                  <exclude>com.github.luben</exclude>
+                </excludes>
+              </artifactSet>
               <!-- Under spark-submit, Spark's older copies of these would come first. -->
               <relocations>
                 <relocation>

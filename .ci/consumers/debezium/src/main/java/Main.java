@@ -62,7 +62,7 @@ public final class Main {
 
   private static String insert(int from, int to) {
     return """
-        insert into origin select i, 'name ' || i, case when i %% 6 = 0 then repeat('é', 9000) end, i * 1.25, i / 7.0,
+        insert into origin select i, 'name ' || i, case when i %% 6 = 0 then repeat('é', 9000) end, i * 1.25, trim_scale(i / 7.0),
           date '1969-12-01' + i, time '01:02:03.456789', timestamp '2024-03-10 02:30:00.123456', timestamp '1950-01-01 00:00:00.5',
           now(), decode(md5(i::text), 'hex'), jsonb_build_object('i', i), array['a,b', null], md5(i::text)::uuid, i %% 2 = 0
         from generate_series(%d, %d) i"""

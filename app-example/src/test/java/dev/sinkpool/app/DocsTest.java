@@ -10,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -56,7 +57,15 @@ class DocsTest {
   @MethodSource("pages")
   void examplesWorkAndLinksLeadSomewhere(Path page, @TempDir Path directory) throws IOException {
     String text = Files.readString(page);
-    for (String java : found("(?s)```java\n(.*?)```", text)) {
+    // Whole files are built by examples/ and by .ci/check-plug-in.
+    for (MatchResult shown :
+        Pattern.compile("(?s)<!-- (examples/\\S+) -->\n```\\w+\n(.*?)```")
+            .matcher(text)
+            .results()
+            .toList()) {
+      assertThat(Path.of("..", shown.group(1))).hasContent(shown.group(2));
+    }
+    for (String java : found("(?s)```java\n(?!import |package )(.*?)```", text)) {
       assertCompiles(java, directory);
     }
     Files.createDirectory(directory.resolve("in"));

@@ -45,6 +45,7 @@ public final class Rehearsal {
         for (int waits = 0; feed.lines().size() < ORDERS && waits < 600; waits++) {
           job.awaitTerminationOrTimeout(100);
         }
+        job.stop();
       }
       long rows = postgres.number("select count(*) from orders");
       console.println(
