@@ -29,6 +29,8 @@
         <groupId>net.alchim31.maven</groupId>
         <artifactId>scala-maven-plugin</artifactId>
         <version>4.10.0</version>
+        <!-- Scala 2.12 cannot parse Java's records. -->
+        <configuration><sendJavaToScalac>false</sendJavaToScalac></configuration>
         <executions>
           <execution><goals><goal>compile</goal></goals></execution>
         </executions>
