@@ -564,6 +564,10 @@
                 </includeModules>
                 <excludes>
                   <exclude>*.internal</exclude>
+                  <!-- The release inherits this method, and japicmp takes declaring it for adding it. -->
+                  <exclude>dev.sinkpool.api.SerializableFunction#apply(java.lang.Object)</exclude>
+                  <!-- It took records and now takes any class, which breaks no caller. .ci/consumers calls it. -->
+                  <exclude>dev.sinkpool.jdbc.Jdbc#into(java.lang.String,java.lang.String,java.lang.Class)</exclude>
                 </excludes>
                 <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
                 <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>

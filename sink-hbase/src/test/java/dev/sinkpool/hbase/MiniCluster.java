@@ -25,6 +25,8 @@ public final class MiniCluster implements AutoCloseable {
     var conf = hbase.getConfiguration();
     conf.set("hbase.unsafe.stream.capability.enforce", "false");
     conf.set("hbase.wal.provider", "filesystem");
+    // The hook can wait for ever for a region server that a test has killed.
+    conf.set("hbase.shutdown.hook", "false");
     conf.set("hbase.server.keyvalue.maxsize", "100000");
     for (String key :
         List.of(
