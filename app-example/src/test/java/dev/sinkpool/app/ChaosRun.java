@@ -120,11 +120,9 @@ final class ChaosRun implements AutoCloseable {
       case CUT_COMMIT_REPLY ->
           cutting(
               () -> {
-                once.cutReplyTo(
-                    database instanceof PostgresServer ? "COPY" : "LOAD DATA",
-                    "SET positions",
-                    "COMMIT");
-                plain.cutReplyTo("COMMIT");
+                String load = database instanceof PostgresServer ? "COPY" : "LOAD DATA";
+                once.cutReplyTo(load, "SET positions", "COMMIT");
+                plain.cutReplyTo(load, "COMMIT");
               });
       case BLACK_HOLE -> {
         int accepted = once.connectionsAccepted();

@@ -78,7 +78,7 @@ public final class Bench {
       report(
           quick
               ? new Race(name, 0, records, sinkpool, peer).run(0, 1)
-              : new Race(name, target, records, sinkpool, peer).run(2, 7));
+              : new Race(name, target, records, sinkpool, peer).run(2, 5));
       Pools.closeAll();
     }
   }

@@ -41,6 +41,14 @@ import org.jspecify.annotations.Nullable;
  * refuses the rest. Every problem is an {@link InvalidSettingException}. Not thread-safe.
  */
 public final class ConfigBlock {
+  /** Searching every jar takes milliseconds, and the data source builds its sink for each write. */
+  private static final ClassValue<Config> REFERENCES =
+      new ClassValue<>() {
+        @Override
+        protected Config computeValue(Class<?> owner) {
+          return ConfigFactory.parseResources(owner.getClassLoader(), "reference.conf");
+        }
+      };
 
   private Config config;
   private final String prefix;
@@ -86,10 +94,7 @@ public final class ConfigBlock {
   /** The block {@code sinkpool.defaults.NAME} of the {@code reference.conf} beside a class. */
   public static ConfigBlock defaults(Class<?> owner, String name) {
     String path = "sinkpool.defaults." + name;
-    Config reference =
-        ConfigFactory.parseResources(owner.getClassLoader(), "reference.conf")
-            .withOnlyPath(path)
-            .resolve();
+    Config reference = REFERENCES.get(owner).withOnlyPath(path).resolve();
     if (!reference.hasPath(path)) {
       throw new IllegalStateException(
           "no reference.conf holds "

@@ -55,7 +55,9 @@ final class LoadDataWriter implements RowWriter {
     return write.action() == Write.Action.INSERT
         && !write.columns().isEmpty()
         && !write.table().has(Table.Trait.NO_BULK_LOAD)
-        // MySQL's LOAD DATA makes up a value for a required column that is left out, and is silent.
+        // MySQL's LOAD DATA silently makes up a value for a required column: if that is left out,
+        // or null beside a trigger.
+        && !write.table().has(Table.Trait.TRIGGERS)
         && write.table().columns().stream()
             .allMatch(
                 column ->
