@@ -5,10 +5,10 @@ package dev.sinkpool.bench;
  * JAVA_OPTS=-Dpeer.batch=N}.
  */
 final class PeerBatch {
-  static final int POSTGRES = 10_000;
+  static final int POSTGRES = 50_000;
   static final int POSTGRES_WIDE = 10_000;
   static final int POSTGRES_UPSERT = 10_000;
-  static final int MARIADB = 10_000;
+  static final int MARIADB = 1_000;
   static final int MYSQL = 10_000;
 
   private PeerBatch() {}
