@@ -3,6 +3,8 @@ package dev.sinkpool.pipeline.internal.source;
 import dev.sinkpool.pipeline.internal.input.JsonRecord;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.apache.spark.api.java.JavaRDD;
 
@@ -26,6 +28,13 @@ final class SharedReads implements AutoCloseable {
 
   @Override
   public void close() {
-    byRanges.values().forEach(records -> records.unpersist(true));
+    // Unawaited, this would race with a shutdown; but a frozen executor must not hold up the
+    // stream.
+    for (JavaRDD<JsonRecord> records : byRanges.values()) {
+      CompletableFuture.runAsync(() -> records.unpersist(true))
+          .exceptionally(executorIsGone -> null)
+          .completeOnTimeout(null, 1, TimeUnit.SECONDS)
+          .join();
+    }
   }
 }
