@@ -20,6 +20,7 @@ public record StatusReport(
     StringJoiner lines = new StringJoiner(System.lineSeparator());
     sinks.forEach(
         (name, backlog) -> {
+          long letters = reasons(name).values().stream().mapToLong(count -> count).sum();
           lines.add(
               "sink "
                   + name
@@ -28,8 +29,8 @@ public record StatusReport(
                   + " delivered, "
                   + ProgressDisplay.amount((double) backlog.waiting(), unit)
                   + " waiting, "
-                  + reasons(name).values().stream().mapToLong(count -> count).sum()
-                  + " dead letters");
+                  + letters
+                  + (letters == 1 ? " dead letter" : " dead letters"));
           reasons(name).entrySet().stream()
               .sorted(Map.Entry.<String, Long>comparingByValue().reversed())
               .forEach(
