@@ -59,11 +59,14 @@ class MetricsPluginTest {
                       .containsPattern(
                           "\nsinkpool_records_written_total\\Q{executor=\"driver\",sink=\"a \\\"quoted\\\"\\nname\"}\\E [1-9]"));
       assertThat(get("/health")).isEqualTo("200 ok\n");
+      // A DStream has no meters of a query or a backlog. PrometheusIT sees those.
       assertThat(
               names("(?m)^# TYPE (\\w+)", get("/metrics")).stream()
-                  .filter(name -> !name.endsWith("_seconds_max")))
+                  .filter(name -> !name.matches(".*_seconds_max|sinkpool_(query|backlog).*")))
           .containsExactlyInAnyOrderElementsOf(
-              names("(?m)^\\| `(sinkpool_\\w+)`", Files.readString(Path.of("../docs/metrics.md"))));
+              names(
+                  "(?m)^\\| `(sinkpool_(?!query|backlog)\\w+)`",
+                  Files.readString(Path.of("../docs/metrics.md"))));
 
       memory.refuse(record -> true);
       assertThatThrownBy(streaming::awaitTermination).isInstanceOf(BadRecordException.class);

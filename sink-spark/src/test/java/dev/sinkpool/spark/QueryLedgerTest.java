@@ -15,6 +15,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
+import java.util.stream.Stream;
 import org.apache.commons.io.FileUtils;
 import org.apache.spark.api.java.function.VoidFunction2;
 import org.apache.spark.sql.Dataset;
@@ -112,7 +113,12 @@ class QueryLedgerTest {
                     memory,
                     SinkSettings.builder().initialBackoff(Duration.ofSeconds(10)).build())));
     failed.await();
-    await().until(() -> spark.sparkContext().statusTracker().getActiveJobIds().length == 0);
+    await("the back-off")
+        .until(
+            () ->
+                Thread.getAllStackTraces().values().stream()
+                    .flatMap(Stream::of)
+                    .anyMatch(frame -> frame.getMethodName().equals("pauseAfter")));
 
     query.stop();
 
