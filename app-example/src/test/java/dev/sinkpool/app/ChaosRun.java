@@ -32,6 +32,8 @@ final class ChaosRun implements AutoCloseable {
               "speculation=true",
               "speculation.quantile=0.3",
               "speculation.minTaskRuntime=1s",
+              // For a batch of one task, which has no other to be compared with.
+              "speculation.task.duration.threshold=10s",
               "speculation.efficiency.enabled=false",
               "locality.wait=0s")
           .flatMap(setting -> Stream.of("--conf", "spark." + setting))
