@@ -78,7 +78,8 @@ public final class Bench {
       report(
           quick
               ? new Race(name, 0, records, sinkpool, peer).run(0, 1)
-              : new Race(name, target, records, sinkpool, peer).run(2, 5));
+              : new Race(name, target, records, sinkpool, peer)
+                  .run(1, Integer.getInteger("rounds", 5)));
       Pools.closeAll();
     }
   }
