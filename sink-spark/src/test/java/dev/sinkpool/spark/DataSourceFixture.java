@@ -10,7 +10,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.streaming.DataStreamWriter;
+import org.apache.spark.sql.streaming.Trigger;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
@@ -59,5 +62,16 @@ abstract class DataSourceFixture {
 
   List<String> rows() {
     return postgres.rows("select * from " + table + " order by 1");
+  }
+
+  /**
+   * Runs a query over what is there now. The method {@code options} has another signature in Spark
+   * 4.
+   */
+  void stream(DataStreamWriter<Row> writer, Map<String, String> options) throws Exception {
+    Map<String, String> all = new HashMap<>(options);
+    all.put("checkpointLocation", directory + "/checkpoint");
+    DataStreamWriter.class.getMethod("options", Map.class).invoke(writer, all);
+    writer.format("sinkpool").trigger(Trigger.AvailableNow()).start().awaitTermination();
   }
 }

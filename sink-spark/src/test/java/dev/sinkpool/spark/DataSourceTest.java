@@ -18,7 +18,6 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Encoders;
 import org.apache.spark.sql.api.java.UDF1;
-import org.apache.spark.sql.streaming.Trigger;
 import org.apache.spark.sql.types.DataTypes;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -226,17 +225,7 @@ class DataSourceTest extends DataSourceFixture {
         spark.sql("explain extended insert into secretive values (1)").first().getString(0);
     spark.sql("insert into secretive values (1)");
     Files.writeString(Files.createDirectory(directory.resolve("in")).resolve("a"), "1");
-    spark
-        .readStream()
-        .schema("id long")
-        .csv(directory + "/in")
-        .writeStream()
-        .format("sinkpool")
-        .options(options)
-        .options(Map.of("checkpointLocation", directory + "/checkpoint"))
-        .trigger(Trigger.AvailableNow())
-        .start()
-        .awaitTermination();
+    stream(spark.readStream().schema("id long").csv(directory + "/in").writeStream(), options);
     spark.sparkContext().listenerBus().waitUntilEmpty();
 
     StringBuilder shown = new StringBuilder(plan);

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.nio.file.Files;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.UnaryOperator;
@@ -14,7 +15,6 @@ import org.apache.spark.TaskContext;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.api.java.UDF0;
-import org.apache.spark.sql.streaming.Trigger;
 import org.apache.spark.sql.types.DataTypes;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -30,17 +30,14 @@ class StreamingSourceTest extends DataSourceFixture {
       UnaryOperator<Dataset<Row>> query, String mode, List<String> lines, String... options)
       throws Exception {
     Files.write(Files.createDirectories(directory.resolve("in")).resolve("file" + ++files), lines);
-    query
-        .apply(spark.readStream().schema("word string, n int").csv(directory + "/in"))
-        .writeStream()
-        .format("sinkpool")
-        .outputMode(mode)
-        .options(options(options))
-        .options(
-            Map.of("checkpointLocation", directory + "/checkpoint", "guarantee", "exactly-once"))
-        .trigger(Trigger.AvailableNow())
-        .start()
-        .awaitTermination();
+    Map<String, String> once = new HashMap<>(options(options));
+    once.put("guarantee", "exactly-once");
+    stream(
+        query
+            .apply(spark.readStream().schema("word string, n int").csv(directory + "/in"))
+            .writeStream()
+            .outputMode(mode),
+        once);
   }
 
   /** As if the driver had died between the sink's commit and Spark's. */
