@@ -2,10 +2,13 @@
 package dev.sinkpool.spark;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.sinkpool.servers.MariaDbServer;
 import dev.sinkpool.servers.SqlServer;
 import java.io.IOException;
+import java.time.OffsetDateTime;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Map;
 import org.apache.spark.sql.Dataset;
@@ -44,6 +47,11 @@ class BesideSparksWriterTest extends DataSourceFixture {
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
   void bothWritersLeaveTheSameRowsWhicheverMadeTheTable(boolean isPostgres) {
+    assumeTrue(
+        isPostgres
+            || mariaDb.number("select timestampdiff(second, utc_timestamp(), now())")
+                == OffsetDateTime.now(ZoneId.systemDefault()).getOffset().getTotalSeconds(),
+        "Spark's writer shifts timestamps when the JVM and MariaDB are in different zones");
     SqlServer server = isPostgres ? postgres : mariaDb;
     // Spark 3.5 knows MySQL's quoting only by this scheme.
     String url =
