@@ -13,6 +13,7 @@ import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,6 +21,12 @@ import org.jspecify.annotations.Nullable;
  * stays the same.
  */
 final class KnownTable {
+  /**
+   * H2 alters a table by copying it, which two threads cannot do at once, so those of one JVM take
+   * turns.
+   */
+  private static final Object[] TURNS = Stream.generate(Object::new).limit(64).toArray();
+
   private final Session session;
   private final Destination.IntoTable<?> settings;
   private final RowStore store;
@@ -99,6 +106,12 @@ final class KnownTable {
   }
 
   void prepare(@Nullable Schema given) throws SQLException {
+    synchronized (TURNS[Math.floorMod(settings.table().hashCode(), TURNS.length)]) {
+      prepareAlone(given);
+    }
+  }
+
+  private void prepareAlone(@Nullable Schema given) throws SQLException {
     Schema schema =
         settings.schema() != null
             ? settings.schema()
