@@ -4,6 +4,7 @@ import dev.sinkpool.pool.Pools;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -75,11 +76,14 @@ public final class Bench {
   void race(String name, double target, long records, Race.Side sinkpool, Race.Side peer)
       throws Exception {
     if (wants(name)) {
+      Race race = new Race(name, quick ? 0 : target, records, sinkpool, peer);
+      if (!quick) {
+        race.warmUp();
+      }
       report(
           quick
-              ? new Race(name, 0, records, sinkpool, peer).run(0, 1)
-              : new Race(name, target, records, sinkpool, peer)
-                  .run(1, Integer.getInteger("rounds", 5)));
+              ? race.run(1, Duration.ZERO)
+              : race.run(5, Duration.ofSeconds(Integer.getInteger("seconds", 20))));
       Pools.closeAll();
     }
   }

@@ -20,6 +20,7 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 @State(Scope.Benchmark)
 public class BorrowCost {
   private static final String URL = "jdbc:h2:mem:borrow";
+  private static final long BORROWS = 1_000_000;
 
   private final Sink<Void> sink = Sink.of("borrow", Jdbc.lookUps(URL).build());
   private final HikariDataSource hikari = new HikariDataSource();
@@ -40,18 +41,14 @@ public class BorrowCost {
 
   static void run(Bench bench) throws IOException, RunnerException {
     if (bench.wants("borrow")) {
-      ProcessorTime start = ProcessorTime.now();
       bench.report(
-          new Result(
-              "borrow",
-              0,
-              measure(bench, "sinkpool"),
-              measure(bench, "hikari"),
-              start.shareStolenSince()));
+          new Result("borrow", 0, BORROWS, measure(bench, "sinkpool"), measure(bench, "hikari")));
     }
   }
 
-  private static List<Double> measure(Bench bench, String method) throws RunnerException {
+  /** JMH measures in a JVM of its own, so the processor time cannot be split. */
+  private static List<Cost> measure(Bench bench, String method)
+      throws IOException, RunnerException {
     TimeValue each = TimeValue.milliseconds(bench.scaled(1_000));
     var options =
         new OptionsBuilder()
@@ -64,9 +61,18 @@ public class BorrowCost {
             .verbosity(VerboseMode.SILENT)
             .shouldFailOnError(true)
             .build();
-    return new Runner(options)
-        .runSingle().getAggregatedResult().getIterationResults().stream()
-            .map(it -> it.getPrimaryResult().getScore())
-            .toList();
+    Cost start = Cost.now();
+    var iterations = new Runner(options).runSingle().getAggregatedResult().getIterationResults();
+    Cost all = Cost.now().minus(start);
+    return iterations.stream()
+        .map(it -> (long) (BORROWS * 1e9 / it.getPrimaryResult().getScore()))
+        .map(
+            wall ->
+                new Cost(
+                    wall,
+                    0,
+                    0,
+                    (long) ((double) wall * (double) all.stolen() / (double) all.wall())))
+        .toList();
   }
 }

@@ -25,7 +25,14 @@ import org.apache.spark.sql.types.DataTypes;
 record DataFrameCases(Bench bench, OrdersTable table, Session session, Path directory) {
   static void run(Bench bench) throws Exception {
     if (bench.wants(
-        "df-cached", "df-by-hand", "df-parquet", "df-wide", "df-micro-batch", "df-costly-once")) {
+        "df-cached",
+        "df-by-hand",
+        "df-parquet",
+        "df-wide",
+        "df-micro-batch",
+        "df-start",
+        "df-flushes",
+        "df-costly-once")) {
       try (var server = new PostgresServer();
           var session = new Session(Map.of());
           Scratch scratch = Scratch.create("bench")) {
@@ -33,6 +40,7 @@ record DataFrameCases(Bench bench, OrdersTable table, Session session, Path dire
         cases.sixColumns();
         cases.wide();
         cases.microBatches();
+        cases.start();
         cases.costlyStream();
       }
     }
@@ -72,7 +80,7 @@ record DataFrameCases(Bench bench, OrdersTable table, Session session, Path dire
 
   private void sixColumns() throws Exception {
     int count = bench.scaled(1_000_000);
-    if (bench.wants("df-cached", "df-by-hand")) {
+    if (bench.wants("df-cached", "df-by-hand", "df-flushes")) {
       List<Dataset<Row>> rows = List.of(cached(orders(0, count)));
       besideSpark("df-cached", 4.3, count, rows);
       bench.race(
@@ -81,6 +89,17 @@ record DataFrameCases(Bench bench, OrdersTable table, Session session, Path dire
           count,
           side(count, rows, Session::writeSinkpool),
           side(count, rows, PostgresPeers::copyByHand));
+      bench.race(
+          "df-flushes",
+          0,
+          count,
+          side(count, rows, Session::writeSinkpool),
+          side(
+              count,
+              rows,
+              (frame, url) ->
+                  Session.writeSinkpool(
+                      frame, url, Map.of("flush.records", "" + count, "flush.bytes", "1GiB"))));
       rows.get(0).unpersist();
     }
     if (bench.wants("df-parquet")) {
@@ -123,11 +142,11 @@ record DataFrameCases(Bench bench, OrdersTable table, Session session, Path dire
                   "drop table if exists orders",
                   "create table orders (" + columns + ") with (autovacuum_enabled = off)",
                   "checkpoint");
-              long nanos = Race.timed(work);
+              Cost cost = Race.timed(work);
               Race.requireArrived(
                   server.rows("select count(*), sum(n9), sum(d9), sum(length(s9)) from orders"),
                   List.of(checksum));
-              return nanos;
+              return cost;
             };
     bench.race(
         "df-wide",
@@ -147,6 +166,22 @@ record DataFrameCases(Bench bench, OrdersTable table, Session session, Path dire
           LongStream.range(0, batches)
               .mapToObj(i -> cached(orders(i * 1_000, (i + 1) * 1_000)))
               .toList());
+      session.sql.catalog().clearCache();
+    }
+  }
+
+  /** What a write costs before its first row: the rates are writes a second. */
+  private void start() throws Exception {
+    if (bench.wants("df-start")) {
+      int writes = bench.scaled(50);
+      List<Dataset<Row>> frames =
+          LongStream.range(0, writes).mapToObj(i -> cached(orders(2 * i, 2 * i + 2))).toList();
+      bench.race(
+          "df-start",
+          0,
+          writes,
+          side(2 * writes, frames, Session::writeSinkpool),
+          side(2 * writes, frames, PostgresPeers::copyByHand));
       session.sql.catalog().clearCache();
     }
   }

@@ -7,8 +7,10 @@ import dev.sinkpool.spark.Delivery;
 import dev.sinkpool.spark.Sinks;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
+import java.time.Duration;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.IntConsumer;
 import java.util.function.IntFunction;
 import java.util.stream.LongStream;
 
@@ -39,45 +41,40 @@ final class Growth {
       int rows = Integer.parseInt(args[0]);
       tenfold(
           "an RDD",
+          table,
           rows,
           count ->
-              side(
-                  table,
-                  count,
-                  () ->
-                      Sinks.write(
-                          session.generated(0, count, 1), table.sink(Guarantee.AT_LEAST_ONCE))));
+              Sinks.write(session.generated(0, count, 1), table.sink(Guarantee.AT_LEAST_ONCE)));
       tenfold(
           "the data source",
+          table,
           rows,
           count ->
-              side(
-                  table,
-                  count,
-                  () ->
-                      Session.writeSinkpool(
-                          session.sql.range(0, count, 1, 1).selectExpr(Order.FROM_ID),
-                          server.url())));
+              Session.writeSinkpool(
+                  session.sql.range(0, count, 1, 1).selectExpr(Order.FROM_ID), server.url()));
       microBatches(table, session, Integer.parseInt(args[1]));
     }
   }
 
-  private static Race.Side side(OrdersTable table, int rows, Race.Work work) {
-    return table.side(OrdersTable.NO_INDEX, Order.checksum(LongStream.range(0, rows)), work);
-  }
-
-  private static void tenfold(String way, int rows, IntFunction<Race.Side> sideOf)
+  private static void tenfold(String way, OrdersTable table, int rows, IntConsumer write)
       throws Exception {
-    sideOf.apply(rows).run();
-    Result result = new Race(way, 0, 1, sideOf.apply(rows), sideOf.apply(10 * rows)).run(0, 3);
+    IntFunction<Race.Side> side =
+        count ->
+            table.side(
+                OrdersTable.NO_INDEX,
+                Order.checksum(LongStream.range(0, count)),
+                () -> write.accept(count));
+    Race.Side small = side.apply(rows);
+    small.run();
+    Result result = new Race(way, 0, 1, small, side.apply(10 * rows)).run(3, Duration.ZERO);
     System.out.printf(
         Locale.ROOT,
         "%nOne partition of %s in 512 MB: %,d rows in %.2f s, %,d in %.2f s; %.1f times as long%n",
         way,
         rows,
-        1 / Result.median(result.sinkpool()),
+        1 / result.rate(result.sinkpool()),
         10 * rows,
-        1 / Result.median(result.peer()),
+        1 / result.rate(result.peer()),
         result.ratio());
   }
 

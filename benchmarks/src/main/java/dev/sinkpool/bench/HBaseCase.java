@@ -72,7 +72,7 @@ final class HBaseCase {
               () -> {
                 admin.disableTable(TABLE);
                 admin.truncateTable(TABLE, false);
-                long nanos = Race.timed(work);
+                Cost cost = Race.timed(work);
                 try (var table = client.getTable(TABLE);
                     var rows = table.getScanner(new Scan())) {
                   Race.requireArrived(
@@ -81,7 +81,7 @@ final class HBaseCase {
                           .count(),
                       (long) ids.size());
                 }
-                return nanos;
+                return cost;
               };
       Sink<Integer> sink = Sink.of("puts", HBase.into(quorum, "puts", HBaseCase::put).build());
       bench.race(

@@ -111,11 +111,15 @@ record JsonCases(OrdersTable table, Path directory, int count, String checksum) 
                       + "\", spark.master = \"local[2]\"\n"
                       + blocks
                       + "}"));
-      System.gc();
-      pipeline.run(
-          true, new Stop(), new PrintStream(OutputStream.nullOutputStream(), false, UTF_8));
+      Cost run =
+          Race.timed(
+              () ->
+                  pipeline.run(
+                      true,
+                      new Stop(),
+                      new PrintStream(OutputStream.nullOutputStream(), false, UTF_8)));
       table.check(checksum);
-      return pipeline.timeInBatches().toNanos();
+      return new Cost(pipeline.timeInBatches().toNanos(), run.jvm(), run.server(), run.stolen());
     };
   }
 

@@ -51,7 +51,7 @@ final class MySqlCases {
     }
     if (bench.wants("mysql-insert") && !MySqlServer.isAvailable()) {
       System.out.println(
-          "| mysql-insert | skipped: MySQL needs Linux on x86-64, libaio and libnuma | | | | | |");
+          "| mysql-insert | skipped: MySQL needs Linux on x86-64, libaio and libnuma |");
     } else if (bench.wants("mysql-insert")) {
       try (var server = new MySqlServer();
           var session = new Session(Map.of())) {
@@ -77,9 +77,9 @@ final class MySqlCases {
       server.execute(
           "drop table if exists orders",
           "create table orders (id bigint primary key, account int, sku varchar(40), quantity int, price double, placed datetime(3))");
-      long nanos = Race.timed(work);
+      Cost cost = Race.timed(work);
       Race.requireArrived(server.rows(Order.CHECKSUM), List.of(checksum));
-      return nanos;
+      return cost;
     };
   }
 

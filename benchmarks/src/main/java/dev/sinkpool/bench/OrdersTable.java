@@ -28,9 +28,9 @@ record OrdersTable(PostgresServer server) {
   Race.Side side(String constraints, String checksum, Race.Work work, String... setUp) {
     return () -> {
       create(constraints, setUp);
-      long nanos = Race.timed(work);
+      Cost cost = Race.timed(work);
       check(checksum);
-      return nanos;
+      return cost;
     };
   }
 

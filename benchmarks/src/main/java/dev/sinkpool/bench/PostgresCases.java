@@ -210,7 +210,7 @@ final class PostgresCases {
     bench.race("pg-rejects", 0.7, count, rejecting.apply(every * 2 / 3), rejecting.apply(-1));
   }
 
-  private long insertInNewSession(boolean withMetrics) throws Exception {
+  private Cost insertInNewSession(boolean withMetrics) throws Exception {
     int port = Ports.free();
     try (var session =
         new Session(

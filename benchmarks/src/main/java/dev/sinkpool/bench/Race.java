@@ -1,5 +1,6 @@
 package dev.sinkpool.bench;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -9,10 +10,12 @@ import java.util.List;
  * @param target the ratio to reach; 0 if the case is only reported
  */
 record Race(String name, double target, long records, Side sinkpool, Side peer) {
+  /** A single run of a fast side is over before the JIT has compiled it. */
+  private static final Duration WARM_UP = Duration.ofSeconds(4);
 
-  /** Sets up, does the work, checks what arrived, and returns the nanoseconds of the work alone. */
+  /** Sets up, does the work, checks what arrived, and returns the cost of the work alone. */
   interface Side {
-    long run() throws Exception;
+    Cost run() throws Exception;
   }
 
   /** The part of a run that is timed. */
@@ -20,11 +23,11 @@ record Race(String name, double target, long records, Side sinkpool, Side peer) 
     void run() throws Exception;
   }
 
-  static long timed(Work work) throws Exception {
+  static Cost timed(Work work) throws Exception {
     System.gc();
-    long start = System.nanoTime();
+    Cost start = Cost.now();
     work.run();
-    return System.nanoTime() - start;
+    return Cost.now().minus(start);
   }
 
   static void requireArrived(Object found, Object expected) {
@@ -34,19 +37,29 @@ record Race(String name, double target, long records, Side sinkpool, Side peer) 
     }
   }
 
-  /** The sides take turns, and swap places each round, so that a drift hits both alike. */
-  Result run(int warmUps, int rounds) throws Exception {
-    ProcessorTime start = ProcessorTime.now();
-    List<Double> ours = new ArrayList<>();
-    List<Double> theirs = new ArrayList<>();
-    for (int round = -warmUps; round < rounds; round++) {
-      for (boolean isOurs : List.of(round % 2 == 0, round % 2 != 0)) {
-        double rate = records * 1e9 / (double) (isOurs ? sinkpool : peer).run();
-        if (round >= 0) {
-          (isOurs ? ours : theirs).add(rate);
-        }
+  void warmUp() throws Exception {
+    for (Side side : List.of(sinkpool, peer)) {
+      long nanos = 0;
+      while (nanos < WARM_UP.toNanos()) {
+        nanos += side.run().wall();
       }
     }
-    return new Result(name, target, ours, theirs, start.shareStolenSince());
+  }
+
+  /**
+   * Runs at least so many rounds, and more until that much work is timed. The sides take turns, and
+   * swap places each round, so that a drift hits both alike.
+   */
+  Result run(int rounds, Duration work) throws Exception {
+    List<Cost> ours = new ArrayList<>();
+    List<Cost> theirs = new ArrayList<>();
+    for (long round = 0, nanos = 0; round < rounds || nanos < work.toNanos(); round++) {
+      for (boolean isOurs : List.of(round % 2 == 0, round % 2 != 0)) {
+        Cost cost = (isOurs ? sinkpool : peer).run();
+        (isOurs ? ours : theirs).add(cost);
+        nanos += cost.wall();
+      }
+    }
+    return new Result(name, target, records, ours, theirs);
   }
 }

@@ -1,31 +1,44 @@
 package dev.sinkpool.bench;
 
-import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Collectors;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /**
- * The rates of one case in each round, in records a second.
+ * What each side of a case took in each round.
  *
  * @param target the ratio to reach; 0 for no verdict
- * @param stolen the share of processor time that the machine's host took away meanwhile
+ * @param records in one run
  */
-record Result(String name, double target, List<Double> sinkpool, List<Double> peer, double stolen) {
+record Result(String name, double target, long records, List<Cost> sinkpool, List<Cost> peer) {
   static final String HEADING =
-      "| case | Sinkpool/s | peer/s | ratio | range | target | stolen |\n|---|--:|--:|--:|--:|--:|--:|";
+      """
+      Each side's time is given in microseconds of a core for each record, as JVM + server + idle.
 
-  static double median(List<Double> values) {
-    List<Double> sorted = values.stream().sorted().toList();
-    return (sorted.get(sorted.size() / 2) + sorted.get((sorted.size() - 1) / 2)) / 2;
+      | case | Sinkpool/s | peer/s | ratio | range | rounds | target | stolen | Sinkpool's time | peer's time |
+      |---|--:|--:|--:|--:|--:|--:|--:|--:|--:|""";
+
+  private static double median(DoubleStream values) {
+    double[] sorted = values.sorted().toArray();
+    return (sorted[sorted.length / 2] + sorted[(sorted.length - 1) / 2]) / 2;
+  }
+
+  private static Cost sum(List<Cost> rounds) {
+    return rounds.stream().reduce(Cost.NONE, Cost::plus);
+  }
+
+  /** The median, in records a second. */
+  double rate(List<Cost> side) {
+    return median(side.stream().mapToDouble(cost -> (double) records * 1e9 / (double) cost.wall()));
   }
 
   /** Each round's own, since its two runs met the same load. */
-  private List<Double> ratios() {
+  private DoubleStream ratios() {
     return IntStream.range(0, sinkpool.size())
-        .mapToObj(round -> sinkpool.get(round) / peer.get(round))
-        .toList();
+        .mapToDouble(
+            round -> (double) peer.get(round).wall() / (double) sinkpool.get(round).wall());
   }
 
   double ratio() {
@@ -36,18 +49,36 @@ record Result(String name, double target, List<Double> sinkpool, List<Double> pe
     return ratio() < target;
   }
 
+  private double shareStolen() {
+    Cost all = sum(sinkpool).plus(sum(peer));
+    return (double) all.stolen() / (double) all.capacity();
+  }
+
+  private String split(List<Cost> side) {
+    return sum(side).jvm() == 0 ? "" : sum(side).split(records * side.size());
+  }
+
   String asTableRow() {
     return String.format(
         Locale.ROOT,
-        "| %s | %,.0fk | %,.0fk | %.2f | %.2f to %.2f | %s | %.0f%% |",
+        "| %s | %s | %s | %.2f | %.2f to %.2f | %d | %s | %.0f%% | %s | %s |",
         name,
-        median(sinkpool) / 1000,
-        median(peer) / 1000,
+        rounded(rate(sinkpool)),
+        rounded(rate(peer)),
         ratio(),
-        Collections.min(ratios()),
-        Collections.max(ratios()),
+        ratios().min().orElseThrow(),
+        ratios().max().orElseThrow(),
+        sinkpool.size(),
         target == 0 ? "" : target + (missesTarget() ? ", missed" : ""),
-        stolen * 100);
+        shareStolen() * 100,
+        split(sinkpool),
+        split(peer));
+  }
+
+  private static String rounded(double rate) {
+    return rate < 10_000
+        ? String.format(Locale.ROOT, "%,.0f", rate)
+        : String.format(Locale.ROOT, "%,.0fk", rate / 1000);
   }
 
   static String asTsv(List<Result> results) {
@@ -58,10 +89,10 @@ record Result(String name, double target, List<Double> sinkpool, List<Double> pe
                     Locale.ROOT,
                     "%s\t%.0f\t%.0f\t%.3f\t%.3f\n",
                     it.name,
-                    median(it.sinkpool),
-                    median(it.peer),
+                    it.rate(it.sinkpool),
+                    it.rate(it.peer),
                     it.ratio(),
-                    it.stolen))
+                    it.shareStolen()))
         .collect(Collectors.joining("", "case\tsinkpool\tpeer\tratio\tstolen\n", ""));
   }
 }

@@ -80,11 +80,16 @@ final class Session implements AutoCloseable {
 
   /** The data source, with its default settings. */
   static void writeSinkpool(Dataset<Row> rows, String url) {
+    writeSinkpool(rows, url, Map.of());
+  }
+
+  static void writeSinkpool(Dataset<Row> rows, String url, Map<String, String> options) {
     rows.write()
         .format("sinkpool")
         .mode("append")
         .option("url", url)
         .option("dbtable", "orders")
+        .options(options)
         .save();
   }
 

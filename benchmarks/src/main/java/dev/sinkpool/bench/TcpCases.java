@@ -43,7 +43,7 @@ final class TcpCases {
       if (rsyslogd.isPresent()) {
         relpBesideNewline(bench, lines(bench.scaled(200_000)), rsyslogd.get());
       } else {
-        System.out.println("| relp | skipped: rsyslogd is not installed | | | | | |");
+        System.out.println("| relp | skipped: rsyslogd is not installed |");
       }
     }
   }
