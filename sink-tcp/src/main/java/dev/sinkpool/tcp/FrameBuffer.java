@@ -9,7 +9,13 @@ import java.util.Arrays;
 
 /** Frames on their way out. Only whole frames leave it, so a bad record leaves no trace. */
 final class FrameBuffer extends OutputStream {
-  private static final int BLOCK = 64 * 1024;
+  /**
+   * A little under what the JDK hands to the kernel in one call. The frame that fills a block runs
+   * over its end, and just past a power of two, that would cost a packet of its own and wake the
+   * receiver once more.
+   */
+  private static final int BLOCK = 120 * 1024;
+
   private static final int CAPACITY = BLOCK + BLOCK / 4;
 
   private byte[] bytes = new byte[CAPACITY];

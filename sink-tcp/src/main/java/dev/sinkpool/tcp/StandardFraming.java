@@ -3,6 +3,7 @@ package dev.sinkpool.tcp;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.internal.TextBytes;
 import java.io.IOException;
 import java.io.OutputStream;
 
@@ -12,7 +13,7 @@ enum StandardFraming implements Framing {
     @Override
     public void frame(byte[] record, OutputStream out) throws IOException {
       // Many receivers end a line at CR too, or strip it.
-      if (LineBreaks.occurIn(record)) {
+      if (TextBytes.lineEnd(record, 0, record.length) < record.length) {
         throw new BadRecordException(
             "it holds a line break, which newline framing would turn into a second record");
       }
