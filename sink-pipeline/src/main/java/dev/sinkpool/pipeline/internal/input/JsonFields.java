@@ -9,22 +9,24 @@ import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.json.JsonReadFeature;
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FieldSource;
+import dev.sinkpool.api.internal.TextBytes;
 import dev.sinkpool.api.support.Text;
 import java.io.IOException;
 import java.nio.charset.CharacterCodingException;
 import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Parses one JSON object into fields. Numbers keep every digit. */
+/**
+ * Parses one JSON object into fields. Numbers keep every digit.
+ *
+ * <p>{@link MemberScanner} takes the plain members where they lie. Jackson reads all other values,
+ * and says what is wrong with a bad record.
+ */
 final class JsonFields {
   static final int DEEPEST_NESTING = 100;
-  private static final Object[] NO_OBJECTS = {};
 
   private static final JsonFactory JSON =
       JsonFactory.builder()
@@ -32,27 +34,32 @@ final class JsonFields {
           .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
           .build();
 
-  /** Records mostly repeat the names of the one before, and a shared list is matched fastest. */
-  private static final ThreadLocal<JsonFields> OF_THIS_THREAD =
-      ThreadLocal.withInitial(JsonFields::new);
+  private static final ThreadLocal<MemberScanner> SCANNER =
+      ThreadLocal.withInitial(MemberScanner::new);
 
-  private final List<String> names = new ArrayList<>();
-  private final List<@Nullable Object> objects = new ArrayList<>();
-  private long[] tape = new long[64];
-  private List<String> lastNames = List.of();
+  /** A value, and the index after it. */
+  record Value(@Nullable Object value, int end) {}
+
+  private JsonFields() {}
 
   static FieldSource parse(byte[] utf8) {
     requireUtf8(utf8);
+    FieldSource fields = SCANNER.get().scan(utf8);
+    return fields != null ? fields : parseWhole(utf8);
+  }
+
+  /** The same by Jackson alone. */
+  static FieldSource parseWhole(byte[] utf8) {
     try (JsonParser parser = JSON.createParser(utf8)) {
       if (parser.nextToken() != JsonToken.START_OBJECT) {
         throw notAnObject(utf8);
       }
-      FieldSource fields = OF_THIS_THREAD.get().members(parser, utf8);
+      Map<String, @Nullable Object> members = members(parser, 1);
       if (parser.nextToken() != null) {
         throw new BadRecordException(
             "it holds more than one JSON value; put each on a line of its own");
       }
-      return fields;
+      return ParsedJson.of(members);
     } catch (JsonProcessingException e) {
       throw malformed(utf8, e);
     } catch (IOException | NumberFormatException e) {
@@ -60,78 +67,17 @@ final class JsonFields {
     }
   }
 
-  private FieldSource members(JsonParser parser, byte[] utf8) throws IOException {
-    names.clear();
-    objects.clear();
-    for (String name; (name = parser.nextFieldName()) != null; ) {
-      names.add(name);
+  /** The member's value that begins at an index; null if there is no valid one. */
+  static @Nullable Value valueAt(byte[] utf8, int from, int until) {
+    try (JsonParser parser = JSON.createParser(utf8, from, until - from)) {
       JsonToken token = parser.nextToken();
-      if (!notesInPlace(parser, token, utf8)) {
-        note(ParsedJson.OBJECT, objects.size());
-        objects.add(value(parser, token, 1));
-      }
+      return token == null
+          ? null
+          : new Value(
+              value(parser, token, 1), from + (int) parser.currentLocation().getByteOffset());
+    } catch (IOException | NumberFormatException | BadRecordException e) {
+      return null;
     }
-    if (!names.equals(lastNames)) {
-      Set<String> seen = new HashSet<>();
-      names.stream()
-          .filter(name -> !seen.add(name))
-          .findFirst()
-          .ifPresent(
-              name -> {
-                throw twice(name);
-              });
-      lastNames = List.copyOf(names);
-    }
-    return new ParsedJson(
-        lastNames,
-        utf8,
-        Arrays.copyOf(tape, 2 * names.size()),
-        objects.isEmpty() ? NO_OBJECTS : objects.toArray());
-  }
-
-  private boolean notesInPlace(JsonParser parser, JsonToken token, byte[] utf8) throws IOException {
-    if (token == JsonToken.VALUE_STRING) {
-      int start = (int) parser.currentTokenLocation().getByteOffset() + 1;
-      int end = start;
-      while (end < utf8.length && utf8[end] != '"' && utf8[end] != '\\') {
-        end++;
-      }
-      return utf8[start - 1] == '"'
-          && end < utf8.length
-          && utf8[end] == '"'
-          && note(ParsedJson.TEXT, (long) start << 32 | (end - start));
-    }
-    if (!token.isNumeric() || parser.getTextLength() > 18) {
-      return false;
-    }
-    return token == JsonToken.VALUE_NUMBER_INT
-        ? note(ParsedJson.LONG, parser.getLongValue())
-        : notesDecimal(parser.getTextCharacters(), parser.getTextOffset(), parser.getTextLength());
-  }
-
-  private boolean notesDecimal(char[] text, int offset, int length) {
-    long unscaled = 0;
-    int scale = 0;
-    for (int i = text[offset] == '-' ? 1 : 0; i < length; i++) {
-      char c = text[offset + i];
-      if (c == '.') {
-        scale = length - i - 1;
-      } else if (c >= '0' && c <= '9') {
-        unscaled = unscaled * 10 + c - '0';
-      } else {
-        return false;
-      }
-    }
-    return note(scale, text[offset] == '-' ? -unscaled : unscaled);
-  }
-
-  /** Notes the value of the latest name, and returns true. */
-  private boolean note(int form, long number) {
-    int at = 2 * (names.size() - 1);
-    tape = at < tape.length ? tape : Arrays.copyOf(tape, 2 * at);
-    tape[at] = form;
-    tape[at + 1] = number;
-    return true;
   }
 
   private static @Nullable Object value(JsonParser parser, JsonToken token, int depth)
@@ -165,10 +111,15 @@ final class JsonFields {
       }
       return elements;
     }
+    return members(parser, depth);
+  }
+
+  private static Map<String, @Nullable Object> members(JsonParser parser, int depth)
+      throws IOException {
     Map<String, @Nullable Object> members = new LinkedHashMap<>();
     for (String name; (name = parser.nextFieldName()) != null; ) {
       if (members.containsKey(name)) {
-        throw twice(name);
+        throw new BadRecordException("it has the field " + Text.quote(name) + " twice");
       }
       members.put(name, value(parser, parser.nextToken(), depth));
     }
@@ -177,22 +128,14 @@ final class JsonFields {
 
   /** Jackson lets overlong forms and encoded surrogates through. */
   private static void requireUtf8(byte[] bytes) {
-    int any = 0;
-    for (byte b : bytes) {
-      any |= b;
-    }
     try {
-      if (any < 0) {
+      if (!TextBytes.isUtf8WithoutNul(bytes, 0, bytes.length)) {
         var unused = Encoding.UTF_8.decode(bytes);
       }
     } catch (CharacterCodingException e) {
       throw new BadRecordException(
           "it holds bytes that are not UTF-8; save the file as UTF-8, or name its code page in source.encoding");
     }
-  }
-
-  private static BadRecordException twice(String name) {
-    return new BadRecordException("it has the field " + Text.quote(name) + " twice");
   }
 
   private static BadRecordException malformed(byte[] utf8, JsonProcessingException failure) {

@@ -3,6 +3,9 @@ package dev.sinkpool.pipeline.internal.input;
 import dev.sinkpool.api.FieldSource;
 import dev.sinkpool.api.FieldVisitor;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,6 +20,16 @@ record ParsedJson(List<String> names, byte[] utf8, long[] tape, @Nullable Object
   static final int OBJECT = -1;
   static final int LONG = -2;
   static final int TEXT = -3;
+
+  static ParsedJson of(Map<String, @Nullable Object> members) {
+    long[] tape =
+        IntStream.range(0, members.size())
+            .mapToObj(i -> LongStream.of(OBJECT, i))
+            .flatMapToLong(pair -> pair)
+            .toArray();
+    return new ParsedJson(
+        List.copyOf(members.keySet()), new byte[0], tape, members.values().toArray());
+  }
 
   /** Any other form is the scale of a decimal. */
   @Override

@@ -1,5 +1,6 @@
 package dev.sinkpool.pipeline.internal.input;
 
+import dev.sinkpool.api.internal.TextBytes;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -88,16 +89,10 @@ final class PieceScanner {
   }
 
   private int findBreak() {
-    int i = at;
-    if (width == 1) {
-      for (; i < end; i++) {
-        int b = block[i] & 0xFF;
-        if (b <= '\r' ? b == '\n' || b == '\r' : b == brace) {
-          break;
-        }
-      }
-      return i;
+    if (width == 1 && brace == '\n') {
+      return TextBytes.lineEnd(block, at, end);
     }
+    int i = at;
     for (; i + width <= end; i += width) {
       int unit = encoding.unitAt(block, i);
       if (unit == '\n' || unit == '\r' || unit == brace) {
