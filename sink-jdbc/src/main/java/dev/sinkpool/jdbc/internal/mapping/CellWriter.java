@@ -1,13 +1,13 @@
 package dev.sinkpool.jdbc.internal.mapping;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.sinkpool.api.internal.TextBytes;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.RowStore;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
 import java.math.BigDecimal;
-import java.nio.ByteOrder;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.util.stream.LongStream;
@@ -21,9 +21,6 @@ final class CellWriter {
   private static final long[] POWERS =
       LongStream.iterate(1, power -> power * 10).limit(19).toArray();
   private static final long EXACT_IN_A_DOUBLE = 1L << 53;
-  private static final VarHandle WORDS =
-      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
-  private static final long EACH_BYTE = 0x0101010101010101L;
 
   private final Converter converter;
   private final Times times;
@@ -68,6 +65,19 @@ final class CellWriter {
   }
 
   void putObject(RowStore store, int cell, @Nullable Object value) {
+    if (value instanceof String text && text.length() <= longestText && Text.isWellFormed(text)) {
+      byte[] bytes = text.getBytes(UTF_8);
+      putUtf8(store, cell, bytes, 0, bytes.length);
+    } else if (value instanceof Instant instant
+        && instant.getNano() % 1_000 == 0
+        && isWithin(instant.getEpochSecond(), POWERS[12])) {
+      putInstant(store, cell, instant.getEpochSecond() * 1_000_000 + instant.getNano() / 1_000);
+    } else {
+      convert(store, cell, value);
+    }
+  }
+
+  private void convert(RowStore store, int cell, @Nullable Object value) {
     store.putObject(cell, converter.convert(value));
   }
 
@@ -75,7 +85,7 @@ final class CellWriter {
     if (value >= least && value <= most) {
       store.put(cell, RowStore.LONG, value);
     } else if (!putsExactly(store, cell, value, 0)) {
-      putObject(store, cell, value);
+      convert(store, cell, value);
     }
   }
 
@@ -83,13 +93,13 @@ final class CellWriter {
     if (kind == Kind.DOUBLE && Double.isFinite(value)) {
       store.put(cell, RowStore.DOUBLE, Double.doubleToRawLongBits(value));
     } else {
-      putObject(store, cell, value);
+      convert(store, cell, value);
     }
   }
 
   void putDecimal(RowStore store, int cell, long unscaled, int places) {
     if (!putsExactly(store, cell, unscaled, places)) {
-      putObject(store, cell, BigDecimal.valueOf(unscaled, places));
+      convert(store, cell, BigDecimal.valueOf(unscaled, places));
     }
   }
 
@@ -125,7 +135,7 @@ final class CellWriter {
     if (instantForm != RowStore.NULL && times.keeps(micros)) {
       store.put(cell, instantForm, micros + offsetMicros);
     } else {
-      putObject(
+      convert(
           store,
           cell,
           Instant.ofEpochSecond(
@@ -134,7 +144,7 @@ final class CellWriter {
   }
 
   void putUtf8(RowStore store, int cell, byte[] bytes, int offset, int length) {
-    if (length <= longestText && isAsciiWithoutNul(bytes, offset, length)) {
+    if (length <= longestText && TextBytes.isUtf8WithoutNul(bytes, offset, offset + length)) {
       store.putUtf8(cell, bytes, offset, length);
       return;
     }
@@ -142,23 +152,7 @@ final class CellWriter {
     if (times.keeps(micros)) {
       store.put(cell, instantForm, micros + offsetMicros);
     } else {
-      putObject(store, cell, Text.fromUtf8(bytes, offset, length));
+      convert(store, cell, Text.fromUtf8(bytes, offset, length));
     }
-  }
-
-  /**
-   * Eight bytes at a time: taking one from a zero byte sets its top bit, which no ASCII byte has.
-   */
-  private static boolean isAsciiWithoutNul(byte[] bytes, int offset, int length) {
-    long found = 0;
-    int at = offset;
-    for (; at + Long.BYTES <= offset + length; at += Long.BYTES) {
-      long word = (long) WORDS.get(bytes, at);
-      found |= word | (word - EACH_BYTE);
-    }
-    for (; at < offset + length; at++) {
-      found |= bytes[at] | (bytes[at] - 1);
-    }
-    return (found & (EACH_BYTE << 7)) == 0;
   }
 }

@@ -122,8 +122,11 @@ public final class MySqlDialect implements NativeDialect {
   @Override
   public void bind(PreparedStatement statement, int index, Object value, String typeName)
       throws SQLException {
-    if (value instanceof Float single) {
-      statement.setDouble(index, single);
+    // MariaDB's driver asks each of its codecs about a value for setObject, which is slow.
+    if (value instanceof Long whole) {
+      statement.setLong(index, whole);
+    } else if (value instanceof Float || value instanceof Double) {
+      statement.setDouble(index, ((Number) value).doubleValue());
     } else if (value instanceof Number || value instanceof byte[]) {
       statement.setObject(index, value);
     } else {
