@@ -58,9 +58,8 @@ record Cost(long wall, long jvm, long server, long stolen) {
   /** Microseconds for each record: in the JVM, in the server, and with a core idle. */
   String split(long records) {
     return LongStream.of(jvm, server, capacity() - jvm - server - stolen)
-        .mapToObj(
-            nanos ->
-                String.format(Locale.ROOT, "%.2f", Math.max(0, nanos) / 1e3 / (double) records))
+        .mapToDouble(nanos -> (double) Math.max(0, nanos) / 1e3 / (double) records)
+        .mapToObj(micros -> String.format(Locale.ROOT, micros < 100 ? "%.2f" : "%,.0f", micros))
         .collect(Collectors.joining(" + "));
   }
 }

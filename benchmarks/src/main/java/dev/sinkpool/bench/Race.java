@@ -11,7 +11,7 @@ import java.util.List;
  */
 record Race(String name, double target, long records, Side sinkpool, Side peer) {
   /** A single run of a fast side is over before the JIT has compiled it. */
-  private static final Duration WARM_UP = Duration.ofSeconds(4);
+  private static final Duration WARM_UP = Duration.ofSeconds(6);
 
   /** Sets up, does the work, checks what arrived, and returns the cost of the work alone. */
   interface Side {
