@@ -2,31 +2,18 @@ package dev.sinkpool.app;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.sinkpool.servers.PostgresServer;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 
 /**
  * Debezium's envelope. {@code .ci/consumers/debezium} checks it with events from Debezium itself.
  */
-class ChangeStreamTest {
-  @AutoClose static PostgresServer postgres;
-  private Workspace workspace;
-
-  @BeforeAll
-  static void start() throws IOException {
-    postgres = new PostgresServer();
-  }
+class ChangeStreamTest extends OnPostgres {
 
   @BeforeEach
-  void create(@TempDir Path directory) throws IOException {
-    workspace = new Workspace(directory);
+  void create() throws IOException {
     postgres.execute(
         "drop table if exists t",
         "create table t (id int primary key, name text, source text, price numeric, born date)");

@@ -5,7 +5,6 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.sinkpool.servers.PostgresServer;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -14,29 +13,18 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 
 /** The commands status and replay. */
-class OperatingIT {
-  @AutoClose static PostgresServer postgres;
-  private Workspace workspace;
-
-  @BeforeAll
-  static void start() throws IOException {
-    postgres = new PostgresServer();
-  }
+class OperatingIT extends OnPostgres {
 
   /**
    * Leaves sink a with letters for 2, 3, 4, the line that is no JSON and the long one; and sink b
    * with those two.
    */
   @BeforeEach
-  void rejectSome(@TempDir Path directory) throws IOException {
-    workspace = new Workspace(directory);
+  void rejectSome() throws IOException {
     postgres.execute(
         "drop table if exists a, b, sinkpool_ledger_v1",
         "create table a (id int, v text, constraint small check (id < 2), check (id <> 4))",

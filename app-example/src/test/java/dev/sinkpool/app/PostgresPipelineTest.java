@@ -2,7 +2,6 @@ package dev.sinkpool.app;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.sinkpool.servers.PostgresServer;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -12,24 +11,13 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 
-class PostgresPipelineTest {
-  @AutoClose static PostgresServer postgres;
-  private Workspace workspace;
-
-  @BeforeAll
-  static void start() throws IOException {
-    postgres = new PostgresServer();
-  }
+class PostgresPipelineTest extends OnPostgres {
 
   @BeforeEach
-  void create(@TempDir Path directory) {
-    workspace = new Workspace(directory);
+  void create() {
     postgres.execute(
         "drop table if exists orders, sinkpool_ledger_v1",
         "create table orders (id int, unit_price numeric, paid boolean, at timestamptz, day date, extra jsonb)");

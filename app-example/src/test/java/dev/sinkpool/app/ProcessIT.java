@@ -7,34 +7,21 @@ import static org.awaitility.Awaitility.await;
 
 import dev.sinkpool.pipeline.Stop;
 import dev.sinkpool.servers.MariaDbServer;
-import dev.sinkpool.servers.PostgresServer;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.zip.ZipFile;
-import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 
 /** What takes a process of its own: signals, locks, heap limits and locales. */
-class ProcessIT {
-  @AutoClose static PostgresServer postgres;
-  private Workspace workspace;
-
-  @BeforeAll
-  static void start() throws IOException {
-    postgres = new PostgresServer();
-  }
+class ProcessIT extends OnPostgres {
 
   @BeforeEach
-  void create(@TempDir Path directory) throws IOException {
-    workspace = new Workspace(directory);
+  void create() throws IOException {
     postgres.execute("drop table if exists t", "create table t (id int, v text, at timestamptz)");
     workspace.pipeline(
         "source { type = files, path = in }, dead-letter-dir = rejected, sinks.t { type = jdbc, url = \"%s\", table = t }",
