@@ -3,7 +3,7 @@ package dev.sinkpool.tcp;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.sinkpool.api.BadRecordException;
-import dev.sinkpool.api.internal.TextBytes;
+import dev.sinkpool.api.support.TextBytes;
 import java.io.IOException;
 import java.io.OutputStream;
 

@@ -18,7 +18,7 @@ import org.postgresql.core.TransactionState;
 /** Binary COPY. Rows leave in blocks while later ones are still being encoded. */
 final class CopyWriter implements RowWriter {
   /** With the row that runs over its end, still what the JDK hands to the kernel in one call. */
-private static final int BLOCK = 120 * 1024;
+  private static final int BLOCK = 120 * 1024;
 
   private static final Pattern LINE = Pattern.compile("COPY .*?, line (\\d{1,9})");
 

@@ -2,7 +2,7 @@ package dev.sinkpool.pipeline.internal.input;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sinkpool.api.internal.TextBytes;
+import dev.sinkpool.api.support.TextBytes;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -22,15 +22,21 @@ final class MemberScanner {
   /** So many digits always fit a long. */
   private static final int MOST_DIGITS = 18;
 
-  /** These two bound the memory for names. */
+  /** These three bound the memory for names. */
   private static final int MOST_SHAPES = 4_096;
 
+  private static final int MOST_MEMBERS = 1_000;
   private static final int LONGEST_NAME = 1_000;
+
+  /** Each takes a parser, and one that meets a new name copies Jackson's table of all names. */
+  private static final int MOST_STRUCTURES = 8;
+
   private static final Object[] NO_OBJECTS = {};
 
   private final List<@Nullable Object> objects = new ArrayList<>();
   private long[] tape = new long[64];
   private int tapeSize;
+  private int structures;
   private Shape noMembers = new Shape(null, "");
   private int shapes;
   private byte[] text = {};
@@ -66,7 +72,10 @@ final class MemberScanner {
     }
   }
 
-  /** The members; null unless the text, which must be UTF-8, is one valid object. */
+  /**
+   * The members of a text in UTF-8; null if it is no valid object, is empty, or is past a limit
+   * here.
+   */
   @Nullable ParsedJson scan(byte[] utf8) {
     if (shapes > MOST_SHAPES) {
       noMembers = new Shape(null, "");
@@ -75,6 +84,7 @@ final class MemberScanner {
     text = utf8;
     at = 0;
     tapeSize = 0;
+    structures = 0;
     objects.clear();
     if (!takes('{')) {
       return null;
@@ -82,7 +92,7 @@ final class MemberScanner {
     Shape shape = noMembers;
     do {
       shape = nameAfter(shape);
-      if (shape == null || !takes(':') || !notesValue()) {
+      if (shape == null || tapeSize == 2 * MOST_MEMBERS || !takes(':') || !notesValue()) {
         return null;
       }
     } while (takes(','));
@@ -138,7 +148,7 @@ final class MemberScanner {
           : notesByJackson(text.length);
     }
     if (first == '{' || first == '[') {
-      return notesByJackson(text.length);
+      return ++structures <= MOST_STRUCTURES && notesByJackson(text.length);
     }
     if (notesNumber()
         || notesWord("null", null)

@@ -7,8 +7,11 @@ import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FieldSource;
 import dev.sinkpool.api.Fields;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.StringJoiner;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** The scanner must make of every text what Jackson alone does. */
@@ -97,6 +100,19 @@ class MemberScannerTest {
       String name = i % 1_000 == 0 ? "n".repeat(2_000) : "n" + i;
       assertThat(Fields.viewOf(JsonFields.parse(("{\"" + name + "\":" + i + "}").getBytes(UTF_8))))
           .isEqualTo(Fields.of(List.of(name), (long) i));
+    }
+  }
+
+  @Test
+  void leavesObjectsOfManyMembersOrStructuresToOneParser() {
+    for (var shape : Map.of(1_001, "1", 9, "{}").entrySet()) {
+      byte[] utf8 =
+          IntStream.range(0, shape.getKey())
+              .mapToObj(i -> "\"k" + i + "\":" + shape.getValue())
+              .collect(Collectors.joining(",", "{", "}"))
+              .getBytes(UTF_8);
+      assertThat(scanner.scan(utf8)).isNull();
+      assertThat(JsonFields.parse(utf8).values()).hasSize(shape.getKey());
     }
   }
 

@@ -1,4 +1,4 @@
-package dev.sinkpool.api.internal;
+package dev.sinkpool.api.support;
 
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -95,13 +95,13 @@ public final class TextBytes {
     }
     long word = 0;
     if (until >= Long.BYTES) {
-      word = (long) WORDS.get(bytes, until - Long.BYTES) >>> (Long.BYTES - left) * Byte.SIZE;
+      word = (long) WORDS.get(bytes, until - Long.BYTES) >>> ((Long.BYTES - left) * Byte.SIZE);
     } else {
       for (int i = until - 1; i >= at; i--) {
         word = word << Byte.SIZE | (bytes[i] & 0xFF);
       }
     }
-    return word | EACH_BYTE * 'x' << left * Byte.SIZE;
+    return word | ((EACH_BYTE * 'x') << (left * Byte.SIZE));
   }
 
   /**

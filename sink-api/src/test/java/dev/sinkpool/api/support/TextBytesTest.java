@@ -1,4 +1,4 @@
-package dev.sinkpool.api.internal;
+package dev.sinkpool.api.support;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
