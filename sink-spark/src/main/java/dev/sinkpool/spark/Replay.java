@@ -9,7 +9,9 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.apache.hadoop.fs.Path;
+import org.apache.spark.streaming.Checkpoint;
 import org.apache.spark.streaming.StreamingContext;
 import org.apache.spark.streaming.Time;
 import org.apache.spark.streaming.dstream.DStream;
@@ -55,7 +57,12 @@ final class Replay {
     if (!context.isCheckpointPresent()) {
       return;
     }
-    long restored = context.initialCheckpoint().checkpointTime().milliseconds();
+    // A stream that lags has planned later batches than the one that its checkpoint is named after.
+    Checkpoint checkpoint = context.initialCheckpoint();
+    long restored =
+        Stream.of(checkpoint.pendingTimes())
+            .mapToLong(Time::milliseconds)
+            .reduce(checkpoint.checkpointTime().milliseconds(), Math::max);
     boolean isAhead =
         sink.withLedger(
             ledger -> {

@@ -12,6 +12,7 @@ import dev.sinkpool.pool.Sink;
 import dev.sinkpool.testkit.MemorySink;
 import java.io.IOException;
 import java.io.ObjectOutputStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -30,6 +31,7 @@ import org.apache.spark.api.java.function.VoidFunction;
 import org.apache.spark.streaming.Durations;
 import org.apache.spark.streaming.api.java.JavaDStream;
 import org.apache.spark.streaming.api.java.JavaStreamingContext;
+import org.apache.spark.util.ManualClock;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -135,6 +137,42 @@ class CheckpointedStreamTest {
     assertThat(times)
         .isEqualTo(
             LongStream.range(0, times.size()).mapToObj(i -> times.get(0) + 250 * i).toList());
+  }
+
+  @Test
+  void aStreamThatDiesWhileItLagsResumesFromItsCheckpoint() {
+    // Spark files the checkpoint of a finished batch under the latest time that it has planned.
+    first.afterCommit(
+        () -> {
+          await()
+              .until(
+                  () ->
+                      Files.exists(
+                          checkpoint.resolve(
+                              first.records().size() == 1
+                                  ? "checkpoint-750"
+                                  : "checkpoint-750.bk")));
+          if (first.records().size() == 2) {
+            first.afterCommit(() -> {});
+            throw new FatalException("dying just after the commit");
+          }
+        });
+    streaming =
+        new JavaStreamingContext(
+            LocalSpark.conf()
+                .set("spark.streaming.clock", ManualClock.class.getName())
+                .set("spark.streaming.manualClock.jump", "500"),
+            Durations.milliseconds(250));
+    streaming.checkpoint(checkpoint.toString());
+    Sinks.write(TickStream.of(streaming), Sink.of("once", first, exactlyOnce()));
+    streaming.start();
+    ((ManualClock) streaming.ssc().scheduler().clock()).setTime(750);
+    assertThatThrownBy(streaming::awaitTermination).hasMessageContaining("dying");
+    streaming.stop();
+
+    startOrRecover(stream -> {});
+    await().atMost(Duration.ofSeconds(20)).until(() -> first.records().size() == 3);
+    assertThat(first.records()).containsExactly(250L, 500L, 750L);
   }
 
   @Test
