@@ -25,9 +25,11 @@ record BatchNote(BatchIdentity batch, Spread spread) {
         Optional.ofNullable(ledger.notes(batch.stream()).get(KEY))
             .map(text -> parse(batch.stream(), text))
             .orElse(null);
-    if (latest > batch.id()) {
+    // A batch is noted only once the one before it is whole.
+    long begun = last != null && latest == batch.id() ? Math.max(latest, last.batch.id()) : latest;
+    if (begun > batch.id()) {
       if (batch.isOfQuery()) {
-        throw ahead("it holds batch " + latest + ", and Spark is at batch " + batch.id());
+        throw ahead("it holds batch " + begun + ", and Spark is at batch " + batch.id());
       }
       return Optional.empty();
     }

@@ -4,6 +4,8 @@ import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 
 /**
  * Calls the methods of Spark whose signatures or classes differ between its versions, since one jar
@@ -34,6 +36,18 @@ final class ByName {
           ? thrown
           : new IllegalStateException(name + " failed", e);
     }
+  }
+
+  /** The same rows, behind a plan that Spark's optimizer cannot look into. */
+  @SuppressWarnings("unchecked")
+  static Dataset<Row> withoutPlan(Dataset<Row> rows) {
+    return (Dataset<Row>)
+        call(
+            rows.sparkSession(),
+            "internalCreateDataFrame",
+            rows.queryExecution().toRdd(),
+            rows.schema(),
+            false);
   }
 
   /** The elements of a Seq that a method returns. */

@@ -184,6 +184,10 @@ public final class Delivery<T> implements Serializable {
     return sink;
   }
 
+  boolean isFromDriver() {
+    return fromDriver;
+  }
+
   /** The last argument tells of randomness that Spark does not mark; see {@link Lineage}. */
   <E> Totals run(JavaRDD<? extends E> elements, PartitionWriter<E, T> writer, boolean isRandom) {
     try {

@@ -27,15 +27,7 @@ final class QuerySink implements Sink {
   public void addBatch(long batchId, Dataset<Row> batch) {
     options.rows().spreadBy().forEach(column -> StableColumns.require(column, batch));
     // The batch's own plan holds the query's state, and must be neither planned again nor added to.
-    @SuppressWarnings("unchecked")
-    var rows =
-        (Dataset<Row>)
-            ByName.call(
-                batch.sparkSession(),
-                "internalCreateDataFrame",
-                batch.queryExecution().toRdd(),
-                batch.schema(),
-                false);
+    Dataset<Row> rows = ByName.withoutPlan(batch);
     try {
       options.rows().writeBatchOfQuery(rows, batchId, replaces);
     } catch (IOException e) {

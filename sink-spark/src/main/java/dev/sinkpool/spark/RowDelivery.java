@@ -33,7 +33,9 @@ record RowDelivery(Delivery<Fields> delivery, List<String> spreadBy, int mostWri
       write(rows, delivery.sink().isExactlyOnce() ? query.identityOf(batchId) : null, replace);
     } catch (SinkException e) {
       // Spark stops a query by an interrupt, and takes anything else that comes back for a failure.
-      if (Thread.interrupted()) {
+      // Its thread can ignore the flag being set again, while the first interrupt is still under
+      // way.
+      if (Thread.interrupted() || e.getCause() instanceof InterruptedException) {
         throw new InterruptedException(e.getMessage());
       }
       throw e;
@@ -61,9 +63,14 @@ record RowDelivery(Delivery<Fields> delivery, List<String> spreadBy, int mostWri
     sink.prepare(SparkSchemas.of(rows.schema()));
     if (batch == null) {
       return replace
-          ? delivery.run(wanted.deal(rows), PartitionWriter.atLeastOnce(sink).replacing(), false)
+          ? delivery.run(
+              wanted.deal(rows, delivery.isFromDriver()),
+              PartitionWriter.atLeastOnce(sink).replacing(),
+              false)
           : delivery.run(
-              spreadBy.isEmpty() ? limited(RowFields.of(rows)) : wanted.deal(rows),
+              spreadBy.isEmpty()
+                  ? limited(RowFields.of(rows))
+                  : wanted.deal(rows, delivery.isFromDriver()),
               PartitionWriter.atLeastOnce(sink),
               mayBeRandom(rows));
     }
@@ -87,7 +94,8 @@ record RowDelivery(Delivery<Fields> delivery, List<String> spreadBy, int mostWri
     }
     PartitionWriter<Fields, Fields> writer =
         PartitionWriter.buckets(sink, batch.stream(), agreed.shards(), batch.id());
-    return delivery.run(agreed.deal(rows), replace ? writer.replacing() : writer, false);
+    return delivery.run(
+        agreed.deal(rows, delivery.isFromDriver()), replace ? writer.replacing() : writer, false);
   }
 
   private JavaRDD<Fields> limited(JavaRDD<Fields> records) {

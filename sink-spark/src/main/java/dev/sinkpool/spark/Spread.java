@@ -37,17 +37,19 @@ record Spread(int buckets, List<String> columns) implements Serializable {
 
   /**
    * Shuffles the rows into one partition for each bucket. The stage before that still runs on all
-   * cores.
+   * cores. A single writer that must keep the order of the partitions gets them without a shuffle.
    */
-  JavaRDD<Fields> deal(Dataset<Row> rows) {
+  JavaRDD<Fields> deal(Dataset<Row> given, boolean keepsOrder) {
+    // Spark would drop a sort that it finds right below a repartition.
+    Dataset<Row> rows = ByName.withoutPlan(given);
     JavaRDD<Fields> dealt =
-        columns.isEmpty()
-            ? RowFields.of(rows)
-            : RowFields.of(
-                rows.repartition(
+        RowFields.of(
+            columns.isEmpty()
+                ? rows
+                : rows.repartition(
                     buckets, columns.stream().map(Spread::column).toArray(Column[]::new)));
     if (columns.isEmpty() && dealt.getNumPartitions() > 1) {
-      dealt = RowFields.of(rows.repartition(1));
+      dealt = keepsOrder ? dealt.coalesce(1) : RowFields.of(rows.repartition(1));
     }
     if (dealt.getNumPartitions() == 0) {
       return JavaSparkContext.fromSparkContext(dealt.context())

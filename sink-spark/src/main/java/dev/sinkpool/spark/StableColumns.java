@@ -6,13 +6,16 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.plans.logical.Generate;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Union;
 
 /**
  * Finds, in a plan, the columns whose values differ from one run to the next. Those cannot choose a
@@ -62,6 +65,19 @@ final class StableColumns {
       if (expression instanceof Alias alias && isUnstable(alias.child())) {
         unstable.add(alias.exprId());
       }
+    }
+    // These two make columns without an alias.
+    if (plan instanceof Union) {
+      List<Attribute> output = ByName.list(plan, "output");
+      for (LogicalPlan branch : ByName.<LogicalPlan>list(plan, "children")) {
+        List<Attribute> columns = ByName.list(branch, "output");
+        IntStream.range(0, output.size())
+            .filter(i -> isUnstable(columns.get(i)))
+            .forEach(i -> unstable.add(output.get(i).exprId()));
+      }
+    } else if (plan instanceof Generate generate && isUnstable((Expression) generate.generator())) {
+      ByName.<Attribute>list(plan, "generatorOutput")
+          .forEach(column -> unstable.add(column.exprId()));
     }
   }
 

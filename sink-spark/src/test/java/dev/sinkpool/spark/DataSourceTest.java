@@ -185,6 +185,46 @@ class DataSourceTest extends DataSourceFixture {
   }
 
   @Test
+  void aFinishedVersionIsSkippedAfterALaterOneHasFailed() {
+    postgres.execute("create table " + table + " (id int check (id >= 0))");
+    save("select id from range(20)", "append", "txnAppId=days", "txnVersion=5", "spread-by=id");
+    assertThatThrownBy(
+            () ->
+                save(
+                    "select -1 - id id from range(20)",
+                    "append",
+                    "txnAppId=days",
+                    "txnVersion=6",
+                    "spread-by=id"))
+        .hasMessageContaining("bad record");
+    save("select id from range(20)", "append", "txnAppId=days", "txnVersion=5", "spread-by=id");
+    assertThat(rows()).hasSize(20);
+  }
+
+  @Test
+  void spreadingKeepsTheOrderThatTheQueryAskedFor() {
+    save(
+        "select 1 k, id from range(0, 9, 1, 1) order by -id",
+        "append",
+        "mode=upsert",
+        "key=k",
+        "spread-by=k");
+    assertThat(rows()).containsExactly("1|0");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "select 'a' id union all select uuid()",
+        "select explode(array(r)) id from (select rand() r)",
+        "with r as (select uuid() id) select id from r"
+      })
+  void aRandomColumnCannotSpreadHoweverItIsDerived(String query) {
+    assertThatThrownBy(() -> save(query, "append", "spread-by=id"))
+        .hasMessageContaining("would be others on a replay");
+  }
+
+  @Test
   void deadLettersGoToATableOrADirectory() {
     postgres.execute("create table " + table + " (id int check (id <> 1), v text)");
 

@@ -47,10 +47,9 @@ public record KafkaCluster(Map<String, Object> settings) implements Serializable
 
   public KafkaCluster {
     settings = new HashMap<>(settings);
-    settings.putIfAbsent(
-        "isolation.level",
-        "read_committed"); // A range's last fetch finds nothing, and would hold up the first of the
-    // next range.
+    settings.putIfAbsent("isolation.level", "read_committed");
+    // A range's last fetch finds nothing, and would hold up the first of the next range.
+
     settings.putIfAbsent("fetch.max.wait.ms", "20");
     settings.putAll(
         Map.of(
