@@ -29,7 +29,8 @@ final class ElementScanner extends RecordScanner {
       }
       if (at < piece.length()) {
         mayOpen = false;
-        return gather(piece.from(at), indent);
+        RecordText text = gather(piece.from(at), indent);
+        return indent < 0 ? text.withinALine() : text;
       }
     }
     return null;

@@ -15,6 +15,7 @@ public final class RecordText {
   private boolean unfinished;
   private boolean hidesTheRest;
   private boolean fragment;
+  private boolean withinALine;
 
   RecordText(Piece first, int limit) {
     this.first = first;
@@ -55,6 +56,12 @@ public final class RecordText {
     return this;
   }
 
+  /** It does not begin its line, so the line alone does not tell it from other records. */
+  RecordText withinALine() {
+    withinALine = true;
+    return this;
+  }
+
   public long start() {
     return first.start();
   }
@@ -76,14 +83,16 @@ public final class RecordText {
     return hidesTheRest;
   }
 
-  public JsonRecord record(JsonRecord.Place place) {
+  public JsonRecord record(JsonRecord.Place lines) {
+    long start = start();
+    JsonRecord.Place place = withinALine ? line -> lines.describe(line) + ", byte " + start : lines;
     byte[] bytes = joined == null ? first.bytes() : joined.toByteArray();
     if (length > limit) {
-      return JsonRecord.tooLong(bytes, length, limit, place, start(), first.line());
+      return JsonRecord.tooLong(bytes, length, limit, place, start, first.line());
     }
-    JsonRecord record = JsonRecord.of(bytes, first.encoding(), place, start(), first.line());
+    JsonRecord record = JsonRecord.of(bytes, first.encoding(), place, start, first.line());
     return fragment
-        ? record.flawed(JsonRecord.FRAGMENT, start())
+        ? record.flawed(JsonRecord.FRAGMENT, start)
         : joined == null ? record : record.ofSeveralLines();
   }
 }

@@ -87,6 +87,28 @@ final class FileProofs {
     }
   }
 
+  /**
+   * Ranges commit side by side, so records after a bad line may have arrived. Mending that line
+   * makes a new file, which would bring them again.
+   */
+  void requireNoGapIn(KnownFile former, InputFile rewritten) {
+    for (Output output : progress.exactlyOnce()) {
+      List<Span> spans =
+          withLedger(output, ledger -> ledger.committed(progress.formerStream(output)))
+              .getOrDefault(former.shard(), List.of());
+      long gap = SinkLedger.firstGap(spans, progress.positionOf(output, former.shard()).orElse(0));
+      if (gap < SinkLedger.end(spans)) {
+        throw new FatalException(
+            rewritten.name()
+                + " was changed, but sink "
+                + output.name()
+                + " already has some of its records after the undelivered ones at byte "
+                + gap
+                + ". Undo the change, and set dead-letter-dir or change the target; or rename the file, to deliver all of it again");
+      }
+    }
+  }
+
   /** Notes the files as they are now. */
   void note(Output output, Collection<KnownFile> files) {
     if (output.isExactlyOnce()) {

@@ -19,6 +19,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -92,7 +93,7 @@ final class Inbox {
 
   /**
    * Looks at the directory, updates the state's list without saving it, and returns the files in
-   * order of their names.
+   * the order in which they were first seen, and then by name.
    */
   List<Entry> scan() throws IOException {
     Map<Path, BasicFileAttributes> listed = list();
@@ -151,7 +152,7 @@ final class Inbox {
     proofs.reconcile(changed);
     entries = found;
     remember(unclaimed);
-    return List.copyOf(found.values());
+    return found.values().stream().sorted(Comparator.comparing(Entry::known, seniority())).toList();
   }
 
   private void leaveAside(Path file, String stamp, String how) {
@@ -174,8 +175,16 @@ final class Inbox {
     missedOnce = Set.copyOf(missing.keySet());
     List<KnownFile> files =
         Stream.concat(entries.values().stream().map(Entry::known), missing.values().stream())
+            .sorted(seniority())
             .toList();
     state.setFiles(files);
+  }
+
+  /** The state's own order, so that the rest of a rotated file stays ahead of its successor. */
+  private Comparator<KnownFile> seniority() {
+    Map<String, Integer> ranks = new HashMap<>();
+    state.files().forEach(known -> ranks.put(known.shard(), ranks.size()));
+    return Comparator.comparingInt(known -> ranks.getOrDefault(known.shard(), Integer.MAX_VALUE));
   }
 
   private Entry inspect(
@@ -188,10 +197,13 @@ final class Inbox {
     String key = keyOf(attributes);
     KnownFile before = recognize(file, key, unclaimed.values());
     before = before != null ? before : newcomers.recognize(file, key);
-    if (before == null
-        && unclaimed.values().stream()
-            .anyMatch(known -> known.length() > 0 && known.uri().equals(file.uri().toString()))) {
-      log.warn("{} was rewritten, so it is read again from its start", file.name());
+    if (before == null) {
+      for (KnownFile former : unclaimed.values()) {
+        if (former.length() > 0 && former.uri().equals(file.uri().toString())) {
+          proofs.requireNoGapIn(former, file);
+          log.warn("{} was rewritten, so it is read again from its start", file.name());
+        }
+      }
     }
 
     InputFile.End end = file.endAfter(before == null ? 0 : before.length(), format.maxRecordSize());

@@ -1,7 +1,4 @@
-/**
- * What a restart resumes from, and the writing of files that survive a crash. Depends on the pool
- * and Jackson.
- */
+/** What a restart resumes from. Depends on the Spark bindings and Jackson. */
 @NullMarked
 package dev.sinkpool.pipeline.internal.state;
 

@@ -2,6 +2,7 @@ package dev.sinkpool.pipeline.internal.source;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.sinkpool.api.BadRecordException;
@@ -160,6 +161,56 @@ class FilesSourceTest extends SourceFixture {
     runOnce(FILES, strict);
 
     assertThat(ids(memory)).containsExactly(1L, 2L, 3L, 4L);
+  }
+
+  @Test
+  void aMendedFileIsRefusedIfRecordsAfterTheBadLineHaveArrived() throws IOException {
+    Sink<Fields> sink =
+        Sink.of("strict", memory, SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build());
+    Output strict = new Output(sink, Delivery.to(sink), "", NO_ENVELOPE);
+    String rest = ("{\"id\":2,\"text\":\"" + "x".repeat(30_000) + "\"}\n").repeat(100);
+    // The second range must commit, however soon the first one fails.
+    memory.refuse(
+        record -> {
+          if (record.get("id").equals(666L)) {
+            await().until(() -> !memory.records().isEmpty());
+            return true;
+          }
+          return false;
+        });
+    Path file = append("a", lines(1, 666) + rest);
+    assertThatThrownBy(() -> runOnce(FILES, strict)).isInstanceOf(BadRecordException.class);
+    Files.writeString(file, lines(1, 3) + rest);
+    assertThatThrownBy(() -> runOnce(FILES, strict)).hasMessageContaining("Undo the change");
+
+    Files.writeString(file, lines(1, 666) + rest);
+    runOnce(FILES, output("strict", memory, Guarantee.EXACTLY_ONCE));
+    assertThat(memory.records()).hasSize(101);
+    assertThat(letters.records()).hasSize(1);
+  }
+
+  @Test
+  void theRestOfARotatedFileComesBeforeItsSuccessorAlsoAfterARestart() throws IOException {
+    Sink<Fields> sink = Sink.of("ordered", memory);
+    Output ordered = new Output(sink, Delivery.to(sink).fromDriver(), "", NO_ENVELOPE);
+    Path log = append("log", lines(1));
+    runOnce(FILES, ordered);
+    append("log", lines(2));
+    Files.move(log, log.resolveSibling("log.1"));
+    append("log", lines(3));
+    open(FILES, true, ordered).close();
+    runOnce(FILES, ordered);
+    assertThat(texts(memory)).containsExactly("{\"id\":1}", "{\"id\":2}", "{\"id\":3}");
+  }
+
+  @Test
+  void equalElementsOnOneLineHaveDifferentOrigins() throws IOException {
+    memory.refuse(record -> true);
+    append("a", "[{\"id\":1},{\"id\":1}]");
+    runOnce(FILES);
+    assertThat(letters.records())
+        .map(letter -> letter.origin().replaceFirst(".*/", ""))
+        .containsExactly("a:1", "a:1, byte 10");
   }
 
   @Test
