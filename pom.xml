@@ -34,7 +34,7 @@
     <jackson.version>2.15.2</jackson.version>
     <hbase.version>2.6.3-hadoop3</hbase.version>
     <!-- JUnit tags of the slow suites. Each has a profile of the same name that runs it alone. -->
-    <tests.excluded>chaos,interop,containers,release,exhaustive,servers</tests.excluded>
+    <tests.excluded>slow,chaos,interop,containers,release,exhaustive,servers</tests.excluded>
     <tests.included></tests.included>
     <tests.jvm>@../bin/jvm.options -Xmx1g -XX:TieredStopAtLevel=1 ${tests.also}</tests.jvm>
     <tests.also></tests.also>
@@ -517,7 +517,7 @@
     <profile>
       <id>interop</id>
       <properties>
-        <tests.included>interop</tests.included>
+        <tests.included>interop,slow</tests.included>
         <tests.excluded></tests.excluded>
       </properties>
     </profile>
@@ -526,6 +526,7 @@
     <profile>
       <id>kryo</id>
       <properties>
+        <tests.excluded>interop</tests.excluded>
         <tests.also>-Dspark.serializer=org.apache.spark.serializer.KryoSerializer -Duser.timezone=America/Los_Angeles</tests.also>
       </properties>
     </profile>

@@ -133,6 +133,7 @@
     <profile>
       <id>spark4</id>
       <properties>
+        <tests.excluded>interop</tests.excluded>
         <scala.binary>2.13</scala.binary>
         <spark.version>4.3.0</spark.version>
         <spark-kafka.version>4.3.0</spark-kafka.version>

@@ -18,6 +18,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** What takes a process of its own: signals, locks, heap limits and locales. */
+@Tag("slow")
 class ProcessIT extends OnPostgres {
 
   @BeforeEach
@@ -144,7 +145,6 @@ class ProcessIT extends OnPostgres {
   }
 
   @Test
-  @Tag("interop")
   void aGigabyteArrayOnOneLineFitsASmallHeap() throws Exception {
     try (var out = Files.newBufferedWriter(workspace.directory().resolve("in/all.json"))) {
       for (int id = 0; id < 100_000; id++) {
@@ -168,7 +168,6 @@ class ProcessIT extends OnPostgres {
   }
 
   @Test
-  @Tag("interop")
   void takesAMySqlUrlThoughItHasOnlyMariaDbsDriver() throws Exception {
     try (var server = new MariaDbServer()) {
       server.execute("create table t (id int, v text)");

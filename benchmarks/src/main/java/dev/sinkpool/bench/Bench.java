@@ -83,7 +83,7 @@ public final class Bench {
       report(
           quick
               ? race.run(1, Duration.ZERO)
-              : race.run(5, Duration.ofSeconds(Integer.getInteger("seconds", 20))));
+              : race.run(5, Duration.ofSeconds(Integer.getInteger("seconds", 15))));
       Pools.closeAll();
     }
   }

@@ -1,6 +1,9 @@
 package dev.sinkpool.jdbc;
 
+import org.junit.jupiter.api.Tag;
+
 /** MariaDB through MySQL's own driver. */
+@Tag("slow")
 class ConnectorJTest extends DatabaseSuite {
   @Override
   public Database db() {

@@ -3,10 +3,12 @@ package dev.sinkpool.jdbc;
 import java.sql.SQLException;
 import java.util.Optional;
 import java.util.Set;
+import org.junit.jupiter.api.Tag;
 
 /**
  * H2, by someone who knows standard SQL and JDBC and nothing more than its code for a lost link.
  */
+@Tag("slow")
 class GenericDialectTest extends DatabaseSuite {
   record OwnDialect() implements Dialect {
     @Override

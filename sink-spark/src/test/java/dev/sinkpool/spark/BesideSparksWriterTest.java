@@ -15,6 +15,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -22,6 +23,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** The same DataFrame goes through both writers, and Spark reads the two tables back. */
 @Timeout(180)
+@Tag("slow")
 class BesideSparksWriterTest extends DataSourceFixture {
   @AutoClose static MariaDbServer mariaDb;
 

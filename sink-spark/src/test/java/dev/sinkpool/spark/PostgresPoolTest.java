@@ -31,9 +31,11 @@ import org.apache.spark.streaming.api.java.JavaStreamingContext;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The pool under Spark, as the server counts its connections. */
+@Tag("slow")
 class PostgresPoolTest {
   @AutoClose static JavaSparkContext spark;
   @AutoClose static PostgresServer postgres;

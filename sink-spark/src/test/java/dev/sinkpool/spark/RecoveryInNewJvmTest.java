@@ -14,9 +14,11 @@ import java.nio.file.Path;
 import java.time.Duration;
 import org.apache.spark.streaming.Durations;
 import org.apache.spark.streaming.api.java.JavaStreamingContext;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+@Tag("slow")
 class RecoveryInNewJvmTest {
   private static final int INTERVAL = 500;
 
