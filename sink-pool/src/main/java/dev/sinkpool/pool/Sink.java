@@ -55,7 +55,8 @@ public interface Sink<T> extends Serializable {
 
   /**
    * Sends and commits the records at least once. After a transient failure it backs off and
-   * iterates them again.
+   * iterates them again, so each of their iterators must start from the first record. For records
+   * that come only once, use {@link #borrow}.
    */
   void write(Iterable<? extends T> records);
 

@@ -18,9 +18,12 @@ import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkSettings;
 import dev.sinkpool.pool.Span;
 import java.util.Collection;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -137,12 +140,19 @@ public final class PooledSink<T> implements Sink<T> {
   @Override
   public void write(Iterable<? extends T> records) {
     prepare(null);
+    Set<Iterator<?>> used = Collections.newSetFromMap(new IdentityHashMap<>());
     Backoff.retry(
         this,
         () -> {
           Iterator<? extends T> iterator = records.iterator();
+          if (used.contains(iterator)) {
+            throw new FatalException(
+                this
+                    + ": the write failed, and cannot be repeated because its records can be iterated only once; pass a collection");
+          }
           if (iterator.hasNext()) {
             try (Lease<T> lease = borrow()) {
+              used.add(iterator);
               iterator.forEachRemaining(lease::send);
               lease.commit();
             }

@@ -14,6 +14,7 @@ import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkSettings;
 import dev.sinkpool.testkit.MemorySink;
 import java.time.Duration;
+import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
@@ -155,6 +156,19 @@ class IsolationTest {
           numbers.close();
         }
       };
+    }
+  }
+
+  @Test
+  void recordsThatComeOnlyOnceAreNotLostToARetry() {
+    try (var away = new MemorySink<Integer>()) {
+      away.beforeCommit(
+          () -> {
+            throw new TransientException("away");
+          });
+      Iterator<Integer> once = List.of(1, 2).iterator();
+      assertThatThrownBy(() -> Sink.of("once", away).write(() -> once))
+          .hasMessageContaining("can be iterated only once");
     }
   }
 }
