@@ -39,6 +39,18 @@ class ChangeStreamTest extends OnPostgres {
   }
 
   @Test
+  void aDeletionNeedsNoVersionSinceDebeziumMayMakeOneUp() throws IOException {
+    workspace.pipeline(
+        "source { type = files, path = in, envelope = debezium }\nsinks.t { type = jdbc, url = \"%s\", table = t, mode = upsert-if-newer, version = price }",
+        postgres.url());
+    apply(
+        event("c", "null", "{'id':1,'price':5}"),
+        event("c", "null", "{'id':2,'price':5}"),
+        event("d", "{'id':1,'price':0}", "null"));
+    assertThat(postgres.rows("select id from t")).containsExactly("2");
+  }
+
+  @Test
   void theTableMirrorsItsOrigin() throws IOException {
     apply(
         event("r", "null", "{'id':1,'name':'Ada'}"),

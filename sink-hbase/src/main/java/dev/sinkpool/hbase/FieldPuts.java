@@ -23,7 +23,11 @@ record FieldPuts<T>(SerializableFunction<T, Fields> toFields, String rowKey, Str
   @Override
   public Mutation apply(T record) {
     Fields fields = toFields.apply(record);
-    int keyAt = positionOfKey(fields.names());
+    // A message's key that is a bare value has no name.
+    int keyAt =
+        fields.isDeletion() && fields.names().equals(List.of(""))
+            ? 0
+            : positionOfKey(fields.names());
     Object key = keyAt < 0 ? null : Values.plain(fields.get(keyAt));
     if (key == null || key.equals("")) {
       throw new BadRecordException("it has no value for the row key " + rowKey);

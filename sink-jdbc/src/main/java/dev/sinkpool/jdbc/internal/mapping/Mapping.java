@@ -222,18 +222,25 @@ public final class Mapping {
     final Matching matching;
     private @Nullable Layout storing;
     private @Nullable Layout deleting;
+    private @Nullable Layout deletingAnyVersion;
 
     Shape(List<String> names) {
       this.matching = new Matching(names, table.columns(), rules);
     }
 
     Layout layoutOf(Fields fields, boolean isDeletion) {
+      if (isDeletion) {
+        // Its version may be made up: Debezium fills in what the origin has not logged.
+        if (deletingAnyVersion == null) {
+          deletingAnyVersion = layout(delete(null));
+        }
+        return deletingAnyVersion;
+      }
       int markerAt = matching.markerAt();
-      if (isDeletion
-          || rules.mode() == Mode.DELETE
+      if (rules.mode() == Mode.DELETE
           || (markerAt >= 0 && requireNonNull(rules.deleteMarker()).marks(fields.get(markerAt)))) {
         if (deleting == null) {
-          deleting = layout(delete());
+          deleting = layout(delete(version));
         }
         return deleting;
       }
@@ -243,7 +250,7 @@ public final class Mapping {
       return storing;
     }
 
-    private Write delete() {
+    private Write delete(@Nullable Column version) {
       if (key.isEmpty()) {
         throw new FatalException(
             "a deletion has arrived, but in mode insert "
