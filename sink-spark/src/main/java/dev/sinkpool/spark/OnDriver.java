@@ -27,7 +27,7 @@ final class OnDriver<E> {
   }
 
   private Totals write() {
-    if (writer.isWholeBatch()) {
+    if (writer.isOneTransaction()) {
       return Backoff.retry(writer.sink(), () -> writer.write(0, new AllPartitions()));
     }
     Lineage lineage = new Lineage(frozen.rdd(), isRandom);

@@ -96,6 +96,11 @@ record PartitionWriter<E, T>(
     return unit == Unit.WHOLE_BATCH;
   }
 
+  /** Whether all partitions must go through one lease. */
+  boolean isOneTransaction() {
+    return isWholeBatch() || replaces || (unit == Unit.BUCKET && spans.size() == 1);
+  }
+
   Totals write(int partition, Iterator<? extends E> elements) {
     Span span = spans.isEmpty() ? null : spans.get(partition);
     // A span without records is committed all the same, or the ledger would fill with gaps.

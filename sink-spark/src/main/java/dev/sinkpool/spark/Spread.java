@@ -37,9 +37,12 @@ record Spread(int buckets, List<String> columns) implements Serializable {
 
   /**
    * Shuffles the rows into one partition for each bucket. The stage before that still runs on all
-   * cores. A single writer that must keep the order of the partitions gets them without a shuffle.
+   * cores. The driver, as the only writer, fetches the partitions as they are.
    */
-  JavaRDD<Fields> deal(Dataset<Row> given, boolean keepsOrder) {
+  JavaRDD<Fields> deal(Dataset<Row> given, boolean fromDriver) {
+    if (fromDriver && columns.isEmpty()) {
+      return RowFields.of(given);
+    }
     // Spark would drop a sort that it finds right below a repartition.
     Dataset<Row> rows = ByName.withoutPlan(given);
     JavaRDD<Fields> dealt =
@@ -49,7 +52,7 @@ record Spread(int buckets, List<String> columns) implements Serializable {
                 : rows.repartition(
                     buckets, columns.stream().map(Spread::column).toArray(Column[]::new)));
     if (columns.isEmpty() && dealt.getNumPartitions() > 1) {
-      dealt = keepsOrder ? dealt.coalesce(1) : RowFields.of(rows.repartition(1));
+      dealt = RowFields.of(rows.repartition(1));
     }
     if (dealt.getNumPartitions() == 0) {
       return JavaSparkContext.fromSparkContext(dealt.context())

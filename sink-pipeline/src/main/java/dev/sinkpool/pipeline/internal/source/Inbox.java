@@ -152,7 +152,9 @@ final class Inbox {
     proofs.reconcile(changed);
     entries = found;
     remember(unclaimed);
-    return found.values().stream().sorted(Comparator.comparing(Entry::known, seniority())).toList();
+    return found.values().stream()
+        .sorted(Comparator.comparing(Entry::known, seniority(List.of())))
+        .toList();
   }
 
   private void leaveAside(Path file, String stamp, String how) {
@@ -167,6 +169,7 @@ final class Inbox {
 
   /** One listing can miss a file that is being renamed, so it takes two to forget one. */
   private void remember(Map<String, KnownFile> missing) {
+    Comparator<KnownFile> seniority = seniority(missing.values());
     Set<String> unreadable =
         damaged.keySet().stream().map(file -> file.toUri().toString()).collect(Collectors.toSet());
     missing
@@ -175,16 +178,24 @@ final class Inbox {
     missedOnce = Set.copyOf(missing.keySet());
     List<KnownFile> files =
         Stream.concat(entries.values().stream().map(Entry::known), missing.values().stream())
-            .sorted(seniority())
+            .sorted(seniority)
             .toList();
     state.setFiles(files);
   }
 
-  /** The state's own order, so that the rest of a rotated file stays ahead of its successor. */
-  private Comparator<KnownFile> seniority() {
-    Map<String, Integer> ranks = new HashMap<>();
-    state.files().forEach(known -> ranks.put(known.shard(), ranks.size()));
-    return Comparator.comparingInt(known -> ranks.getOrDefault(known.shard(), Integer.MAX_VALUE));
+  /**
+   * The state's own order, so that the rest of a rotated file stays ahead of its successor. A file
+   * that is mended takes the place of the one that it replaces.
+   */
+  private Comparator<KnownFile> seniority(Collection<KnownFile> gone) {
+    Map<String, Integer> byShard = new HashMap<>();
+    state.files().forEach(known -> byShard.put(known.shard(), byShard.size()));
+    Map<String, Integer> byUri = new HashMap<>();
+    gone.forEach(known -> byUri.put(known.uri(), requireNonNull(byShard.get(known.shard()))));
+    return Comparator.comparingInt(
+        known ->
+            byShard.getOrDefault(
+                known.shard(), byUri.getOrDefault(known.uri(), Integer.MAX_VALUE)));
   }
 
   private Entry inspect(

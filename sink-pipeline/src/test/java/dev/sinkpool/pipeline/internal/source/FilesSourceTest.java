@@ -204,6 +204,18 @@ class FilesSourceTest extends SourceFixture {
   }
 
   @Test
+  void aFileWhoseFirstLineIsMendedKeepsItsPlace() throws IOException {
+    Sink<Fields> sink = Sink.of("ordered", memory);
+    Output ordered = new Output(sink, Delivery.to(sink).fromDriver(), "", NO_ENVELOPE);
+    Path first = append("day1", "{oops}\n");
+    append("day2", lines(2));
+    assertThatThrownBy(() -> runOnce(FILES, ordered)).isInstanceOf(BadRecordException.class);
+    Files.writeString(first, lines(1));
+    runOnce(FILES, ordered);
+    assertThat(texts(memory)).containsExactly("{\"id\":1}", "{\"id\":2}");
+  }
+
+  @Test
   void equalElementsOnOneLineHaveDifferentOrigins() throws IOException {
     memory.refuse(record -> true);
     append("a", "[{\"id\":1},{\"id\":1}]");
