@@ -8,10 +8,14 @@ import dev.sinkpool.api.Fields;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.DriverManager;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -49,6 +53,29 @@ class H2OnlyTest {
 
       assertThat(db.rows("select v from " + table + " order by id")).containsExactly(shown, "null");
     }
+  }
+
+  /** Lets another writer insert the key after the UPDATE has missed it, which binds two values. */
+  private record Overtaken(String url, String table, AtomicInteger bound) implements Dialect {
+    @Override
+    public void bind(PreparedStatement statement, int index, Object value, String typeName)
+        throws SQLException {
+      if (bound.incrementAndGet() == 3) {
+        try (var other = DriverManager.getConnection(url)) {
+          other.createStatement().execute("insert into " + table + " values (1, 10)");
+        }
+      }
+      Dialect.super.bind(statement, index, value, typeName);
+    }
+  }
+
+  @Test
+  void anIncrementCountsThoughAnotherWriterInsertsItsKeyMeanwhile() {
+    String table = db.table("id int primary key, n int");
+    write(
+        db.into(table).dialect(new Overtaken(db.url(), table, new AtomicInteger())).incrementOn(),
+        List.of(fields("id,n", 1, 1)));
+    assertThat(db.rows("select n from " + table)).containsExactly("11");
   }
 
   @Test

@@ -14,8 +14,10 @@ import java.math.BigInteger;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.TimeZone;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -89,6 +91,39 @@ class MySqlOnlyTest {
         .containsExactly(
             "b'c|{\"k\":\"\\\\\"}|18446744073709551615|x,y|é|2024",
             "null|null|null|null|null|null");
+  }
+
+  @Test
+  void aStatementKeepsAnInstantInAnyZoneOfTheJvm() {
+    String table = db.table("id int, at timestamp null");
+    TimeZone before = TimeZone.getDefault();
+    TimeZone.setDefault(TimeZone.getTimeZone("Europe/Berlin"));
+    try {
+      write(
+          Jdbc.<Instant>statement(
+              db.url(),
+              "insert into " + table + " values (1, ?)",
+              (statement, at) -> statement.setObject(1, at)),
+          List.of(Instant.ofEpochSecond(1709547330)));
+    } finally {
+      TimeZone.setDefault(before);
+    }
+    assertThat(db.number("select unix_timestamp(at) from " + table)).isEqualTo(1709547330);
+  }
+
+  record Tally(String name, int hits, boolean active) {}
+
+  @Test
+  void aNewTableKeepsKeysApartByTrailingSpacesAndFlagsAreNotAdded() {
+    String table = db.newName();
+    for (Tally tally :
+        List.of(new Tally("a", 1, true), new Tally("a ", 5, true), new Tally("a", 1, false))) {
+      write(
+          Jdbc.into(db.url(), table, Tally.class).createTable(true).incrementOn("name"),
+          List.of(tally));
+    }
+    assertThat(db.rows("select name, hits, active + 0 from " + table + " order by hits"))
+        .containsExactly("a|2|0", "a |5|1");
   }
 
   @Test

@@ -202,6 +202,34 @@ class DataSourceTest extends DataSourceFixture {
   }
 
   @Test
+  void theDriverKeepsTheOrderOfPartitionsWhereverTheyLie() {
+    spark.sql("cache table newer as select 1 k, id + 100 v from range(0, 1, 1, 1)");
+    save(
+        "select 1 k, id v from range(0, 4, 1, 2) union all select * from newer",
+        "overwrite",
+        "mode=upsert",
+        "key=k",
+        "write-from=driver");
+    assertThat(rows()).containsExactly("1|100");
+  }
+
+  @Test
+  void anOverwriteIsRefusedIfItCouldReachANamesakeOrGoThroughAView() {
+    postgres.execute(
+        "create table " + table + " (id int primary key)",
+        "create schema audit",
+        "create table audit."
+            + table
+            + " (id int references public."
+            + table
+            + " on delete cascade)",
+        "create view seen as select * from " + table);
+    assertThatThrownBy(() -> save("select 1 id", "overwrite")).hasMessageContaining("refers to it");
+    assertThatThrownBy(() -> save("select 1 id", "overwrite", "dbtable=seen"))
+        .hasMessageContaining("is a view");
+  }
+
+  @Test
   void spreadingKeepsTheOrderThatTheQueryAskedFor() {
     save(
         "select 1 k, id from range(0, 9, 1, 1) order by -id",

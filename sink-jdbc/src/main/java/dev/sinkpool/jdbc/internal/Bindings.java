@@ -1,7 +1,10 @@
 package dev.sinkpool.jdbc.internal;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.Binder;
+import dev.sinkpool.jdbc.Dialect;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -14,6 +17,7 @@ import java.lang.reflect.Proxy;
 import java.nio.ByteBuffer;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -25,6 +29,7 @@ import org.jspecify.annotations.Nullable;
 final class Bindings implements InvocationHandler {
   private final PreparedStatement statement;
   private final PreparedStatement recorder;
+  private final Dialect dialect;
   private List<Call> calls = new ArrayList<>();
 
   /** One call of a setter. */
@@ -35,7 +40,8 @@ final class Bindings implements InvocationHandler {
   private record ReaderCopy(String text) {}
 
   /** Calls other than of parameter setters go to the statement. */
-  Bindings(PreparedStatement statement) {
+  Bindings(PreparedStatement statement, Dialect dialect) {
+    this.dialect = dialect;
     this.statement = statement;
     this.recorder =
         (PreparedStatement)
@@ -66,9 +72,15 @@ final class Bindings implements InvocationHandler {
     return null;
   }
 
-  static void set(PreparedStatement target, List<Call> calls) throws SQLException {
+  void set(PreparedStatement target, List<Call> calls) throws SQLException {
     for (Call call : calls) {
       @Nullable Object[] arguments = call.arguments().toArray();
+      // Drivers refuse an Instant, or give it the JVM's zone.
+      if (arguments.length == 2 && arguments[1] instanceof Instant instant) {
+        dialect.bind(
+            target, (Integer) requireNonNull(arguments[0]), instant, "timestamp with time zone");
+        continue;
+      }
       if (arguments[1] instanceof StreamCopy copy) {
         arguments[1] = new ByteArrayInputStream(copy.bytes().array());
       } else if (arguments[1] instanceof ReaderCopy copy) {

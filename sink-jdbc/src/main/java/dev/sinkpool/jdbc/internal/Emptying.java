@@ -7,6 +7,7 @@ import dev.sinkpool.jdbc.internal.table.TableName;
 import java.sql.DatabaseMetaData;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Supplier;
 
@@ -31,6 +32,11 @@ record Emptying(Session session, Table table) {
   }
 
   private void requireNoCascade() throws SQLException {
+    if (table.has(Table.Trait.VIEW)) {
+      throw new FatalException(
+          table.name()
+              + " is a view, so there is no telling what overwriting it would delete; overwrite its table");
+    }
     DatabaseMetaData database = session.jdbc().getMetaData();
     TableName name = table.name();
     boolean hasSchemas = database.supportsSchemasInTableDefinitions();
@@ -44,7 +50,12 @@ record Emptying(Session session, Table table) {
       while (keys.next()) {
         String child = keys.getString("FKTABLE_NAME");
         int rule = keys.getInt("DELETE_RULE");
-        if (!child.equals(name.name())
+        String place = hasSchemas ? "_SCHEM" : "_CAT";
+        boolean isItself =
+            child.equals(name.name())
+                && Objects.equals(
+                    keys.getString("FKTABLE" + place), keys.getString("PKTABLE" + place));
+        if (!isItself
             && rule != DatabaseMetaData.importedKeyRestrict
             && rule != DatabaseMetaData.importedKeyNoAction) {
           throw new FatalException(

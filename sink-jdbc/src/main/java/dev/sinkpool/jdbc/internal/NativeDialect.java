@@ -124,4 +124,12 @@ public interface NativeDialect extends Dialect {
       bind(statement, index, value, type.name());
     }
   }
+
+  /**
+   * What follows the type of a text in a new table's key, so that different texts stay different
+   * keys.
+   */
+  default String keyCollation(Session session) throws SQLException {
+    return "";
+  }
 }

@@ -26,7 +26,7 @@ final class StatementOutput<T> implements Output<T> {
   @Override
   public void add(T record) throws SQLException {
     if (bindings == null) {
-      bindings = new Bindings(prepare());
+      bindings = new Bindings(prepare(), session.dialect());
     }
     List<Bindings.Call> calls = bindings.of(own.binder(), record);
     records.add(calls);
@@ -48,7 +48,7 @@ final class StatementOutput<T> implements Output<T> {
     try (PreparedStatement statement = prepare()) {
       for (List<Bindings.Call> calls : records.subList(from, until)) {
         statement.clearParameters();
-        Bindings.set(statement, calls);
+        requireNonNull(bindings).set(statement, calls);
         statement.addBatch();
       }
       session.await(statement, statement::executeBatch);

@@ -97,7 +97,12 @@ record TableDdl(Session session, TableName name, Rules rules, Creation creation)
               + field.name()
               + ", whose type is not known; create the column yourself");
     }
-    type = type != null ? type : session.dialect().typeName(field, isKey);
+    if (type == null) {
+      boolean isTextKey = isKey && field.type() == Schema.Type.TEXT;
+      type =
+          session.dialect().typeName(field, isKey)
+              + (isTextKey ? session.dialect().keyCollation(session) : "");
+    }
     return TableName.quote(field.name(), quote())
         + " "
         + type

@@ -91,14 +91,26 @@ public final class UpdateOrInsertWriter implements RowWriter {
                   + Write.list(write.key(), Column::name)
                   + ", so that cannot serve as the key");
         }
-        if (updated == 0
-            && Session.rows(
-                    session.await(bind(finding, exists, row), finding::executeQuery), found -> true)
-                .isEmpty()) {
+        if (updated > 0) {
+          continue;
+        }
+        if (Session.rows(
+                session.await(bind(finding, exists, row), finding::executeQuery), found -> true)
+            .isEmpty()) {
           session.await(bind(inserting, insert, row), inserting::executeUpdate);
+        } else if (updating != null && mayUpdateAgain()) {
+          // Another writer may have inserted the row since the UPDATE.
+          session.await(bind(updating, update, row), updating::executeUpdate);
         }
       }
     }
+  }
+
+  /** A view's trigger or a rule can do an UPDATE's work, and report no row. */
+  private boolean mayUpdateAgain() {
+    return !write.isUpdate()
+        && !write.table().has(Table.Trait.VIEW)
+        && !write.table().has(Table.Trait.SEES_STATEMENTS);
   }
 
   /** Bets that every key is known, in which case the updates can go as a batch. */

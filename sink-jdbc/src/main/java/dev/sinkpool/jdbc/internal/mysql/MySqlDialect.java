@@ -155,10 +155,7 @@ public final class MySqlDialect implements NativeDialect {
     return switch (field.type()) {
       case BYTE -> "TINYINT";
       case FLOAT -> "FLOAT";
-      case TEXT ->
-          isKey
-              ? "VARCHAR(255) CHARACTER SET utf8mb4 COLLATE utf8mb4_bin"
-              : "LONGTEXT CHARACTER SET utf8mb4";
+      case TEXT -> isKey ? "VARCHAR(255) CHARACTER SET utf8mb4" : "LONGTEXT CHARACTER SET utf8mb4";
       case BYTES -> isKey ? "VARBINARY(255)" : "LONGBLOB";
       case TIME -> "TIME(6)";
       case LOCAL_TIMESTAMP -> "DATETIME(6)";
@@ -172,6 +169,22 @@ public final class MySqlDialect implements NativeDialect {
   @Override
   public String nullability(String typeName, boolean nullable) {
     return nullable || typeName.startsWith("TIMESTAMP") ? " NULL" : " NOT NULL";
+  }
+
+  /**
+   * MariaDB knows MySQL's name too, but may take it for the last resort, which ignores spaces at
+   * the end.
+   */
+  @Override
+  public String keyCollation(Session session) throws SQLException {
+    return " COLLATE "
+        + session
+            .query(
+                "SELECT collation_name FROM information_schema.collations WHERE collation_name IN ('utf8mb4_nopad_bin', 'utf8mb4_0900_bin') ORDER BY 1 DESC",
+                row -> row.getString(1))
+            .stream()
+            .findFirst()
+            .orElse("utf8mb4_bin");
   }
 
   @Override

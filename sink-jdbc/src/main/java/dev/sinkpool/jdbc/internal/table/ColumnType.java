@@ -28,4 +28,9 @@ public record ColumnType(
   public ColumnType scalar() {
     return element == null ? this : element;
   }
+
+  /** Whether it is the number that MySQL has in place of a boolean. */
+  public boolean isFlag() {
+    return name.equals("tinyint(1)") || name.equals("bit(1)");
+  }
 }

@@ -35,10 +35,7 @@ public final class StandardTypes {
     Schema.Type type =
         switch (column.kind()) {
           case BOOLEAN -> Schema.Type.BOOLEAN;
-          case INTEGER, UNSIGNED ->
-              column.name().matches("(tinyint|bit)\\(1\\)")
-                  ? Schema.Type.BOOLEAN
-                  : Schema.Type.LONG;
+          case INTEGER, UNSIGNED -> column.isFlag() ? Schema.Type.BOOLEAN : Schema.Type.LONG;
           case REAL -> Schema.Type.FLOAT;
           case DOUBLE -> Schema.Type.DOUBLE;
           case DECIMAL -> Schema.Type.DECIMAL;

@@ -49,7 +49,10 @@ public record Write(
 
   /** Whether the record's number is added to the stored one. */
   public boolean adds(Column column) {
-    return action == Action.INCREMENT && column.type().kind().isNumber() && !key.contains(column);
+    return action == Action.INCREMENT
+        && column.type().kind().isNumber()
+        && !column.type().isFlag()
+        && !key.contains(column);
   }
 
   /** The columns that could be written, and are not. */
