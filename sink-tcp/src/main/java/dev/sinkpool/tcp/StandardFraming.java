@@ -3,7 +3,6 @@ package dev.sinkpool.tcp;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.sinkpool.api.BadRecordException;
-import dev.sinkpool.api.support.TextBytes;
 import java.io.IOException;
 import java.io.OutputStream;
 
@@ -13,7 +12,7 @@ enum StandardFraming implements Framing {
     @Override
     public void frame(byte[] record, OutputStream out) throws IOException {
       // Many receivers end a line at CR too, or strip it.
-      if (TextBytes.lineEnd(record, 0, record.length) < record.length) {
+      if (LineBreaks.occurIn(record)) {
         throw new BadRecordException(
             "it holds a line break, which newline framing would turn into a second record");
       }

@@ -12,6 +12,7 @@ import dev.sinkpool.servers.LineCollector;
 import dev.sinkpool.testkit.MemorySink;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -28,6 +29,20 @@ class FramingTest {
     assertThatThrownBy(() -> frame(Framing.OCTET_COUNTED, ""))
         .isInstanceOf(BadRecordException.class)
         .hasMessageContaining("empty");
+  }
+
+  @Test
+  void findsALineBreakAtAnyPlaceAndNothingElse() {
+    for (int length = 1; length <= 26; length++) {
+      for (int at = 0; at < length; at++) {
+        for (int value = 0; value < 256; value++) {
+          byte[] bytes = new byte[length];
+          Arrays.fill(bytes, (byte) (at % 2 == 0 ? 'a' : 0xC3));
+          bytes[at] = (byte) value;
+          assertThat(LineBreaks.occurIn(bytes)).isEqualTo(value == '\n' || value == '\r');
+        }
+      }
+    }
   }
 
   @Test
