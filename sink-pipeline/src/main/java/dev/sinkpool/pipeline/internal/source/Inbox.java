@@ -1,5 +1,8 @@
 package dev.sinkpool.pipeline.internal.source;
 
+import static dev.sinkpool.pipeline.internal.source.Listing.keyOf;
+import static dev.sinkpool.pipeline.internal.source.Listing.nameOf;
+import static dev.sinkpool.pipeline.internal.source.Listing.stampOf;
 import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.support.Text;
@@ -11,7 +14,6 @@ import dev.sinkpool.pipeline.internal.state.StateDirectory;
 import dev.sinkpool.pool.Span;
 import java.io.IOException;
 import java.net.URI;
-import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
@@ -24,11 +26,9 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import java.util.zip.ZipException;
@@ -42,9 +42,6 @@ import org.slf4j.LoggerFactory;
  */
 final class Inbox {
   private static final Logger log = LoggerFactory.getLogger(Inbox.class);
-  private static final Pattern PASSED_OVER =
-      Pattern.compile(
-          "(?is)([._#]|~\\$).*|.*(~|\\.(te?mp|part|partial|filepart|crdownload|download|sw[po]|bak|_COPYING_))|Thumbs\\.db|desktop\\.ini");
 
   /**
    * Release 1.0 numbered the shards of a rewritten file, and used each number again once it was
@@ -52,7 +49,7 @@ final class Inbox {
    */
   private static final int MOST_GENERATIONS = 3;
 
-  private final Path path;
+  private final Listing listing;
   private final StateDirectory state;
   private final FileProofs proofs;
   private final InputFormat format;
@@ -60,7 +57,6 @@ final class Inbox {
   private Map<Path, Damage> damaged = Map.of();
   private Map<Path, Entry> entries = Map.of();
   private Set<String> missedOnce = Set.of();
-  private boolean warnedOfDirectory;
 
   /**
    * A file as it was at the last look.
@@ -85,7 +81,7 @@ final class Inbox {
       InputFormat format,
       Consumer<String> console) {
     this.proofs = proofs;
-    this.path = path;
+    this.listing = new Listing(path);
     this.state = state;
     this.format = format;
     this.console = console;
@@ -96,7 +92,7 @@ final class Inbox {
    * the order in which they were first seen, and then by name.
    */
   List<Entry> scan() throws IOException {
-    Map<Path, BasicFileAttributes> listed = list();
+    Map<Path, BasicFileAttributes> listed = listing.list();
     Map<String, KnownFile> unclaimed = new LinkedHashMap<>();
     state.files().forEach(known -> unclaimed.put(known.shard(), known));
     Map<Path, Entry> found = new TreeMap<>();
@@ -295,49 +291,5 @@ final class Inbox {
     private Stream<KnownFile> noted(InputFile file) {
       return requireNonNull(notedByHead).getOrDefault(file.head(), List.of()).stream();
     }
-  }
-
-  private Map<Path, BasicFileAttributes> list() throws IOException {
-    Map<Path, BasicFileAttributes> listed = new TreeMap<>();
-    try (Stream<Path> files = Files.isRegularFile(path) ? Stream.of(path) : Files.list(path)) {
-      for (Path file :
-          files
-              .filter(it -> it.equals(path) || !PASSED_OVER.matcher(nameOf(it.toUri())).matches())
-              .toList()) {
-        try {
-          BasicFileAttributes attributes = Files.readAttributes(file, BasicFileAttributes.class);
-          if (attributes.isRegularFile() && attributes.size() > 0) {
-            listed.put(file, attributes);
-          } else if (attributes.isDirectory() && !warnedOfDirectory) {
-            warnedOfDirectory = true;
-            log.warn("directories such as {} are not read", file);
-          }
-        } catch (NoSuchFileException justRemoved) {
-          // There is nothing to read.
-        }
-      }
-    }
-    // A file that has several names, as under a link to the current log, is read under one.
-    Set<String> keys = new HashSet<>();
-    for (Path file :
-        listed.keySet().stream().sorted(Comparator.comparing(Files::isSymbolicLink)).toList()) {
-      String key = keyOf(requireNonNull(listed.get(file)));
-      if (!key.isEmpty() && !keys.add(key)) {
-        listed.remove(file);
-      }
-    }
-    return listed;
-  }
-
-  private static String nameOf(URI uri) {
-    return uri.getPath().replaceFirst("(?s).*/(?=.)", "");
-  }
-
-  private static String keyOf(BasicFileAttributes attributes) {
-    return Objects.toString(attributes.fileKey(), "");
-  }
-
-  private static String stampOf(BasicFileAttributes attributes) {
-    return keyOf(attributes) + " " + attributes.size() + " " + attributes.lastModifiedTime();
   }
 }
