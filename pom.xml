@@ -33,7 +33,7 @@
     <spark-kafka.version>3.5.5</spark-kafka.version>
     <jackson.version>2.15.2</jackson.version>
     <hbase.version>2.6.3-hadoop3</hbase.version>
-    <!-- JUnit tags of the slow suites. Each has a profile of the same name that runs it alone. -->
+    <!-- JUnit tags of the slow suites. Each has a profile of its name, except that interop runs slow too. -->
     <tests.excluded>slow,chaos,interop,containers,release,exhaustive,servers</tests.excluded>
     <tests.included></tests.included>
     <tests.jvm>@../bin/jvm.options -Xmx1g -XX:TieredStopAtLevel=1 ${tests.also}</tests.jvm>

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.internal.Digest;
+import dev.sinkpool.api.internal.TextBytes;
 import java.math.BigDecimal;
 import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
@@ -39,6 +40,11 @@ public final class Text {
           "the text holds half of a surrogate pair, which is not valid Unicode");
     }
     return text.getBytes(UTF_8);
+  }
+
+  /** Whether the bytes are UTF-8 and none is NUL, found without decoding them. */
+  public static boolean isUtf8WithoutNul(byte[] bytes, int offset, int length) {
+    return TextBytes.isUtf8WithoutNul(bytes, offset, offset + length);
   }
 
   /** The text of bytes, or a {@link BadRecordException} if they are not UTF-8. */

@@ -3,7 +3,6 @@ package dev.sinkpool.jdbc.internal.mapping;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sinkpool.api.support.Text;
-import dev.sinkpool.api.support.TextBytes;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.RowStore;
@@ -144,7 +143,7 @@ final class CellWriter {
   }
 
   void putUtf8(RowStore store, int cell, byte[] bytes, int offset, int length) {
-    if (length <= longestText && TextBytes.isUtf8WithoutNul(bytes, offset, offset + length)) {
+    if (length <= longestText && Text.isUtf8WithoutNul(bytes, offset, length)) {
       store.putUtf8(cell, bytes, offset, length);
       return;
     }

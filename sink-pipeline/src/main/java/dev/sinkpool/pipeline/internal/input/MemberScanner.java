@@ -2,7 +2,7 @@ package dev.sinkpool.pipeline.internal.input;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sinkpool.api.support.TextBytes;
+import dev.sinkpool.api.internal.TextBytes;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -1,4 +1,4 @@
-package dev.sinkpool.api.support;
+package dev.sinkpool.api.internal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;

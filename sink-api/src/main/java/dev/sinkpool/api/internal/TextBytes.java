@@ -1,4 +1,4 @@
-package dev.sinkpool.api.support;
+package dev.sinkpool.api.internal;
 
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
