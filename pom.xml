@@ -5,7 +5,7 @@
 
   <groupId>dev.sinkpool</groupId>
   <artifactId>sinkpool-parent</artifactId>
-  <version>1.1.0</version>
+  <version>1.2.0</version>
   <packaging>pom</packaging>
   <description>Gets records out of Spark Streaming into databases and servers.</description>
 
@@ -526,7 +526,7 @@
     <profile>
       <id>kryo</id>
       <properties>
-        <tests.excluded>interop</tests.excluded>
+        <tests.excluded>interop,exhaustive</tests.excluded>
         <tests.also>-Dspark.serializer=org.apache.spark.serializer.KryoSerializer -Duser.timezone=America/Los_Angeles</tests.also>
       </properties>
     </profile>
@@ -540,7 +540,7 @@
     </profile>
 
     <!-- begin needs: history -->
-    <!-- Compares this build with the last release, which .ci/check-release builds in release.dir. -->
+    <!-- Compares this build with the last release, which .ci/check-release builds in releases.dir. -->
     <profile>
       <id>release</id>
       <properties>
@@ -556,19 +556,15 @@
             <configuration>
               <oldVersion>
                 <file>
-                  <path>${release.dir}/${project.artifactId}/target/${project.artifactId}-${release.version}.jar</path>
+                  <path>${releases.dir}/${release.version}/${project.artifactId}/target/${project.artifactId}-${release.version}.jar</path>
                 </file>
               </oldVersion>
               <parameter>
                 <includeModules>
-                  <includeModule>sink-(api|pool|spark|jdbc|tcp|hbase|testkit)</includeModule>
+                  <includeModule>sink-(api|pool|spark|pipeline|jdbc|tcp|hbase|testkit)</includeModule>
                 </includeModules>
                 <excludes>
                   <exclude>*.internal</exclude>
-                  <!-- The release inherits this method, and japicmp takes declaring it for adding it. -->
-                  <exclude>dev.sinkpool.api.SerializableFunction#apply(java.lang.Object)</exclude>
-                  <!-- It took records and now takes any class, which breaks no caller. .ci/consumers calls it. -->
-                  <exclude>dev.sinkpool.jdbc.Jdbc#into(java.lang.String,java.lang.String,java.lang.Class)</exclude>
                 </excludes>
                 <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
                 <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>

@@ -5,7 +5,7 @@
   <parent>
     <groupId>dev.sinkpool</groupId>
     <artifactId>sinkpool-parent</artifactId>
-    <version>1.1.0</version>
+    <version>1.2.0</version>
   </parent>
 
   <artifactId>sink-spark</artifactId>
@@ -133,7 +133,7 @@
     <profile>
       <id>spark4</id>
       <properties>
-        <tests.excluded>interop</tests.excluded>
+        <tests.excluded>interop,exhaustive</tests.excluded>
         <scala.binary>2.13</scala.binary>
         <spark.version>4.3.0</spark.version>
         <spark-kafka.version>4.3.0</spark-kafka.version>

@@ -4,6 +4,7 @@ package dev.sinkpool.app;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.sinkpool.servers.KafkaBroker;
@@ -23,27 +24,30 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/**
- * The last release runs first, and today's code goes on from what it stored. See .ci/check-release.
- */
+/** A release runs first, and today's code goes on from what it stored. See .ci/check-release. */
 @Tag("release")
+@ParameterizedClass
+@ValueSource(strings = {"1.0.0", "1.1.0"})
 class UpgradeIT {
   @AutoClose static PostgresServer postgres;
   @AutoClose static KafkaBroker kafka;
-  private static Path release;
+
   private static int tables;
   private final String table = "t" + ++tables;
+  @Parameter String version;
   private Workspace workspace;
   private int sent;
 
   @BeforeAll
   static void start() throws IOException {
     assumeTrue(
-        System.getProperty("release.dir") != null, "no release is built; run .ci/check-release");
-    release = Path.of(System.getProperty("release.dir"));
+        System.getProperty("releases.dir") != null, "no release is built; run .ci/check-release");
+
     postgres = new PostgresServer();
     kafka = new KafkaBroker();
   }
@@ -108,17 +112,19 @@ class UpgradeIT {
 
   @ParameterizedTest
   @ValueSource(strings = {"files", "kafka"})
-  void aLedgerWhoseStateWasRemovedBeforeTheUpgradeCountsOnceTheUserVouchesForIt(String source)
-      throws Exception {
+  void aLedgerWhoseStateWasRemovedBeforeTheUpgradeCountsByItsNotesOrOnceTheUserVouchesForIt(
+      String source) throws Exception {
     pipeline(source, "");
     send(source);
     runRelease();
     removeState();
     send(source);
 
-    assertThat(workspace.execute("run", "--once").output())
-        .contains("set source.adopt-ledger = true");
-    pipeline(source, "source.adopt-ledger = true");
+    if (isFirstRelease()) {
+      assertThat(workspace.execute("run", "--once").output())
+          .contains("set source.adopt-ledger = true");
+      pipeline(source, "source.adopt-ledger = true");
+    }
     runToday();
 
     assertEachOnce(table);
@@ -145,6 +151,58 @@ class UpgradeIT {
     try (var job = job(false, "dstream", "in")) {
       job.assertExits(1);
       assertThat(job.output()).contains("see Upgrading in docs/guarantees.md");
+    }
+  }
+
+  @Test
+  void aJobsVersionsHalfWrittenBucketsAndDeadLettersGoOn() throws Exception {
+    assumeFalse(isFirstRelease(), "release 1.0 had no data source");
+    postgres.execute(
+        "alter table " + table + " add constraint flaw check (id <> 1500), add check (id >= 0)");
+    String job = "|url=%s|table=%s|txnAppId=nightly|txnVersion=".formatted(postgres.url(), table);
+    String letters = "|dead-letter-table=" + table + "_rejected";
+    String first = "select id from range(-1, 1000)" + job + 1 + letters;
+    String second = "select id from range(1000, 2000)" + job + "2|spread-by=id|numPartitions=4";
+    batchJob(true, 1, first, second);
+    assertThat(postgres.number("select count(*) from " + table)).isBetween(1_001L, 1_999L);
+
+    postgres.execute("alter table " + table + " drop constraint flaw");
+    batchJob(false, 0, first, second, second, "select -2 id" + job + 3 + letters);
+
+    sent = 2_000;
+    assertEachOnce(table);
+    assertThat(
+            postgres.rows(
+                "select version, record from " + table + "_rejected order by rejected_at"))
+        .containsExactly("1|{\"id\":-1}", "1|{\"id\":-2}");
+  }
+
+  @Test
+  void theReleasesDeadLettersAreReplayed() throws Exception {
+    postgres.execute("alter table " + table + " add constraint flaw check (id <> 7)");
+    pipeline("files", "");
+    send("files");
+    runRelease();
+    postgres.execute("alter table " + table + " drop constraint flaw");
+
+    assertThat(workspace.execute("replay").output()).contains("1 delivered");
+    assertEachOnce(table);
+  }
+
+  private boolean isFirstRelease() {
+    return version.equals("1.0.0");
+  }
+
+  private void batchJob(boolean released, int status, String... writes) throws Exception {
+    try (var job =
+        AppProcess.java(
+            workspace,
+            List.of("-Dspark.master=local[2]"),
+            classPath(released),
+            SqlJob.class.getName(),
+            List.of(writes),
+            Map.of())) {
+      job.assertExits(status);
     }
   }
 
@@ -189,7 +247,7 @@ class UpgradeIT {
             Main.class.getName(),
             List.of("run", "pipeline.conf", "--once"),
             Map.of())) {
-      // The release can trip over Kafka's consumer when it has delivered everything.
+      // Release 1.0 can trip over Kafka's consumer when it has delivered everything.
       app.process.waitFor();
       assertThat(app.output()).contains("batch 1: once");
     }
@@ -211,11 +269,12 @@ class UpgradeIT {
   }
 
   /** This test's class path, or the same with the release's modules in place of today's. */
-  private static String classPath(boolean released) {
+  private String classPath(boolean released) {
     String today = System.getProperty("java.class.path");
     if (!released) {
       return today;
     }
+    Path release = Path.of(System.getProperty("releases.dir"), version);
     String checkout = Path.of("..").toAbsolutePath().normalize().toString();
     return Stream.concat(
             Stream.of(
@@ -225,6 +284,7 @@ class UpgradeIT {
                     "sink-tcp",
                     "sink-hbase",
                     "sink-spark",
+                    "sink-pipeline",
                     "app-example")
                 .map(module -> release.resolve(module + "/target/classes").toString()),
             Stream.of(today.split(File.pathSeparator))
