@@ -31,4 +31,12 @@ public interface Ledger {
 
   /** Removes an entry. It takes effect with the connection's next commit. */
   void remove(String scope, String key);
+
+  /**
+   * A word that changes when the target has been dropped and made anew, and so has lost the records
+   * that the entries stand for. It is empty until then. Called between transactions.
+   */
+  default String generation() {
+    return "";
+  }
 }

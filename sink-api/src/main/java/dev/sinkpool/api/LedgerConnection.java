@@ -13,4 +13,9 @@ public interface LedgerConnection<T> extends Connection<T> {
    * @throws FatalException if this target cannot keep one
    */
   Ledger ledger();
+
+  @Override
+  default boolean canRollBack() {
+    return true;
+  }
 }

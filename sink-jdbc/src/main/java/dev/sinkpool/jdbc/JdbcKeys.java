@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SerializableFunction;
 import dev.sinkpool.api.config.ConfigBlock;
+import dev.sinkpool.jdbc.internal.JdbcFactory;
 import dev.sinkpool.jdbc.internal.mapping.EpochUnit;
 import dev.sinkpool.jdbc.internal.mapping.FieldBinder;
 import dev.sinkpool.jdbc.internal.mapping.Mode;
@@ -46,11 +47,18 @@ final class JdbcKeys {
     if (mode == Mode.UPSERT_IF_NEWER) {
       block.require("version");
     }
+    List<String> passedOn = new ArrayList<>();
     if (spark != null) {
       builder.asInSpark(spark);
-      block.remainder(builder::property);
+      block.remainder(
+          (name, value) -> {
+            ForeignOptions.refuse(name, value);
+            builder.property(name, value);
+            passedOn.add(name);
+          });
     }
-    var unused = block.checked(builder::build);
+    JdbcFactory<T> factory = (JdbcFactory<T>) block.checked(builder::build);
+    factory.server().warnOfUnknown(passedOn);
     return builder;
   }
 

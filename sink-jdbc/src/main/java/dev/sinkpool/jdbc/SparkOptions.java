@@ -35,7 +35,7 @@ record SparkOptions(
   private static final Pattern WITHOUT_EFFECT =
       Pattern.compile(
           "truncate|fetchsize|partitioncolumn|(lower|upper)bound|sessioninitstatement"
-              + "|customschema|pushdown.*|preparequery|prefertimestampntz|connectionprovider|tablecomment");
+              + "|customschema|pushdown.*|preparequery|prefertimestampntz|connectionprovider|tablecomment|path");
 
   /** Properties of drivers that would be taken for slips of our own keys. */
   private static final List<String> OF_DRIVERS =
@@ -66,6 +66,8 @@ record SparkOptions(
         cascade ->
             Require.that(
                 !cascade, "cascadeTruncate", true, "an overwrite never touches another table"));
+    block.flag(
+        "mergeschema", merges -> block.suggest("unknown-fields", merges ? "add-column" : "reject"));
     block.keys().stream().filter(WITHOUT_EFFECT.asMatchPredicate()).forEach(block::has);
     OF_DRIVERS.forEach(
         name -> block.text(name.toLowerCase(Locale.ROOT), value -> builder.property(name, value)));

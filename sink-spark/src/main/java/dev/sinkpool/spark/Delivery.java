@@ -7,14 +7,12 @@ import dev.sinkpool.api.SinkException;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.Span;
 import dev.sinkpool.pool.internal.PooledSink;
-import dev.sinkpool.pool.internal.Rejects;
 import dev.sinkpool.pool.internal.SerialForm;
 import dev.sinkpool.pool.internal.SinkMeters;
 import dev.sinkpool.spark.internal.metrics.Health;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.List;
-import java.util.Optional;
 import java.util.UUID;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.VoidFunction2;
@@ -35,14 +33,17 @@ public final class Delivery<T> implements Serializable {
   private final PooledSink<T> sink;
   private final boolean fromDriver;
 
-  private Delivery(PooledSink<T> sink, boolean fromDriver) {
+  private final boolean isRepeat;
+
+  private Delivery(PooledSink<T> sink, boolean fromDriver, boolean isRepeat) {
+    this.isRepeat = isRepeat;
     this.sink = sink;
     this.fromDriver = fromDriver;
   }
 
   /** Writes from the executors, all partitions side by side. */
   public static <T> Delivery<T> to(Sink<T> sink) {
-    return new Delivery<>(PooledSink.of(sink), false);
+    return new Delivery<>(PooledSink.of(sink), false, false);
   }
 
   /**
@@ -50,7 +51,12 @@ public final class Delivery<T> implements Serializable {
    * time, so the driver needs room for the largest alone. The records must serialize.
    */
   public Delivery<T> fromDriver() {
-    return new Delivery<>(sink, true);
+    return new Delivery<>(sink, true, isRepeat);
+  }
+
+  /** This delivery for one batch, which an earlier process may have begun. */
+  Delivery<T> repeating(boolean mayBeBegun) {
+    return new Delivery<>(sink, fromDriver, mayBeBegun);
   }
 
   /**
@@ -63,7 +69,7 @@ public final class Delivery<T> implements Serializable {
   public void write(JavaDStream<? extends T> stream) {
     if (!sink.isExactlyOnce()) {
       validated();
-      HaltingOutput.add(stream, (batch, time) -> write(batch));
+      HaltingOutput.add(stream, (batch, time) -> repeating(Replay.wasBegun(time)).write(batch));
       return;
     }
     Replay.requirePossible(stream.dstream(), sink.name());
@@ -190,17 +196,12 @@ public final class Delivery<T> implements Serializable {
 
   /** The last argument tells of randomness that Spark does not mark; see {@link Lineage}. */
   <E> Totals run(JavaRDD<? extends E> elements, PartitionWriter<E, T> writer, boolean isRandom) {
+    boolean hasFailed = !sink.isExactlyOnce() && (isRepeat || Health.hasFailed(sink.name()));
     try {
-
       Totals totals =
           fromDriver
-              ? OnDriver.write(elements, writer, isRandom)
-              : OnExecutors.write(elements, writer, isRandom);
-      Optional<String> excess =
-          Rejects.excess(sink.settings(), totals.rejected(), totals.written());
-      if (excess.isPresent()) {
-        throw new FatalException(sink + ": " + excess.get() + "; the dead letters say why");
-      }
+              ? OnDriver.write(elements, writer, isRandom, hasFailed)
+              : OnExecutors.write(elements, writer, isRandom, hasFailed);
       Health.delivered(sink.name());
       return totals;
     } catch (RuntimeException e) {

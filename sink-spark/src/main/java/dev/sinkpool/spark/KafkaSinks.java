@@ -67,8 +67,9 @@ public final class KafkaSinks {
                     JavaSparkContext.fromSparkContext(batch.context()),
                     List.of(direct.offsetRanges()));
           }
-          delivery.writeSpans(
-              records, spans, ConsumerRecord::offset, toRecord, ConsumerRecord::value);
+          delivery
+              .repeating(Replay.wasBegun(time))
+              .writeSpans(records, spans, ConsumerRecord::offset, toRecord, ConsumerRecord::value);
         });
   }
 

@@ -1,12 +1,15 @@
 package dev.sinkpool.spark;
 
 import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.pool.internal.Backoff;
+import dev.sinkpool.spark.internal.PartlyWritten;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
 import java.util.NoSuchElementException;
+import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 
 /** Writes a batch from the driver, fetching a partition only when the one before is written. */
@@ -14,6 +17,7 @@ final class OnDriver<E> {
   private final JavaRDD<byte[]> frozen;
   private final PartitionWriter<E, ?> writer;
   private final boolean isRandom;
+  private int committed;
 
   private OnDriver(JavaRDD<? extends E> elements, PartitionWriter<E, ?> writer, boolean isRandom) {
     this.frozen = elements.mapPartitions(partition -> List.of(Frozen.of(partition)).iterator());
@@ -21,29 +25,46 @@ final class OnDriver<E> {
     this.isRandom = isRandom;
   }
 
+  /**
+   * Returns once all partitions are committed.
+   *
+   * @param hasFailed whether the batch may have failed before. It then takes one transaction, so
+   *     that each further failure does not add copies of its first partitions.
+   */
   static <E> Totals write(
-      JavaRDD<? extends E> elements, PartitionWriter<E, ?> writer, boolean isRandom) {
-    return new OnDriver<>(elements, writer, isRandom).write();
+      JavaRDD<? extends E> elements,
+      PartitionWriter<E, ?> writer,
+      boolean isRandom,
+      boolean hasFailed) {
+    var batch = new OnDriver<>(elements, writer, isRandom);
+    try {
+      return batch.write(writer.isOneTransaction() || (hasFailed && writer.spans().isEmpty()));
+    } catch (SinkException e) {
+      PartlyWritten.attach(e, IntStream.range(0, batch.committed));
+      throw e;
+    }
   }
 
-  private Totals write() {
-    if (writer.isOneTransaction()) {
+  private Totals write(boolean inOneTransaction) {
+    if (inOneTransaction) {
       return Backoff.retry(writer.sink(), () -> writer.write(0, new AllPartitions()));
     }
     Lineage lineage = new Lineage(frozen.rdd(), isRandom);
     Backoff restarts = new Backoff(writer.sink());
     Totals totals = Totals.NONE;
-    for (int next = 0; next < frozen.getNumPartitions(); ) {
-      int partition = next++;
+    while (committed < frozen.getNumPartitions()) {
+      int partition = committed;
       List<E> fetched = Backoff.retry(writer.sink(), () -> fetch(partition));
       if (hasShifted(lineage) && partition > 0 && writer.spans().isEmpty()) {
         restarts.pauseAfter(shifted());
-        next = 0;
+        committed = 0;
         totals = Totals.NONE;
       } else {
+        PartitionWriter<E, ?> rest = writer.after(totals);
         totals =
             totals.plus(
-                Backoff.retry(writer.sink(), () -> writer.write(partition, fetched.iterator())));
+                Backoff.retry(writer.sink(), () -> rest.write(partition, fetched.iterator())));
+        committed++;
       }
     }
     return totals;

@@ -1,16 +1,19 @@
 package dev.sinkpool.spark;
 
+import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.internal.Backoff;
 import dev.sinkpool.pool.internal.Failures;
+import dev.sinkpool.spark.internal.PartlyWritten;
 import java.io.Serializable;
 import java.util.BitSet;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 import org.apache.spark.TaskContext;
@@ -27,53 +30,118 @@ import scala.runtime.AbstractFunction2;
  * Writes a batch from the executors, in rounds. A task reports a sink's failure rather than
  * throwing it; the driver backs off and starts another round for the partitions that are left. So
  * Spark recomputes them from their lineage, and retrying depends on no setting of Spark's.
+ *
+ * <p>The limits on bad records are for the whole batch, which no task sees. So a partition with
+ * more than its share of them is rolled back, and written in another round once the batch has
+ * passed.
  */
-final class OnExecutors {
+final class OnExecutors<E, S extends E> {
   private static final Logger log = LoggerFactory.getLogger(OnExecutors.class);
 
-  private OnExecutors() {}
+  private final RDD<S> rdd;
+  private final PartitionWriter<E, ?> writer;
+  private final Lineage lineage;
+  private final Map<Integer, PartitionWriter.Result> results = new TreeMap<>();
+  private Commits commits;
 
-  static <E> Totals write(
-      JavaRDD<? extends E> elements, PartitionWriter<E, ?> writer, boolean isRandom) {
-    return inRounds(
-        (writer.isWholeBatch() ? elements.coalesce(1) : elements).rdd(), writer, isRandom);
+  /** Which partitions of a round commit. */
+  private enum Commits {
+    NONE,
+    FAIR_SHARES,
+    ALL
   }
 
-  private static <E, S extends E> Totals inRounds(
-      RDD<S> rdd, PartitionWriter<E, ?> writer, boolean isRandom) {
+  private OnExecutors(
+      RDD<S> rdd, PartitionWriter<E, ?> writer, boolean isRandom, boolean hasFailed) {
+    this.rdd = rdd;
+    this.writer = writer;
+    this.lineage = new Lineage(rdd, isRandom);
+    this.commits =
+        rdd.getNumPartitions() == 1 || lineage.shiftsWithEveryJob()
+            ? Commits.ALL
+            : hasFailed ? Commits.NONE : Commits.FAIR_SHARES;
+  }
+
+  /**
+   * Returns once all partitions are committed.
+   *
+   * @param hasFailed whether the batch may have failed before. It is then tried as a whole before
+   *     any of it commits, so that each further failure does not add copies of its good partitions.
+   */
+  static <E> Totals write(
+      JavaRDD<? extends E> elements,
+      PartitionWriter<E, ?> writer,
+      boolean isRandom,
+      boolean hasFailed) {
+    var batch =
+        new OnExecutors<>(
+            (writer.isWholeBatch() ? elements.coalesce(1) : elements).rdd(),
+            writer,
+            isRandom,
+            hasFailed);
+    try {
+      return batch.inRounds();
+    } catch (SinkException e) {
+      PartlyWritten.attach(
+          e,
+          batch.results.entrySet().stream()
+              .filter(it -> it.getValue().isCommitted())
+              .mapToInt(Map.Entry::getKey));
+      throw e;
+    }
+  }
+
+  private Totals inRounds() {
     Backoff backoff = new Backoff(writer.sink());
-    Lineage lineage = new Lineage(rdd, isRandom);
-    Map<Integer, Totals> done = new HashMap<>();
-    for (int most = 0; done.size() < rdd.getNumPartitions(); ) {
-      Set<Integer> earlier = Set.copyOf(done.keySet());
-      TransientException setback = round(rdd, writer, done);
-      if (lineage.hasShifted() && writer.spans().isEmpty() && done.keySet().removeAll(earlier)) {
+    for (long most = 0; results.size() < rdd.getNumPartitions(); ) {
+      Set<Integer> earlier = Set.copyOf(results.keySet());
+      TransientException setback = round();
+      if (lineage.hasShifted() && writer.spans().isEmpty() && results.keySet().removeAll(earlier)) {
         log.warn(
             "{}: the records may have moved between partitions, so all are written again",
             writer.sink());
       }
-      int written =
-          (int) done.values().stream().filter(totals -> !totals.equals(Totals.NONE)).count();
+      long written =
+          results.values().stream().filter(it -> !it.totals().equals(Totals.NONE)).count();
       if (written > most) {
         most = written;
         backoff.reset();
       }
       if (setback != null) {
         if (lineage.shiftsWithEveryJob() && writer.spans().isEmpty()) {
-          done.clear();
+          results.clear();
         }
         backoff.pauseAfter(setback);
+      } else if (results.size() == rdd.getNumPartitions()) {
+        requireWithinLimits();
+        results.values().removeIf(result -> !result.isCommitted());
+        commits = Commits.ALL;
+        most = 0;
       }
     }
-    return done.values().stream().reduce(Totals.NONE, Totals::plus);
+    return totals();
   }
 
-  /**
-   * Runs the partitions that are not done, adds those that commit, and returns a transient failure,
-   * if any.
-   */
-  private static <E, S extends E> @Nullable TransientException round(
-      RDD<S> rdd, PartitionWriter<E, ?> writer, Map<Integer, Totals> done) {
+  private Totals totals() {
+    return results.values().stream()
+        .map(PartitionWriter.Result::totals)
+        .reduce(Totals.NONE, Totals::plus);
+  }
+
+  private void requireWithinLimits() {
+    Optional<String> excess =
+        writer.sink().rejectLimits().excess(totals().rejected(), totals().written());
+    if (excess.isPresent()) {
+      String example =
+          results.values().stream()
+              .map(PartitionWriter.Result::lastReject)
+              .reduce("", (before, next) -> next.isEmpty() ? before : next);
+      throw new FatalException(writer.sink() + ": " + excess.get() + "; the last was a " + example);
+    }
+  }
+
+  /** Runs the partitions that have no result yet, and returns a transient failure, if any. */
+  private @Nullable TransientException round() {
     byte[][] outcomes;
     try {
       outcomes =
@@ -81,7 +149,7 @@ final class OnExecutors {
               rdd.context()
                   .runJob(
                       rdd,
-                      new Round<S>(writer, done.keySet()),
+                      new Round<S>(writer, results.keySet(), commits, rdd.getNumPartitions()),
                       ClassTag$.MODULE$.<byte[]>apply(byte[].class));
     } catch (Exception e) { // SparkException is checked, but Scala does not declare it.
       TransientException setback = Lineage.setback(e).orElse(null);
@@ -91,21 +159,25 @@ final class OnExecutors {
       return setback;
     }
     TransientException setback = null;
+    SinkException lasting = null;
     for (int partition = 0; partition < outcomes.length; partition++) {
       Outcome outcome = Frozen.<Outcome>thaw(outcomes[partition]).get(0);
-      if (outcome.totals() != null) {
-        done.put(partition, outcome.totals());
+      if (outcome.result() != null) {
+        results.put(partition, outcome.result());
       } else if (outcome.failure() instanceof TransientException failure) {
         setback = failure;
-      } else if (outcome.failure() != null) {
-        throw outcome.failure();
+      } else if (lasting == null) {
+        lasting = outcome.failure();
       }
+    }
+    if (lasting != null) {
+      throw lasting;
     }
     return setback;
   }
 
-  /** Committed, failed, or with neither: not tried in this round. */
-  private record Outcome(@Nullable Totals totals, @Nullable SinkException failure)
+  /** Written, failed, or with neither: not tried in this round. */
+  private record Outcome(PartitionWriter.@Nullable Result result, @Nullable SinkException failure)
       implements Serializable {}
 
   /** The task. It is a class because Spark analyses the byte code of a lambda for every job. */
@@ -122,14 +194,29 @@ final class OnExecutors {
     private final PartitionWriter<? super E, ?> writer;
     private final BitSet done = new BitSet();
 
-    Round(PartitionWriter<? super E, ?> writer, Set<Integer> done) {
+    private final Commits commits;
+    private final int partitions;
+
+    Round(
+        PartitionWriter<? super E, ?> writer, Set<Integer> done, Commits commits, int partitions) {
       this.writer = writer;
+      this.commits = commits;
+      this.partitions = partitions;
       done.forEach(this.done::set);
     }
 
     @Override
     public byte[] apply(TaskContext task, Iterator<E> elements) {
       return Frozen.of(List.of(attempt(task, elements)).iterator());
+    }
+
+    private boolean mayCommit(Totals totals) {
+      return commits == Commits.ALL
+          || (commits == Commits.FAIR_SHARES
+              && writer
+                  .sink()
+                  .rejectLimits()
+                  .isFairShare(totals.rejected(), totals.written(), partitions));
     }
 
     private Outcome attempt(TaskContext task, Iterator<E> elements) {
@@ -141,7 +228,12 @@ final class OnExecutors {
         return new Outcome(null, earlier.failure());
       }
       try {
-        return new Outcome(writer.write(task.partitionId(), ScalaIterator.asJava(elements)), null);
+        var result =
+            writer.write(task.partitionId(), ScalaIterator.asJava(elements), this::mayCommit);
+        if (!result.isCommitted()) {
+          Lookups.abandon(task);
+        }
+        return new Outcome(result, null);
       } catch (Exception thrown) {
         SinkException e =
             thrown instanceof SinkException known

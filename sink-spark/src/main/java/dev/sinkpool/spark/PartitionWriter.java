@@ -1,6 +1,9 @@
 package dev.sinkpool.spark;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SerializableFunction;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.pool.Span;
@@ -9,9 +12,12 @@ import dev.sinkpool.pool.internal.PooledSink;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.List;
+import java.util.function.Predicate;
 import org.apache.spark.TaskContext;
 import org.apache.spark.TaskKilledException;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Takes the elements of one partition through one lease: borrow, send, commit.
@@ -27,6 +33,8 @@ record PartitionWriter<E, T>(
     this(sink, spans, unit, sender, false);
   }
 
+  private static final Logger log = LoggerFactory.getLogger(PartitionWriter.class);
+
   /** The shard of batches that are written in one piece. Part of the ledger's stored format. */
   static final String WHOLE_BATCHES = "batches";
 
@@ -39,10 +47,27 @@ record PartitionWriter<E, T>(
     BUCKET
   }
 
-  /** Hands one element to the lease. */
+  /** Hands the elements of a partition to the lease. */
   interface Sender<E, T> extends Serializable {
     void send(E element, PooledLease<T> lease);
+
+    /** A sender that keeps count gives a fresh one. */
+    default Sender<E, T> forOnePartition() {
+      return this;
+    }
+
+    default void commit(PooledLease<T> lease, @Nullable Span span) {
+      lease.commit();
+    }
   }
+
+  /**
+   * How a partition fared.
+   *
+   * @param isCommitted false if it was a trial, and is rolled back
+   * @param lastReject the last bad record, in words
+   */
+  record Result(Totals totals, boolean isCommitted, String lastReject) implements Serializable {}
 
   static <T> PartitionWriter<T, T> atLeastOnce(PooledSink<T> sink) {
     return new PartitionWriter<>(
@@ -57,13 +82,15 @@ record PartitionWriter<E, T>(
         sink, List.of(span), Unit.WHOLE_BATCH, (record, lease) -> lease.send(record, batchId));
   }
 
-  static <T> PartitionWriter<T, T> buckets(
-      PooledSink<T> sink, String stream, List<String> shards, long batchId) {
+  static PartitionWriter<Spread.Dealt, Fields> buckets(PooledSink<Fields> sink, BatchNote begun) {
+    BatchIdentity batch = begun.batch();
     return new PartitionWriter<>(
         sink,
-        shards.stream().map(shard -> new Span(stream, shard, 0, batchId + 1)).toList(),
+        begun.spread().shards().stream()
+            .map(shard -> new Span(batch.stream(), shard, 0, batch.id() + 1))
+            .toList(),
         Unit.BUCKET,
-        (record, lease) -> lease.send(record, batchId));
+        new BucketSender(begun));
   }
 
   static <E, T> PartitionWriter<E, T> spans(
@@ -92,6 +119,12 @@ record PartitionWriter<E, T>(
     return new PartitionWriter<>(sink, spans, unit, sender, true);
   }
 
+  /** This writer for the rest of a batch. */
+  PartitionWriter<E, T> after(Totals committed) {
+    return new PartitionWriter<>(
+        sink.after(committed.rejected(), committed.written()), spans, unit, sender, replaces);
+  }
+
   boolean isWholeBatch() {
     return unit == Unit.WHOLE_BATCH;
   }
@@ -102,30 +135,49 @@ record PartitionWriter<E, T>(
   }
 
   Totals write(int partition, Iterator<? extends E> elements) {
+    return write(partition, elements, totals -> true).totals();
+  }
+
+  /**
+   * What may not be committed is rolled back, if the target can do that, and else committed too.
+   */
+  Result write(int partition, Iterator<? extends E> elements, Predicate<Totals> mayCommit) {
     Span span = spans.isEmpty() ? null : spans.get(partition);
     // A span without records is committed all the same, or the ledger would fill with gaps.
     boolean spanCounts =
         span != null && !isWholeBatch() && sink.isExactlyOnce() && span.until() > span.from();
     if (!spanCounts && !replaces && !elements.hasNext()) {
-      return Totals.NONE;
+      return new Result(Totals.NONE, true, "");
     }
+    Sender<E, T> own = sender.forOnePartition();
     try (PooledLease<T> lease = sink.lease(originPrefix(partition, span), span)) {
       if (replaces && !lease.isReplay()) {
         lease.clearTable();
       }
       // A replayed batch is still read to its end, since stateful operators commit only there.
       if (unit != Unit.RECORD || !lease.isReplay()) {
-        sendAll(elements, lease);
+        sendAll(elements, own, lease);
       }
-      lease.commit();
-      return new Totals(lease.written(), lease.rejected());
+      PooledLease.Pending pending = lease.finish();
+      Totals totals = new Totals(pending.written(), pending.rejected());
+      boolean commits = !pending.canRollBack() || mayCommit.test(totals);
+      if (commits) {
+        own.commit(lease, span);
+      }
+      if (isWholeBatch() && lease.isOvertaken()) {
+        log.warn(
+            "{} has a later batch than {}, so that is skipped, whether or not it was ever written",
+            sink,
+            requireNonNull(span).until() - 1);
+      }
+      return new Result(totals, commits, pending.lastReject());
     }
   }
 
-  private void sendAll(Iterator<? extends E> elements, PooledLease<T> lease) {
+  private void sendAll(Iterator<? extends E> elements, Sender<E, T> own, PooledLease<T> lease) {
     TaskContext task = TaskContext.get();
     while (elements.hasNext()) {
-      sender.send(elements.next(), lease);
+      own.send(elements.next(), lease);
       // Not every iterator notices that its task was killed, as a speculative twin is.
       if (task != null && task.isInterrupted()) {
         throw new TaskKilledException("killed while writing to " + sink);

@@ -6,20 +6,34 @@ import java.io.InterruptedIOException;
 import java.io.UncheckedIOException;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.execution.streaming.Sink;
+import org.apache.spark.sql.streaming.OutputMode;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Takes the batches of Structured Streaming. In complete mode each replaces the table's rows. */
 final class QuerySink implements Sink {
+  private static final Logger log = LoggerFactory.getLogger(QuerySink.class);
+
   private final SourceOptions options;
   private final boolean replaces;
 
-  QuerySink(SourceOptions options, boolean isComplete) {
+  QuerySink(SourceOptions options, OutputMode mode, SparkSession spark) {
     if (options.job() != null) {
       throw new InvalidSettingException(
           "txnAppId and txnVersion are for batch jobs; a query needs only guarantee = exactly-once");
     }
     this.options = options;
-    this.replaces = isComplete && options.sink().isTable();
+    this.replaces = mode.equals(OutputMode.Complete()) && options.sink().isTable();
+    options.overwrite().check(spark, replaces);
+    if (mode.equals(OutputMode.Update())
+        && options.sink().isTable()
+        && !options.sink().factory().dependsOnOrder()) {
+      log.warn(
+          "{}: the output mode is update, but rows are inserted, so each new result for a key adds a row; mode = upsert would replace the old one",
+          options.sink());
+    }
     options.rows().delivery().validated();
   }
 

@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.hadoop.fs.Path;
@@ -16,6 +17,7 @@ import org.apache.spark.streaming.StreamingContext;
 import org.apache.spark.streaming.Time;
 import org.apache.spark.streaming.dstream.DStream;
 import org.apache.spark.streaming.dstream.ReceiverInputDStream;
+import scala.Option;
 
 /** What it takes for a batch time to stand for the same records after a restart. */
 final class Replay {
@@ -82,6 +84,20 @@ final class Replay {
               + ": the ledger is ahead of the checkpoint, which must be an older copy."
               + " Start with an empty checkpoint directory, from where the table's rows end");
     }
+  }
+
+  /**
+   * Whether this is the batch at which the stream had stopped, by the checkpoint that it is
+   * restored from.
+   */
+  static boolean wasBegun(Time time) {
+    Option<StreamingContext> context = StreamingContext.getActive();
+    return context.isDefined()
+        && context.get().isCheckpointPresent()
+        && Stream.of(context.get().initialCheckpoint().pendingTimes())
+            .mapToLong(Time::milliseconds)
+            .min()
+            .equals(OptionalLong.of(time.milliseconds()));
   }
 
   /**

@@ -3,16 +3,26 @@ package dev.sinkpool.spark;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SinkException;
+import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.internal.PooledSink;
+import dev.sinkpool.spark.internal.metrics.Health;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.RepartitionOperation;
+import org.apache.spark.sql.catalyst.plans.logical.Sort;
+import org.apache.spark.sql.catalyst.plans.logical.WithCTE;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
 
 /**
  * Writes Datasets. It is apart from {@link Delivery}, whose users need not have Spark SQL.
@@ -27,7 +37,12 @@ record RowDelivery(Delivery<Fields> delivery, List<String> spreadBy, int mostWri
   /** A batch of the query that runs on this thread. */
   void writeBatchOfQuery(Dataset<Row> rows, long batchId, boolean replace)
       throws IOException, InterruptedException {
-    RunningQuery query = RunningQuery.of(rows.sparkSession());
+    RunningQuery query =
+        RunningQuery.find(rows.sparkSession())
+            .orElseThrow(
+                () ->
+                    new FatalException(
+                        "Sinks.batches is for foreachBatch; outside a query, use Sinks.writeRows"));
     query.showMeters(delivery.sink(), batchId);
     try {
       write(rows, delivery.sink().isExactlyOnce() ? query.identityOf(batchId) : null, replace);
@@ -61,54 +76,100 @@ record RowDelivery(Delivery<Fields> delivery, List<String> spreadBy, int mostWri
                     : rows.sparkSession().sparkContext().defaultParallelism(),
                 rows);
     sink.prepare(SparkSchemas.of(rows.schema()));
-    if (batch == null) {
-      return replace
-          ? delivery.run(
-              wanted.deal(rows, delivery.isFromDriver()),
-              PartitionWriter.atLeastOnce(sink).replacing(),
-              false)
-          : delivery.run(
-              spreadBy.isEmpty()
-                  ? limited(RowFields.of(rows))
-                  : wanted.deal(rows, delivery.isFromDriver()),
-              PartitionWriter.atLeastOnce(sink),
-              mayBeRandom(rows));
+    try {
+      Optional<RunningQuery> query = RunningQuery.find(rows.sparkSession());
+      if (batch == null) {
+        return atLeastOnce(rows, wanted, replace, query);
+      }
+      return exactlyOnce(
+          rows,
+          batch.isOfJob() && query.isPresent()
+              ? batch.within(query.get().identityOf(query.get().currentBatch()))
+              : batch,
+          wanted,
+          replace);
+    } catch (IOException e) {
+      throw new FatalException(sink + ": cannot read the query's checkpoint: " + Text.reason(e), e);
     }
-    Spread agreed = sink.withLedger(ledger -> BatchNote.open(ledger, batch, wanted)).orElse(null);
-    if (agreed == null) {
-      log.info(
-          "{} has a later version of {} than {}, so that is skipped",
-          sink,
-          batch.stream(),
-          batch.id());
-      return Totals.NONE;
+  }
+
+  private Totals atLeastOnce(
+      Dataset<Row> rows, Spread spread, boolean replace, Optional<RunningQuery> query)
+      throws IOException {
+    // Side by side, an earlier row of a sort could overtake the later one that replaces it.
+    boolean takesOneWriter = replace || (dependsOnOrder() && (mostWriters == 1 || isSorted(rows)));
+    boolean isDealt = takesOneWriter || !spreadBy.isEmpty();
+    PartitionWriter<Fields, Fields> writer = PartitionWriter.atLeastOnce(delivery.sink());
+    // A query's batch hides its plan, so it may be random too.
+    boolean mayBeRandom = query.isPresent() || !rows.queryExecution().analyzed().deterministic();
+    return delivery
+        .repeating(query.isPresent() && query.get().isRepeating())
+        .run(
+            isDealt ? deal(rows, spread).map(Spread.Dealt::fields) : limited(RowFields.of(rows)),
+            replace ? writer.replacing() : writer,
+            !isDealt && mayBeRandom);
+  }
+
+  private Totals exactlyOnce(
+      Dataset<Row> rows, BatchIdentity batch, Spread wanted, boolean replace) {
+    PooledSink<Fields> sink = delivery.sink();
+    BatchOpening.Verdict verdict =
+        sink.withLedger(ledger -> new BatchOpening(ledger, batch).decide(wanted, replace));
+    if (!(verdict instanceof BatchOpening.Write rest)) {
+      return skip(rows, batch, ((BatchOpening.Skip) verdict).reason());
     }
-    if (replace && !agreed.equals(wanted)) {
-      throw new FatalException(
-          sink
-              + ": batch "
-              + batch.id()
-              + " of "
-              + batch.stream()
-              + " was begun as an append, and cannot become an overwrite");
+    BatchNote begun = new BatchNote(batch, rest.spread());
+    if (!rest.spread().columns().stream()
+        .allMatch(name -> Stream.of(rows.columns()).anyMatch(name::equalsIgnoreCase))) {
+      throw BucketKeys.changed(sink, begun);
     }
-    PartitionWriter<Fields, Fields> writer =
-        PartitionWriter.buckets(sink, batch.stream(), agreed.shards(), batch.id());
-    return delivery.run(
-        agreed.deal(rows, delivery.isFromDriver()), replace ? writer.replacing() : writer, false);
+    JavaRDD<Spread.Dealt> buckets = deal(rows, rest.spread());
+    if (!rest.committed().isEmpty()) {
+      BucketKeys.requireUnchanged(sink, begun, rest.committed(), buckets);
+    }
+    var writer = PartitionWriter.buckets(sink, begun);
+    return delivery.run(buckets, replace ? writer.replacing() : writer, false);
+  }
+
+  private Totals skip(Dataset<Row> rows, BatchIdentity batch, String reason) {
+    log.atLevel(batch.isOfJob() ? Level.WARN : Level.INFO)
+        .log("{}: {} is skipped, since {}", delivery.sink(), batch, reason);
+    delivery.sink().countSkip();
+    if (batch.isWithinQuery()) {
+      // Stateful operators commit only when their rows have been read to the end.
+      var unused = rows.queryExecution().toRdd().count();
+    }
+    Health.delivered(delivery.sink().name());
+    return Totals.NONE;
+  }
+
+  private JavaRDD<Spread.Dealt> deal(Dataset<Row> rows, Spread spread) {
+    return spread.deal(rows, delivery.isFromDriver(), dependsOnOrder() || isSorted(rows));
+  }
+
+  private boolean dependsOnOrder() {
+    return delivery.sink().factory().dependsOnOrder();
+  }
+
+  /** Whether the rows come from an {@code orderBy}, with nothing after it that undoes its order. */
+  private static boolean isSorted(Dataset<Row> rows) {
+    LogicalPlan plan = rows.queryExecution().analyzed();
+    while (!(plan instanceof Sort)) {
+      List<LogicalPlan> children = ByName.list(plan, "children");
+      if (children.isEmpty()
+          || (children.size() > 1 && !(plan instanceof WithCTE))
+          || plan instanceof RepartitionOperation
+          || plan instanceof Aggregate) {
+        return false;
+      }
+      plan = children.get(children.size() - 1);
+    }
+    return ((Sort) plan).global();
   }
 
   private JavaRDD<Fields> limited(JavaRDD<Fields> records) {
     return mostWriters > 0 && records.getNumPartitions() > mostWriters
         ? records.coalesce(mostWriters)
         : records;
-  }
-
-  /** A query's batch hides its plan, so it may be random too. */
-  private boolean mayBeRandom(Dataset<Row> rows) {
-    return spreadBy.isEmpty()
-        && (!rows.queryExecution().analyzed().deterministic()
-            || rows.sparkSession().sparkContext().getLocalProperty(RunningQuery.ID_PROPERTY)
-                != null);
   }
 }

@@ -3,6 +3,7 @@ package dev.sinkpool.spark;
 import dev.sinkpool.api.FieldSource;
 import dev.sinkpool.api.FieldVisitor;
 import dev.sinkpool.api.Fields;
+import java.io.Serializable;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
@@ -46,23 +47,32 @@ final class RowFields {
   private RowFields() {}
 
   static JavaRDD<Fields> of(Dataset<Row> rows) {
-    StructType schema = rows.schema();
+    return of(rows, rows.schema(), (fields, row) -> fields);
+  }
+
+  /** Makes an element of a row's fields and of the row itself. */
+  interface Element<E> extends Serializable {
+    E of(Fields fields, InternalRow row);
+  }
+
+  /** The fields are those of the schema, after which the rows may have more columns. */
+  static <E> JavaRDD<E> of(Dataset<Row> rows, StructType schema, Element<E> element) {
     return rows.queryExecution()
         .toRdd()
         .toJavaRDD()
         .mapPartitions(
             partition -> {
               Struct struct = new Struct(schema);
-              return new Iterator<Fields>() {
+              return new Iterator<E>() {
                 @Override
                 public boolean hasNext() {
                   return partition.hasNext();
                 }
 
                 @Override
-                public Fields next() {
-                  return Fields.viewOf(
-                      new View(struct, partition.next().copy())); // Spark reuses the row.
+                public E next() {
+                  InternalRow row = partition.next().copy(); // Spark reuses the row.
+                  return element.of(Fields.viewOf(new View(struct, row)), row);
                 }
               };
             });

@@ -1,6 +1,5 @@
 package dev.sinkpool.spark;
 
-import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.internal.Digest;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.internal.SinkMeters;
@@ -11,6 +10,7 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.streaming.StreamingQuery;
@@ -19,10 +19,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The query of Structured Streaming whose batch runs on this thread. */
 record RunningQuery(SparkSession spark, StreamingQuery query) {
-  static final String ID_PROPERTY = "sql.streaming.queryId";
+  private static final String ID_PROPERTY = "sql.streaming.queryId";
   private static final Pattern OFFSET = Pattern.compile("\":(\\d+)");
 
-  static RunningQuery of(SparkSession spark) {
+  static Optional<RunningQuery> find(SparkSession spark) {
     String id = spark.sparkContext().getLocalProperty(ID_PROPERTY);
     // The session of a batch is a clone, whose own list of queries is empty.
     Object query =
@@ -30,11 +30,7 @@ record RunningQuery(SparkSession spark, StreamingQuery query) {
             ? null
             : ((Map<?, ?>) ByName.call(spark.sharedState(), "activeStreamingQueries"))
                 .get(UUID.fromString(id));
-    if (query == null) {
-      throw new FatalException(
-          "Sinks.batches is for foreachBatch; outside a query, use Sinks.writeRows");
-    }
-    return new RunningQuery(spark, (StreamingQuery) query);
+    return Optional.ofNullable(query).map(found -> new RunningQuery(spark, (StreamingQuery) found));
   }
 
   /**
@@ -42,14 +38,35 @@ record RunningQuery(SparkSession spark, StreamingQuery query) {
    * that file.
    */
   BatchIdentity identityOf(long batchId) throws IOException {
-    Path plan =
-        new Path(
-            new Path((String) ByName.call(query, "resolvedCheckpointRoot"), "offsets"),
-            String.valueOf(batchId));
-    try (InputStream in = plan.getFileSystem(spark.sessionState().newHadoopConf()).open(plan)) {
+    try (InputStream in = files().open(new Path(plans(), String.valueOf(batchId)))) {
       return new BatchIdentity(
           "query " + query.id(), batchId, Digest.hex(in.readAllBytes()), query.runId().toString());
     }
+  }
+
+  /** The batch that is running, which is the last that Spark has planned. */
+  long currentBatch() throws IOException {
+    return Stream.of(files().listStatus(plans(), plan -> plan.getName().matches("\\d+")))
+        .mapToLong(plan -> Long.parseLong(plan.getPath().getName()))
+        .max()
+        .orElseThrow();
+  }
+
+  /** Whether the running batch was planned by an earlier process, which did not finish it. */
+  boolean isRepeating() throws IOException {
+    return lastProgress().isEmpty()
+        && files()
+                .getFileStatus(new Path(plans(), String.valueOf(currentBatch())))
+                .getModificationTime()
+            < spark.sparkContext().startTime();
+  }
+
+  private Path plans() {
+    return new Path((String) ByName.call(query, "resolvedCheckpointRoot"), "offsets");
+  }
+
+  private FileSystem files() throws IOException {
+    return plans().getFileSystem(spark.sessionState().newHadoopConf());
   }
 
   /** Points the sink's gauges at this query, whose batch has just started. */

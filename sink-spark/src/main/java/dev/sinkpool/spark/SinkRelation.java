@@ -15,6 +15,7 @@ final class SinkRelation extends BaseRelation implements InsertableRelation, Tab
   private final SQLContext spark;
   private final StructType schema;
   private final SourceOptions options;
+  private volatile boolean isWritten;
 
   SinkRelation(SQLContext spark, StructType schema, SourceOptions options) {
     this.spark = spark;
@@ -34,7 +35,8 @@ final class SinkRelation extends BaseRelation implements InsertableRelation, Tab
 
   @Override
   public void insert(Dataset<Row> data, boolean overwrite) {
-    options.write(data, overwrite);
+    options.write(data, overwrite, isWritten || CatalogWrite.find(data.sparkSession()).isPresent());
+    isWritten = true;
   }
 
   @Override

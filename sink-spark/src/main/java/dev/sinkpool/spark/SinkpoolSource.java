@@ -2,6 +2,7 @@ package dev.sinkpool.spark;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Schema;
+import java.util.Optional;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SQLContext;
@@ -15,6 +16,8 @@ import org.apache.spark.sql.sources.SchemaRelationProvider;
 import org.apache.spark.sql.sources.StreamSinkProvider;
 import org.apache.spark.sql.streaming.OutputMode;
 import org.apache.spark.sql.types.StructType;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import scala.collection.immutable.Map;
 
 /**
@@ -30,6 +33,8 @@ public final class SinkpoolSource
         RelationProvider,
         SchemaRelationProvider,
         StreamSinkProvider {
+  private static final Logger log = LoggerFactory.getLogger(SinkpoolSource.class);
+
   /** Called by Spark. */
   public SinkpoolSource() {}
 
@@ -41,11 +46,20 @@ public final class SinkpoolSource
   /** {@code df.write}. */
   @Override
   public BaseRelation createRelation(
-      SQLContext spark, SaveMode mode, Map<String, String> given, Dataset<Row> data) {
+      SQLContext spark, SaveMode asked, Map<String, String> given, Dataset<Row> data) {
     SourceOptions options = SourceOptions.read(given, spark.sparkSession());
+    Optional<SaveMode> ofCatalog =
+        CatalogWrite.find(spark.sparkSession()).flatMap(CatalogWrite::mode);
+    SaveMode mode = ofCatalog.orElse(asked);
+    boolean areReused = ofCatalog.isPresent() && asked == SaveMode.Append;
+    if (areReused) {
+      log.warn(
+          "{}: saveAsTable appends with the options that Spark's catalog has kept for the table, and ignores any others; save() takes new ones",
+          options.sink());
+    }
     boolean mustBeNew = mode == SaveMode.ErrorIfExists || mode == SaveMode.Ignore;
     if (!mustBeNew || options.sink().schema().isEmpty()) {
-      options.write(data, mode == SaveMode.Overwrite);
+      options.write(data, mode == SaveMode.Overwrite, areReused);
     } else if (mode == SaveMode.ErrorIfExists) {
       throw new FatalException(
           "table "
@@ -86,7 +100,7 @@ public final class SinkpoolSource
       scala.collection.Seq<String> partitionColumns,
       OutputMode mode) {
     return new QuerySink(
-        SourceOptions.read(given, spark.sparkSession()), mode.equals(OutputMode.Complete()));
+        SourceOptions.read(given, spark.sparkSession()), mode, spark.sparkSession());
   }
 
   /** The same under Scala 2.13, whose Seq is another. */
@@ -96,6 +110,6 @@ public final class SinkpoolSource
       scala.collection.immutable.Seq<String> partitionColumns,
       OutputMode mode) {
     return new QuerySink(
-        SourceOptions.read(given, spark.sparkSession()), mode.equals(OutputMode.Complete()));
+        SourceOptions.read(given, spark.sparkSession()), mode, spark.sparkSession());
   }
 }

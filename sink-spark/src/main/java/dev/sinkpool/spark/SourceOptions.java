@@ -39,7 +39,7 @@ import scala.Tuple2;
  *
  * @param job the identity of a batch job's write, if it has one
  */
-record SourceOptions(RowDelivery rows, @Nullable BatchIdentity job) {
+record SourceOptions(RowDelivery rows, @Nullable BatchIdentity job, OverwriteOptions overwrite) {
   /** Spark has dealt with these. */
   private static final Set<String> OF_SPARK =
       Set.of("checkpointlocation", "queryname", "__partition_columns");
@@ -52,6 +52,7 @@ record SourceOptions(RowDelivery rows, @Nullable BatchIdentity job) {
         given instanceof CaseInsensitiveMap<String> folded ? folded.originalMap() : given;
     ScalaIterator.asJava(asTyped.iterator())
         .forEachRemaining(option -> options.put(option._1(), option._2()));
+    boolean isPartitioned = !options.getOrDefault("__partition_columns", "[]").equals("[]");
     options
         .entrySet()
         .removeIf(
@@ -61,6 +62,7 @@ record SourceOptions(RowDelivery rows, @Nullable BatchIdentity job) {
     ConfigBlock block = ConfigBlock.ofOptions(options).suggest("type", "jdbc");
 
     BatchIdentity job = job(block);
+    OverwriteOptions overwrite = OverwriteOptions.read(block, isPartitioned);
     List<String> spreadBy = new ArrayList<>();
     AtomicInteger mostWriters = new AtomicInteger();
     block.texts("spread-by", spreadBy::addAll);
@@ -79,7 +81,7 @@ record SourceOptions(RowDelivery rows, @Nullable BatchIdentity job) {
       throw block.invalid("guarantee", "txnAppId and txnVersion need exactly-once");
     }
     return new SourceOptions(
-        new RowDelivery(sink.delivery(), List.copyOf(spreadBy), mostWriters.get()), job);
+        new RowDelivery(sink.delivery(), List.copyOf(spreadBy), mostWriters.get()), job, overwrite);
   }
 
   private static @Nullable BatchIdentity job(ConfigBlock block) {
@@ -149,8 +151,13 @@ record SourceOptions(RowDelivery rows, @Nullable BatchIdentity job) {
     return rows.delivery().sink();
   }
 
-  /** The write of a batch job. */
-  void write(Dataset<Row> data, boolean replace) {
+  /**
+   * The write of a batch job.
+   *
+   * @param areReused whether Spark has kept these options from an earlier statement, so that they
+   *     say nothing of these rows
+   */
+  void write(Dataset<Row> data, boolean replace, boolean areReused) {
     if (sink().isExactlyOnce() && job == null) {
       throw new InvalidSettingException(
           "outside a stream, exactly-once needs the options txnAppId and txnVersion, which tell this write from others");
@@ -159,7 +166,8 @@ record SourceOptions(RowDelivery rows, @Nullable BatchIdentity job) {
       throw new InvalidSettingException(
           sink() + " is no table, so it cannot be overwritten; use the save mode append");
     }
-    rows.write(data, job, replace);
+    overwrite.check(data.sparkSession(), replace);
+    rows.write(data, job != null && areReused ? job.stored() : job, replace);
   }
 
   @Override

@@ -8,6 +8,7 @@ import java.io.Serializable;
 import java.net.URLDecoder;
 import java.net.URLEncoder;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
@@ -16,6 +17,7 @@ import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.StructType;
 
 /**
  * How a batch is dealt out to its writers. A hash of columns gives each bucket the same records on
@@ -25,6 +27,9 @@ import org.apache.spark.sql.functions;
  */
 record Spread(int buckets, List<String> columns) implements Serializable {
   static final Spread ONE_WRITER = new Spread(1, List.of());
+
+  /** A row in its bucket, with a hash of the values that put it there. */
+  record Dealt(Fields fields, long keyHash) implements Serializable {}
 
   /**
    * Throws unless the rows have these columns, and Spark's plan lets their values be the same on a
@@ -38,25 +43,37 @@ record Spread(int buckets, List<String> columns) implements Serializable {
   /**
    * Shuffles the rows into one partition for each bucket. The stage before that still runs on all
    * cores. The driver, as the only writer, fetches the partitions as they are.
+   *
+   * @param inOrder whether each bucket must get its rows in the order of the Dataset. A shuffle
+   *     alone hands over its blocks as they arrive.
    */
-  JavaRDD<Fields> deal(Dataset<Row> given, boolean fromDriver) {
-    if (fromDriver && columns.isEmpty()) {
-      return RowFields.of(given);
-    }
+  JavaRDD<Dealt> deal(Dataset<Row> given, boolean fromDriver, boolean inOrder) {
+    StructType schema = given.schema();
     // Spark would drop a sort that it finds right below a repartition.
     Dataset<Row> rows = ByName.withoutPlan(given);
-    JavaRDD<Fields> dealt =
-        RowFields.of(
-            columns.isEmpty()
-                ? rows
-                : rows.repartition(
-                    buckets, columns.stream().map(Spread::column).toArray(Column[]::new)));
-    if (columns.isEmpty() && dealt.getNumPartitions() > 1) {
-      dealt = RowFields.of(rows.repartition(1));
+    JavaRDD<Dealt> dealt;
+    if (columns.isEmpty()) {
+      boolean asTheyAre = fromDriver || rows.queryExecution().toRdd().getNumPartitions() <= 1;
+      dealt =
+          RowFields.of(
+              asTheyAre ? rows : shuffled(rows, all -> all.repartition(1), inOrder),
+              schema,
+              (fields, row) -> new Dealt(fields, 0));
+      if (fromDriver) {
+        return dealt;
+      }
+    } else {
+      Column[] key = columns.stream().map(Spread::column).toArray(Column[]::new);
+      dealt =
+          RowFields.of(
+              shuffled(rows, all -> all.repartition(buckets, key), inOrder)
+                  .withColumn("__sinkpool_key", functions.xxhash64(key)),
+              schema,
+              (fields, row) -> new Dealt(fields, row.getLong(row.numFields() - 1)));
     }
     if (dealt.getNumPartitions() == 0) {
       return JavaSparkContext.fromSparkContext(dealt.context())
-          .parallelize(List.<Fields>of(), buckets);
+          .parallelize(List.<Dealt>of(), buckets);
     }
     if (dealt.getNumPartitions() != buckets) {
       throw new FatalException(
@@ -67,6 +84,16 @@ record Spread(int buckets, List<String> columns) implements Serializable {
               + "; write without spread-by");
     }
     return dealt;
+  }
+
+  private static Dataset<Row> shuffled(
+      Dataset<Row> rows, UnaryOperator<Dataset<Row>> shuffle, boolean inOrder) {
+    String place = "__sinkpool_place";
+    return inOrder
+        ? shuffle
+            .apply(rows.withColumn(place, functions.monotonically_increasing_id()))
+            .sortWithinPartitions(column(place))
+        : shuffle.apply(rows);
   }
 
   private static Column column(String name) {

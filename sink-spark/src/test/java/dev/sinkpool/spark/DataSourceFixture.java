@@ -9,12 +9,16 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.spark.api.java.function.VoidFunction2;
+import org.apache.spark.sql.DataFrameWriter;
+import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.streaming.DataStreamWriter;
 import org.apache.spark.sql.streaming.Trigger;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.io.TempDir;
@@ -35,6 +39,7 @@ abstract class DataSourceFixture {
         SparkSession.builder()
             .config(
                 LocalSpark.conf()
+                    .set("spark.sql.warehouse.dir", events + "-warehouse")
                     .set("spark.eventLog.enabled", "true")
                     .set("spark.eventLog.dir", events.toString())
                     .set("spark.eventLog.compress", "false"))
@@ -42,8 +47,8 @@ abstract class DataSourceFixture {
     postgres = new PostgresServer();
   }
 
-  @AfterAll
-  static void closePools() {
+  @AfterEach
+  void closePools() {
     Pools.closeAll();
   }
 
@@ -57,21 +62,56 @@ abstract class DataSourceFixture {
   }
 
   void save(String query, String mode, String... options) {
-    spark.sql(query).write().format("sinkpool").options(options(options)).mode(mode).save();
+    writer(spark.sql(query), options).mode(mode).save();
+  }
+
+  DataFrameWriter<Row> writer(Dataset<Row> rows, String... options) {
+    return rows.write().format("sinkpool").options(options(options)).mode("append");
   }
 
   List<String> rows() {
     return postgres.rows("select * from " + table + " order by 1");
   }
 
+  /** The number of rows, and of different ids. */
+  String counts() {
+    return postgres.rows("select count(*), count(distinct id) from " + table).get(0);
+  }
+
+  /** The files of the directory {@code in}, with one more that holds the ids of a range. */
+  Dataset<Row> idsWith(int from, int until) throws IOException {
+    Files.write(
+        Files.createDirectories(directory.resolve("in")).resolve("from" + from),
+        IntStream.range(from, until).mapToObj(String::valueOf).toList());
+    return ids();
+  }
+
+  Dataset<Row> ids() {
+    return spark.readStream().schema("id int").csv(directory + "/in");
+  }
+
+  /** As if the driver had died between the sink's commit and Spark's. */
+  void forgetCommit(int batch) throws IOException {
+    Files.delete(directory.resolve("checkpoint/commits/" + batch));
+    Files.deleteIfExists(directory.resolve("checkpoint/commits/." + batch + ".crc"));
+  }
+
+  void forEachBatch(Dataset<Row> rows, VoidFunction2<Dataset<Row>, Long> output) throws Exception {
+    run(rows.writeStream().foreachBatch(output), Map.of());
+  }
+
+  void stream(DataStreamWriter<Row> writer, Map<String, String> options) throws Exception {
+    run(writer.format("sinkpool"), options);
+  }
+
   /**
    * Runs a query over what is there now. The method {@code options} has another signature in Spark
    * 4.
    */
-  void stream(DataStreamWriter<Row> writer, Map<String, String> options) throws Exception {
+  private void run(DataStreamWriter<Row> writer, Map<String, String> options) throws Exception {
     Map<String, String> all = new HashMap<>(options);
     all.put("checkpointLocation", directory + "/checkpoint");
     DataStreamWriter.class.getMethod("options", Map.class).invoke(writer, all);
-    writer.format("sinkpool").trigger(Trigger.AvailableNow()).start().awaitTermination();
+    writer.trigger(Trigger.AvailableNow()).start().awaitTermination();
   }
 }

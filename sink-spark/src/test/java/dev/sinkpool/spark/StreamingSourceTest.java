@@ -4,7 +4,6 @@ package dev.sinkpool.spark;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import java.io.IOException;
 import java.nio.file.Files;
 import java.util.HashMap;
 import java.util.List;
@@ -38,12 +37,6 @@ class StreamingSourceTest extends DataSourceFixture {
             .writeStream()
             .outputMode(mode),
         once);
-  }
-
-  /** As if the driver had died between the sink's commit and Spark's. */
-  private void forgetCommit(int batch) throws IOException {
-    Files.delete(directory.resolve("checkpoint/commits/" + batch));
-    Files.deleteIfExists(directory.resolve("checkpoint/commits/." + batch + ".crc"));
   }
 
   @ParameterizedTest

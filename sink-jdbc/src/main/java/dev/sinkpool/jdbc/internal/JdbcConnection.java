@@ -148,11 +148,23 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
               session.run(
                   () -> {
                     requireAtomicity("exactly-once");
-                    ledger =
-                        new JdbcLedger(session, table(), ledgerSchema, transaction::gainedWork);
+                    ledger = newLedger().opened();
                   }));
     }
     return requireNonNull(ledger);
+  }
+
+  private JdbcLedger newLedger() throws SQLException {
+    return new JdbcLedger(session, table(), ledgerSchema, transaction::gainedWork);
+  }
+
+  @Override
+  public boolean canRollBack() {
+    try {
+      return isAtomic();
+    } catch (SQLException e) {
+      throw failure(e, false);
+    }
   }
 
   @Override
@@ -167,7 +179,12 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   @Override
   public void prepare(@Nullable Schema schema) {
     if (output.table().isPresent()) {
-      attempt(() -> output.table().get().prepare(schema));
+      attempt(
+          () -> {
+            if (output.table().get().prepare(schema)) {
+              session.run(newLedger()::noteCreation);
+            }
+          });
     }
   }
 
@@ -188,9 +205,13 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
         });
   }
 
+  private boolean isAtomic() throws SQLException {
+    return table().filter(table -> table.has(Table.Trait.NO_ROLLBACK)).isEmpty()
+        && session.hasSavepoints();
+  }
+
   private void requireAtomicity(String purpose) throws SQLException {
-    if (table().filter(table -> table.has(Table.Trait.NO_ROLLBACK)).isPresent()
-        || !session.hasSavepoints()) {
+    if (!isAtomic()) {
       throw new FatalException(
           purpose + " needs transactions and savepoints, which this table's engine lacks");
     }

@@ -27,15 +27,19 @@ final class JdbcLedger implements Ledger {
   private final Session session;
   private final String table;
   private final String target;
+  private final Optional<Table> described;
   private final Runnable onWork;
 
   /**
-   * Creates the table if need be. The last argument is told when the open transaction gains work.
+   * A ledger whose table may not exist yet.
+   *
+   * @param onWork is told when the open transaction gains work
    */
   JdbcLedger(Session session, Optional<Table> target, @Nullable String schema, Runnable onWork)
       throws SQLException {
     this.session = session;
     this.target = target.map(table -> table.name().sql("\"")).orElse("statement");
+    this.described = target;
     this.onWork = onWork;
     String home = schema != null ? schema : target.map(table -> table.name().schema()).orElse(null);
     this.table =
@@ -44,9 +48,37 @@ final class JdbcLedger implements Ledger {
             : TableName.quote(home, session.jdbc().getMetaData().getIdentifierQuoteString())
                 + "."
                 + NAME;
+  }
+
+  /** Creates the ledger's table if need be. */
+  JdbcLedger opened() throws SQLException {
     if (tryAlone(probe()) != null) {
       create();
     }
+    return this;
+  }
+
+  /** Starts a new generation, if the ledger knows an earlier table of the target's name. */
+  void noteCreation() throws SQLException {
+    if (tryAlone(probe()) == null
+        && session
+                .query(
+                    "SELECT COUNT(*) FROM " + table + " WHERE target_name = ?",
+                    row -> row.getLong(1),
+                    target)
+                .get(0)
+            > 0) {
+      var unused = new Generations(session, described.orElseThrow(), this).current(true);
+    }
+  }
+
+  @Override
+  public String generation() {
+    int number =
+        described.isEmpty()
+            ? 0
+            : attempt(() -> new Generations(session, described.get(), this).current(false));
+    return number == 0 ? "" : String.valueOf(number);
   }
 
   private String probe() {

@@ -105,13 +105,14 @@ final class KnownTable {
                         .toList()));
   }
 
-  void prepare(@Nullable Schema given) throws SQLException {
+  /** Returns whether it has created the table. */
+  boolean prepare(@Nullable Schema given) throws SQLException {
     synchronized (TURNS[Math.floorMod(settings.table().hashCode(), TURNS.length)]) {
-      prepareAlone(given);
+      return prepareAlone(given);
     }
   }
 
-  private void prepareAlone(@Nullable Schema given) throws SQLException {
+  private boolean prepareAlone(@Nullable Schema given) throws SQLException {
     Schema schema =
         settings.schema() != null
             ? settings.schema()
@@ -122,13 +123,12 @@ final class KnownTable {
           "create-table and unknown-fields = add-column need a schema, as a Dataset, a record, a case class or a bean has");
     }
     if (schema == null || schema.equals(prepared)) {
-      return;
+      return false;
     }
     UnknownFields unknownFields = settings.rules().unknownFields();
     TableDdl ddl = new TableDdl(session, settings.table(), settings.rules(), settings.creation());
-    if (described == null && settings.creation().isOn() && find().isEmpty()) {
-      ddl.create(schema);
-    }
+    boolean created =
+        described == null && settings.creation().isOn() && find().isEmpty() && ddl.create(schema);
     if (unknownFields == UnknownFields.ADD_COLUMN) {
       ddl.widen(
           described != null ? described.table() : find().orElseThrow(settings.table()::notFound),
@@ -138,6 +138,7 @@ final class KnownTable {
     require(
         mapping().problemsOf(schema, unknownFields != UnknownFields.WARN), "the schema", table());
     prepared = schema;
+    return created;
   }
 
   private static void require(List<String> problems, String what, Table table) {

@@ -32,6 +32,14 @@ public interface NativeDialect extends Dialect {
   /** A cheap text that changes whenever the table's description does. */
   String version(Session session, Table table) throws SQLException;
 
+  /**
+   * A word that tells the table from an earlier one of its name; empty if there is none. A table
+   * that is restored or rebuilt may get another too.
+   */
+  default String identity(Session session, Table table) throws SQLException {
+    return "";
+  }
+
   /** The fastest correct writer, or without bulk the plainest. */
   RowWriter writer(Session session, Write write, boolean bulk) throws SQLException;
 

@@ -15,6 +15,7 @@ import dev.sinkpool.jdbc.internal.embedded.H2Dialect;
 import dev.sinkpool.jdbc.internal.embedded.HsqlDbDialect;
 import dev.sinkpool.jdbc.internal.embedded.SqliteDialect;
 import dev.sinkpool.jdbc.internal.generic.GenericDialect;
+import dev.sinkpool.jdbc.internal.mapping.Once;
 import dev.sinkpool.jdbc.internal.mysql.MySqlDialect;
 import dev.sinkpool.jdbc.internal.postgres.PostgresDialect;
 import java.io.Serializable;
@@ -23,13 +24,17 @@ import java.sql.Driver;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -111,6 +116,36 @@ public record Server(
     }
     return connectInTime(
         standIn, asMariaDb.replaceFirst("(?i)sslMode=PREFERRED", "sslMode=trust"), given);
+  }
+
+  /** Warns of each of these properties that the driver does not list. It opens nothing. */
+  public void warnOfUnknown(List<String> names) {
+    if (names.isEmpty()) {
+      return;
+    }
+    Set<String> listed = new HashSet<>();
+    try {
+      for (String address : List.of(url, url.replaceFirst("^jdbc:mysql:", "jdbc:mariadb:"))) {
+        Optional<Driver> driver =
+            driverClass == null
+                ? Drivers.accepting(address)
+                : Optional.of(Drivers.named(driverClass));
+        if (listed.isEmpty() && driver.isPresent() && driver.get().acceptsURL(address)) {
+          Stream.of(driver.get().getPropertyInfo(address, new Properties()))
+              .forEach(property -> listed.add(property.name));
+        }
+      }
+    } catch (SQLException | RuntimeException cannotTell) {
+      // Then none is listed. What is wrong with the driver or the URL shows on connecting.
+    }
+    names.stream()
+        .filter(name -> !listed.contains(name))
+        .forEach(
+            name ->
+                Once.warn(
+                    "the option "
+                        + name
+                        + " is not one of Sinkpool's, and the JDBC driver does not list it either; it is passed to the driver, which may ignore it"));
   }
 
   /** Whether a second connection can write while one has a transaction open. */

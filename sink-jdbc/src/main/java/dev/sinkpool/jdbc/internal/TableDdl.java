@@ -31,7 +31,8 @@ import java.util.stream.Stream;
  */
 record TableDdl(Session session, TableName name, Rules rules, Creation creation) {
 
-  void create(Schema schema) throws SQLException {
+  /** Returns false if another job was first. */
+  boolean create(Schema schema) throws SQLException {
     List<Schema.Field> fields = NewColumns.of(schema, List.of(), rules);
     if (rules.mode() != Mode.INSERT && rules.key().isEmpty()) {
       throw new FatalException(
@@ -53,7 +54,8 @@ record TableDdl(Session session, TableName name, Rules rules, Creation creation)
               .map(field -> TableName.quote(field.name(), quote))
               .collect(joining(", ", "PRIMARY KEY (", ")")));
     }
-    run("CREATE TABLE " + folded().sql(quote()) + parts + creation.options(), Optional::isPresent);
+    return run(
+        "CREATE TABLE " + folded().sql(quote()) + parts + creation.options(), Optional::isPresent);
   }
 
   void widen(Table table, Schema schema) throws SQLException {
@@ -144,11 +146,12 @@ record TableDdl(Session session, TableName name, Rules rules, Creation creation)
     return session.jdbc().getMetaData().getIdentifierQuoteString().strip();
   }
 
-  private void run(String sql, Predicate<Optional<Table>> isDone) throws SQLException {
+  private boolean run(String sql, Predicate<Optional<Table>> isDone) throws SQLException {
     try {
       session.execute(sql);
       session.run(session.jdbc()::commit);
       Once.info(sql);
+      return true;
     } catch (SQLException e) {
       if (session.translate(e, false) instanceof TransientException) {
         throw e;
@@ -157,6 +160,7 @@ record TableDdl(Session session, TableName name, Rules rules, Creation creation)
       if (!isDone.test(session.dialect().describe(session, name))) {
         throw e;
       }
+      return false;
     }
   }
 }

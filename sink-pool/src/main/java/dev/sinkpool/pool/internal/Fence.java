@@ -18,14 +18,16 @@ final class Fence {
   private final String scope;
   private final Span span;
   private final Ranges alreadyCommitted;
+  private final long end;
   private boolean claimed;
 
   Fence(Ledger ledger, String sink, Span span) {
     this.ledger = ledger;
     this.scope = SinkLedger.scope(sink, span.stream());
     this.span = span;
-    this.alreadyCommitted =
-        Ranges.parse(ledger.read(scope, span.shard())).within(span.from(), span.until());
+    Ranges committed = Ranges.parse(ledger.read(scope, span.shard()));
+    this.alreadyCommitted = committed.within(span.from(), span.until());
+    this.end = committed.ranges().stream().mapToLong(Ranges.Range::until).max().orElse(0);
   }
 
   boolean covers(long position) {
@@ -38,6 +40,11 @@ final class Fence {
 
   boolean coversAll() {
     return alreadyCommitted.equals(Ranges.NONE.with(span.from(), span.until()));
+  }
+
+  /** Whether the ledger holds positions after the span. */
+  boolean isOvertaken() {
+    return end > span.until();
   }
 
   /** Whether any of the span was skipped. A span from 0 stands for a batch and all before it. */

@@ -5,6 +5,8 @@ import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.pool.Lease;
 import dev.sinkpool.pool.Span;
+import java.util.List;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -24,8 +26,7 @@ public final class PooledLease<T> implements Lease<T> {
   private long flushBytes;
 
   private long nextPosition = 1;
-  private long written;
-  private long rejected;
+
   private boolean uncommitted;
   private @Nullable SinkException failure;
   private boolean closed;
@@ -51,6 +52,11 @@ public final class PooledLease<T> implements Lease<T> {
   /** Whether the ledger already holds this lease's whole span, so that no record need be read. */
   public boolean isReplay() {
     return fence != null && fence.coversAll();
+  }
+
+  /** Whether the ledger holds a later span of this lease's shard. */
+  public boolean isOvertaken() {
+    return fence != null && fence.isOvertaken();
   }
 
   @Override
@@ -97,9 +103,17 @@ public final class PooledLease<T> implements Lease<T> {
   }
 
   private void flush(boolean moreMayFollow) {
-    if (chunk.size() == 0) {
-      return;
+    if (chunk.size() > 0) {
+      flushChunk(moreMayFollow);
     }
+    List<T> respelt = rejects.takeRespelt();
+    if (!respelt.isEmpty()) {
+      respelt.forEach(letter -> chunk.send(letter, nextPosition++));
+      flush(moreMayFollow);
+    }
+  }
+
+  private void flushChunk(boolean moreMayFollow) {
     long start = System.nanoTime();
     try {
       chunk.flush();
@@ -115,15 +129,41 @@ public final class PooledLease<T> implements Lease<T> {
     loan.touch();
   }
 
+  /**
+   * What a commit would make of the records so far.
+   *
+   * @param lastReject the last bad record, in words
+   * @param canRollBack whether closing the lease instead would leave nothing of them
+   */
+  public record Pending(long written, long rejected, String lastReject, boolean canRollBack) {}
+
+  /** Flushes the last records before a commit, and tells how they fared. */
+  public Pending finish() {
+    requireUsable();
+    try {
+      flush(false);
+      return new Pending(
+          chunk.acceptedRecords(), rejects.count(), rejects.example(), connection.canRollBack());
+    } catch (RuntimeException e) {
+      throw fail(e);
+    }
+  }
+
   @Override
   public void commit() {
+    commit(ledger -> {});
+  }
+
+  /** Commits, after some work on the ledger's notes in the same transaction. A replay does none. */
+  public void commit(Consumer<SinkLedger> noting) {
     requireUsable();
     long start;
     try {
       flush(false);
       start = System.nanoTime();
-      if (fence != null) {
+      if (fence != null && !fence.coversAll()) {
         fence.claim();
+        noting.accept(new SinkLedger(loan.ledger(), sink.name()));
       }
     } catch (RuntimeException e) {
       throw fail(e);
@@ -132,8 +172,7 @@ public final class PooledLease<T> implements Lease<T> {
     Cancellation.checkAll();
     try {
 
-      long deadLetters = rejects.commit(chunk.acceptedRecords());
-      meters.deadLetters.add(deadLetters);
+      meters.deadLetters.add(rejects.commit(chunk.acceptedRecords()));
       connection.commit();
 
       meters.committed(chunk.acceptedRecords(), chunk.acceptedBytes(), start);
@@ -141,8 +180,7 @@ public final class PooledLease<T> implements Lease<T> {
         meters.replaysSkipped.increment();
         log.info("{} has {} already, so it is skipped", sink, fence.skipped());
       }
-      written += chunk.acceptedRecords();
-      rejected += deadLetters;
+
       chunk.resetTotals();
       uncommitted = false;
       loan.touch();
@@ -165,16 +203,6 @@ public final class PooledLease<T> implements Lease<T> {
     } catch (RuntimeException e) {
       throw fail(e);
     }
-  }
-
-  /** The records committed through this lease. */
-  public long written() {
-    return written;
-  }
-
-  /** The dead letters committed through this lease. */
-  public long rejected() {
-    return rejected;
   }
 
   @Override

@@ -38,7 +38,7 @@ public final class PooledSink<T> implements Sink<T> {
   private final ConnectionFactory<T> factory;
   private final SinkSettings settings;
   private final @Nullable Sink<DeadLetter> deadLetters;
-  private final boolean limitsRejects;
+  private final RejectLimits rejectLimits;
 
   /** Finds the pool. It is worked out once, so that every deserialized copy has the same. */
   private final String poolKey;
@@ -53,7 +53,7 @@ public final class PooledSink<T> implements Sink<T> {
     this.factory = requireNonNull(factory, "factory");
     this.settings = requireNonNull(settings, "settings");
     this.deadLetters = null;
-    this.limitsRejects = true;
+    this.rejectLimits = RejectLimits.of(settings);
     this.poolKey = SerialForm.digest("sink " + name, name, factory, settings);
     Require.that(
         !isExactlyOnce() || factory instanceof LedgerConnectionFactory,
@@ -64,8 +64,9 @@ public final class PooledSink<T> implements Sink<T> {
             + " cannot give that, since its transport has no transaction in which to commit progress with the records");
   }
 
-  private PooledSink(PooledSink<T> original, Sink<DeadLetter> deadLetters, boolean limitsRejects) {
-    this.limitsRejects = limitsRejects;
+  private PooledSink(
+      PooledSink<T> original, @Nullable Sink<DeadLetter> deadLetters, RejectLimits rejectLimits) {
+    this.rejectLimits = rejectLimits;
     this.name = original.name;
     this.factory = original.factory;
     this.settings = original.settings;
@@ -84,18 +85,28 @@ public final class PooledSink<T> implements Sink<T> {
         "the guarantee of " + letters.name(),
         "exactly-once",
         "a sink for dead letters must be at-least-once");
-    return new PooledSink<>(this, letters, true);
+    return new PooledSink<>(this, letters, rejectLimits);
   }
 
   /**
    * This sink for records that it has rejected before, any number of which may be rejected again.
    */
   public PooledSink<T> forSecondTries(Sink<DeadLetter> letters) {
-    return new PooledSink<>(this, letters, false);
+    return new PooledSink<>(this, letters, RejectLimits.NONE);
   }
 
-  boolean limitsRejects() {
-    return limitsRejects;
+  /** This sink for the rest of a batch, of which so many records are committed. */
+  public PooledSink<T> after(long rejected, long written) {
+    return new PooledSink<>(this, deadLetters, rejectLimits.after(rejected, written));
+  }
+
+  public RejectLimits rejectLimits() {
+    return rejectLimits;
+  }
+
+  /** Counts a batch that the ledger holds already. */
+  public void countSkip() {
+    SinkMeters.of(name).replaysSkipped.increment();
   }
 
   @Override

@@ -1,27 +1,29 @@
 package dev.sinkpool.pool.internal;
 
-import static java.util.stream.Collectors.joining;
-
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Traceable;
 import dev.sinkpool.api.support.JsonText;
 import dev.sinkpool.api.support.Text;
+import dev.sinkpool.api.support.Values;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Lease;
 import dev.sinkpool.pool.Sink;
-import dev.sinkpool.pool.SinkSettings;
+import java.util.ArrayList;
 import java.util.Base64;
 import java.util.HexFormat;
-import java.util.Optional;
+import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.IntPredicate;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** The bad records of a lease: passed on as dead letters, up to the sink's limits. */
-public final class Rejects<T> {
+final class Rejects<T> {
   private final PooledSink<T> sink;
   private final String originPrefix;
+  private final List<T> respelt = new ArrayList<>();
   private @Nullable Lease<DeadLetter> letters;
   private long count;
   private String example = "";
@@ -31,26 +33,10 @@ public final class Rejects<T> {
     this.originPrefix = originPrefix;
   }
 
-  /** The limit that so many rejects break, in words; nothing if they are within both. */
-  public static Optional<String> excess(SinkSettings settings, long rejected, long written) {
-    if (rejected > settings.maxRejects()) {
-      return Optional.of(
-          "more than " + settings.maxRejects() + " records were rejected (rejects.max-count)");
-    }
-    if (rejected > settings.toleratedRejects()
-        && rejected > settings.maxRejectShare() * (double) (rejected + written)) {
-      return Optional.of(
-          rejected
-              + " of "
-              + (rejected + written)
-              + " records were rejected, a share above "
-              + settings.maxRejectShare()
-              + " (rejects.max-share)");
-    }
-    return Optional.empty();
-  }
-
   void add(@Nullable Object sent, long position, BadRecordException refusal) {
+    if (sink.deadLetters() == null && sent instanceof DeadLetter letter && respell(letter)) {
+      return;
+    }
     Object record =
         sent instanceof Fields view && view.source().orElse(null) instanceof Traceable original
             ? original
@@ -63,7 +49,7 @@ public final class Rejects<T> {
     if (target == null) {
       throw new BadRecordException(example, refusal);
     }
-    if (++count > sink.settings().maxRejects()) {
+    if (sink.rejectLimits().isTooMany(++count)) {
       requireWithinLimits(0);
     }
     if (letters == null) {
@@ -72,6 +58,35 @@ public final class Rejects<T> {
     DeadLetter letter =
         new DeadLetter(sink.name(), storable(reason), origin, storable(asText(record)));
     pass(lease -> lease.send(letter));
+  }
+
+  /** A target whose character set refused a record would refuse its dead letter too. */
+  @SuppressWarnings("unchecked") // The sink was sent a letter, so it takes letters.
+  private boolean respell(DeadLetter letter) {
+    UnaryOperator<String> ascii = text -> escaped(text, c -> c > 127);
+    var plain =
+        new DeadLetter(
+            ascii.apply(letter.sink()),
+            ascii.apply(letter.reason()),
+            ascii.apply(letter.origin()),
+            ascii.apply(letter.record()));
+    return !plain.equals(letter) && respelt.add((T) plain);
+  }
+
+  /** The refused dead letters that are worth sending again, in ASCII. */
+  List<T> takeRespelt() {
+    List<T> taken = List.copyOf(respelt);
+    respelt.clear();
+    return taken;
+  }
+
+  long count() {
+    return count;
+  }
+
+  /** The last bad record, in words. */
+  String example() {
+    return example;
   }
 
   /** Makes the dead letters durable, and returns their number. */
@@ -92,8 +107,8 @@ public final class Rejects<T> {
   }
 
   private void requireWithinLimits(long written) {
-    excess(sink.settings(), count, written)
-        .filter(excess -> sink.limitsRejects())
+    sink.rejectLimits()
+        .excess(count, written)
         .ifPresent(
             excess -> {
               throw new FatalException(excess + "; the last was a " + example);
@@ -115,22 +130,28 @@ public final class Rejects<T> {
     if (record instanceof byte[] bytes) {
       return Base64.getEncoder().encodeToString(bytes);
     }
-    return record != null && JsonText.isStructure(record)
+    return record != null && (JsonText.isStructure(record) || !Values.hasText(record))
         ? JsonText.shown(record)
         : String.valueOf(record);
   }
 
   /** Escapes NUL and half surrogates, which would get the dead letter rejected as well. */
   private static String storable(String text) {
-    if (text.indexOf('\0') < 0 && Text.isWellFormed(text)) {
-      return text;
-    }
-    return text.codePoints()
-        .mapToObj(
-            c ->
-                c == 0 || Character.getType(c) == Character.SURROGATE
-                    ? "\\u" + HexFormat.of().toHexDigits((char) c)
-                    : Character.toString(c))
-        .collect(joining());
+    return text.indexOf('\0') < 0 && Text.isWellFormed(text)
+        ? text
+        : escaped(text, c -> c == 0 || Character.getType(c) == Character.SURROGATE);
+  }
+
+  /** Spells the chosen code points as JSON's escapes. */
+  private static String escaped(String text, IntPredicate chosen) {
+    StringBuilder out = new StringBuilder();
+    text.codePoints()
+        .forEach(
+            c -> {
+              for (char unit : Character.toChars(c)) {
+                out.append(chosen.test(c) ? "\\u" + HexFormat.of().toHexDigits(unit) : unit);
+              }
+            });
+    return out.toString();
   }
 }

@@ -10,6 +10,7 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
@@ -82,14 +83,39 @@ public final class SinkLedger {
         .entries(noteScope(stream))
         .forEach(
             (shard, note) -> {
-              if (note.startsWith(NOTE_VERSION)) {
-                notes.put(shard, note.substring(NOTE_VERSION.length()));
-              } else if (!note.isEmpty()) {
-                throw new FatalException(
-                    "the ledger's note on " + shard + " was written by a later release");
+              if (!note.isEmpty()) {
+                notes.put(shard, wordsOf(shard, note));
               }
             });
     return notes;
+  }
+
+  private static String wordsOf(String shard, String note) {
+    if (!note.startsWith(NOTE_VERSION)) {
+      throw new FatalException("the ledger's note on " + shard + " was written by a later release");
+    }
+    return note.substring(NOTE_VERSION.length());
+  }
+
+  /** Within a lease: the latest words of a note, which nobody can change before the commit. */
+  public Optional<String> lockNote(String stream, String shard) {
+    return ledger
+        .lock(noteScope(stream), shard)
+        .filter(note -> !note.isEmpty())
+        .map(note -> wordsOf(shard, note));
+  }
+
+  /** Within a lease: replaces a note that exists, together with the records. */
+  public void replaceNote(String stream, String shard, String note) {
+    lockNote(stream, shard)
+        .orElseThrow(
+            () -> new FatalException("the ledger's note on " + shard + " has been removed"));
+    ledger.write(noteScope(stream), shard, NOTE_VERSION + note);
+  }
+
+  /** See {@link Ledger#generation}. */
+  public String generation() {
+    return ledger.generation();
   }
 
   public void note(String stream, String shard, String note) {
@@ -102,6 +128,11 @@ public final class SinkLedger {
         new Key(scope(sink, span.stream()), span.shard()),
         old -> Ranges.parse(old).with(span.from(), span.until()).toString(),
         (first, second) -> old -> second.apply(first.apply(old)));
+  }
+
+  /** Takes a shard back to where nothing of it was committed. */
+  public void reset(String stream, String shard) {
+    changes.put(new Key(scope(sink, stream), shard), old -> "");
   }
 
   /** Removes a shard's ranges and its note. */

@@ -1,5 +1,7 @@
 package dev.sinkpool.jdbc.internal.mysql;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.NativeDialect;
@@ -85,6 +87,17 @@ public final class MySqlDialect implements NativeDialect {
   @Override
   public String version(Session session, Table table) throws SQLException {
     return new MySqlCatalog(session).version(table);
+  }
+
+  @Override
+  public String identity(Session session, Table table) throws SQLException {
+    return String.join(
+        "",
+        session.query(
+            "SELECT UNIX_TIMESTAMP(create_time) FROM information_schema.tables WHERE table_schema = ? AND table_name = ? AND engine IS NOT NULL AND create_time IS NOT NULL",
+            row -> row.getString(1),
+            requireNonNull(table.name().schema()),
+            table.name().name()));
   }
 
   @Override

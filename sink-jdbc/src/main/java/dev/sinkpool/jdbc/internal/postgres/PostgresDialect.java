@@ -61,6 +61,17 @@ public final class PostgresDialect implements NativeDialect {
     return new PostgresCatalog(session).version(table);
   }
 
+  /** A view, and a table that hides rows, can look empty without being so. */
+  @Override
+  public String identity(Session session, Table table) throws SQLException {
+    return String.join(
+        "",
+        session.query(
+            "SELECT oid FROM pg_class WHERE oid = to_regclass(?) AND relkind IN ('r', 'p') AND NOT row_security_active(oid)",
+            row -> row.getString(1),
+            table.sql()));
+  }
+
   @Override
   public RowWriter writer(Session session, Write write, boolean bulk) {
     Table table = write.table();

@@ -20,6 +20,11 @@ public final class Health {
     FAILED_SINKS.add(sink);
   }
 
+  /** Whether the last batch that this JVM wrote to the sink has failed. */
+  public static boolean hasFailed(String sink) {
+    return FAILED_SINKS.contains(sink);
+  }
+
   public static void streamFailed() {
     streamFailed = true;
   }
