@@ -29,6 +29,9 @@ public final class MariaDbServer implements SqlServer {
               DriverManager.getConnection("jdbc:mariadb://127.0.0.1:" + port + "/?user=root");
           Statement statement = connection.createStatement()) {
         statement.execute("create database sinkpool");
+        // It starts without privileges, and this turns them on.
+        statement.execute("flush privileges");
+        statement.execute("grant all on *.* to root@localhost identified by '' with grant option");
       }
     } catch (ManagedProcessException | SQLException e) {
       throw new IOException("MariaDB did not start: " + e.getMessage(), e);

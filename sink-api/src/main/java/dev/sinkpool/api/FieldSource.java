@@ -31,4 +31,19 @@ public interface FieldSource {
   default boolean isDeletion() {
     return false;
   }
+
+  /**
+   * The key of the message that this record came in, where that names its row. It supplies the key
+   * columns that the record lacks. A bare value is one field, whose name is empty.
+   */
+  default Optional<Fields> messageKey() {
+    return Optional.empty();
+  }
+
+  /**
+   * The row as it was before this change. If its key was another, no row with that key may stay.
+   */
+  default Optional<Fields> before() {
+    return Optional.empty();
+  }
 }

@@ -1,16 +1,20 @@
 package dev.sinkpool.hbase;
 
 import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.FieldSource;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SerializableFunction;
 import dev.sinkpool.api.support.JsonText;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.api.support.Values;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import org.apache.hadoop.hbase.client.Delete;
 import org.apache.hadoop.hbase.client.Mutation;
 import org.apache.hadoop.hbase.client.Put;
+import org.jspecify.annotations.Nullable;
 
 /** Makes a put of named fields. Bytes are stored as they are, and all else as text in UTF-8. */
 record FieldPuts<T>(SerializableFunction<T, Fields> toFields, String rowKey, String family)
@@ -23,12 +27,16 @@ record FieldPuts<T>(SerializableFunction<T, Fields> toFields, String rowKey, Str
   @Override
   public Mutation apply(T record) {
     Fields fields = toFields.apply(record);
-    // A message's key that is a bare value has no name.
-    int keyAt =
-        fields.isDeletion() && fields.names().equals(List.of(""))
-            ? 0
-            : positionOfKey(fields.names());
-    Object key = keyAt < 0 ? null : Values.plain(fields.get(keyAt));
+    int keyAt = positionOfKey(fields.names());
+    Object key = keyOf(fields, fields.isDeletion());
+    if (key == null) {
+      key =
+          fields
+              .source()
+              .flatMap(FieldSource::messageKey)
+              .map(ofMessage -> keyOf(ofMessage, true))
+              .orElse(null);
+    }
     if (key == null || key.equals("")) {
       throw new BadRecordException("it has no value for the row key " + rowKey);
     }
@@ -44,6 +52,24 @@ record FieldPuts<T>(SerializableFunction<T, Fields> toFields, String rowKey, Str
       }
     }
     return put;
+  }
+
+  /** The deletion of the row that a change has moved to another key. */
+  Optional<Delete> ofFormerRow(T record, Mutation now) {
+    return toFields
+        .apply(record)
+        .source()
+        .flatMap(FieldSource::before)
+        .map(before -> keyOf(before, false))
+        .map(FieldPuts::bytesOf)
+        .filter(row -> row.length > 0 && !Arrays.equals(row, now.getRow()))
+        .map(Delete::new);
+  }
+
+  /** A message's key that is a bare value has no name. */
+  private @Nullable Object keyOf(Fields fields, boolean mayBeBare) {
+    int keyAt = mayBeBare && fields.names().equals(List.of("")) ? 0 : positionOfKey(fields.names());
+    return keyAt < 0 ? null : Values.plain(fields.get(keyAt));
   }
 
   private int positionOfKey(List<String> names) {

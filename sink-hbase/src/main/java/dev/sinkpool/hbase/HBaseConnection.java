@@ -12,6 +12,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.apache.hadoop.hbase.Cell;
 import org.apache.hadoop.hbase.CellUtil;
 import org.apache.hadoop.hbase.client.Delete;
@@ -30,8 +31,11 @@ final class HBaseConnection<T> implements IsolatingConnection<T> {
   private final Table table;
   private final SerializableFunction<T, Mutation> toMutation;
   private final int maxCellSize;
-  private List<Mutation> unflushed = new ArrayList<>();
-  private List<Mutation> withdrawn = List.of();
+
+  /** The mutations of each record. */
+  private List<List<Mutation>> unflushed = new ArrayList<>();
+
+  private List<List<Mutation>> withdrawn = List.of();
   private long unflushedBytes;
   private boolean closed;
 
@@ -50,8 +54,13 @@ final class HBaseConnection<T> implements IsolatingConnection<T> {
   @Override
   public void send(T record) {
     Mutation mutation;
+    Optional<Delete> ofFormerRow;
     try {
       mutation = toMutation.apply(record);
+      ofFormerRow =
+          toMutation instanceof FieldPuts<T> puts
+              ? puts.ofFormerRow(record, mutation)
+              : Optional.empty();
     } catch (IllegalArgumentException e) { // how HBase refuses an empty or overlong row key
       throw new BadRecordException(Text.reason(e), e);
     }
@@ -64,7 +73,8 @@ final class HBaseConnection<T> implements IsolatingConnection<T> {
       throw new BadRecordException("it has no cell to put, only a row key");
     }
     unflushedBytes += sizeOf(mutation);
-    unflushed.add(mutation instanceof Put put ? new Put(put) : new Delete((Delete) mutation));
+    Mutation copy = mutation instanceof Put put ? new Put(put) : new Delete((Delete) mutation);
+    unflushed.add(ofFormerRow.isPresent() ? List.of(copy, ofFormerRow.get()) : List.of(copy));
   }
 
   private long sizeOf(Mutation mutation) {
@@ -109,7 +119,7 @@ final class HBaseConnection<T> implements IsolatingConnection<T> {
       applyInOrder(withdrawn.subList(from, until));
     } catch (BadRecordException refusal) {
       if (until - from == 1) {
-        records.reject(from, shown(records.sent(from), withdrawn.get(from)), refusal);
+        records.reject(from, shown(records.sent(from), withdrawn.get(from).get(0)), refusal);
       } else {
         isolate(from, (from + until) >>> 1, records);
         isolate((from + until) >>> 1, until, records);
@@ -147,7 +157,9 @@ final class HBaseConnection<T> implements IsolatingConnection<T> {
   }
 
   /** The order within a batch is undefined, so a row's second mutation goes in a second wave. */
-  private void applyInOrder(List<Mutation> mutations) {
+  private void applyInOrder(List<List<Mutation>> records) {
+    List<Mutation> mutations = new ArrayList<>(records.size());
+    records.forEach(mutations::addAll);
     List<List<Mutation>> waves = new ArrayList<>();
     Map<ByteBuffer, Integer> seen = new HashMap<>(mutations.size() * 2);
     for (Mutation mutation : mutations) {

@@ -5,6 +5,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Random;
 
 /** A seeded sequence of records for an {@link AnyTable}, and the settings to write it with. */
@@ -60,6 +61,14 @@ record AnyChanges(
       record.put("ver", random.nextInt(8));
       if (deletions) {
         record.put("gone", random.nextInt(3) == 0);
+      }
+      if (table.completesKey()
+          && mode != Mode.DELETE
+          && !Objects.equals(record.get("gone"), true)) {
+        Object part = record.remove(table.key() == AnyTable.Key.COMPUTED ? "k" : "part");
+        if (table.key() == AnyTable.Key.COMPUTED) {
+          record.put("src", part);
+        }
       }
       records.add(record);
     }

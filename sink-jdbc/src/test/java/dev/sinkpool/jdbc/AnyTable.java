@@ -23,15 +23,32 @@ record AnyTable(
     Reference child,
     Reference lookUp,
     boolean refusingTrigger,
-    boolean auditTrigger) {
+    boolean auditTrigger,
+    Access access,
+    boolean inherited,
+    boolean versioned,
+    String sqlMode) {
 
   enum Key {
     NUMBER,
     COMPOSITE,
     TEXT,
     CASE_INSENSITIVE,
-    GENERATED
+    /** A text beside a primary key that the table numbers. */
+    GENERATED,
+    /** The lower case of the field {@code src}. */
+    COMPUTED,
+    /** Composite, and records leave one part to its default. */
+    DEFAULTED
   }
+
+  enum Access {
+    OWNER,
+    COLUMN_GRANTS,
+    ROW_SECURITY
+  }
+
+  private static final String FIELDS = "k, part, u, name, n, ver, parent, ref";
 
   enum Reference {
     NONE,
@@ -63,15 +80,62 @@ record AnyTable(
         key == Key.NUMBER ? reference.get() : Reference.NONE,
         reference.get(),
         random.nextInt(odds) == 0,
-        random.nextInt(odds) == 0);
+        random.nextInt(odds) == 0,
+        family == Family.H2 || random.nextInt(4) > 0
+            ? Access.OWNER
+            : family == Family.POSTGRES && random.nextBoolean()
+                ? Access.ROW_SECURITY
+                : Access.COLUMN_GRANTS,
+        family == Family.POSTGRES && random.nextInt(6) == 0,
+        // Without the key, a record that changes nothing cannot be kept out of the history.
+        family == Family.MYSQL
+            && key != Key.COMPUTED
+            && key != Key.DEFAULTED
+            && random.nextInt(4) == 0,
+        family != Family.MYSQL || random.nextBoolean()
+            ? ""
+            : List.of(
+                    "ANSI",
+                    "ORACLE",
+                    "TRADITIONAL",
+                    "NO_BACKSLASH_ESCAPES",
+                    "MSSQL",
+                    "SIMULTANEOUS_ASSIGNMENT",
+                    "ANSI_QUOTES")
+                .get(random.nextInt(7)));
+  }
+
+  /** Whether records lack a part of the key, which the server works out. */
+  boolean completesKey() {
+    return key == Key.COMPUTED || key == Key.DEFAULTED;
+  }
+
+  /** The URL to write through. */
+  String url(Database db, String name) {
+    String columns = key == Key.COMPUTED ? FIELDS.replace("k,", "src,") : FIELDS;
+    String url =
+        access == Access.OWNER
+            ? db.url()
+            : db.urlOfNewUser(
+                "writer",
+                access == Access.ROW_SECURITY
+                    ? "all"
+                    : "select, delete, insert (%1$s), update (%1$s)".formatted(columns),
+                name);
+    if (access != Access.OWNER && family == Family.POSTGRES) {
+      db.execute(
+          "grant all on " + name + "_log to writer",
+          "grant all on all sequences in schema public to writer");
+    }
+    return sqlMode.isEmpty() ? url : url + "&sessionVariables=sql_mode='" + sqlMode + "'";
   }
 
   List<String> keyColumns() {
-    return key == Key.COMPOSITE ? List.of("k", "part") : List.of("k");
+    return key == Key.COMPOSITE || key == Key.DEFAULTED ? List.of("k", "part") : List.of("k");
   }
 
   boolean hasTextKey() {
-    return key != Key.NUMBER && key != Key.COMPOSITE;
+    return key != Key.NUMBER && key != Key.COMPOSITE && key != Key.DEFAULTED;
   }
 
   boolean defers() {
@@ -87,8 +151,8 @@ record AnyTable(
         };
     String keyType =
         switch (key) {
-          case NUMBER, COMPOSITE -> "int";
-          case TEXT, GENERATED ->
+          case NUMBER, COMPOSITE, DEFAULTED -> "int";
+          case TEXT, GENERATED, COMPUTED ->
               family == Family.MYSQL ? "varchar(5) collate utf8mb4_bin" : "varchar(5)";
           case CASE_INSENSITIVE ->
               switch (family) {
@@ -100,16 +164,25 @@ record AnyTable(
     List<String> parts =
         new ArrayList<>(
             List.of(
-                "k " + keyType + " not null",
+                "k "
+                    + keyType
+                    + (key != Key.COMPUTED
+                        ? " not null"
+                        : " generated always as (lower(src))"
+                            + (family == Family.H2 ? "" : " stored")),
                 "part int default 0 not null",
                 "u int" + (secondUnique ? " unique" : ""),
                 "name varchar(5) " + nameRule,
                 "n int " + numberRule,
                 "ver int",
                 "parent int",
-                "ref int"));
+                "ref int",
+                "src varchar(5)",
+                "unwritten int"));
     if (key == Key.GENERATED) {
       parts.addAll(List.of("seq " + serial + " primary key", "unique (k)"));
+    } else if (key == Key.COMPUTED) {
+      parts.add("unique (k)");
     } else {
       parts.add("primary key (" + String.join(", ", keyColumns()) + ")");
     }
@@ -126,7 +199,12 @@ record AnyTable(
             List.of(
                 "create table " + name + "_look (k int primary key)",
                 "insert into " + name + "_look values (0), (1), (2), (3)",
-                "create table " + name + " (" + String.join(", ", parts) + ")",
+                "create table "
+                    + name
+                    + " ("
+                    + String.join(", ", parts)
+                    + ")"
+                    + (versioned ? " with system versioning" : ""),
                 "create table "
                     + name
                     + "_child (k int"
@@ -138,6 +216,16 @@ record AnyTable(
                     + serial
                     + " primary key, entry varchar(99))"));
     sql.addAll(triggers(name));
+    if (inherited) {
+      sql.add("create table " + name + "_heir () inherits (" + name + ")");
+    }
+    if (access == Access.ROW_SECURITY) {
+      sql.add("alter table " + name + " enable row level security");
+      sql.add(
+          "create policy p on "
+              + name
+              + " using (name is distinct from 'hid') with check (n is distinct from 13)");
+    }
     return sql;
   }
 
@@ -260,10 +348,19 @@ record AnyTable(
                 "delete from " + name + "_child",
                 "update " + name + " set parent = null",
                 "delete from " + name));
-    for (int k = 0; k < 4; k++) {
+    if (versioned) {
+      sql.add("delete history from " + name);
+    }
+    for (int k = 0; k < (inherited ? 5 : 4); k++) {
       sql.add(
-          "insert into %s (k, u, name, n, ver, parent) values (%s, %d, 'old', 1, 3, %s)"
-              .formatted(name, hasTextKey() ? "'k" + k + "'" : k, k, k == 0 ? null : k - 1));
+          "insert into %s (%s, u, name, n, ver, parent) values (%s, %d, '%s', 1, 3, %s)"
+              .formatted(
+                  k == 4 ? name + "_heir" : name,
+                  key == Key.COMPUTED ? "src" : "k",
+                  hasTextKey() ? "'k" + k + "'" : k,
+                  k,
+                  k == 2 ? "hid" : "old",
+                  k == 0 ? null : k - 1));
     }
     sql.addAll(
         List.of("insert into " + name + "_child values (1), (3)", "delete from " + name + "_log"));
@@ -276,9 +373,18 @@ record AnyTable(
    */
   List<String> contents(String name) {
     return List.of(
-        "select k, part, u, name, n, ver, parent, ref from "
+        "select "
+            + FIELDS
+            + ", src from "
             + name
-            + (counter || key == Key.GENERATED ? " order by seq" : " order by k, part"),
+            + (counter || key == Key.GENERATED ? " order by seq" : " order by " + FIELDS),
+        versioned
+            ? "select "
+                + FIELDS
+                + " from "
+                + name
+                + " for system_time all order by k, part, row_end"
+            : "select 1",
         "select k from " + name + "_child order by k",
         "select entry from " + name + "_log order by seq");
   }

@@ -78,6 +78,25 @@ record Database(Family family, String url, int port, Optional<Dialect> dialect)
     return name;
   }
 
+  /** The URL of a user, made if need be, after it is granted these privileges on a table. */
+  String urlOfNewUser(String user, String privileges, String table) {
+    if (family == Family.POSTGRES
+        && number("select count(*) from pg_roles where rolname = '" + user + "'") == 0) {
+      execute("create role " + user + " login");
+    } else if (family == Family.MYSQL) {
+      execute("create user if not exists " + user + "@localhost");
+    }
+    execute(
+        "grant "
+            + privileges
+            + " on "
+            + table
+            + " to "
+            + user
+            + (family == Family.MYSQL ? "@localhost" : ""));
+    return url.replaceFirst("user=\\w+", "user=" + user);
+  }
+
   List<String> select(String query) {
     return rows(family.translate(query));
   }

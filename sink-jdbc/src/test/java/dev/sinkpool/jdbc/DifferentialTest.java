@@ -66,28 +66,30 @@ class DifferentialTest {
         AnyTable table = AnyTable.of(db.family(), random);
         String name = "any" + TABLES.incrementAndGet();
         execute(connection, table.create(name), table.create(name + "_twin"));
+        var unused = table.url(db, name + "_twin");
+        String url = table.url(db, name);
         for (int j = 0; j < casesEach; j++) {
-          compare(db, connection, table, name, AnyChanges.of(table, random));
+          compare(url, connection, table, name, AnyChanges.of(table, random));
         }
-        for (String suffix : List.of("_child", "_log", "", "_look")) {
+        for (String suffix : List.of("_heir", "_child", "_log", "", "_look")) {
           execute(
               connection,
-              List.of("drop table " + name + suffix),
-              List.of("drop table " + name + "_twin" + suffix));
+              List.of("drop table if exists " + name + suffix),
+              List.of("drop table if exists " + name + "_twin" + suffix));
         }
       }
     }
   }
 
   private static void compare(
-      Database db, Connection connection, AnyTable table, String name, AnyChanges changes)
+      String url, Connection connection, AnyTable table, String name, AnyChanges changes)
       throws SQLException {
     String twin = name + "_twin";
     Supplier<String> description = () -> table + "\n" + changes;
     execute(connection, table.reset(name), table.reset(twin));
     Set<Integer> rejected = new TreeSet<>();
 
-    assertThatCode(() -> rejected.addAll(write(db, table, name, changes)))
+    assertThatCode(() -> rejected.addAll(write(url, table, name, changes)))
         .as(description)
         .doesNotThrowAnyException();
 
@@ -100,9 +102,9 @@ class DifferentialTest {
     connection.commit();
   }
 
-  private static List<Integer> write(Database db, AnyTable table, String name, AnyChanges changes) {
+  private static List<Integer> write(String url, AnyTable table, String name, AnyChanges changes) {
     Map<String, Object> keys = changes.settings(table);
-    keys.putAll(Map.of("url", db.url(), "table", name));
+    keys.putAll(Map.of("url", url, "table", name));
     var settings =
         SinkSettings.builder()
             .flushRecords(changes.flushRecords())

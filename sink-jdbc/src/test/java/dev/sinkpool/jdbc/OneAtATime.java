@@ -12,6 +12,7 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -28,6 +29,9 @@ record OneAtATime(Connection connection, AnyTable table, String name, AnyChanges
    */
   Set<Integer> apply(Set<Integer> rejected) throws SQLException {
     Set<Integer> bad = new TreeSet<>();
+    if (table.access() == AnyTable.Access.ROW_SECURITY) {
+      run("set role writer", List.of());
+    }
     for (int number = 1; number <= changes.records().size(); number++) {
       Map<String, Object> record = new LinkedHashMap<>(changes.records().get(number - 1));
       boolean deletion =
@@ -36,7 +40,7 @@ record OneAtATime(Connection connection, AnyTable table, String name, AnyChanges
       try {
         if (deletion) {
           delete(record);
-        } else if (!store(record) && rejected.contains(number)) {
+        } else if (!store(record, rejected.contains(number)) && rejected.contains(number)) {
           requireFlawless(record);
         }
         if (table.defers() && rejected.contains(number)) {
@@ -46,10 +50,13 @@ record OneAtATime(Connection connection, AnyTable table, String name, AnyChanges
       } catch (SQLException refusal) {
         assertThat(refusal.getSQLState())
             .as(refusal.getMessage())
-            .matches("(22|23|45|P0|HY|90)...");
+            .matches("(22|23|45|P0|HY|90)...|42501");
         connection.rollback(before);
         bad.add(number);
       }
+    }
+    if (table.access() == AnyTable.Access.ROW_SECURITY) {
+      run("reset role", List.of());
     }
     return bad;
   }
@@ -60,24 +67,39 @@ record OneAtATime(Connection connection, AnyTable table, String name, AnyChanges
   }
 
   /** Returns whether the record was used. */
-  private boolean store(Map<String, Object> record) throws SQLException {
+  private boolean store(Map<String, Object> record, boolean isRejected) throws SQLException {
     if ("too long".equals(record.get("name"))) {
       throw new SQLException("too long", "22001");
     }
+    boolean updates = changes.mode() == Mode.UPSERT || changes.mode() == Mode.IF_NEWER;
+    boolean lacksName = table.nameRule().equals("not null") && !record.containsKey("name");
+    // A record that lacks its key is checked as a new row first. On H2 it can be nothing else.
+    if (table.completesKey()
+        && isRejected
+        && (lacksName || (table.numberRule().contains("-5") && !record.containsKey("n")))) {
+      throw new SQLException("it would not make a row", "23000");
+    }
+    // One that can only be an update is a plain UPDATE, which alone reaches the rows of an heir.
+    String own =
+        (table.inherited() && !(updates && lacksName && !table.completesKey()) ? "only " : "")
+            + name;
     Integer version =
         changes.mode() == Mode.INSERT
+                || (table.completesKey() && table.family() == Database.Family.H2)
             ? null
-            : run("select ver from " + name + where(), keyOf(record));
+            : run("select ver from " + own + where() + " order by ver", keyOf(record));
+    boolean meetsHiddenRow =
+        table.access() == AnyTable.Access.ROW_SECURITY
+            && keyOf(record).toString().matches("(?i)\\[k?2(, 0)?]");
+    if (version == null
+        && meetsHiddenRow
+        && !isRejected
+        && (changes.mode() == Mode.INSERT_OR_IGNORE || changes.mode() == Mode.IF_NEWER)
+        && !canInsert(record)) {
+      return false;
+    }
     if (version == null) {
-      run(
-          "insert into "
-              + name
-              + " ("
-              + String.join(", ", record.keySet())
-              + ") values (?"
-              + ", ?".repeat(record.size() - 1)
-              + ")",
-          record.values());
+      insert(record);
       return true;
     }
     if (changes.mode() == Mode.INSERT_OR_IGNORE
@@ -87,9 +109,39 @@ record OneAtATime(Connection connection, AnyTable table, String name, AnyChanges
     Map<String, Object> changed = new LinkedHashMap<>(record);
     changed.keySet().removeAll(table.keyColumns());
     run(
-        "update " + name + " set " + String.join(" = ?, ", changed.keySet()) + " = ?" + where(),
+        "update "
+            + own
+            + " set "
+            + String.join(" = ?, ", changed.keySet())
+            + " = ?"
+            + where()
+            + (changes.mode() == Mode.IF_NEWER ? " and ver < " + record.get("ver") : ""),
         Stream.concat(changed.values().stream(), keyOf(record).stream()).toList());
     return true;
+  }
+
+  private void insert(Map<String, Object> record) throws SQLException {
+    run(
+        "insert into "
+            + name
+            + " ("
+            + String.join(", ", record.keySet())
+            + ") values (?"
+            + ", ?".repeat(record.size() - 1)
+            + ")",
+        record.values());
+  }
+
+  private boolean canInsert(Map<String, Object> record) throws SQLException {
+    Savepoint before = connection.setSavepoint();
+    try {
+      insert(record);
+      return true;
+    } catch (SQLException refusal) {
+      return false;
+    } finally {
+      connection.rollback(before);
+    }
   }
 
   private void requireFlawless(Map<String, Object> record) throws SQLException {
@@ -109,7 +161,11 @@ record OneAtATime(Connection connection, AnyTable table, String name, AnyChanges
   }
 
   private List<Object> keyOf(Map<String, Object> record) {
-    return table.keyColumns().stream().map(record::get).toList();
+    Map<String, Object> workedOut =
+        Map.of("k", String.valueOf(record.get("src")).toLowerCase(Locale.ROOT), "part", 0);
+    return table.keyColumns().stream()
+        .map(column -> record.getOrDefault(column, workedOut.get(column)))
+        .toList();
   }
 
   /** Returns the first number of a query's result, if there is one. */

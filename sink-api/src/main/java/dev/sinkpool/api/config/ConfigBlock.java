@@ -12,6 +12,7 @@ import com.typesafe.config.ConfigValueType;
 import dev.sinkpool.api.Secret;
 import dev.sinkpool.api.support.Redaction;
 import dev.sinkpool.api.support.Text;
+import java.io.File;
 import java.math.BigDecimal;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
@@ -31,6 +32,7 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -49,6 +51,9 @@ public final class ConfigBlock {
           return ConfigFactory.parseResources(owner.getClassLoader(), "reference.conf");
         }
       };
+
+  private static final Pattern NAMES_A_FILE =
+      Pattern.compile("(?i)(store(\\.location)?|cert|sslkey|keytab(\\.file)?)$");
 
   private Config config;
   private final String prefix;
@@ -203,13 +208,34 @@ public final class ConfigBlock {
         setter);
   }
 
-  /** A block of free-form settings, flattened to dotted names, for handing on to a client. */
+  /**
+   * A block of free-form settings, flattened to dotted names, for handing on to a client. One that
+   * names a certificate, a key or a store of them, and finds it in this block's directory, gets
+   * that file's absolute path.
+   */
   public void properties(String key, BiConsumer<String, String> setter) {
     set(
         key,
         "a block of single values",
         path -> flattened(config.getConfig(path), prefix + key + "."),
-        flat -> flat.forEach(setter));
+        flat ->
+            flat.forEach(
+                (name, value) ->
+                    setter.accept(
+                        name, NAMES_A_FILE.matcher(name).find() ? located(value) : value)));
+  }
+
+  /**
+   * In the working directory the path stays as it is, since each executor may have a copy in its
+   * own.
+   */
+  private String located(String file) {
+    File beside = new File(directory.toAbsolutePath().toFile(), file);
+    return !new File(file).isAbsolute()
+            && beside.isFile()
+            && !beside.equals(new File(file).getAbsoluteFile())
+        ? beside.getPath()
+        : file;
   }
 
   /**

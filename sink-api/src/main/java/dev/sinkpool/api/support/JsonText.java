@@ -3,6 +3,7 @@ package dev.sinkpool.api.support;
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.Fields;
 import java.lang.reflect.Array;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.Collection;
@@ -83,6 +84,10 @@ public final class JsonText {
       string(text);
     } else if (value instanceof byte[] bytes) {
       string(Base64.getEncoder().encodeToString(bytes));
+    } else if (value instanceof ByteBuffer buffer) {
+      byte[] bytes = new byte[buffer.remaining()];
+      buffer.duplicate().get(bytes);
+      writePlain(bytes);
     } else if (value instanceof Fields fields) {
       out.append('{');
       for (int i = 0; i < fields.names().size(); i++) {
@@ -91,7 +96,7 @@ public final class JsonText {
       end('}');
     } else if (value instanceof Map<?, ?> map) {
       out.append('{');
-      map.forEach((key, entry) -> member(String.valueOf(Values.plain(key)), entry));
+      map.forEach(this::member);
       end('}');
     } else {
       arrayOrString(value);
@@ -123,8 +128,15 @@ public final class JsonText {
     return value instanceof Number number && (!floating || Double.isFinite(number.doubleValue()));
   }
 
-  private void member(String name, @Nullable Object value) {
-    string(name);
+  /** A name is the string that it would be as a value, or else that value's JSON. */
+  private void member(@Nullable Object name, @Nullable Object value) {
+    int start = out.length();
+    write(name);
+    if (out.charAt(start) != '"') {
+      String json = out.substring(start);
+      out.setLength(start);
+      string(json);
+    }
     out.append(':');
     write(value);
     out.append(',');

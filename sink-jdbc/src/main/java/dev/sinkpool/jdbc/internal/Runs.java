@@ -10,6 +10,7 @@ import dev.sinkpool.jdbc.internal.table.Write;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
@@ -26,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * the latest run of its kind, unless that would carry it past another row with its key. Where it
  * can, inserts still share a statement, by naming the defaults that they want.
  */
-final class Runs {
+public final class Runs {
   /** Runs of this many rows are fast enough as they are. */
   private static final int LONG_RUN = 200;
 
@@ -53,6 +54,7 @@ final class Runs {
   static Optional<List<Rows>> regrouped(Rows rows, List<Column> key) {
     Table table = rows.write(0).table();
     if (table.showsOrder(key)
+        || writesOf(rows).stream().anyMatch(Write::movesRow)
         || (table.has(Table.Trait.REFERENCED)
             && writesOf(rows).stream().anyMatch(write -> write.action() == Write.Action.DELETE))) {
       return Optional.empty();
@@ -85,6 +87,27 @@ final class Runs {
       runs.get(joined).add(row);
     }
     return Optional.of(runs.stream().map(run -> rows.select(run.build())).toList());
+  }
+
+  /** The rows in their order, cut wherever a key may come a second time. */
+  public static List<Rows> withoutRepeats(Rows rows) {
+    Write write = rows.write(0);
+    int[] key = write.positionsOf(write.key());
+    boolean exact = write.table().comparesExactly(write.key());
+    List<Rows> runs = new ArrayList<>();
+    Set<@Nullable List<Object>> seen = new HashSet<>();
+    int from = 0;
+    for (int row = 0; row < rows.size(); row++) {
+      List<Object> rowKey = keyOf(rows, row, key, exact);
+      if (row > from && (rowKey == null || seen.contains(null) || seen.contains(rowKey))) {
+        runs.add(rows.subList(from, row));
+        seen.clear();
+        from = row;
+      }
+      seen.add(rowKey);
+    }
+    runs.add(rows.subList(from, rows.size()));
+    return runs;
   }
 
   /** Equal whenever the database might find the keys equal; null if that cannot be told. */

@@ -4,6 +4,7 @@ import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.support.Text;
+import dev.sinkpool.jdbc.internal.generic.MoveWriter;
 import dev.sinkpool.jdbc.internal.generic.UpdateOrInsertWriter;
 import dev.sinkpool.jdbc.internal.mapping.Once;
 import dev.sinkpool.jdbc.internal.table.Column;
@@ -120,6 +121,8 @@ final class TableOutput<T> implements Output<T> {
     // An upsert is checked as a new row first, which a record with only some fields may not pass.
     if (until - from == 1
         && write.merges()
+        && write.hasKey()
+        && !write.movesRow()
         && !write.omitted().isEmpty()
         && !(writers.get(write) instanceof UpdateOrInsertWriter)) {
       return Optional.of(
@@ -138,7 +141,7 @@ final class TableOutput<T> implements Output<T> {
       return Optional.of(
           () -> {
             for (Rows run : Runs.inOrder(rows)) {
-              execute(session.dialect().writer(session, run.write(0), false), run, -1);
+              execute(newWriter(run.write(0), false), run, -1);
             }
           });
     }
@@ -158,7 +161,8 @@ final class TableOutput<T> implements Output<T> {
     } catch (SQLException | RuntimeException changed) {
       // It made a row when it was sent.
     }
-    return Fields.of(sent.write(0).columns().stream().map(Column::name).toList(), sent.get(0));
+    List<String> names = sent.write(0).columns().stream().map(Column::name).toList();
+    return Fields.of(names, Arrays.copyOf(sent.get(0), names.size()));
   }
 
   @Override
@@ -176,14 +180,20 @@ final class TableOutput<T> implements Output<T> {
       if (writers.size() >= MOST_WRITERS) {
         writers.clear();
       }
-      writer =
-          write.isUpdate()
-              ? new UpdateOrInsertWriter(session, write)
-              : session.dialect().writer(session, write, isBulk());
+      writer = newWriter(write, isBulk());
       writers.put(write, writer);
       announce(write, writer);
     }
     return writer;
+  }
+
+  private RowWriter newWriter(Write write, boolean bulk) throws SQLException {
+    if (write.movesRow()) {
+      return new MoveWriter(session, write);
+    }
+    return write.isUpdate()
+        ? new UpdateOrInsertWriter(session, write)
+        : session.dialect().writer(session, write, bulk);
   }
 
   private void announce(Write write, RowWriter writer) {

@@ -56,7 +56,7 @@ final class Rejects<T> {
       letters = target.borrow();
     }
     DeadLetter letter =
-        new DeadLetter(sink.name(), storable(reason), origin, storable(asText(record)));
+        new DeadLetter(sink.name(), storable(reason), storable(origin), storable(asText(record)));
     pass(lease -> lease.send(letter));
   }
 

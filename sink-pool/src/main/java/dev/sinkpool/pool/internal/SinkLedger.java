@@ -107,9 +107,9 @@ public final class SinkLedger {
 
   /** Within a lease: replaces a note that exists, together with the records. */
   public void replaceNote(String stream, String shard, String note) {
-    lockNote(stream, shard)
-        .orElseThrow(
-            () -> new FatalException("the ledger's note on " + shard + " has been removed"));
+    if (lockNote(stream, shard).isEmpty()) {
+      throw new FatalException("the ledger's note on " + shard + " has been removed");
+    }
     ledger.write(noteScope(stream), shard, NOTE_VERSION + note);
   }
 

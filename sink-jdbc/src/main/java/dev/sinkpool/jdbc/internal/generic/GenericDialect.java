@@ -60,7 +60,7 @@ public record GenericDialect(Dialect custom) implements NativeDialect {
 
   @Override
   public Limits limits() {
-    return new Limits(true, known().storesNaN(), false);
+    return new Limits(true, known().storesNaN(), false, false, false);
   }
 
   @Override

@@ -36,7 +36,10 @@ public final class UpdateOrInsertWriter implements RowWriter {
     this.session = session;
     this.write = write;
     Column version = write.version();
-    String table = write.table().sql();
+    // ON CONFLICT does not see the rows of tables that inherit from this one either.
+    String table =
+        (write.table().has(Table.Trait.INHERITED) && !write.isUpdate() ? "ONLY " : "")
+            + write.table().sql();
     String older =
         version == null ? "" : String.format(" AND (%1$s IS NULL OR %1$s < ?)", version.sql());
     this.update =
@@ -57,7 +60,15 @@ public final class UpdateOrInsertWriter implements RowWriter {
                 .flatMap(columns -> columns)
                 .toList());
     this.exists = new Sql("SELECT 1 FROM " + table + " WHERE " + write.keyMatches(), write.key());
-    this.insert = new Sql(write.insertInto() + " VALUES " + write.placeholders(), write.columns());
+    boolean overrides =
+        write.columns().stream().anyMatch(column -> column.absent() == Column.Absent.IDENTITY);
+    this.insert =
+        new Sql(
+            write.insertInto()
+                + (overrides ? " OVERRIDING SYSTEM VALUE" : "")
+                + " VALUES "
+                + write.placeholders(),
+            write.columns());
   }
 
   @Override
@@ -84,7 +95,7 @@ public final class UpdateOrInsertWriter implements RowWriter {
             updating == null
                 ? 0
                 : session.await(bind(updating, update, row), updating::executeUpdate);
-        if (updated > 1) {
+        if (updated > 1 && !write.table().has(Table.Trait.INHERITED)) {
           throw new SQLException(
               write.table().name()
                   + " has several rows with the same "

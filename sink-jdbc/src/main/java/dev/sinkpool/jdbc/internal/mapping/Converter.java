@@ -1,9 +1,11 @@
 package dev.sinkpool.jdbc.internal.mapping;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
 
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.support.JsonText;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.api.support.Values;
@@ -12,21 +14,27 @@ import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.Limits;
+import dev.sinkpool.jdbc.internal.table.Literals;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.math.RoundingMode;
 import java.nio.ByteBuffer;
 import java.time.Instant;
+import java.time.LocalDate;
 import java.util.ArrayList;
-import java.util.Base64;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Turns the values for one column into the Java form of its {@link Kind}, or rejects them. */
 final class Converter {
-  private static final Pattern UUID_TEXT =
+  static final Pattern UUID_TEXT =
       Pattern.compile("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");
 
   private final Column column;
@@ -36,6 +44,7 @@ final class Converter {
   private final Times times;
   private final RoundingMode rounding;
   private final @Nullable Converter element;
+  private final Map<String, Converter> members = new LinkedHashMap<>();
 
   Converter(
       Table table,
@@ -60,6 +69,13 @@ final class Converter {
         type.element() == null
             ? null
             : new Converter(table, column, type.scalar(), rule, conversions, limits, false);
+    type.members()
+        .forEach(
+            (name, member) ->
+                members.put(
+                    name,
+                    new Converter(
+                        table, column, member, ColumnRule.NONE, conversions, limits, false)));
   }
 
   private void onCut(Table table, boolean isVersion) {
@@ -126,10 +142,10 @@ final class Converter {
       case DOUBLE -> storable(Numbers.toDouble(value));
       case DECIMAL -> Numbers.toDecimal(value, type.size(), type.scale(), rounding);
       case TEXT -> checked(value instanceof String text ? text : toText(value));
-      case OTHER -> checked(type.scale() > 0 ? toMoney(value) : toText(value));
+      case OTHER -> checked(toOther(value));
       case BYTES -> toBytes(value);
       case DATE, TIMESTAMP, INSTANT -> toMoment(value);
-      case TIME -> times.toTime(value);
+      case TIME -> limits.storesLongTimes() ? times.toLongTime(value) : times.toTime(value);
       case TIME_WITH_ZONE -> times.toTimeWithZone(value);
 
       case UUID -> toUuid(value);
@@ -137,6 +153,62 @@ final class Converter {
           checked(parseJsonStrings && value instanceof String text ? text : JsonText.of(value));
       case ARRAY -> toArray(value);
     };
+  }
+
+  private String toOther(Object value) {
+    if (type.scale() > 0) {
+      return toMoney(value);
+    }
+    // Spark reads MySQL's year as the first day of it.
+    if (type.name().startsWith("year")
+        && value instanceof LocalDate date
+        && date.getDayOfYear() == 1) {
+      return String.valueOf(date.getYear());
+    }
+    Map<?, ?> entries =
+        value instanceof Fields fields
+            ? asMap(fields)
+            : value instanceof Map<?, ?> map ? map : null;
+    if (entries != null && !members.isEmpty()) {
+      return toComposite(entries);
+    }
+    if (entries != null && type.name().matches("(.*\\.)?hstore")) {
+      return entries.entrySet().stream()
+          .map(
+              entry -> {
+                Object text = Values.plain(entry.getValue());
+                Object key = Values.plain(entry.getKey());
+                if (key == null) {
+                  throw new Unfit("has null as a key");
+                }
+                return Literals.pair(toText(key), text == null ? null : toText(text));
+              })
+          .collect(joining(","));
+    }
+    return toText(value);
+  }
+
+  private static Map<String, @Nullable Object> asMap(Fields fields) {
+    Map<String, @Nullable Object> map = new LinkedHashMap<>();
+    fields.read((index, value) -> map.put(fields.names().get(index), value));
+    return map;
+  }
+
+  /** Entries go to members as fields go to columns. */
+  private String toComposite(Map<?, ?> entries) {
+    List<String> names = List.copyOf(members.keySet());
+    @Nullable Object[] values = new Object[names.size()];
+    Set<Integer> given = new HashSet<>();
+    entries.forEach(
+        (name, value) -> {
+          int member = name instanceof String text ? Names.find(text, names) : -1;
+          if (member < 0 || !given.add(member)) {
+            throw new Unfit(
+                "has " + Text.quote(name) + ", which is not one more of the members " + names);
+          }
+          values[member] = requireNonNull(members.get(names.get(member))).nullable(value);
+        });
+    return Literals.composite(Arrays.asList(values));
   }
 
   /** The server would round an amount. Text may have a currency sign and separators. */
@@ -205,38 +277,11 @@ final class Converter {
   }
 
   private byte[] toBytes(Object value) {
-    byte[] bytes;
-    if (value instanceof byte[] given) {
-      bytes = given.clone(); // Its owner may reuse it.
-
-    } else if (value instanceof ByteBuffer buffer) {
-      bytes = new byte[buffer.remaining()];
-      buffer.duplicate().get(bytes);
-    } else if (value instanceof UUID
-        || (value instanceof String text && UUID_TEXT.matcher(text).matches())) {
-      UUID id = toUuid(value);
-      bytes =
-          ByteBuffer.allocate(16)
-              .putLong(id.getMostSignificantBits())
-              .putLong(id.getLeastSignificantBits())
-              .array();
-    } else if (value instanceof String text) {
-      bytes = decodeBase64(text);
-    } else {
-      throw Unfit.type(value, "bytes");
-    }
+    byte[] bytes = Bytes.of(value);
     if (type.size() > 0 && bytes.length > type.size()) {
       throw new Unfit("is longer than " + type.size() + " bytes");
     }
     return bytes;
-  }
-
-  private static byte[] decodeBase64(String text) {
-    try {
-      return Base64.getDecoder().decode(text);
-    } catch (IllegalArgumentException e) {
-      throw new Unfit("is not Base64");
-    }
   }
 
   private static UUID toUuid(Object value) {

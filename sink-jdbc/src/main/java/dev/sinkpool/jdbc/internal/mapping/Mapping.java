@@ -4,24 +4,23 @@ import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.FieldSource;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.support.Text;
-import dev.sinkpool.jdbc.UnknownFields;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Column.Absent;
 import dev.sinkpool.jdbc.internal.table.Limits;
 import dev.sinkpool.jdbc.internal.table.RowStore;
 import dev.sinkpool.jdbc.internal.table.Table;
-import dev.sinkpool.jdbc.internal.table.Write;
-import dev.sinkpool.jdbc.internal.table.Write.Action;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -37,16 +36,16 @@ public final class Mapping {
   private final List<String> columnNames;
   private final Map<Column, CellWriter> cells = new HashMap<>();
   private final FieldPaths paths;
-  private final RowStore store;
+  private final Shape.Target target;
   private final List<Column> key;
   private final @Nullable Column version;
   private final Map<List<String>, Shape> shapes = new HashMap<>();
-  private final Map<Write, Write> writes = new HashMap<>();
+
   private @Nullable Shape last;
 
   /** Throws {@link FatalException} if the rules name something that the table lacks. */
   public Mapping(Table table, Rules rules, Limits limits, RowStore store) {
-    this.store = store;
+
     this.table = table;
     this.rules = rules;
     this.columnNames = table.columns().stream().map(Column::name).toList();
@@ -75,6 +74,8 @@ public final class Mapping {
               column.equals(version));
       cells.put(column, new CellWriter(column.type(), converter, rule, rules.conversions().zone()));
     }
+    this.target =
+        new Shape.Target(table, rules, limits, key, version, cells, new HashMap<>(), store);
     if (version != null && (!version.type().kind().isOrdered() || key.contains(version))) {
       throw new FatalException(
           "the version column "
@@ -124,26 +125,96 @@ public final class Mapping {
   }
 
   /** Adds the record's row to the store, or throws {@link BadRecordException} and adds nothing. */
-  @SuppressWarnings("ReferenceEquality") // Records mostly share their list of names.
   public void add(Fields record) {
-    Fields fields = moved(record);
-    Shape shape = last;
-    if (shape == null
-        || (shape.matching.names() != fields.names()
-            && !shape.matching.names().equals(fields.names()))) {
-      if (shapes.size() >= MOST_SHAPES) {
-        shapes.clear();
-        writes.clear();
-      }
-      shape = shapes.computeIfAbsent(fields.names(), Shape::new);
-      last = shape;
+    Fields fields = named(record, record.isDeletion());
+    FieldSource source = key.isEmpty() || record.isDeletion() ? null : record.source().orElse(null);
+    if (source != null && source.messageKey().isPresent()) {
+      fields = withKey(fields, named(source.messageKey().get(), true));
     }
-    shape.layoutOf(fields, record.isDeletion()).add(fields);
+    Fields before =
+        source == null || rules.mode() == Mode.INSERT ? null : source.before().orElse(null);
+    if (before == null || !addsMove(fields, named(before, false))) {
+      shapeOf(fields).layoutOf(fields, record.isDeletion()).add(fields);
+    }
   }
 
-  /** A message's key that is a bare value has no name, and stands for a key of one column. */
-  private Fields moved(Fields record) {
-    if (record.isDeletion() && key.size() == 1 && record.names().equals(List.of(""))) {
+  @SuppressWarnings("ReferenceEquality") // Records mostly share their list of names.
+  private Shape shapeOf(Fields fields) {
+    Shape shape = last;
+    if (shape == null
+        || (shape.matching().names() != fields.names()
+            && !shape.matching().names().equals(fields.names()))) {
+      if (shapes.size() >= MOST_SHAPES) {
+        shapes.clear();
+        target.writes().clear();
+      }
+      shape = shapes.computeIfAbsent(fields.names(), names -> new Shape(names, target));
+      last = shape;
+    }
+    return shape;
+  }
+
+  /** Adds what the record lacks of its key, which the table must not make up. */
+  private Fields withKey(Fields fields, Fields messageKey) {
+    List<Column> missing =
+        key.stream()
+            .filter(column -> column.absent() != Absent.COMPUTED && valueOf(column, fields) == null)
+            .toList();
+    if (missing.isEmpty()) {
+      return fields;
+    }
+    Matching matching = shapeOf(fields).matching();
+    Map<String, @Nullable Object> whole = new LinkedHashMap<>();
+    fields.read((index, value) -> whole.put(fields.names().get(index), value));
+    for (Column column : missing) {
+      Object value = valueOf(column, messageKey);
+      if (value == null) {
+        throw new BadRecordException(
+            "neither it nor its message's key has a value for "
+                + column.name()
+                + ", so a tombstone could not find its row");
+      }
+      whole.put(
+          matching.isGiven(column) ? fields.names().get(matching.fieldOf(column)) : column.name(),
+          value);
+    }
+    return Fields.of(whole);
+  }
+
+  /** Adds the row if the image of it from before has another key. */
+  private boolean addsMove(Fields fields, Fields before) {
+    Shape shape = shapeOf(fields);
+    if (shape.isMarked(fields) || !key.stream().allMatch(shape.matching()::isGiven)) {
+      return false;
+    }
+    @Nullable Object[] now = key.stream().map(column -> valueOf(column, fields)).toArray();
+    @Nullable Object[] was = key.stream().map(column -> valueOf(column, before)).toArray();
+    if (Arrays.asList(was).contains(null) || Arrays.deepEquals(was, now)) {
+      return false;
+    }
+    shape
+        .moving()
+        .add(
+            Fields.of(
+                Stream.concat(fields.names().stream(), key.stream().map(Column::name)).toList(),
+                Stream.concat(
+                        IntStream.range(0, fields.names().size()).mapToObj(fields::get),
+                        Arrays.stream(was))
+                    .toArray()));
+    return true;
+  }
+
+  private @Nullable Object valueOf(Column column, Fields fields) {
+    int field = shapeOf(fields).matching().keyFieldOf(column);
+    return field < 0 ? null : fields.get(field);
+  }
+
+  /**
+   * Names the fields after their columns. A message's key that is a bare value stands for a key of
+   * one column.
+   */
+  private Fields named(Fields record, boolean mayBeKey) {
+    if (mayBeKey && key.size() == 1 && record.names().equals(List.of(""))) {
       return Fields.of(List.of(key.get(0).name()), record.get(0));
     }
     try {
@@ -177,7 +248,7 @@ public final class Mapping {
         problems.add("no field " + rules.deleteMarker().field() + " to mark deletions");
       }
       for (Column column : table.columns()) {
-        if (!matching.isGiven(column) && isNeeded(column)) {
+        if (matching.keyFieldOf(column) < 0 && isNeeded(column)) {
           problems.add("no field for the column " + column.name());
         } else if (matching.isGiven(column)) {
           Schema.Field field = fields.get(matching.fieldOf(column));
@@ -215,100 +286,5 @@ public final class Mapping {
                   && column.absent() == Absent.ERROR
                   && !table.has(Table.Trait.TRIGGERS));
     };
-  }
-
-  /** The layouts of one list of field names. */
-  private final class Shape {
-    final Matching matching;
-    private @Nullable Layout storing;
-    private @Nullable Layout deleting;
-    private @Nullable Layout deletingAnyVersion;
-
-    Shape(List<String> names) {
-      this.matching = new Matching(names, table.columns(), rules);
-    }
-
-    Layout layoutOf(Fields fields, boolean isDeletion) {
-      if (isDeletion) {
-        // Its version may be made up: Debezium fills in what the origin has not logged.
-        if (deletingAnyVersion == null) {
-          deletingAnyVersion = layout(delete(null));
-        }
-        return deletingAnyVersion;
-      }
-      int markerAt = matching.markerAt();
-      if (rules.mode() == Mode.DELETE
-          || (markerAt >= 0 && requireNonNull(rules.deleteMarker()).marks(fields.get(markerAt)))) {
-        if (deleting == null) {
-          deleting = layout(delete(version));
-        }
-        return deleting;
-      }
-      if (storing == null) {
-        storing = layout(store());
-      }
-      return storing;
-    }
-
-    private Write delete(@Nullable Column version) {
-      if (key.isEmpty()) {
-        throw new FatalException(
-            "a deletion has arrived, but in mode insert "
-                + table.name()
-                + " has no key to delete by; set mode = upsert");
-      }
-      return new Write(
-          table,
-          Action.DELETE,
-          Stream.concat(key.stream(), Stream.ofNullable(version)).toList(),
-          key,
-          version);
-    }
-
-    private Write store() {
-      for (String name : matching.unmatched()) {
-        String lack =
-            "table " + table.name() + " has no writable column for the field " + Text.quote(name);
-        if (rules.unknownFields() != UnknownFields.WARN) {
-          throw new BadRecordException(lack + "; ignore-fields would leave it out");
-        }
-        Once.warn(
-            lack
-                + ", so its value is discarded; unknown-fields = reject would refuse such records");
-      }
-      if (!matching.names().isEmpty() && table.columns().stream().noneMatch(matching::isGiven)) {
-        throw new BadRecordException("none of its fields matches a column of " + table.name());
-      }
-      // Without its whole key, a record can only be a new row.
-      if (rules.mode() == Mode.INSERT || !key.stream().allMatch(matching::isGiven)) {
-        // Sending the nulls lets records with and without optional fields share a statement.
-        return new Write(
-            table,
-            Action.INSERT,
-            columns(column -> column.absent() == Absent.NULL),
-            List.of(),
-            null);
-      }
-      Action action =
-          switch (rules.mode()) {
-            case INSERT_OR_IGNORE -> Action.INSERT_OR_IGNORE;
-            case INCREMENT -> Action.INCREMENT;
-            default -> Action.UPSERT;
-          };
-      return new Write(table, action, columns(column -> column.equals(version)), key, version);
-    }
-
-    private List<Column> columns(Predicate<Column> evenIfAbsent) {
-      return table.columns().stream().filter(evenIfAbsent.or(matching::isGiven)).toList();
-    }
-
-    private Layout layout(Write write) {
-      return new Layout(
-          writes.computeIfAbsent(write, same -> same),
-          matching.names().size(),
-          write.columns().stream().mapToInt(matching::fieldOf).toArray(),
-          write.columns().stream().map(cells::get).toArray(CellWriter[]::new),
-          store);
-    }
   }
 }

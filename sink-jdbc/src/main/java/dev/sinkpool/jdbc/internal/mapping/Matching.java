@@ -5,7 +5,9 @@ import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.table.Column;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /** One list of field names, matched to a table's columns. */
 final class Matching {
@@ -14,6 +16,7 @@ final class Matching {
   private final List<String> columnNames;
   private final int[] fieldOf;
   private final List<String> unmatched = new ArrayList<>();
+  private final Map<Column, Integer> fieldOfComputed = new HashMap<>();
   private final int markerAt;
 
   /** Throws {@link BadRecordException} if a name fits several others equally well. */
@@ -57,6 +60,9 @@ final class Matching {
     } else if (field != markerAt) {
       unmatched.add(name);
     }
+    if (column >= 0 && !writable) {
+      fieldOfComputed.put(columns.get(column), field);
+    }
   }
 
   List<String> names() {
@@ -66,6 +72,11 @@ final class Matching {
   /** The position of the column's field, or -1. */
   int fieldOf(Column column) {
     return fieldOf[columnNames.indexOf(column.name())];
+  }
+
+  /** The same for finding a row, for which a computed column will do too. */
+  int keyFieldOf(Column column) {
+    return fieldOfComputed.getOrDefault(column, fieldOf(column));
   }
 
   boolean isGiven(Column column) {

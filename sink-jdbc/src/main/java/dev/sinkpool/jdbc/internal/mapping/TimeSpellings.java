@@ -10,10 +10,14 @@ import java.sql.Date;
 import java.sql.Time;
 import java.sql.Timestamp;
 import java.time.DateTimeException;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
+import java.time.temporal.Temporal;
+import java.util.Optional;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -23,6 +27,20 @@ import org.jspecify.annotations.Nullable;
  */
 final class TimeSpellings {
   private static final Pattern NUMBER = Pattern.compile("-?\\d+(\\.\\d+)?");
+  private static final Pattern LENGTH =
+      Pattern.compile("(-?)(\\d{1,4}):([0-5]\\d):([0-5]\\d(?:\\.\\d{1,9})?)");
+
+  /** What Go and JavaScript print after an offset: a zone's name, and Go its monotonic clock. */
+  private static final Pattern AFTER_OFFSET =
+      Pattern.compile(
+          "(?<=[-+]\\d{4}) (?:(?:[A-Za-z]{1,6}|[-+]\\d{2,4})(?: m=[-+][\\d.]+)?|\\([^()]*\\))$");
+
+  /**
+   * Dates and times without separators. Before 1900, the shorter ones are likelier to be a count.
+   */
+  private static final Pattern DIGITS_OF_A_DATE =
+      Pattern.compile("[1-9]\\d{7}(\\d{6})?|(19|20|21)\\d{4}(\\d{6})?");
+
   private static final BigDecimal BILLION = BigDecimal.valueOf(1_000_000_000);
 
   private final String column;
@@ -60,6 +78,13 @@ final class TimeSpellings {
     return value instanceof java.util.Date date ? date.toInstant() : value;
   }
 
+  /** The length of time that a text such as {@code -25:00:00} spells; else null. */
+  @Nullable Duration length(Object value) {
+    Matcher parts =
+        LENGTH.matcher(pattern == null && value instanceof String text ? text.strip() : "");
+    return parts.matches() ? Duration.parse(parts.replaceFirst("$1PT$2H$3M$4S")) : null;
+  }
+
   private Object parse(String text) {
     if (pattern != null) {
       return pattern.parse(text);
@@ -70,16 +95,12 @@ final class TimeSpellings {
         && (text.length() != 8 || unitIsGiven)
         && NUMBER.matcher(text).matches()) {
       if (!unitIsGiven && !text.equals("0") && (text.length() < 8 || text.length() == 14)) {
-        throw new Unfit(
-            "is ambiguous; write it like 2024-03-04T10:15:30Z, or set "
-                + setting("pattern")
-                + " or "
-                + setting("epoch-unit"));
+        throw ambiguous();
       }
       return fromEpoch(text);
     }
     return IsoText.parse(text)
-        .or(() -> NamedMonths.asIso(text).flatMap(IsoText::parse))
+        .or(() -> inOtherSpellings(text))
         .orElseThrow(
             () ->
                 new Unfit(
@@ -89,6 +110,31 @@ final class TimeSpellings {
                         + "; "
                         + setting("pattern")
                         + " would say how to read it"));
+  }
+
+  private static Optional<Temporal> inOtherSpellings(String given) {
+    // Since JDK 20, Java puts a narrow space before AM and PM.
+    String text = AFTER_OFFSET.matcher(given.replaceAll("\\h", " ")).replaceFirst("");
+    return IsoText.parse(text).or(() -> NamedMonths.asIso(text).flatMap(IsoText::parse));
+  }
+
+  private Unfit ambiguous() {
+    return new Unfit(
+        "is ambiguous; write it like 2024-03-04T10:15:30Z, or set "
+            + setting("pattern")
+            + " or "
+            + setting("epoch-unit"));
+  }
+
+  private static boolean readsAsDate(long number) {
+    String digits = String.valueOf(number);
+    if (!DIGITS_OF_A_DATE.matcher(digits).matches()) {
+      return false;
+    }
+    String whole = digits.length() == 6 ? digits + "01" : digits;
+    return IsoText.parse(
+            whole.length() == 8 ? whole : whole.substring(0, 8) + "T" + whole.substring(8))
+        .isPresent();
   }
 
   private Object fromEpoch(Object value) {
@@ -114,6 +160,13 @@ final class TimeSpellings {
   private long plausibleMillis(BigDecimal number) {
     double size = Math.abs(number.doubleValue());
     boolean wholeDays = number.longValue() % 86_400_000 == 0 && size < 1e9;
+    // Today's milliseconds have 13 digits, and so take no closer look.
+    if (!isTimeOfDay
+        && (size < 1e12 || size >= 1e13)
+        && number.longValue() % 86_400_000 != 0
+        && readsAsDate(number.longValue())) {
+      throw ambiguous();
+    }
     if (size > 2.534e14
         || (!isTimeOfDay && size >= 1.9e7 && size < 1e10 && !wholeDays)
         || number.stripTrailingZeros().scale() > 0) {

@@ -2,6 +2,7 @@ package dev.sinkpool.jdbc.internal.mapping;
 
 import dev.sinkpool.jdbc.internal.table.Kind;
 import java.sql.Timestamp;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
@@ -11,6 +12,7 @@ import java.time.OffsetTime;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.temporal.ChronoUnit;
+import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** Converts to the dates and times of one column. */
@@ -18,6 +20,8 @@ import org.jspecify.annotations.Nullable;
 final class Times {
   private static final long FIRST_SECOND = Instant.parse("0001-01-01T00:00:00Z").getEpochSecond();
   private static final long LAST_SECOND = Instant.parse("9999-12-31T23:59:59Z").getEpochSecond();
+  private static final Duration LONGEST_TIME = Duration.parse("PT838H59M59.999999S");
+
   private final TimeSpellings spellings;
 
   private final ZoneId zone;
@@ -129,6 +133,29 @@ final class Times {
       return time.minusNanos(excess(time.getNano()));
     }
     throw Unfit.type(value, "a time of day without date or zone");
+  }
+
+  /** A time of day; or the text of a longer or negative one, as MySQL has them. */
+  Object toLongTime(Object value) {
+    Duration length = value instanceof Duration given ? given : spellings.length(value);
+    if (length == null) {
+      return toTime(value);
+    }
+    Duration size = length.abs();
+    if (size.compareTo(LONGEST_TIME) > 0) {
+      throw new Unfit("is longer than 838:59:59");
+    }
+    size = size.minusNanos(excess(size.toNanosPart()));
+    return !length.isNegative() && size.toDays() == 0
+        ? LocalTime.MIDNIGHT.plus(size)
+        : String.format(
+            Locale.ROOT,
+            "%s%d:%02d:%02d.%06d",
+            length.isNegative() ? "-" : "",
+            size.toHours(),
+            size.toMinutesPart(),
+            size.toSecondsPart(),
+            size.toNanosPart() / 1_000);
   }
 
   OffsetTime toTimeWithZone(Object value) {

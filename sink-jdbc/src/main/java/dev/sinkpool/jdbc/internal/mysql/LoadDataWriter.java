@@ -89,7 +89,7 @@ final class LoadDataWriter implements RowWriter {
           session.await(
                       statement, () -> LocalInfile.load(statement, sql, new TabSeparatedRows(rows)))
                   == rows.size()
-              && statement.getWarnings() == null;
+              && !hasWarned(statement);
     } catch (SQLException e) {
       if (!LocalInfile.isForbidden(e)) {
         throw e;
@@ -103,5 +103,14 @@ final class LoadDataWriter implements RowWriter {
     }
     session.release(savepoint);
     return clean;
+  }
+
+  /** Under max_error_count = 0, the server counts warnings and lists none. */
+  private boolean hasWarned(Statement statement) throws SQLException {
+    return Session.rows(
+                session.await(statement, () -> statement.executeQuery("SHOW COUNT(*) WARNINGS")),
+                row -> row.getLong(1))
+            .get(0)
+        > 0;
   }
 }

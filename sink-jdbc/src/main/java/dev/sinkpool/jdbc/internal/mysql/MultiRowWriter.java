@@ -3,13 +3,16 @@ package dev.sinkpool.jdbc.internal.mysql;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sinkpool.jdbc.internal.RowWriter;
+import dev.sinkpool.jdbc.internal.Runs;
 import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.generic.BatchWriter;
 import dev.sinkpool.jdbc.internal.generic.ValuesWriter;
 import dev.sinkpool.jdbc.internal.table.RowStore;
 import dev.sinkpool.jdbc.internal.table.Rows;
+import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
+import java.util.List;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +42,15 @@ final class MultiRowWriter implements RowWriter {
 
   @Override
   public void write(Rows rows) throws SQLException {
+    for (Rows run :
+        write.table().has(Table.Trait.HISTORY) && !write.updated().isEmpty()
+            ? Runs.withoutRepeats(rows)
+            : List.of(rows)) {
+      writeInPackets(run);
+    }
+  }
+
+  private void writeInPackets(Rows rows) throws SQLException {
     try {
       int from = 0;
       long bytes = 0;

@@ -14,7 +14,6 @@ import dev.sinkpool.jdbc.internal.table.TableName;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
-import java.sql.Types;
 import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -25,17 +24,12 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /** Describes a table with SHOW, which takes a name as exactly as the server does. */
 record MySqlCatalog(Session session) {
   private static final int NO_SUCH_TABLE = 1146;
+  private static final int DENIED_FOR_TABLE = 1142;
   private static final int GRANTS_ARE_OFF = 1290;
-  private static final Pattern TYPE =
-      Pattern.compile("(\\w+)(?:\\((\\d+)(?:,(\\d+))?\\))?.*", Pattern.DOTALL);
-  private static final Pattern LABEL = Pattern.compile("'((?:[^']|'')*+)'");
-
   private static final String ENGINE =
       """
       SELECT t.engine IS NULL, COALESCE(e.savepoints, 'YES') = 'YES'
@@ -44,10 +38,22 @@ record MySqlCatalog(Session session) {
 
   private static final String TRIGGERS =
       "SELECT trigger_name FROM information_schema.triggers WHERE event_object_schema = ? AND event_object_table = ?";
+  private static final Pattern PERIOD = Pattern.compile("PERIOD FOR SYSTEM_TIME \\(.*, `(.*)`\\)");
   private static final Pattern TRIGGER_GRANT =
       Pattern.compile("GRANT [^`]*\\b(?:ALL PRIVILEGES|TRIGGER)\\b[^`]*? ON (.+?) TO ");
 
+  /** What SHOW prints, and leaves out, depends on settings that the user's own SQL may need. */
   Optional<Table> describe(TableName given) throws SQLException {
+    session.execute(
+        "SET @sinkpool_mode = @@sql_mode, @sinkpool_quotes = @@sql_quote_show_create, sql_mode = '', sql_quote_show_create = 1");
+    try {
+      return find(given);
+    } finally {
+      session.execute("SET sql_mode = @sinkpool_mode, sql_quote_show_create = @sinkpool_quotes");
+    }
+  }
+
+  private Optional<Table> find(TableName given) throws SQLException {
     String database =
         session.query("SELECT COALESCE(DATABASE(), '')", row -> row.getString(1)).get(0);
     if (given.schema() == null && database.isEmpty()) {
@@ -73,7 +79,13 @@ record MySqlCatalog(Session session) {
 
   String version(Table table) throws SQLException {
     try {
-      return definition(table.sql()).replaceFirst(" AUTO_INCREMENT=\\d+", "")
+      String definition = definition(table.sql());
+      return (definition.isEmpty()
+              ? show(
+                      "COLUMNS FROM " + table.sql(),
+                      row -> row.getString("Field") + row.getString("Type"))
+                  .toString()
+              : definition.replaceFirst(" AUTO_INCREMENT=\\d+", ""))
           + triggers(table.name());
     } catch (SQLException e) {
       if (e.getErrorCode() != NO_SUCH_TABLE) {
@@ -83,8 +95,16 @@ record MySqlCatalog(Session session) {
     }
   }
 
+  /** It is empty for a user who has privileges on some columns alone. */
   private String definition(String sql) throws SQLException {
-    return show("CREATE TABLE " + sql, row -> row.getString(2)).get(0);
+    try {
+      return show("CREATE TABLE " + sql, row -> row.getString(2)).get(0);
+    } catch (SQLException e) {
+      if (e.getErrorCode() != DENIED_FOR_TABLE) {
+        throw e;
+      }
+      return "";
+    }
   }
 
   private List<String> triggers(TableName name) throws SQLException {
@@ -114,7 +134,7 @@ record MySqlCatalog(Session session) {
   private Table table(TableName name) throws SQLException {
     String sql = name.sql("`");
     String definition = definition(sql);
-    List<Column> columns = show("COLUMNS FROM " + sql, row -> column(row, definition));
+    List<Column> columns = show("FULL COLUMNS FROM " + sql, row -> column(row, definition));
     Map<String, Set<String>> indexes = new HashMap<>();
     show(
         "INDEX FROM " + sql + " WHERE Non_unique = 0",
@@ -126,6 +146,19 @@ record MySqlCatalog(Session session) {
               .add(Objects.requireNonNullElse(column, ""));
         });
     Set<Trait> traits = EnumSet.noneOf(Trait.class);
+    // The server adds the end of a row's period to each unique index.
+    Matcher period = PERIOD.matcher(definition);
+    if (period.find()) {
+      indexes.values().forEach(index -> index.remove(period.group(1).replace("``", "`")));
+    }
+    if (definition.isEmpty()) {
+      // Any of these may hold, and the table may have columns and indexes that do not show.
+      traits.addAll(Set.of(Trait.REFERENCED, Trait.ORDERED, Trait.HISTORY, Trait.NO_BULK_LOAD));
+      indexes.put("", Set.of());
+    }
+    if (definition.contains("WITH SYSTEM VERSIONING")) {
+      traits.add(Trait.HISTORY);
+    }
     if (mayHaveTriggers(name)) {
       traits.add(Trait.TRIGGERS);
     }
@@ -166,7 +199,7 @@ record MySqlCatalog(Session session) {
     String sql = TableName.quote(row.getString("Field"), "`");
     // MariaDB's json is a longtext with a check.
     ColumnType type =
-        type(
+        MySqlTypes.parse(
             definition.contains("CHECK (json_valid(" + sql + "))")
                     && row.getString("Type").equals("longtext")
                 ? "json"
@@ -178,83 +211,17 @@ record MySqlCatalog(Session session) {
 
   private static Absent absent(ResultSet column) throws SQLException {
     String extra = Objects.requireNonNullElse(column.getString("Extra"), "");
-    if (extra.matches(".*(VIRTUAL|STORED) GENERATED.*")) {
+    if (extra.matches(".*((VIRTUAL|STORED) GENERATED|ROW (START|END)).*")) {
       return Absent.COMPUTED;
     }
     String fallback = column.getString("Default");
     if (extra.contains("auto_increment") || (fallback != null && fallback.startsWith("nextval("))) {
       return Absent.COUNTER;
     }
-    if (fallback != null) {
+    // A column that the user may not insert into must never be named.
+    if (fallback != null || !column.getString("Privileges").contains("insert")) {
       return Absent.DEFAULT;
     }
     return column.getString("Null").equals("YES") ? Absent.NULL : Absent.ERROR;
-  }
-
-  private static ColumnType type(String declared) {
-    Matcher parts = TYPE.matcher(declared);
-    String base = parts.matches() ? parts.group(1) : "";
-    int size = base.isEmpty() || parts.group(2) == null ? 0 : Integer.parseInt(parts.group(2));
-    int scale = size == 0 || parts.group(3) == null ? 0 : Integer.parseInt(parts.group(3));
-    Kind integer = declared.contains("unsigned") ? Kind.UNSIGNED : Kind.INTEGER;
-    return switch (base) {
-      case "tinyint" -> of(integer, declared, 8, 0);
-      case "smallint" -> of(integer, declared, 16, 0);
-      case "mediumint" -> of(integer, declared, 24, 0);
-      case "int" -> of(integer, declared, 32, 0);
-      case "bigint" ->
-          integer == Kind.INTEGER
-              ? of(integer, declared, 64, 0)
-              : of(Kind.DECIMAL, declared, 20, 0);
-      case "bit" -> of(Kind.UNSIGNED, declared, Math.min(size, 63), 0);
-      // With a scale, as in float(7,2), the server rounds to it.
-      case "float", "double" ->
-          parts.group(3) != null
-              ? of(Kind.DECIMAL, declared, size, scale)
-              : of(base.equals("float") ? Kind.REAL : Kind.DOUBLE, declared, 0, 0);
-      // The server would take 24 as 2024.
-      case "year" ->
-          new ColumnType(
-              Kind.OTHER,
-              declared,
-              Types.VARCHAR,
-              0,
-              0,
-              null,
-              Stream.concat(
-                      Stream.of("0000"),
-                      IntStream.rangeClosed(1901, 2155).mapToObj(String::valueOf))
-                  .toList());
-      case "decimal" -> of(Kind.DECIMAL, declared, size, scale);
-      case "char", "varchar", "tinytext", "text", "mediumtext", "longtext" ->
-          of(Kind.TEXT, declared, size, 0);
-      case "binary", "varbinary", "tinyblob", "blob", "mediumblob", "longblob" ->
-          of(Kind.BYTES, declared, size, 0);
-      case "date" -> of(Kind.DATE, declared, 0, 0);
-      case "time" -> of(Kind.TIME, declared, 0, size);
-      case "datetime" -> of(Kind.TIMESTAMP, declared, 0, size);
-      case "timestamp" -> of(Kind.INSTANT, declared, 0, size);
-      case "uuid" -> of(Kind.UUID, declared, 0, 0);
-      case "json" -> of(Kind.JSON, declared, 0, 0);
-      // The server would take "2" as the second label.
-      case "enum" ->
-          new ColumnType(
-              Kind.TEXT,
-              declared,
-              Types.VARCHAR,
-              0,
-              0,
-              null,
-              LABEL
-                  .matcher(declared)
-                  .results()
-                  .map(label -> label.group(1).replace("''", "'").replace("\\\\", "\\"))
-                  .toList());
-      default -> of(Kind.OTHER, declared, 0, 0);
-    };
-  }
-
-  private static ColumnType of(Kind kind, String declared, int size, int scale) {
-    return new ColumnType(kind, declared, Types.VARCHAR, size, scale);
   }
 }

@@ -49,6 +49,8 @@ public final class MySqlDialect implements NativeDialect {
           1369, 1526, 3819, 4025, // a view's check option, no partition, a check constraint
           1643, 1644); // SIGNAL, from a trigger
 
+  private static final int ILLEGAL_MIX_OF_COLLATIONS = 1267;
+
   @Override
   public Map<String, String> driverProperties(Duration connectTimeout, Duration writeTimeout) {
     String millis = String.valueOf(connectTimeout.toMillis());
@@ -76,7 +78,7 @@ public final class MySqlDialect implements NativeDialect {
 
   @Override
   public Limits limits() {
-    return new Limits(true, false, false);
+    return new Limits(true, false, false, true, true);
   }
 
   @Override
@@ -105,13 +107,25 @@ public final class MySqlDialect implements NativeDialect {
     if (write.action() == Write.Action.DELETE) {
       return BatchWriter.deleting(session, write);
     }
-    if (write.merges() && !write.table().isUnique(write.key())) {
+    if (write.merges() && write.hasKey() && !takesOnDuplicateKey(write)) {
       return new UpdateOrInsertWriter(session, write);
     }
     MultiRowWriter statements = new MultiRowWriter(session, write, bulk);
     return bulk && LoadDataWriter.canServe(session, write)
         ? new LoadDataWriter(session, write, statements)
         : statements;
+  }
+
+  /**
+   * The clause needs an index that shows, and adds a version to a row's history even where it
+   * leaves the row alone.
+   */
+  private static boolean takesOnDuplicateKey(Write write) {
+    Table table = write.table();
+    return table.isUnique(write.key())
+        && !table.has(Table.Trait.NO_BULK_LOAD)
+        && !(table.has(Table.Trait.HISTORY)
+            && (write.version() != null || write.updated().isEmpty()));
   }
 
   @Override
@@ -215,6 +229,11 @@ public final class MySqlDialect implements NativeDialect {
     String state = String.valueOf(failure.getSQLState());
     // A trigger's SIGNAL can have any number.
     if (state.startsWith("45") || BAD_RECORD.contains(failure.getErrorCode())) {
+      return Failure.BAD_RECORD;
+    }
+    // A key that its column's character set cannot hold fails so when it is looked for.
+    if (failure.getErrorCode() == ILLEGAL_MIX_OF_COLLATIONS
+        && Text.reason(failure).endsWith("COERCIBLE) for operation '='")) {
       return Failure.BAD_RECORD;
     }
     if (TRANSIENT.contains(failure.getErrorCode())) {

@@ -5,7 +5,6 @@ import static java.util.stream.Collectors.joining;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 
@@ -25,39 +24,44 @@ final class OnDuplicateKey {
     if (write.action() == Write.Action.INSERT) {
       return "";
     }
-    List<String> assignments = new ArrayList<>();
-    if (needsGuard(write)) {
-      String sameKey =
-          write.key().stream()
-              .map(column -> column.sql() + " = VALUES(" + column.sql() + ")")
-              .collect(joining(" AND "));
-      assignments.add(
-          String.format(
-              "%1$s = IF(%2$s OR (SELECT 1 UNION ALL SELECT 2), %1$s, %1$s)",
-              write.key().get(0).sql(), sameKey));
-    } else if (write.updated().isEmpty()) {
-      // INSERT IGNORE would also swallow bad values.
-      assignments.add(String.format("%1$s = %1$s", write.key().get(0).sql()));
-    }
     Column version = write.version();
-    String newer =
-        version == null
-            ? null
-            : String.format("%1$s IS NULL OR %1$s < VALUES(%1$s)", version.sql());
     // Each assignment sees the ones before it, so the version changes last.
-    write.updated().stream()
-        .sorted(Comparator.comparing(column -> column.equals(version)))
-        .forEach(
+    List<Column> updated =
+        write.updated().stream()
+            .sorted(Comparator.comparing(column -> column.equals(version)))
+            .toList();
+    // Without any, one that changes nothing. INSERT IGNORE would also swallow bad values.
+    List<Column> assigned = updated.isEmpty() ? List.of(write.columns().get(0)) : updated;
+    return " ON DUPLICATE KEY UPDATE "
+        + Write.list(
+            assigned,
             column -> {
-              String value = write.newValue(column, column.sql(), "VALUES(" + column.sql() + ")");
-              assignments.add(
-                  column.sql()
-                      + " = "
-                      + (newer == null
-                          ? value
-                          : "IF(" + newer + ", " + value + ", " + column.sql() + ")"));
+              String value = updated.isEmpty() ? column.sql() : newValue(write, column);
+              return column.sql()
+                  + " = "
+                  + (needsGuard(write) && column.equals(assigned.get(0))
+                      ? when(guard(write), value, column)
+                      : value);
             });
-    return " ON DUPLICATE KEY UPDATE " + String.join(", ", assignments);
+  }
+
+  private static String newValue(Write write, Column column) {
+    String value = write.newValue(column, column.sql(), "VALUES(" + column.sql() + ")");
+    Column version = write.version();
+    return version == null
+        ? value
+        : when(String.format("%1$s IS NULL OR %1$s < VALUES(%1$s)", version.sql()), value, column);
+  }
+
+  private static String guard(Write write) {
+    return write.key().stream()
+            .map(column -> column.sql() + " = VALUES(" + column.sql() + ")")
+            .collect(joining(" AND "))
+        + " OR (SELECT 1 UNION ALL SELECT 2)";
+  }
+
+  private static String when(String condition, String value, Column otherwise) {
+    return "IF(" + condition + ", " + value + ", " + otherwise.sql() + ")";
   }
 
   /** Says what the guard's error means; any other failure stays as it is. */

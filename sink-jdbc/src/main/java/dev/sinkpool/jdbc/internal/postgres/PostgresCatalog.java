@@ -13,7 +13,9 @@ import dev.sinkpool.jdbc.internal.table.TableName;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
@@ -21,14 +23,18 @@ import java.util.Set;
 record PostgresCatalog(Session session) {
   private static final String RELATION =
       """
-      SELECT n.nspname, c.relname, c.oid, c.relkind IN ('r', 'p'), c.relhasrules OR c.relrowsecurity
+      SELECT n.nspname, c.relname, c.oid, c.relkind IN ('r', 'p'), c.relhasrules, c.relrowsecurity
       FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
       WHERE c.oid = to_regclass(?) AND c.relkind IN ('r', 'p', 'v', 'f')""";
 
+  /**
+   * A column that the role may not insert into counts as one with a default, so that it is never
+   * named.
+   */
   private static final String COLUMNS =
       """
       SELECT attname, atttypid, atttypmod, attgenerated <> '', attidentity = 'a',
-        atthasdef OR attidentity <> '' OR typtype = 'd', attnotnull,
+        atthasdef OR attidentity <> '' OR typtype = 'd' OR NOT has_column_privilege(attrelid, attnum, 'INSERT'), attnotnull,
         attidentity <> '' OR EXISTS (SELECT FROM pg_attrdef
           WHERE adrelid = attrelid AND adnum = attnum AND pg_get_expr(adbin, adrelid) LIKE '%nextval(%')
       FROM pg_attribute JOIN pg_type t ON t.oid = atttypid
@@ -39,6 +45,11 @@ record PostgresCatalog(Session session) {
       SELECT format_type(oid, -1), typtype, typbasetype, typtypmod,
         CASE WHEN typinput = 'array_in'::regproc THEN typelem ELSE 0 END
       FROM pg_type WHERE oid = ?::oid""";
+
+  private static final String MEMBERS =
+      """
+      SELECT attname, atttypid, atttypmod FROM pg_attribute JOIN pg_type t ON typrelid = attrelid
+      WHERE t.oid = ?::oid AND attnum > 0 AND NOT attisdropped ORDER BY attnum""";
 
   /**
    * Exclusion constraints and the partitions' own indexes count: a conflict clause with no target
@@ -64,7 +75,8 @@ record PostgresCatalog(Session session) {
       UNION ALL SELECT xmin FROM pg_trigger WHERE tgrelid = to_regclass(?)
       UNION ALL SELECT xmin FROM pg_inherits WHERE inhparent = to_regclass(?)""";
 
-  private record Relation(TableName name, String oid, boolean isTable, boolean hasRules) {}
+  private record Relation(
+      TableName name, String oid, boolean isTable, boolean hasRules, boolean hasPolicies) {}
 
   private record Index(boolean primary, boolean usable, List<String> columns) {}
 
@@ -78,7 +90,8 @@ record PostgresCatalog(Session session) {
                       new TableName(row.getString(1), row.getString(2), true),
                       row.getString(3),
                       row.getBoolean(4),
-                      row.getBoolean(5)),
+                      row.getBoolean(5),
+                      row.getBoolean(6)),
               spelling.sql("\""));
       if (!found.isEmpty()) {
         return Optional.of(table(found.get(0)));
@@ -124,7 +137,7 @@ record PostgresCatalog(Session session) {
     if (!relation.isTable()) {
       traits.add(Trait.VIEW);
     }
-    if (!ordinary) {
+    if (!ordinary || relation.hasPolicies()) {
       traits.add(Trait.NO_BULK_LOAD);
     }
     return new Table(
@@ -179,6 +192,15 @@ record PostgresCatalog(Session session) {
               }
               if (row.getString(2).equals("d")) {
                 return type(row.getLong(3), row.getInt(4));
+              }
+              if (row.getString(2).equals("c")) {
+                Map<String, ColumnType> members = new LinkedHashMap<>();
+                session.query(
+                    MEMBERS,
+                    member ->
+                        members.put(member.getString(1), type(member.getLong(2), member.getInt(3))),
+                    String.valueOf(oid));
+                return new ColumnType(Kind.OTHER, name, (int) oid, 0, 0, null, List.of(), members);
               }
               if (row.getLong(5) == 0) {
                 return new ColumnType(

@@ -11,6 +11,7 @@ import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.Limits;
+import dev.sinkpool.jdbc.internal.table.Literals;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.TableName;
 import dev.sinkpool.jdbc.internal.table.Write;
@@ -48,7 +49,7 @@ public final class PostgresDialect implements NativeDialect {
 
   @Override
   public Limits limits() {
-    return new Limits(false, true, true);
+    return new Limits(false, true, true, false, true);
   }
 
   @Override
@@ -134,7 +135,7 @@ public final class PostgresDialect implements NativeDialect {
   @Override
   public void bind(PreparedStatement statement, int index, Object value, String typeName)
       throws SQLException {
-    statement.setObject(index, PostgresSql.literal(value), Types.OTHER);
+    statement.setObject(index, Literals.of(value), Types.OTHER);
   }
 
   @Override

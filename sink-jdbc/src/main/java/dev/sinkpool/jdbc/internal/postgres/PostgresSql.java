@@ -1,15 +1,9 @@
 package dev.sinkpool.jdbc.internal.postgres;
 
-import static java.util.stream.Collectors.joining;
-
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Write;
-import java.time.temporal.Temporal;
-import java.util.HexFormat;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 
-/** The text of statements and values. */
+/** The text of statements. */
 final class PostgresSql {
   private PostgresSql() {}
 
@@ -50,29 +44,5 @@ final class PostgresSql {
             ? ""
             : String.format(
                 " WHERE stored.%1$s IS NULL OR stored.%1$s < excluded.%1$s", version.sql()));
-  }
-
-  /** A value as its type's input function reads it. It is only ever sent as a parameter. */
-  static String literal(Object value) {
-    if (value instanceof byte[] bytes) {
-      return "\\x" + HexFormat.of().formatHex(bytes);
-    }
-    if (value instanceof List<?> array) {
-      return array.stream().map(PostgresSql::element).collect(joining(",", "{", "}"));
-    }
-    String text = value.toString();
-    // Only the infinities have years of nine digits or more.
-    return value instanceof Temporal && text.matches("[-+]\\d{9}.*")
-        ? text.charAt(0) == '-' ? "-infinity" : "infinity"
-        : text;
-  }
-
-  private static String element(@Nullable Object value) {
-    if (value == null) {
-      return "NULL";
-    }
-    return value instanceof List
-        ? literal(value)
-        : '"' + literal(value).replace("\\", "\\\\").replace("\"", "\\\"") + '"';
   }
 }

@@ -11,13 +11,13 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * Finds out what in a table, or in any of its partitions, could tell one way of writing from
- * another.
+ * Finds out what in a table, or in any of its partitions and heirs, could tell one way of writing
+ * from another.
  */
 record PostgresTraits(Session session, String oid) {
   private static final String TREE =
       """
-      WITH tree AS (SELECT ?::oid AS oid UNION SELECT relid FROM pg_partition_tree(?::oid)),
+      WITH RECURSIVE tree AS (SELECT ?::oid AS oid UNION SELECT inhrelid FROM pg_inherits JOIN tree ON inhparent = oid),
         triggers AS (SELECT * FROM pg_trigger WHERE tgrelid IN (TABLE tree) AND NOT tgisinternal),
         constraints AS (SELECT * FROM pg_constraint WHERE conrelid IN (TABLE tree)),
         defaults AS (SELECT * FROM pg_attrdef WHERE adrelid IN (TABLE tree)),
@@ -34,7 +34,7 @@ record PostgresTraits(Session session, String oid) {
       new EnumMap<>(
           Map.of(
               Trait.TRIGGERS,
-                  """
+              """
       SELECT FROM triggers UNION ALL TABLE opaque UNION ALL
       SELECT FROM pg_depend JOIN pg_proc p ON refclassid = 'pg_proc'::regclass AND p.oid = refobjid
         JOIN pg_language l ON l.oid = prolang AND lanname NOT IN ('c', 'internal')
@@ -42,24 +42,27 @@ record PostgresTraits(Session session, String oid) {
         OR classid = 'pg_constraint'::regclass AND objid IN (SELECT oid FROM constraints UNION ALL
           SELECT oid FROM pg_constraint WHERE contypid IN (SELECT atttypid FROM columns))""",
               Trait.SEES_STATEMENTS,
-                  """
+              """
       SELECT FROM triggers WHERE tgtype & 3 <> 3 UNION ALL TABLE opaque UNION ALL
       SELECT FROM constraints WHERE NOT condeferred AND (condeferrable AND contype <> 'f' OR confrelid IN (TABLE tree))""",
               Trait.ORDERED,
-                  """
+              """
       SELECT FROM constraints WHERE confrelid IN (TABLE tree) OR condeferrable AND NOT condeferred UNION ALL
       SELECT FROM defaults WHERE pg_get_expr(adbin, adrelid) ~ 'clock_timestamp|uuidv7|uuid_generate_v1'""",
-              Trait.REFERENCED, "SELECT FROM pg_constraint WHERE confrelid IN (TABLE tree)",
+              Trait.REFERENCED,
+              "SELECT FROM pg_constraint WHERE confrelid IN (TABLE tree)",
               Trait.CHECKS,
-                  """
+              """
       SELECT FROM constraints WHERE contype NOT IN ('p', 'u', 'n') UNION ALL
       SELECT FROM pg_class WHERE oid IN (TABLE tree) AND (relrowsecurity OR relkind = 'p' OR relispartition) UNION ALL
       SELECT FROM pg_index WHERE indrelid IN (TABLE tree) AND indexprs IS NOT NULL UNION ALL
       SELECT FROM columns WHERE attgenerated <> '' OR atttypid >= 16384""",
+              Trait.INHERITED,
+              "SELECT FROM pg_inherits JOIN pg_class c ON c.oid = inhparent WHERE inhparent IN (TABLE tree) AND relkind = 'r'",
               Trait.DEFERRED_SELF_REFERENCE,
-                  "SELECT FROM constraints WHERE condeferred AND confrelid IN (TABLE tree)",
+              "SELECT FROM constraints WHERE condeferred AND confrelid IN (TABLE tree)",
               Trait.EXACT_TEXT,
-                  """
+              """
       SELECT WHERE NOT EXISTS (
         SELECT FROM pg_index LEFT JOIN pg_collation c ON c.oid = ANY (indcollation)
           JOIN columns ON attrelid = indrelid AND attnum = ANY (indkey)
@@ -81,14 +84,13 @@ record PostgresTraits(Session session, String oid) {
                     sign -> "SELECT '" + sign.getKey() + "' WHERE EXISTS (" + sign.getValue() + ")")
                 .collect(joining(" UNION ALL "));
     Set<Trait> traits = EnumSet.noneOf(Trait.class);
-    traits.addAll(session.query(sql, row -> Trait.valueOf(row.getString(1)), oid, oid));
+    traits.addAll(session.query(sql, row -> Trait.valueOf(row.getString(1)), oid));
     return traits;
   }
 
   /** Making the constraints immediate checks them, and they are then deferred again. */
   String deferredCheck() throws SQLException {
-    String names =
-        String.join(", ", session.query(TREE + DEFERRED, row -> row.getString(1), oid, oid));
+    String names = String.join(", ", session.query(TREE + DEFERRED, row -> row.getString(1), oid));
     return names.isEmpty()
         ? ""
         : "SET CONSTRAINTS " + names + " IMMEDIATE; SET CONSTRAINTS " + names + " DEFERRED";

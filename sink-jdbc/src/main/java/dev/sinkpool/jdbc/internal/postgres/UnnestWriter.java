@@ -7,6 +7,7 @@ import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;
+import dev.sinkpool.jdbc.internal.table.Literals;
 import dev.sinkpool.jdbc.internal.table.Rows;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.PreparedStatement;
@@ -59,13 +60,21 @@ final class UnnestWriter implements RowWriter {
   @Override
   public void write(Rows rows) throws SQLException {
     try (PreparedStatement statement = session.jdbc().prepareStatement(sql)) {
-      for (Rows wave : write.updated().isEmpty() ? List.of(rows) : new Waves(write).of(rows)) {
+      for (Rows wave : wavesOf(rows)) {
         for (int column = 0; column < write.columns().size(); column++) {
           statement.setObject(column + 1, array(wave, column));
         }
         session.await(statement, statement::executeUpdate);
       }
     }
+  }
+
+  /**
+   * Keys that only the server knows get a statement refused if they repeat, and splitting it then
+   * applies them in order.
+   */
+  private List<Rows> wavesOf(Rows rows) {
+    return write.updated().isEmpty() || !write.hasKey() ? List.of(rows) : new Waves(write).of(rows);
   }
 
   private BinaryArray array(Rows rows, int column) {
@@ -77,7 +86,7 @@ final class UnnestWriter implements RowWriter {
     for (int row = 0; row < rows.size(); row++) {
       if (asText) {
         Object value = rows.value(row, column);
-        out.value(value == null ? null : PostgresSql.literal(value), sent);
+        out.value(value == null ? null : Literals.of(value), sent);
       } else {
         out.cell(rows.store(), rows.start(row) + column, sent);
       }

@@ -2,6 +2,7 @@ package dev.sinkpool.jdbc.internal.table;
 
 import java.sql.Types;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -11,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param code the type's OID in PostgreSQL, else its {@link Types} constant
  * @param size see {@link Kind}; 0 for no limit
  * @param labels the values of an enum, where the server's own check is lax; else empty
+ * @param members those of a composite type; else empty
  */
 public record ColumnType(
     Kind kind,
@@ -19,9 +21,21 @@ public record ColumnType(
     int size,
     int scale,
     @Nullable ColumnType element,
-    List<String> labels) {
+    List<String> labels,
+    Map<String, ColumnType> members) {
   public ColumnType(Kind kind, String name, int code, int size, int scale) {
     this(kind, name, code, size, scale, null, List.of());
+  }
+
+  public ColumnType(
+      Kind kind,
+      String name,
+      int code,
+      int size,
+      int scale,
+      @Nullable ColumnType element,
+      List<String> labels) {
+    this(kind, name, code, size, scale, element, labels, Map.of());
   }
 
   /** The element type of an array; any other type itself. */

@@ -20,7 +20,10 @@ public enum Kind {
   BYTES,
   /** LocalDate. */
   DATE,
-  /** LocalTime; here and below, the scale is in digits of a second. */
+  /**
+   * LocalTime, or the String of one outside a day; here and below, the scale is in digits of a
+   * second.
+   */
   TIME,
   /** OffsetTime. */
   TIME_WITH_ZONE,

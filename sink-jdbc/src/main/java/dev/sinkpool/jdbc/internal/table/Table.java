@@ -44,6 +44,10 @@ public record Table(
     DEFERRED_SELF_REFERENCE,
     /** Texts in its unique indexes are equal only if Java finds them so. */
     EXACT_TEXT,
+    /** It keeps each version of a row, but only one from each statement. */
+    HISTORY,
+    /** Other tables inherit from it. Their rows show in it, but its indexes do not cover them. */
+    INHERITED,
     /** It has no indexes of its own, as a view has none. */
     VIEW,
     /** A failed batch cannot be undone. */

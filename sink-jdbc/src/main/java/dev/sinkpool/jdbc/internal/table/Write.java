@@ -10,11 +10,25 @@ import org.jspecify.annotations.Nullable;
  * One kind of statement. Its rows are arrays with a value for each of its columns.
  *
  * @param columns for a deletion, the key and then perhaps the version
- * @param key among the columns; empty for an insert
+ * @param key empty for an insert; among the columns, unless the database works a part of it out
  * @param version among the columns, if only older rows may be changed
+ * @param movesRow whether each row goes on, after its columns, with the key that it had before
  */
 public record Write(
-    Table table, Action action, List<Column> columns, List<Column> key, @Nullable Column version) {
+    Table table,
+    Action action,
+    List<Column> columns,
+    List<Column> key,
+    @Nullable Column version,
+    boolean movesRow) {
+  public Write(
+      Table table,
+      Action action,
+      List<Column> columns,
+      List<Column> key,
+      @Nullable Column version) {
+    this(table, action, columns, key, version, false);
+  }
 
   /** In place of a value in an inserted row: the column's default. */
   public static final Object DEFAULT = new Object();
@@ -62,6 +76,11 @@ public record Write(
         .toList();
   }
 
+  /** Whether its rows hold the whole key. */
+  public boolean hasKey() {
+    return columns.containsAll(key);
+  }
+
   /** Whether the row is inserted only if its key is new. */
   public boolean merges() {
     return action != Action.INSERT && action != Action.DELETE;
@@ -72,7 +91,8 @@ public record Write(
    * update.
    */
   public boolean isUpdate() {
-    return !updated().isEmpty()
+    return hasKey()
+        && !updated().isEmpty()
         && omitted().stream().anyMatch(column -> column.absent() == Column.Absent.ERROR);
   }
 
