@@ -2,10 +2,17 @@ package dev.sinkpool.app;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * Debezium's envelope. {@code .ci/consumers/debezium} checks it with events from Debezium itself.
@@ -77,6 +84,116 @@ class ChangeStreamTest extends OnPostgres {
             + "}");
 
     assertThat(postgres.rows("select price, born from t")).containsExactly("12.34|2024-03-04");
+  }
+
+  private static String of(String table, String op, String image) {
+    return event(op, op.equals("d") ? image : "null", op.equals("d") ? "null" : image)
+        .replace("'crm'", "'crm','schema':'public','table':'" + table + "'");
+  }
+
+  private String stopsAt(String... events) throws IOException {
+    workspace.drop(Stream.of(events).map(event -> event.replace('\'', '"')).toList());
+    Workspace.Result result = workspace.execute("run", "--once");
+    assertThat(result.status()).as(result.output()).isOne();
+    return result.output();
+  }
+
+  private void sinks(String sinks) throws IOException {
+    workspace.pipeline(
+        "source { type = files, path = in, envelope = debezium }\n"
+            + sinks.replace("JDBC", "type = jdbc, url = \"" + postgres.url() + "\""));
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void twoTablesAreNeverMixedAndFromTableRoutesThem(boolean together) throws IOException {
+    postgres.execute(
+        "drop table if exists customers, products, everything",
+        "create table customers (like t including all)",
+        "create table products (like t including all)",
+        "create table everything (like t including all)");
+    String both = "sinks.c { JDBC, table = customers }, sinks.p { JDBC, table = products }\n";
+    sinks(both);
+    String customer = of("customers", "c", "{'id':1,'name':'tea shop'}");
+    String product = of("products", "c", "{'id':2,'name':'tea'}");
+
+    assertThat(together ? stopsAt(customer, product) : stopsAt(customer))
+        .contains("set from-table");
+    assertThat(postgres.rows("select id from products")).isEmpty();
+
+    sinks(
+        both
+            + "sinks.c.from-table = public.customers, sinks.p.from-table = [stock, products], sinks.all { JDBC, table = everything, from-table = \"*\" }");
+    workspace.execute("run", "--once");
+    apply(product, of("products", "d", "{'id':1}"));
+    assertThat(postgres.rows("select id from customers")).containsExactly("1");
+    assertThat(postgres.rows("select id from products")).containsExactly("2");
+    assertThat(postgres.rows("select id from everything")).containsExactly("2");
+  }
+
+  @Test
+  void aSinkRemembersItsTableFromRunToRun() throws IOException {
+    apply(of("customers", "c", "{'id':1}"));
+
+    assertThat(stopsAt(of("products", "d", "{'id':1}")))
+        .contains("has had the events of crm.public.customers", "set from-table");
+
+    sinks("sinks.t { JDBC, table = t, from-table = customers }");
+    apply(of("customers", "c", "{'id':2}"));
+    assertThat(postgres.rows("select id from t order by 1")).containsExactly("1", "2");
+  }
+
+  @Test
+  void anUpdateOfTheKeyMovesTheRowWithItsLargeValuesHoweverOftenItIsRepeated() throws IOException {
+    String[] events = {
+      event("c", "null", "{'id':1,'name':'large'}"),
+      event("u", "{'id':1}", "{'id':2,'name':'__debezium_unavailable_value','price':3}"),
+      event("u", "{'id':2}", "{'id':2,'price':4}")
+    };
+    for (int run = 0; run < 2; run++) {
+      apply(events);
+      assertThat(postgres.rows("select id, name, price from t")).containsExactly("2|large|4");
+    }
+  }
+
+  @Test
+  void anEventThatTheTableRefusedIsReplayed() throws IOException {
+    postgres.execute("alter table t add constraint flaw check (price < 9)");
+    String event = event("c", "null", "{'id':1,'price':9}");
+    apply(event);
+    assertThat(new ObjectMapper().readTree(workspace.deadLetters().get(0)).get("record").asText())
+        .isEqualTo(event.replace('\'', '"'));
+
+    postgres.execute("alter table t drop constraint flaw");
+    assertThat(workspace.execute("replay").output()).contains("1 delivered");
+    assertThat(postgres.rows("select id, price from t")).containsExactly("1|9");
+  }
+
+  @Test
+  void aTruncationStopsTheMirrorUntilItIsSkipped() throws IOException {
+    sinks("sinks.t { JDBC, table = t }");
+    assertThat(stopsAt(event("t", "null", "null"), event("c", "null", "{'id':1}")))
+        .contains("source.truncations = skip");
+
+    sinks("sinks.t { JDBC, table = t }, source.truncations = skip");
+    apply();
+    assertThat(postgres.rows("select id from t")).containsExactly("1");
+  }
+
+  @Test
+  void theRecipeStopsAtAFieldThatTheMirrorLacks() throws IOException {
+    Matcher sink =
+        Pattern.compile("(?s)envelope = debezium.*?sinks.customers (\\{.*?})")
+            .matcher(Files.readString(Path.of("../docs/recipes.md")));
+    assertThat(sink.find()).isTrue();
+    sinks("sinks.t " + sink.group(1) + ", sinks.t { JDBC, table = t }");
+
+    assertThat(stopsAt(of("customers", "c", "{'id':1,'added':2}")))
+        .contains("no writable column for the field \"added\"");
+
+    postgres.execute("alter table t add added int");
+    apply();
+    assertThat(postgres.rows("select id, added from t")).containsExactly("1|2");
   }
 
   @Test

@@ -116,7 +116,7 @@ class ReleasedNamesTest {
     String[] option = wrong.split("=");
     assertThatThrownBy(() -> view(Map.of(option[0], option[1])))
         .isInstanceOf(InvalidSettingException.class)
-        .hasMessageContaining("the option " + option[0] + " is \"");
+        .hasMessageContaining("the option " + option[0] + " is ");
   }
 
   @Test

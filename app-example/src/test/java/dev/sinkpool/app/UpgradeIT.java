@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -187,6 +188,25 @@ class UpgradeIT {
 
     assertThat(workspace.execute("replay").output()).contains("1 delivered");
     assertEachOnce(table);
+  }
+
+  @Test
+  void aChangeEventAndATombstoneThatTheReleaseSetAsideAreReplayed() throws Exception {
+    assumeFalse(isFirstRelease(), "release 1.0 read no change events");
+    postgres.execute(
+        "alter table " + table + " add primary key (id), add constraint flaw check (id <> 2)",
+        "insert into " + table + " values (1)",
+        "create table " + table + "_child (id int references " + table + ")",
+        "insert into " + table + "_child values (1)");
+    pipeline("kafka", "source { envelope = debezium, tombstones = delete }");
+    kafka.send(
+        table, List.of("2", "1"), Arrays.asList("{\"op\":\"c\",\"after\":{\"id\":2}}", null));
+    runRelease();
+    postgres.execute(
+        "alter table " + table + " drop constraint flaw", "drop table " + table + "_child");
+
+    assertThat(workspace.execute("replay").output()).contains("2 delivered");
+    assertThat(postgres.rows("select id from " + table)).containsExactly("2");
   }
 
   private boolean isFirstRelease() {

@@ -205,7 +205,7 @@ class BetweenRunsTest extends DataSourceFixture {
   private void runUpTo(int batches) throws Exception {
     for (int batch = firstVersion; batch < batches; batch++) {
       if (kind == Kind.JOB) {
-        saveVersion(spark.range(batch * ROWS, (batch + 1) * ROWS).toDF(), batch);
+        saveVersion(spark.range((long) batch * ROWS, (batch + 1L) * ROWS).toDF(), batch);
       } else if (!file("in/from" + batch * ROWS).exists()) {
         var unused = idsWith(batch * ROWS, (batch + 1) * ROWS);
       }

@@ -114,7 +114,13 @@ class UnsupportedRequestsTest extends DataSourceFixture {
             Warnings.during(
                 () ->
                     stream(
-                        idsWith(5, 6).groupBy("id").count().toDF("id", "day").writeStream().outputMode("update"), options())))
+                        idsWith(5, 6)
+                            .groupBy("id")
+                            .count()
+                            .toDF("id", "day")
+                            .writeStream()
+                            .outputMode("update"),
+                        options())))
         .contains("mode = upsert");
   }
 }

@@ -6,6 +6,7 @@ import dev.sinkpool.api.TableConnectionFactory;
 import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.pipeline.internal.input.Envelope;
 import dev.sinkpool.pipeline.internal.input.JsonRecord;
+import dev.sinkpool.pipeline.internal.input.Route;
 import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.Span;
@@ -15,16 +16,23 @@ import dev.sinkpool.spark.Delivery;
 import dev.sinkpool.spark.Totals;
 import dev.sinkpool.spark.internal.ConfiguredSink;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 
 /**
  * One sink of the pipeline, and the way it is written.
  *
  * @param statement the user's own SQL, or empty. A ledger tells tables apart, but not statements.
+ * @param table the name of its table without a schema, in lower case; empty if it has none
  */
 public record Output(
-    Sink<Fields> sink, Delivery<Fields> delivery, String statement, Envelope envelope) {
+    ConfiguredSink configured, String statement, String table, Envelope envelope, Route route) {
   private static final String DEAD_LETTERS = "dead-letters";
 
   /** The sinks of a pipeline file, in its order. */
@@ -37,6 +45,14 @@ public record Output(
     if (sinks.keys().contains(DEAD_LETTERS)) {
       throw sinks.invalid(DEAD_LETTERS, "that name is taken by the sink for dead-letter-dir");
     }
+    Map<String, List<String>> fromTables = new HashMap<>();
+    for (String name : envelope.isDebezium() ? sinks.keys() : List.<String>of()) {
+      fromTables.put(name, fromTables(sinks.block(name)));
+    }
+    Set<String> takenByAny =
+        fromTables.values().stream()
+            .flatMap(tables -> tables.isEmpty() ? Stream.of(Route.ALL) : tables.stream())
+            .collect(Collectors.toSet());
     List<Output> outputs = new ArrayList<>();
     for (String name : sinks.keys()) {
       // The source is JSON already, so a string in it means a string. Debezium, though, spells a
@@ -50,10 +66,13 @@ public record Output(
           ConfiguredSink.read(name, block, types, settings.deadLetters().map(DeadLetters::in));
       outputs.add(
           new Output(
-              read.sink(),
-              read.delivery(),
+              read,
               block.keys().contains("sql") ? block.text("sql") : "",
-              envelope));
+              block.keys().contains("table")
+                  ? block.text("table").replaceAll("(?s).*[.:]|[\"`]", "").toLowerCase(Locale.ROOT)
+                  : "",
+              envelope,
+              new Route(fromTables.getOrDefault(name, List.of()), takenByAny)));
       if (PooledSink.of(read.sink()).factory() instanceof TableConnectionFactory<?> table
           && table.needsSchema()) {
         throw sinks.invalid(
@@ -64,21 +83,78 @@ public record Output(
     return outputs;
   }
 
-  /** Writes one partition for each span. */
-  public Totals write(JavaRDD<JsonRecord> records, List<Span> spans) {
-    return delivery.writeSpans(
-        envelope.withoutEmpty(records), spans, JsonRecord::position, envelope::open);
+  private static List<String> fromTables(ConfigBlock sink) {
+    List<String> tables = new ArrayList<>();
+    sink.texts(
+        "from-table",
+        names -> {
+          names.forEach(name -> tables.addAll(List.of(name.strip().split("\\s*,\\s*"))));
+          if (tables.isEmpty()
+              || tables.stream()
+                  .anyMatch(
+                      table ->
+                          table.isEmpty()
+                              || (table.contains(Route.ALL) && !table.equals(Route.ALL)))) {
+            throw sink.invalid(
+                "from-table",
+                "it must be a table such as customers or public.customers, a list of those, or \"*\"");
+          }
+        });
+    return List.copyOf(tables);
+  }
+
+  /**
+   * Writes one partition for each span.
+   *
+   * @param earlier what is committed already of the same batch
+   */
+  public Totals write(JavaRDD<JsonRecord> records, List<Span> spans, Totals earlier) {
+    Envelope wrapping = envelope;
+    Route own = route;
+    return configured
+        .deliveryAfter(earlier)
+        .writeSpans(
+            wrapping.isDebezium()
+                ? records.filter(record -> own.takes(record) && !wrapping.skips(record))
+                : records,
+            spans,
+            JsonRecord::position,
+            record -> open(record, wrapping, own));
+  }
+
+  /** The row that the record stands for, or a {@code BadRecordException}. */
+  public Fields open(JsonRecord record) {
+    return open(record, envelope, route);
+  }
+
+  private static Fields open(JsonRecord record, Envelope envelope, Route route) {
+    Fields row = envelope.open(record);
+    route.require(record);
+    return row;
+  }
+
+  public Sink<Fields> sink() {
+    return configured.sink();
+  }
+
+  public Delivery<Fields> delivery() {
+    return configured.delivery();
+  }
+
+  /** Whether it stores the rows of change events, and is not told of which tables. */
+  public boolean couldMixTables() {
+    return envelope.isDebezium() && route.tables().isEmpty() && !(table + statement).isEmpty();
   }
 
   public String name() {
-    return sink.name();
+    return sink().name();
   }
 
   public boolean isExactlyOnce() {
-    return sink.settings().guarantee() == Guarantee.EXACTLY_ONCE;
+    return sink().settings().guarantee() == Guarantee.EXACTLY_ONCE;
   }
 
   public boolean dependsOnOrder() {
-    return PooledSink.of(sink).factory().dependsOnOrder();
+    return PooledSink.of(sink()).factory().dependsOnOrder();
   }
 }

@@ -11,8 +11,10 @@ import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkSettings;
+import dev.sinkpool.pool.internal.PooledSink;
 import dev.sinkpool.spark.DeadLetters;
 import dev.sinkpool.spark.Delivery;
+import dev.sinkpool.spark.Totals;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -22,7 +24,18 @@ import java.util.stream.Collectors;
 /**
  * A sink that a block of settings describes, whether from a pipeline file or from Spark's options.
  */
-public record ConfiguredSink(Sink<Fields> sink, Delivery<Fields> delivery) {
+public record ConfiguredSink(Sink<Fields> sink, boolean isFromDriver) {
+  public Delivery<Fields> delivery() {
+    return deliveryAfter(new Totals(0, 0));
+  }
+
+  /** For the rest of a batch, whose limits on bad records count what is committed already. */
+  public Delivery<Fields> deliveryAfter(Totals committed) {
+    Delivery<Fields> delivery =
+        Delivery.to(PooledSink.of(sink).after(committed.rejected(), committed.written()));
+    return isFromDriver ? delivery.fromDriver() : delivery;
+  }
+
   private enum WriteFrom {
     EXECUTORS,
     DRIVER
@@ -49,8 +62,7 @@ public record ConfiguredSink(Sink<Fields> sink, Delivery<Fields> delivery) {
           "dead-letter-table", table -> letters.set(Optional.of(DeadLetters.inTable(table, bare))));
     }
     Sink<Fields> sink = requireNonNull(letters.get()).map(bare::withDeadLetters).orElse(bare);
-    return new ConfiguredSink(
-        sink, from.get() == WriteFrom.DRIVER ? Delivery.to(sink).fromDriver() : Delivery.to(sink));
+    return new ConfiguredSink(sink, from.get() == WriteFrom.DRIVER);
   }
 
   private static SinkType type(ConfigBlock block, List<SinkType> types) {

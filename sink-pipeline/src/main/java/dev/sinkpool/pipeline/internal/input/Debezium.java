@@ -17,15 +17,19 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A change event of Debezium's, as Kafka Connect's JSON converter writes it: with or without its
  * schema.
+ *
+ * @param before of an update, as much of the old row as the origin has logged
  */
-record Debezium(Fields row, boolean isDeletion) {
+record Debezium(Fields row, boolean isDeletion, Optional<Fields> before) {
   /**
    * What stands for a large value that an update did not touch, and that the log therefore lacks.
    */
@@ -47,21 +51,42 @@ record Debezium(Fields row, boolean isDeletion) {
         || "m".equals(payload(event).get("op"));
   }
 
+  static boolean isTruncation(Fields event) {
+    return "t".equals(payload(event).get("op"));
+  }
+
+  /**
+   * The names of the event's table, from the shortest to the whole one; none if it names no table.
+   */
+  static List<String> namesOfTable(Fields event) {
+    if (!(payload(event).get("source") instanceof Map<?, ?> source)
+        || !(source.get("table") instanceof String table)) {
+      return List.of();
+    }
+    String inSchema = source.get("schema") instanceof String schema ? schema + "." + table : table;
+    String database = source.get("db") instanceof String name ? name + "." : "";
+    return Stream.of(table, inSchema, database + table, database + inSchema).distinct().toList();
+  }
+
   static Debezium of(Fields event) {
     Map<?, ?> payload = payload(event);
     String op = String.valueOf(payload.get("op"));
     if (op.equals("t")) {
       throw new BadRecordException(
-          "the origin's table was truncated, which Sinkpool does not repeat; remove the older rows yourself");
+          "the origin's table was truncated, which Sinkpool does not repeat; remove the older rows yourself, and set source.truncations = skip to go on");
     }
     String image = op.equals("d") ? "before" : "after";
     if (!op.matches("[crud]") || !(payload.get(image) instanceof Map<?, ?> row)) {
       throw new BadRecordException(
           op.matches("[crud]")
               ? "the event has no " + image + " image of its row"
-              : "it is no change event of Debezium's: its op is not c, r, u or d");
+              : "it is no change event of Debezium's: its op is not c, r, u or d. For another format, such as Canal's or a plain row in Kafka Connect's schema and payload, use Spark's readers and the data source");
     }
-    return new Debezium(decoded(row, member(event.get("schema"), image)), op.equals("d"));
+    Optional<Fields> before =
+        op.equals("u") && payload.get("before") instanceof Map<?, ?> old
+            ? Optional.of(decoded(old, member(event.get("schema"), "before")))
+            : Optional.empty();
+    return new Debezium(decoded(row, member(event.get("schema"), image)), op.equals("d"), before);
   }
 
   /** The fields of a message's key. */
@@ -123,9 +148,9 @@ record Debezium(Fields row, boolean isDeletion) {
         .replaceFirst(
             "^(io\\.debezium\\.(time|data)|org\\.apache\\.kafka\\.connect\\.data)\\.", "")) {
       case "Date" -> LocalDate.ofEpochDay((Long) value);
-      case "Time" -> LocalTime.ofNanoOfDay((Long) value * 1_000_000);
-      case "MicroTime" -> LocalTime.ofNanoOfDay((Long) value * 1_000);
-      case "NanoTime" -> LocalTime.ofNanoOfDay((Long) value);
+      case "Time" -> time((Long) value, ChronoUnit.MILLIS);
+      case "MicroTime" -> time((Long) value, ChronoUnit.MICROS);
+      case "NanoTime" -> time((Long) value, ChronoUnit.NANOS);
       case "Timestamp" -> timestamp((Long) value, ChronoUnit.MILLIS);
       case "MicroTimestamp" -> timestamp((Long) value, ChronoUnit.MICROS);
       case "NanoTimestamp" -> timestamp((Long) value, ChronoUnit.NANOS);
@@ -140,6 +165,12 @@ record Debezium(Fields row, boolean isDeletion) {
       default ->
           "bytes".equals(schema.get("type")) ? Base64.getDecoder().decode((String) value) : value;
     };
+  }
+
+  /** MySQL's times can be negative, or longer than a day. */
+  private static Object time(long count, ChronoUnit unit) {
+    Duration length = Duration.of(count, unit);
+    return count >= 0 && length.toDays() == 0 ? LocalTime.MIDNIGHT.plus(length) : length;
   }
 
   /** Debezium gives PostgreSQL's infinities as numbers at the ends of the range. */

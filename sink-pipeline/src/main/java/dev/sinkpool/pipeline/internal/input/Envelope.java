@@ -14,14 +14,18 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
-import org.apache.spark.api.java.JavaRDD;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * What a record's JSON is wrapped in, and what a tombstone means: a message without a value.
  *
  * @param isDebezium whether each record is a change event of Debezium's
  */
-public record Envelope(boolean isDebezium, Tombstones tombstones) implements Serializable {
+public record Envelope(boolean isDebezium, Tombstones tombstones, boolean skipsTruncations)
+    implements Serializable {
+  private static final Logger log = LoggerFactory.getLogger(Envelope.class);
+
   /** The values of {@code source.tombstones}. */
   public enum Tombstones {
     SKIP,
@@ -29,7 +33,7 @@ public record Envelope(boolean isDebezium, Tombstones tombstones) implements Ser
     REJECT
   }
 
-  /** Reads {@code envelope}, and for Kafka {@code tombstones}. */
+  /** Reads {@code envelope}, under it {@code truncations}, and for Kafka {@code tombstones}. */
   public static Envelope from(ConfigBlock source) {
     boolean isDebezium =
         source.has("envelope")
@@ -38,7 +42,12 @@ public record Envelope(boolean isDebezium, Tombstones tombstones) implements Ser
     if (source.keys().contains("topics")) {
       source.choice("tombstones", Tombstones.class, tombstones::set);
     }
-    return new Envelope(isDebezium, requireNonNull(tombstones.get()));
+    return new Envelope(
+        isDebezium,
+        requireNonNull(tombstones.get()),
+        isDebezium
+            && source.has("truncations")
+            && source.choice("truncations", Map.of("reject", false, "skip", true)));
   }
 
   /** Whether records can delete rows, and so need a sink that has a key. */
@@ -46,28 +55,43 @@ public record Envelope(boolean isDebezium, Tombstones tombstones) implements Ser
     return isDebezium || tombstones == Tombstones.DELETE;
   }
 
-  /** The records without those that say nothing of any row. */
-  public JavaRDD<JsonRecord> withoutEmpty(JavaRDD<JsonRecord> records) {
-    return isDebezium ? records.filter(record -> !isEmpty(record)) : records;
+  /**
+   * Whether a record's row is the one that its message's key names, since a tombstone would delete
+   * that.
+   */
+  public boolean takesKeysOfMessages() {
+    return !isDebezium && tombstones == Tombstones.DELETE;
   }
 
-  private static boolean isEmpty(JsonRecord record) {
+  /** Whether the record says nothing of any row, or nothing that is to be repeated. */
+  public boolean skips(JsonRecord record) {
+    if (!isDebezium || record.isKey()) {
+      return false;
+    }
     if (record.problem().isPresent()) {
       return record.toString().strip().equals("null"); // a tombstone, as a tool prints it
     }
-    return !record.isKey() && Debezium.isEmpty(record.fields());
+    if (skipsTruncations && Debezium.isTruncation(record.fields())) {
+      log.warn(
+          "the origin's table was truncated at {}; that is skipped, so the older rows stay",
+          record.origin());
+      return true;
+    }
+    return Debezium.isEmpty(record.fields());
   }
 
   /** The row that the record stands for, or a {@link BadRecordException}. */
   public Fields open(JsonRecord record) {
     if (record.isKey()) {
-      return Fields.viewOf(new Change(record, keyOf(record), true));
+      return Fields.viewOf(new Change(record, keyOf(record), true, Optional.empty()));
     }
     if (!isDebezium) {
-      return record.fields();
+      return record.keyOfMessage().isEmpty()
+          ? record.fields()
+          : Fields.viewOf(new Change(record, record.fields(), false, Optional.empty()));
     }
     Debezium event = Debezium.of(record.fields());
-    return Fields.viewOf(new Change(record, event.row(), event.isDeletion()));
+    return Fields.viewOf(new Change(record, event.row(), event.isDeletion(), event.before()));
   }
 
   /** A key that is a bare value becomes a field without a name. */
@@ -78,7 +102,7 @@ public record Envelope(boolean isDebezium, Tombstones tombstones) implements Ser
     }
     if (text.isEmpty() || text.contains("\\x") || text.chars().anyMatch(Character::isISOControl)) {
       throw new BadRecordException(
-          "the tombstone's key is neither JSON nor text, so its row cannot be found");
+          "the tombstone's key is neither JSON nor text, so its row cannot be found; for keys in Avro or Schema Registry's format, use Spark's readers and the data source");
     }
     return Fields.of(
         List.of(""),
@@ -89,10 +113,44 @@ public record Envelope(boolean isDebezium, Tombstones tombstones) implements Ser
 
   /**
    * A row that shows as the record it came from: in a dead letter, and to a sink that passes JSON
-   * on.
+   * on. It is no Java record, since a dead letter would then show its components.
    */
-  private record Change(JsonRecord original, Fields row, boolean isDeletion)
-      implements FieldSource, Traceable {
+  private static final class Change implements FieldSource, Traceable {
+    private final JsonRecord original;
+    private final Fields row;
+    private final boolean isDeletion;
+    private final Optional<Fields> before;
+
+    Change(JsonRecord original, Fields row, boolean isDeletion, Optional<Fields> before) {
+      this.original = original;
+      this.row = row;
+      this.isDeletion = isDeletion;
+      this.before = before;
+    }
+
+    @Override
+    public boolean isDeletion() {
+      return isDeletion;
+    }
+
+    @Override
+    public Optional<Fields> before() {
+      return before;
+    }
+
+    /**
+     * A key that cannot be read has no fields, and does no harm beside a value that has the row's
+     * key.
+     */
+    @Override
+    public Optional<Fields> messageKey() {
+      try {
+        return original.keyOfMessage().map(Envelope::keyOf);
+      } catch (BadRecordException e) {
+        return Optional.of(Fields.of(Map.of()));
+      }
+    }
+
     @Override
     public List<String> names() {
       return row.names();

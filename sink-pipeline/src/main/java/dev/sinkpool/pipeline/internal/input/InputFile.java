@@ -42,6 +42,21 @@ public record InputFile(
    */
   public record End(long offset, boolean isRagged, boolean isDamaged) {}
 
+  /**
+   * A file is in a format that cannot be read. The message completes a sentence that begins with
+   * its name.
+   */
+  public static final class Unreadable extends IOException {
+    private static final long serialVersionUID = 1L;
+
+    Unreadable(String format) {
+      super(
+          "is a "
+              + format
+              + " file, and only plain JSON and gzip are read; unpack it, or read it with Spark's readers and write it with the data source");
+    }
+  }
+
   /** The encoding is that of a file which does not tell its own. */
   public static InputFile at(Path path, Encoding otherwise) throws IOException {
     boolean isGzip;
@@ -50,6 +65,10 @@ public record InputFile(
     }
     byte[] head = new InputFile(path.toUri(), isGzip, otherwise, false, "", "").read(0, HEAD_BYTES);
     Encoding encoding = Encoding.of(head, otherwise);
+    Optional<String> packed = PackedFormats.of(path.toString(), head, encoding);
+    if (packed.isPresent()) {
+      throw new Unreadable(packed.get());
+    }
     Piece line =
         new PieceScanner(new ByteArrayInputStream(head), encoding, 0, HEAD_BYTES, false).next();
     String firstLine = digest(line == null ? head : line.bytes());

@@ -43,6 +43,11 @@ final class JsonFields {
   private JsonFields() {}
 
   static FieldSource parse(byte[] utf8) {
+    // A zero, and then the number of a schema in four bytes.
+    if (utf8.length >= 5 && utf8[0] == 0 && utf8[1] == 0) {
+      throw new BadRecordException(
+          "it begins with the five bytes of Schema Registry's wire format, and is not plain JSON; decode it with Spark's readers, and write it with the data source");
+    }
     requireUtf8(utf8);
     FieldSource fields = SCANNER.get().scan(utf8);
     return fields != null ? fields : parseWhole(utf8);

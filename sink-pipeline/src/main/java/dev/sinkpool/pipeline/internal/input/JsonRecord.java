@@ -31,6 +31,9 @@ public final class JsonRecord implements Traceable, FieldSource, Serializable {
    */
   public static final String OF_A_TOMBSTONE = ", the key of a tombstone";
 
+  /** What stands in an origin before the key of the record's message. Part of that format too. */
+  public static final String UNDER_THE_KEY = ", under the key ";
+
   /**
    * The reasons of dead letters that hold less than a whole record. Part of their stored format.
    */
@@ -47,6 +50,7 @@ public final class JsonRecord implements Traceable, FieldSource, Serializable {
   private final long index;
   private boolean hasSeveralLines;
   private boolean isKey;
+  private @Nullable JsonRecord keyOfMessage;
   private transient @Nullable FieldSource parsed;
 
   /** Puts an origin into words, which only a bad record needs. */
@@ -114,6 +118,16 @@ public final class JsonRecord implements Traceable, FieldSource, Serializable {
     return this;
   }
 
+  /** Makes this the value of a Kafka message, whose key names its row. */
+  public JsonRecord under(byte[] key, Encoding encoding) {
+    keyOfMessage = of(key, encoding, place, position, index);
+    return this;
+  }
+
+  Optional<JsonRecord> keyOfMessage() {
+    return Optional.ofNullable(keyOfMessage);
+  }
+
   boolean isKey() {
     return isKey;
   }
@@ -179,7 +193,7 @@ public final class JsonRecord implements Traceable, FieldSource, Serializable {
 
   @Override
   public String origin() {
-    return place.describe(index);
+    return place.describe(index) + (keyOfMessage == null ? "" : UNDER_THE_KEY + keyOfMessage);
   }
 
   /** The text, with any byte that is not UTF-8 spelt as {@code \xFF}. */

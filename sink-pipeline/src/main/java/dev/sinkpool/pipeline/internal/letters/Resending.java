@@ -37,6 +37,10 @@ public final class Resending {
   private static final String STREAM = "dead-letters";
   private static final Pattern SPELT_BYTE = Pattern.compile("\\\\\\\\|\\\\x(\\p{XDigit}{2})");
 
+  /** How release 1.1 stored a change event or a tombstone that the table had refused. */
+  private static final String WRAPPED_CHANGE =
+      "(?s)\\{\"original\":\".*\",\"row\":\\{.*},\"isDeletion\":(true|false)}";
+
   private final LetterFiles files;
   private final Output output;
   private final Encoding encoding;
@@ -142,9 +146,12 @@ public final class Resending {
         files.replace(failures, List.of());
         for (int position = 0; position < letters.size(); position++) {
           JsonRecord record = recordOf(letters.get(position));
+          if (output.envelope().skips(record)) {
+            continue;
+          }
           Fields fields;
           try {
-            fields = output.envelope().open(record);
+            fields = output.open(record);
           } catch (BadRecordException e) {
             lease.reject(record, position, e);
             continue;
@@ -160,18 +167,36 @@ public final class Resending {
   }
 
   private JsonRecord recordOf(DeadLetter letter) {
-    String origin = letter.origin();
+    boolean isKeyed = output.envelope().takesKeysOfMessages();
+    String[] originAndKey =
+        isKeyed
+            ? letter.origin().split(JsonRecord.UNDER_THE_KEY, 2)
+            : new String[] {letter.origin()};
+    String origin = originAndKey[0];
     boolean wasUndecoded =
         letter.reason().contains("UTF-8") || letter.reason().contains("source.encoding");
     JsonRecord record =
-        JsonRecord.of(
-                wasUndecoded ? bytesOf(letter.record()) : letter.record().getBytes(UTF_8),
-                wasUndecoded ? encoding : Encoding.UTF_8,
-                index -> origin,
-                0,
-                0)
-            .ofSeveralLines();
-    return origin.endsWith(JsonRecord.OF_A_TOMBSTONE) ? record.asKey() : record;
+        recordOf(
+            wasUndecoded ? bytesOf(letter.record()) : letter.record().getBytes(UTF_8),
+            wasUndecoded ? encoding : Encoding.UTF_8,
+            origin);
+    if (output.envelope().deletes()
+        && letter.record().matches(WRAPPED_CHANGE)
+        && record.fields().get("original") instanceof String event) {
+      record = recordOf(event.getBytes(UTF_8), Encoding.UTF_8, origin);
+    }
+    if (origin.endsWith(JsonRecord.OF_A_TOMBSTONE)) {
+      return record.asKey();
+    }
+    // A letter of release 1.1 lacks its key, and gets an empty one, so that none is made up.
+    return isKeyed
+        ? record.under(
+            originAndKey.length > 1 ? originAndKey[1].getBytes(UTF_8) : new byte[0], Encoding.UTF_8)
+        : record;
+  }
+
+  private static JsonRecord recordOf(byte[] text, Encoding encoding, String origin) {
+    return JsonRecord.of(text, encoding, index -> origin, 0, 0).ofSeveralLines();
   }
 
   /** The bytes that a dead letter spells as {@code \xFF}, among its text. */

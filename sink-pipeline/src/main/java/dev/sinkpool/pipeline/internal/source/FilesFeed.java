@@ -1,14 +1,12 @@
 package dev.sinkpool.pipeline.internal.source;
 
 import dev.sinkpool.api.BadRecordException;
-import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pipeline.internal.input.FileRange;
 import dev.sinkpool.pipeline.internal.input.JsonRecord;
 import dev.sinkpool.pipeline.internal.state.KnownFile;
 import dev.sinkpool.pipeline.internal.state.StateDirectory;
-import dev.sinkpool.pool.internal.Rejects;
 import dev.sinkpool.spark.Totals;
 import java.io.Closeable;
 import java.io.IOException;
@@ -16,7 +14,6 @@ import java.nio.file.NoSuchFileException;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -171,35 +168,36 @@ final class FilesFeed implements Source.Feed {
         parts.stream().map(part -> part.span().shard()).collect(Collectors.toSet());
     proofs.note(
         output, state.files().stream().filter(known -> shards.contains(known.shard())).toList());
-    long written = 0;
-    long rejected = 0;
+    OneTableEach tables = progress.tables(false);
+    if (output.couldMixTables() && !parts.isEmpty()) {
+      tables.settle(output, read(parts, new SharedReads(1)));
+    }
+    Totals totals = new Totals(0, 0);
     // Side by side, an earlier record could overtake the later one that replaces it.
     int together = output.dependsOnOrder() ? 1 : parts.size();
     for (int from = 0; from < parts.size(); from += together) {
-      Totals totals = writeSideBySide(parts.subList(from, from + together), output, reads);
-      written += totals.written();
-      rejected += totals.rejected();
+      List<FileBatches.Part> some = parts.subList(from, from + together);
+      Totals more =
+          progress.deliver(
+              output,
+              tables.guard(output, read(some, reads)),
+              some.stream().map(FileBatches.Part::span).toList(),
+              totals);
+      totals = new Totals(totals.written() + more.written(), totals.rejected() + more.rejected());
     }
-    Optional<String> excess = Rejects.excess(output.sink().settings(), rejected, written);
-    if (excess.isPresent()) {
-      throw new FatalException(output.sink() + ": " + excess.get() + "; the dead letters say why");
-    }
-    return new Totals(written, rejected);
+    return totals;
   }
 
-  private Totals writeSideBySide(List<FileBatches.Part> parts, Output output, SharedReads reads)
-      throws IOException {
+  private JavaRDD<JsonRecord> read(List<FileBatches.Part> parts, SharedReads reads) {
     // In the closure, since Spark may be set to copy a collection with Kryo, which cannot.
     List<FileRange> ranges = parts.stream().map(FileBatches.Part::range).toList();
-    JavaRDD<JsonRecord> records =
-        reads.of(
-            ranges,
-            () ->
-                spark
-                    .sparkContext()
-                    .parallelize(IntStream.range(0, ranges.size()).boxed().toList(), ranges.size())
-                    .flatMap(index -> ranges.get(index).records(FilesFeed::closeWithTask)));
-    return progress.deliver(output, records, parts.stream().map(FileBatches.Part::span).toList());
+    return reads.of(
+        ranges,
+        () ->
+            spark
+                .sparkContext()
+                .parallelize(IntStream.range(0, ranges.size()).boxed().toList(), ranges.size())
+                .flatMap(index -> ranges.get(index).records(FilesFeed::closeWithTask)));
   }
 
   private static void closeWithTask(Closeable file) {

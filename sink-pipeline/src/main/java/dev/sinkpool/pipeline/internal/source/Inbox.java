@@ -138,6 +138,8 @@ final class Inbox {
         }
       } catch (NoSuchFileException justRemoved) {
         // The next look will tell whether it was renamed.
+      } catch (InputFile.Unreadable e) {
+        leaveAside(file, stampOf(requireNonNull(listed.get(file))), Text.reason(e));
       } catch (ZipException e) {
         leaveAside(
             file,

@@ -123,7 +123,13 @@ final class KafkaFeed implements Source.Feed {
                     .<byte[], byte[]>read(spark, ranges)
                     .filter(message -> message.value() != null || !skips)
                     .map(message -> recordOf(message, given)));
-    return progress.deliver(output, records, parts.stream().map(Part::span).toList());
+    boolean isOneTopic =
+        partitions.stream().map(held -> held.partition().topic()).distinct().count() == 1;
+    return progress.deliver(
+        output,
+        progress.tables(isOneTopic).guard(output, records),
+        parts.stream().map(Part::span).toList(),
+        new Totals(0, 0));
   }
 
   private static JsonRecord recordOf(ConsumerRecord<byte[], byte[]> message, InputFormat format) {
@@ -153,6 +159,9 @@ final class KafkaFeed implements Source.Feed {
             : JsonRecord.of(text, format.encoding(), place, message.offset(), message.offset());
     if (deletes) {
       return record.asKey();
+    }
+    if (message.key() != null && format.envelope().takesKeysOfMessages()) {
+      record = record.under(message.key(), format.encoding());
     }
     return text.length == 0
         ? record.flawed(

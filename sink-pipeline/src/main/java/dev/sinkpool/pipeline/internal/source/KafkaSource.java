@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.StringJoiner;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -31,7 +32,8 @@ final class KafkaSource implements Source {
   private final InputFormat format;
   private boolean allowDataLoss;
 
-  KafkaSource(ConfigBlock block, PipelineSettings settings, InputFormat format) {
+  KafkaSource(
+      ConfigBlock block, PipelineSettings settings, InputFormat format, List<Output> outputs) {
     StringJoiner addresses = new StringJoiner(",");
     block
         .require("bootstrap-servers", "topics")
@@ -45,6 +47,16 @@ final class KafkaSource implements Source {
                 .forEach(topics::add));
     if (topics.isEmpty()) {
       throw block.invalid("topics", "it must name a topic");
+    }
+    List<Output> unrouted = outputs.stream().filter(Output::couldMixTables).toList();
+    if (Set.copyOf(topics).size() > 1
+        && unrouted.stream().map(Output::table).distinct().count() > 1) {
+      throw block.invalid(
+          "topics",
+          "each of the sinks "
+              + unrouted.stream().map(Output::name).toList()
+              + " would get the events of all of them; for each, "
+              + OneTableEach.ADVICE);
     }
     name = block.has("name") ? block.text("name") : "kafka";
     stateDirectory = settings.stateDirectory();

@@ -1,17 +1,23 @@
 package dev.sinkpool.pipeline.internal.source;
 
+import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pipeline.internal.input.JsonRecord;
 import dev.sinkpool.pipeline.internal.state.StateDirectory;
 import dev.sinkpool.pool.Span;
+import dev.sinkpool.pool.internal.PooledSink;
+import dev.sinkpool.pool.internal.SinkLedger;
 import dev.sinkpool.spark.Totals;
+import dev.sinkpool.spark.internal.PartlyWritten;
 import java.io.IOException;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.function.IntPredicate;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.apache.spark.api.java.JavaRDD;
@@ -26,6 +32,7 @@ final class Progress {
   private final String source;
   private final String place;
   private final List<Output> outputs;
+  private final Map<String, String> generationOfSink = new HashMap<>();
 
   /**
    * The place tells this source from others of its name that write to the same table; it may be
@@ -46,9 +53,25 @@ final class Progress {
   /** The name of the source in a sink's ledger. Part of the ledger's stored format. */
   String stream(Output output) {
     String distinction = place + output.statement();
-    return distinction.isEmpty()
-        ? source
-        : source + "@" + Text.digest(distinction).substring(0, 16);
+    return (distinction.isEmpty()
+            ? source
+            : source + "@" + Text.digest(distinction).substring(0, 16))
+        + generation(output);
+  }
+
+  /**
+   * What ends that name once the sink's table has been made anew, so that the old entries do not
+   * count for it.
+   */
+  private String generation(Output output) {
+    String generation =
+        generationOfSink.computeIfAbsent(
+            output.name(),
+            name ->
+                output.isExactlyOnce()
+                    ? PooledSink.of(output.sink()).withLedger(SinkLedger::generation)
+                    : "");
+    return generation.isEmpty() ? "" : ", table " + generation;
   }
 
   /** That name as it was at the last run. It differs if the pipeline has moved. */
@@ -58,7 +81,14 @@ final class Progress {
 
   /** Records that the ledgers now hold all under today's names. */
   void settle() throws IOException {
-    exactlyOnce().forEach(output -> state.streams(source).put(output.name(), stream(output)));
+    for (Output output : exactlyOnce()) {
+      if (!formerStream(output).endsWith(generation(output))) {
+        log.warn(
+            "the table of sink {} has been made anew, and gets only what the sink has not had yet; to fill it from the start, give the sink another name",
+            output.name());
+      }
+      state.streams(source).put(output.name(), stream(output));
+    }
     state.save();
   }
 
@@ -130,14 +160,41 @@ final class Progress {
     return new Span(stream(output), span.shard(), Math.min(from, span.until()), span.until());
   }
 
-  /** Writes the records, one partition for each span, and only then moves the sink's positions. */
-  Totals deliver(Output output, JavaRDD<JsonRecord> records, List<Span> spans) throws IOException {
-    Totals totals = output.write(records, spans);
-    spans.forEach(
-        span ->
-            state.positions(source, output.name()).merge(span.shard(), span.until(), Math::max));
+  /**
+   * Writes the records, one partition for each span, and only then moves the sink's positions:
+   * after a failure, over each shard's first spans that are committed.
+   *
+   * @param earlier what is committed already of the same batch
+   */
+  Totals deliver(Output output, JavaRDD<JsonRecord> records, List<Span> spans, Totals earlier)
+      throws IOException {
+    try {
+      Totals totals = output.write(records, spans, earlier);
+      advance(output, spans, partition -> true);
+      return totals;
+    } catch (SinkException e) {
+      advance(output, spans, partition -> PartlyWritten.isCommitted(e, partition));
+      throw e;
+    }
+  }
+
+  private void advance(Output output, List<Span> spans, IntPredicate isCommitted)
+      throws IOException {
+    Set<String> withGap = new HashSet<>();
+    for (int partition = 0; partition < spans.size(); partition++) {
+      Span span = spans.get(partition);
+      if (!isCommitted.test(partition)) {
+        withGap.add(span.shard());
+      } else if (!withGap.contains(span.shard())) {
+        state.positions(source, output.name()).merge(span.shard(), span.until(), Math::max);
+      }
+    }
     state.save();
-    return totals;
+  }
+
+  /** The guard against mixing tables, which remembers them in the state. */
+  OneTableEach tables(boolean isOneTopic) {
+    return new OneTableEach(state.tables(source), outputs, isOneTopic);
   }
 
   /** Forgets every shard but those that still exist, so that state and ledgers stay bounded. */

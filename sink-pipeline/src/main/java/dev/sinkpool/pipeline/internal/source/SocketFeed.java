@@ -7,11 +7,13 @@ import dev.sinkpool.pipeline.internal.input.JsonRecord;
 import dev.sinkpool.pipeline.internal.input.RecordScanner;
 import dev.sinkpool.pipeline.internal.input.RecordText;
 import dev.sinkpool.pool.Span;
+import dev.sinkpool.spark.Totals;
 import java.io.IOException;
 import java.net.Socket;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.streaming.api.java.JavaStreamingContext;
@@ -35,6 +37,7 @@ final class SocketFeed implements Source.Feed {
 
   private final JavaStreamingContext spark;
   private final Outputs outputs;
+  private final OneTableEach tables;
   private final Connector connector;
   private final String address;
   private final InputFormat format;
@@ -58,6 +61,7 @@ final class SocketFeed implements Source.Feed {
       throws IOException {
     this.spark = spark;
     this.outputs = outputs;
+    this.tables = new OneTableEach(new HashMap<>(), outputs.all(), false);
     this.connector = connector;
     this.address = address;
     this.format = format;
@@ -135,7 +139,11 @@ final class SocketFeed implements Source.Feed {
       JavaRDD<JsonRecord> batch =
           spark.sparkContext().parallelize(List.of(0), 1).flatMap(only -> records.iterator());
       outputs.writeBatch(
-          (output, reads) -> output.write(batch, List.of(new Span("socket", address, 0, 0))));
+          (output, reads) ->
+              output.write(
+                  tables.guard(output, batch),
+                  List.of(new Span("socket", address, 0, 0)),
+                  new Totals(0, 0)));
     }
     return !records.isEmpty();
   }

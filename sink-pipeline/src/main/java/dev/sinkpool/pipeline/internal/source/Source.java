@@ -23,7 +23,7 @@ public interface Source {
             "files",
             () -> new FilesSource(block, settings, format),
             "kafka",
-            () -> new KafkaSource(block, settings, format),
+            () -> new KafkaSource(block, settings, format, outputs),
             "socket",
             () -> new SocketSource(block, format));
     Source source = block.choice("type", types).get();

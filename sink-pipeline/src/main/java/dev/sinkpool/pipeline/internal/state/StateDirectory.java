@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * so does not survive an upgrade.
  */
 public final class StateDirectory implements Closeable {
-  private static final int VERSION = 2;
+  private static final int VERSION = 3;
   private static final ObjectMapper JSON =
       new ObjectMapper()
           .enable(
@@ -37,14 +37,15 @@ public final class StateDirectory implements Closeable {
   private Stored state;
 
   /**
-   * The positions are by source, then by sink, then by shard; the ledgers' streams by source and
-   * sink.
+   * The positions are by source, then by sink, then by shard; the ledgers' streams, and the tables
+   * of change events, by source and sink.
    */
   record Stored(
       int version,
       List<KnownFile> files,
       Map<String, Map<String, Map<String, Long>>> positions,
-      Map<String, Map<String, String>> streams) {}
+      Map<String, Map<String, String>> streams,
+      Map<String, Map<String, String>> tables) {}
 
   private StateDirectory(Path file, @Nullable FileChannel lock, Stored state) {
     this.file = file;
@@ -97,7 +98,7 @@ public final class StateDirectory implements Closeable {
         lock,
         Files.exists(file)
             ? read(file)
-            : new Stored(VERSION, List.of(), new TreeMap<>(), new TreeMap<>()));
+            : new Stored(VERSION, List.of(), new TreeMap<>(), new TreeMap<>(), new TreeMap<>()));
   }
 
   private static Stored read(Path file) throws IOException {
@@ -109,7 +110,10 @@ public final class StateDirectory implements Closeable {
             file + " has format version " + version + ", and was written by a later release");
       }
       if (version == 1) {
-        ((ObjectNode) tree).put("version", VERSION).putObject("streams");
+        ((ObjectNode) tree).putObject("streams");
+      }
+      if (version == 1 || version == 2) {
+        ((ObjectNode) tree).put("version", VERSION).putObject("tables");
       }
       if (version >= 1) {
         return JSON.treeToValue(tree, Stored.class);
@@ -126,7 +130,8 @@ public final class StateDirectory implements Closeable {
   }
 
   public void setFiles(List<KnownFile> files) {
-    state = new Stored(VERSION, List.copyOf(files), state.positions(), state.streams());
+    state =
+        new Stored(VERSION, List.copyOf(files), state.positions(), state.streams(), state.tables());
   }
 
   /** A sink's next position in each shard. Changes to the map last from the next {@link #save}. */
@@ -146,6 +151,11 @@ public final class StateDirectory implements Closeable {
   /** The name under which each exactly-once sink's ledger knew the source at the last run. */
   public Map<String, String> streams(String source) {
     return state.streams().computeIfAbsent(source, name -> new TreeMap<>());
+  }
+
+  /** The table whose change events each sink without {@code from-table} has had. */
+  public Map<String, String> tables(String source) {
+    return state.tables().computeIfAbsent(source, name -> new TreeMap<>());
   }
 
   /** The sinks that have positions, whether or not they are still configured. */

@@ -12,7 +12,6 @@ import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkSettings;
-import dev.sinkpool.spark.Delivery;
 import dev.sinkpool.testkit.MemorySink;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -150,7 +149,7 @@ class FilesSourceTest extends SourceFixture {
   void mendingTheLineThatStoppedTheStreamDeliversNothingTwice() throws IOException {
     Sink<Fields> sink =
         Sink.of("strict", memory, SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build());
-    Output strict = new Output(sink, Delivery.to(sink), "", NO_ENVELOPE);
+    Output strict = output(sink, false);
     memory.refuse(record -> record.toString().contains("666"));
     Path file = append("a", lines(1, 2));
     runOnce(FILES, strict);
@@ -167,7 +166,7 @@ class FilesSourceTest extends SourceFixture {
   void aMendedFileIsRefusedIfRecordsAfterTheBadLineHaveArrived() throws IOException {
     Sink<Fields> sink =
         Sink.of("strict", memory, SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build());
-    Output strict = new Output(sink, Delivery.to(sink), "", NO_ENVELOPE);
+    Output strict = output(sink, false);
     String rest = ("{\"id\":2,\"text\":\"" + "x".repeat(30_000) + "\"}\n").repeat(100);
     // The second range must commit, however soon the first one fails.
     memory.refuse(
@@ -192,7 +191,7 @@ class FilesSourceTest extends SourceFixture {
   @Test
   void theRestOfARotatedFileComesBeforeItsSuccessorAlsoAfterARestart() throws IOException {
     Sink<Fields> sink = Sink.of("ordered", memory);
-    Output ordered = new Output(sink, Delivery.to(sink).fromDriver(), "", NO_ENVELOPE);
+    Output ordered = output(sink, true);
     Path log = append("log", lines(1));
     runOnce(FILES, ordered);
     append("log", lines(2));
@@ -206,7 +205,7 @@ class FilesSourceTest extends SourceFixture {
   @Test
   void aFileWhoseFirstLineIsMendedKeepsItsPlace() throws IOException {
     Sink<Fields> sink = Sink.of("ordered", memory);
-    Output ordered = new Output(sink, Delivery.to(sink).fromDriver(), "", NO_ENVELOPE);
+    Output ordered = output(sink, true);
     Path first = append("day1", "{oops}\n");
     append("day2", lines(2));
     assertThatThrownBy(() -> runOnce(FILES, ordered)).isInstanceOf(BadRecordException.class);
@@ -311,7 +310,7 @@ class FilesSourceTest extends SourceFixture {
   @CsvSource(
       delimiter = '|',
       value = {
-        "{\"version\": 3} | written by a later release",
+        "{\"version\": 4} | written by a later release",
         "{\"version\": 1} | is damaged",
         "{\"vers | is damaged"
       })

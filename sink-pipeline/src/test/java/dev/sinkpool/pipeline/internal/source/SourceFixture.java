@@ -7,11 +7,12 @@ import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pipeline.internal.PipelineSettings;
 import dev.sinkpool.pipeline.internal.input.Envelope;
 import dev.sinkpool.pipeline.internal.input.InputFormat;
+import dev.sinkpool.pipeline.internal.input.Route;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkSettings;
-import dev.sinkpool.spark.Delivery;
+import dev.sinkpool.spark.internal.ConfiguredSink;
 import dev.sinkpool.testkit.MemorySink;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -19,6 +20,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import org.apache.spark.SparkConf;
 import org.apache.spark.streaming.Durations;
 import org.apache.spark.streaming.api.java.JavaStreamingContext;
@@ -29,7 +31,6 @@ import org.junit.jupiter.api.io.TempDir;
 /** Drives a source by hand, batch by batch, into sinks that keep each record's JSON in memory. */
 abstract class SourceFixture {
   @AutoClose static JavaStreamingContext spark;
-  static final Envelope NO_ENVELOPE = new Envelope(false, Envelope.Tombstones.REJECT);
   final List<String> said = new ArrayList<>();
   @TempDir Path directory;
   @AutoClose final MemorySink<Fields> memory = new MemorySink<>();
@@ -53,7 +54,16 @@ abstract class SourceFixture {
                 target,
                 SinkSettings.builder().guarantee(guarantee).giveUpAfter(Duration.ZERO).build())
             .withDeadLetters(Sink.of("letters", letters));
-    return new Output(sink, Delivery.to(sink), "", NO_ENVELOPE);
+    return output(sink, false);
+  }
+
+  static Output output(Sink<Fields> sink, boolean fromDriver) {
+    return new Output(
+        new ConfiguredSink(sink, fromDriver),
+        "",
+        "",
+        new Envelope(false, Envelope.Tombstones.REJECT, false),
+        new Route(List.of(), Set.of()));
   }
 
   Source.Feed open(String source, boolean once, Output... outputs) throws IOException {

@@ -8,6 +8,7 @@ import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import org.apache.spark.SparkEnv;
 import org.apache.spark.kafka010.KafkaConfigUpdater;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -35,6 +36,9 @@ final class IdleClients<C extends AutoCloseable> {
       if (candidate.settings().equals(settings) && idle.remove(candidate)) {
         return candidate.client();
       }
+    }
+    if (SparkEnv.get() == null) { // A command such as check starts no Spark.
+      return open.apply(settings);
     }
     // This adds Spark's delegation token, if it has one for the cluster.
     scala.collection.immutable.Map<String, Object> given =

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.support.Redaction;
 import dev.sinkpool.api.support.Text;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -17,6 +18,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.StringJoiner;
 import java.util.concurrent.ExecutionException;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -170,10 +172,25 @@ public record KafkaCluster(Map<String, Object> settings) implements Serializable
   }
 
   SinkException failure(Throwable cause) {
-    String message = "cannot read from " + this + ": " + Text.reason(cause);
+    StringJoiner reasons = new StringJoiner(": ");
+    for (Throwable inner = cause; inner != null; inner = inner.getCause()) {
+      reasons.add(Text.reason(inner));
+    }
+    // Kafka quotes the word that it stumbled over, which may be part of a password.
+    if (reasons.toString().matches(".*(JAAS|LoginModule|[Ll]ogin module).*")
+        && settings.containsKey("sasl.jaas.config")) {
+      return new FatalException(
+          "cannot read from "
+              + this
+              + ": sasl.jaas.config cannot be used; it must look like CLASS required username=\"...\" password=\"...\"; with the quotes and the semicolon, and name a login module on the class path");
+    }
+    Map<String, String> texts = new HashMap<>();
+    settings.forEach((name, value) -> texts.put(name, String.valueOf(value)));
+    Redaction redaction = Redaction.of("", texts);
+    String message = redaction.mask("cannot read from " + this + ": " + reasons);
     return cause instanceof RetriableException
-        ? new TransientException(message, cause)
-        : new FatalException(message, cause);
+        ? new TransientException(message, redaction.cause(cause))
+        : new FatalException(message, redaction.cause(cause));
   }
 
   @Override
