@@ -157,6 +157,45 @@ class ChangeStreamTest extends OnPostgres {
   }
 
   @Test
+  void aKeyThatDebeziumHasMadeUpForTheOldRowDeletesNothing() throws IOException {
+    apply(
+        event("c", "null", "{'id':0}"),
+        event("c", "null", "{'id':5,'name':'a'}"),
+        event("u", "{'id':0,'name':'a'}", "{'id':5,'name':'b'}"));
+
+    assertThat(postgres.rows("select id, name from t order by 1")).containsExactly("0|null", "5|b");
+  }
+
+  @Test
+  void aStaleUpdateOfTheKeyLeavesANewerRowWhereItIs() throws IOException {
+    sinks("sinks.t { JDBC, table = t, mode = upsert-if-newer, version = price }");
+
+    apply(
+        event("c", "null", "{'id':1,'price':4}"),
+        event("c", "null", "{'id':2,'price':3}"),
+        event("u", "{'id':1}", "{'id':2,'price':2}"),
+        event("u", "{'id':1}", "{'id':3,'price':2}"));
+
+    assertThat(postgres.rows("select id, price from t order by 1"))
+        .containsExactly("1|4", "2|3", "3|2");
+  }
+
+  @Test
+  void aReplayMixesNoTablesEither() throws IOException {
+    postgres.execute("alter table t add constraint flaw check (price < 9)");
+    String pipeline = Files.readString(workspace.file());
+    Files.writeString(workspace.file(), pipeline + "sinkpool.sinks.t.from-table = \"*\"");
+    apply(of("customers", "c", "{'id':1,'price':9}"), of("products", "c", "{'id':2,'price':9}"));
+    postgres.execute("alter table t drop constraint flaw");
+
+    Files.writeString(workspace.file(), pipeline);
+    assertThat(workspace.execute("replay").output()).contains("set from-table");
+    Files.writeString(workspace.file(), pipeline + "sinkpool.sinks.t.from-table = customers");
+    assertThat(workspace.execute("replay").output()).contains("1 delivered, 1 rejected again");
+    assertThat(postgres.rows("select id from t")).containsExactly("1");
+  }
+
+  @Test
   void anEventThatTheTableRefusedIsReplayed() throws IOException {
     postgres.execute("alter table t add constraint flaw check (price < 9)");
     String event = event("c", "null", "{'id':1,'price':9}");

@@ -64,6 +64,24 @@ class CommandsIT extends OnPostgres {
     }
   }
 
+  @Test
+  void aRunThatKeepsFailingWritesThePartsBehindItsBadRecordOnlyOnce() throws Exception {
+    workspace.drop(Workspace.records(0, 100_000));
+    workspace.pipeline(
+        "source { type = files, path = in }, spark.master = \"local[2]\", sinks.t { type = jdbc, url = \"%s\", table = t }",
+        postgres.url());
+    postgres.execute("alter table t drop constraint flaw, add check (id <> 40000)");
+
+    for (int run = 0; run < 2; run++) {
+      try (var app = AppProcess.launch(workspace, List.of(), "run", "pipeline.conf", "--once")) {
+        app.assertExits(1);
+      }
+    }
+
+    assertThat(postgres.rows("select count(*) > 0, count(*) - count(distinct id) from t"))
+        .containsExactly("t|0");
+  }
+
   private void runEachCommand(String source, String described) throws Exception {
     workspace.pipeline(
         "source { %s }, dead-letter-dir = rejected, sinks.t { type = jdbc, url = \"%s\", table = t }",

@@ -76,7 +76,7 @@ class KafkaChangesTest extends OnPostgres {
     kafka.createTopic("keyed", 1);
     kafka.send(
         "keyed",
-        List.of("7", "{\"id\":8}", "1", "9", "\1\2", "{\"other\":1}", "1"),
+        Arrays.asList("7", "{\"id\":8}", "1", "9", "\1\2", null, "1"),
         Arrays.asList(
             "{\"v\":\"a\"}",
             "{\"id\":null,\"v\":\"b\"}",

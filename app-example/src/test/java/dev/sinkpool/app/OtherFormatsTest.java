@@ -7,7 +7,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -66,6 +69,35 @@ class OtherFormatsTest extends OnPostgres {
     assertThat(postgres.rows("select id from t")).containsExactly("0");
     assertThat(workspace.directory().resolve("rejected")).doesNotExist();
     assertThat(workspace.execute("check").status()).isOne();
+  }
+
+  @Test
+  void whatFollowsAGzipMemberAndIsNoneIsNamed() throws Exception {
+    byte[] member = compressed("gz", "{\"id\":1}\n".getBytes(UTF_8));
+    Map<String, byte[]> rests =
+        Map.of(
+            "cut",
+            Arrays.copyOf(member, 6),
+            "plain",
+            "{}\n".getBytes(UTF_8),
+            "gap",
+            ByteBuffer.allocate(4 + member.length).put(4, member).array(),
+            "padded",
+            new byte[512],
+            "whole",
+            member);
+    for (var rest : rests.entrySet()) {
+      Path file = Files.write(workspace.directory().resolve("in/" + rest.getKey()), member);
+      Files.write(file, rest.getValue(), StandardOpenOption.APPEND);
+    }
+
+    Workspace.Result result = workspace.execute("run", "--once");
+
+    assertThat(result.status()).isOne();
+    assertThat(result.output())
+        .contains("cut has a damaged", "plain has a damaged", "gap has a damaged")
+        .doesNotContain("padded", "whole");
+    assertThat(postgres.number("select count(*) from t where id = 1")).isEqualTo(6);
   }
 
   private static byte[] compressed(String format, byte[] content) throws Exception {

@@ -48,14 +48,6 @@ public interface Connection<T> extends AutoCloseable {
   }
 
   /**
-   * Whether {@link #close} would undo every record that was sent since the last commit. Such
-   * records can be sent on trial.
-   */
-  default boolean canRollBack() {
-    return false;
-  }
-
-  /**
    * Whether the target is still there. Asked, between commits, before an idle connection is reused.
    */
   boolean isAlive();

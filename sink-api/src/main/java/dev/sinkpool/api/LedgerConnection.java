@@ -14,7 +14,10 @@ public interface LedgerConnection<T> extends Connection<T> {
    */
   Ledger ledger();
 
-  @Override
+  /**
+   * Whether {@link #close} would undo every record that was sent since the last commit, so that
+   * records can be sent on trial. It is false for a target that cannot keep a ledger either.
+   */
   default boolean canRollBack() {
     return true;
   }

@@ -20,6 +20,8 @@ final class ForeignOptions {
           "txnAppId and txnVersion make a write all or nothing, and safe to repeat",
           "badrecordspath|continueonerror|maxerrors?",
           "use dead-letter-dir or dead-letter-table, and the limits under rejects",
+          "overwrite(mode|filter|condition)|datepartition",
+          "an overwrite replaces all rows of the table; to replace only some, delete those yourself and append",
           "savemode|writemode",
           "call mode() on the writer, and see the option mode for upserts");
 

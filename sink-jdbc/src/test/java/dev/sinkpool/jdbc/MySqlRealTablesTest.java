@@ -3,6 +3,7 @@ package dev.sinkpool.jdbc;
 import static dev.sinkpool.jdbc.Database.fields;
 import static dev.sinkpool.jdbc.Database.write;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import java.time.Duration;
 import java.time.LocalDate;
@@ -121,6 +122,30 @@ class MySqlRealTablesTest {
     write(Jdbc.into(url, table).upsertOn("id"), List.of(fields("id,v", 2, "b")));
 
     assertThat(db.rows("select * from " + table)).containsExactly("1|a|null", "2|b|null");
+  }
+
+  @OnBothPaths
+  void aPaddedLabelAndSixtyFourBitsAreTakenAsSparkReadsThem(boolean bulk) {
+    String table = db.table("e enum('G', 'PG-13'), b bit(64)");
+
+    write(db.into(table).bulk(bulk), List.of(fields("e,b", "G    ", -1L)));
+
+    assertThat(db.rows("select e, hex(b) from " + table)).containsExactly("G|FFFFFFFFFFFFFFFF");
+  }
+
+  @Test
+  void aTableThatIsTruncatedStaysTheSameAndOneThatIsMadeAnewDoesNot() {
+    String table = db.table("id int");
+    try (var connection = db.into(table).build().open()) {
+      assertThat(connection.ledger().generation()).isEmpty();
+      long created = db.number("select unix_timestamp()");
+      await().until(() -> db.number("select unix_timestamp()") > created);
+
+      db.execute("truncate " + table);
+      assertThat(connection.ledger().generation()).isEmpty();
+      db.execute("create or replace table " + table + " (id int)");
+      assertThat(connection.ledger().generation()).isEqualTo("1");
+    }
   }
 
   @OnBothPaths

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Pools;
 import dev.sinkpool.pool.Sink;
+import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -94,6 +95,20 @@ class PostgresRealTablesTest {
                     + table))
         .containsExactly(
             "\\xdead|\\x|b\\, c|null|1|(\"x\\\",)|null|\\x00ff|{\"a,b\",\"\"}|t|(,,,)");
+  }
+
+  @OnBothPaths
+  void theEdgesOfNumbersAndTimesAreStoredAsTheyArePrinted(boolean bulk) {
+    String table = db.table("n numeric, t time, f float4");
+
+    write(
+        db.into(table).bulk(bulk),
+        List.of(
+            fields("n,t,f", "NaN", "24:00:00", new BigDecimal("7.038531e-26")),
+            fields("n", "-Infinity")));
+
+    assertThat(db.rows("select n::text, t::text, f = '7.038531e-26' from " + table))
+        .containsExactly("NaN|24:00:00|t", "-Infinity|null|null");
   }
 
   @Test

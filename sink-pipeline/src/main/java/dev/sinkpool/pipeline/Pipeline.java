@@ -162,7 +162,8 @@ public final class Pipeline {
     try (FileChannel lock =
         StateDirectory.lock(settings.stateDirectory(), "replay.lock", "replay")) {
       for (Output output : chosen) {
-        new Resending(letters, output, format.encoding(), console::println).run();
+        new Resending(letters, output, format.encoding(), console::println)
+            .run(StateDirectory.glance(settings.stateDirectory()).tables().get(output.name()));
       }
     } finally {
       Pools.closeAll();

@@ -17,10 +17,15 @@ record BatchIdentity(String stream, long id, String content, String run) impleme
   /** In place of a run, for a number that Spark has stored and gives to every write. */
   private static final String STORED = "stored";
 
+  /**
+   * In place of a run, for a job that is known to be outside any query. Release 1.1 did not tell.
+   */
+  private static final String ALONE = "alone";
+
   private static final String JOB = "job ";
 
   static BatchIdentity ofJob(String appId, long version) {
-    return new BatchIdentity(JOB + appId, version, UNKNOWN, UNKNOWN);
+    return new BatchIdentity(JOB + appId, version, UNKNOWN, ALONE);
   }
 
   /** This version of a job, written by the {@code foreachBatch} of a query. */
@@ -45,7 +50,7 @@ record BatchIdentity(String stream, long id, String content, String run) impleme
   }
 
   boolean hasOtherInputThan(BatchIdentity other) {
-    return isWithinQuery() && other.isWithinQuery() && !content.equals(other.content);
+    return isWithinQuery() && !other.run.equals(UNKNOWN) && !content.equals(other.content);
   }
 
   boolean isOfSameRunAs(BatchIdentity other) {

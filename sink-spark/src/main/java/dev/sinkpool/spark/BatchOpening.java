@@ -14,6 +14,9 @@ final class BatchOpening {
   /** The note on the generation of the table that the stream's positions are of. */
   private static final String TABLE = "table";
 
+  private static final String WRITTEN =
+      "it is written already, by the ledger; rows that have been removed since are not written again";
+
   private final SinkLedger ledger;
   private final BatchIdentity batch;
   private final Map<String, String> notes;
@@ -74,7 +77,7 @@ final class BatchOpening {
         batch.isWithinQuery() && (last == null || !batch.isOfSameRunAs(last.batch()));
     if (isRestart && !replaces && batch.id() > 0 && !latestOfShard.isEmpty()) {
       throw new FatalException(
-          "the table has been dropped and made anew, so it lacks all that came before "
+          "the table has been dropped and made anew, or on MySQL altered while it was empty, so it lacks all that came before "
               + batch
               + ". To fill it from the start of the source, use a new checkpoint"
               + (batch.isOfJob() ? " and another txnAppId" : "")
@@ -99,7 +102,7 @@ final class BatchOpening {
     requireNoSecondWrite();
     return new Skip(
         latest == batch.id()
-            ? "it is written already"
+            ? WRITTEN
             : "the later "
                 + batch.describe(latest)
                 + " is written, and no earlier one is taken after that");
@@ -113,7 +116,7 @@ final class BatchOpening {
     Spread spread =
         last != null && last.batch().id() == batch.id() ? last.spread() : Spread.ONE_WRITER;
     ledger.note(batch.stream(), BatchNote.KEY, new BatchNote(batch, spread).text());
-    return new Skip("it is written already");
+    return new Skip(WRITTEN);
   }
 
   private Verdict resumed(BatchNote noted, boolean replaces) {
@@ -179,7 +182,7 @@ final class BatchOpening {
     return new FatalException(
         "the ledger is ahead of the query's checkpoint, which must be "
             + (batch.isOfJob()
-                ? "new or an older copy, unless txnVersion does not rise with each batch: "
+                ? "new or an older copy, unless another job has the same txnAppId or txnVersion does not rise with each batch: "
                 : "an older copy: ")
             + how
             + ". Put the newest checkpoint back; or use "

@@ -126,6 +126,13 @@ record RowDelivery(Delivery<Fields> delivery, List<String> spreadBy, int mostWri
     JavaRDD<Spread.Dealt> buckets = deal(rows, rest.spread());
     if (!rest.committed().isEmpty()) {
       BucketKeys.requireUnchanged(sink, begun, rest.committed(), buckets);
+      log.warn(
+          "{}: {} of the {} buckets of {} are written already, and are skipped; if their rows have been removed, empty the table of this batch and write it under {}",
+          sink,
+          rest.committed().size(),
+          rest.spread().buckets(),
+          batch,
+          batch.anotherName());
     }
     var writer = PartitionWriter.buckets(sink, begun);
     return delivery.run(buckets, replace ? writer.replacing() : writer, false);

@@ -13,6 +13,7 @@ import java.util.stream.Stream;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.execution.QueryExecution;
 import org.apache.spark.sql.streaming.StreamingQuery;
 import org.apache.spark.sql.streaming.StreamingQueryProgress;
 import org.jspecify.annotations.Nullable;
@@ -25,12 +26,18 @@ record RunningQuery(SparkSession spark, StreamingQuery query) {
   static Optional<RunningQuery> find(SparkSession spark) {
     String id = spark.sparkContext().getLocalProperty(ID_PROPERTY);
     // The session of a batch is a clone, whose own list of queries is empty.
-    Object query =
-        id == null
-            ? null
-            : ((Map<?, ?>) ByName.call(spark.sharedState(), "activeStreamingQueries"))
-                .get(UUID.fromString(id));
-    return Optional.ofNullable(query).map(found -> new RunningQuery(spark, (StreamingQuery) found));
+    Map<?, ?> active = (Map<?, ?>) ByName.call(spark.sharedState(), "activeStreamingQueries");
+    // A thread that foreachBatch hands its rows to may lack the id, but the rows keep their
+    // session.
+    Stream<?> found =
+        id != null
+            ? Stream.ofNullable(active.get(UUID.fromString(id)))
+            : active.values().stream()
+                .filter(
+                    query ->
+                        ByName.call(query, "lastExecution") instanceof QueryExecution batch
+                            && spark.equals(ByName.call(batch, "sparkSession")));
+    return found.findFirst().map(query -> new RunningQuery(spark, (StreamingQuery) query));
   }
 
   /**

@@ -9,9 +9,13 @@ import org.apache.spark.sql.sources.BaseRelation;
 import org.apache.spark.sql.sources.InsertableRelation;
 import org.apache.spark.sql.sources.TableScan;
 import org.apache.spark.sql.types.StructType;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** What SQL's INSERT writes to. */
 final class SinkRelation extends BaseRelation implements InsertableRelation, TableScan {
+  private static final Logger log = LoggerFactory.getLogger(SinkRelation.class);
+
   private final SQLContext spark;
   private final StructType schema;
   private final SourceOptions options;
@@ -35,6 +39,17 @@ final class SinkRelation extends BaseRelation implements InsertableRelation, Tab
 
   @Override
   public void insert(Dataset<Row> data, boolean overwrite) {
+    if (StackWalker.getInstance()
+        .walk(
+            frames ->
+                frames.anyMatch(
+                    frame ->
+                        frame.getMethodName().equals("insertInto")
+                            && frame.getClassName().endsWith("DataFrameWriter")))) {
+      log.warn(
+          "{}: insertInto writes with the options that Spark has kept for the table, and ignores any others; save() takes new ones",
+          options.sink());
+    }
     options.write(data, overwrite, isWritten || CatalogWrite.find(data.sparkSession()).isPresent());
     isWritten = true;
   }

@@ -10,6 +10,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.FutureTask;
 import java.util.function.Function;
 import org.apache.spark.api.java.function.VoidFunction2;
 import org.apache.spark.sql.Dataset;
@@ -138,6 +139,36 @@ class JobLedgerTest extends DataSourceFixture {
     forEachBatch(ids(), halves.apply("odd"));
 
     assertThat(counts()).isEqualTo("100|100");
+  }
+
+  @Test
+  void aSecondWriteIsNoticedOnAThreadThatKnowsNothingOfTheQuery() {
+    VoidFunction2<Dataset<Row>, Long> twice =
+        (rows, id) -> {
+          for (int write = 0; write < 2; write++) {
+            var task =
+                new FutureTask<>(
+                    () -> writer(rows, "txnAppId=job", "txnVersion=" + id).save(), true);
+            new Thread(null, task, "unrelated", 0, false).start();
+            task.get();
+          }
+        };
+
+    assertThatThrownBy(() -> forEachBatch(idsWith(0, 10), twice))
+        .hasStackTraceContaining("use another txnAppId");
+  }
+
+  @Test
+  void aQueryDoesNotTakeAJobsVersionForItsOwnBatch() throws Exception {
+    version(0, "select id from range(10)");
+    Function<String, VoidFunction2<Dataset<Row>, Long>> as =
+        appId -> (rows, id) -> writer(rows, "txnAppId=" + appId, "txnVersion=" + id).save();
+
+    assertThatThrownBy(() -> forEachBatch(idsWith(10, 20), as.apply("job")))
+        .hasStackTraceContaining("use another txnAppId");
+    forEachBatch(ids(), as.apply("query"));
+
+    assertThat(counts()).isEqualTo("20|20");
   }
 
   @Test

@@ -43,6 +43,7 @@ class UnsupportedRequestsTest extends DataSourceFixture {
         "upsertKeyColumns=id | mode = upsert",
         "merge_keys=id | mode = upsert",
         "atomic=true | txnAppId",
+        "overwrite-mode=dynamic | replaces all rows",
         "badRecordsPath=bad | dead-letter-dir"
       })
   void anOptionOfAnotherConnectorIsRefusedWithTheWayToDoIt(String option, String advice) {
@@ -102,6 +103,9 @@ class UnsupportedRequestsTest extends DataSourceFixture {
         .doesNotContain("the option path");
     assertThat(rows()).containsExactly("1|mon", "2|TUE", "3|tue");
     assertThat(Warnings.during(() -> writer(tuesday()).saveAsTable(table)))
+        .contains("ignores any others");
+
+    assertThat(Warnings.during(() -> writer(tuesday()).insertInto(table)))
         .contains("ignores any others");
 
     writer(tuesday()).mode("overwrite").saveAsTable(table);

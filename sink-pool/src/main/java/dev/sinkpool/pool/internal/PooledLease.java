@@ -2,6 +2,7 @@ package dev.sinkpool.pool.internal;
 
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.Connection;
+import dev.sinkpool.api.LedgerConnection;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.pool.Lease;
 import dev.sinkpool.pool.Span;
@@ -143,7 +144,10 @@ public final class PooledLease<T> implements Lease<T> {
     try {
       flush(false);
       return new Pending(
-          chunk.acceptedRecords(), rejects.count(), rejects.example(), connection.canRollBack());
+          chunk.acceptedRecords(),
+          rejects.count(),
+          rejects.example(),
+          connection instanceof LedgerConnection<T> atomic && atomic.canRollBack());
     } catch (RuntimeException e) {
       throw fail(e);
     }

@@ -60,7 +60,8 @@ public record GenericDialect(Dialect custom) implements NativeDialect {
 
   @Override
   public Limits limits() {
-    return new Limits(true, known().storesNaN(), false, false, false);
+    return new Limits(
+        true, known().storesNaN(), false, false, Duration.ofDays(1).minusNanos(1), false);
   }
 
   @Override

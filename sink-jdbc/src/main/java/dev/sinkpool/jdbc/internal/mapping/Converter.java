@@ -140,12 +140,17 @@ final class Converter {
       case UNSIGNED -> Numbers.toInteger(value, type.size(), false, rounding);
       case REAL -> storable(Numbers.toFloat(value));
       case DOUBLE -> storable(Numbers.toDouble(value));
-      case DECIMAL -> Numbers.toDecimal(value, type.size(), type.scale(), rounding);
+      case DECIMAL ->
+          limits.storesNaNDecimals()
+                  && value instanceof String text
+                  && text.matches("NaN|-?Infinity")
+              ? Double.valueOf(text)
+              : Numbers.toDecimal(value, type.size(), type.scale(), rounding);
       case TEXT -> checked(value instanceof String text ? text : toText(value));
       case OTHER -> checked(toOther(value));
       case BYTES -> toBytes(value);
       case DATE, TIMESTAMP, INSTANT -> toMoment(value);
-      case TIME -> limits.storesLongTimes() ? times.toLongTime(value) : times.toTime(value);
+      case TIME -> times.toTime(value, limits.longestTime());
       case TIME_WITH_ZONE -> times.toTimeWithZone(value);
 
       case UUID -> toUuid(value);
@@ -270,7 +275,8 @@ final class Converter {
     if (!Text.isWellFormed(text)) {
       throw new Unfit("holds half of a surrogate pair, which is not valid Unicode");
     }
-    if (!type.labels().isEmpty() && !type.labels().contains(text)) {
+    // The server ignores spaces after a label, and Spark reads one padded to the longest.
+    if (!type.labels().isEmpty() && !type.labels().contains(text.replaceFirst(" +$", ""))) {
       throw new Unfit("is not one of the values that the column can hold");
     }
     return text;

@@ -93,6 +93,12 @@ public final class Mapping {
       throw new FatalException(
           "table " + table.name() + " has no primary key, so the key must be named");
     }
+    if (names.contains("")) {
+      throw new FatalException(
+          "the primary key of "
+              + table.name()
+              + " is on a prefix of a column, so it cannot serve as the key; name the columns of another unique index");
+    }
     List<Column> columns = names.stream().map(name -> column(name, "key")).toList();
     boolean merges = rules.mode() != Mode.INSERT && rules.mode() != Mode.DELETE;
     if (merges && !table.isUnique(columns) && !table.has(Table.Trait.VIEW)) {
@@ -132,7 +138,9 @@ public final class Mapping {
       fields = withKey(fields, named(source.messageKey().get(), true));
     }
     Fields before =
-        source == null || rules.mode() == Mode.INSERT ? null : source.before().orElse(null);
+        source != null && (rules.mode() == Mode.UPSERT || rules.mode() == Mode.UPSERT_IF_NEWER)
+            ? source.before().orElse(null)
+            : null;
     if (before == null || !addsMove(fields, named(before, false))) {
       shapeOf(fields).layoutOf(fields, record.isDeletion()).add(fields);
     }
@@ -168,15 +176,16 @@ public final class Mapping {
     fields.read((index, value) -> whole.put(fields.names().get(index), value));
     for (Column column : missing) {
       Object value = valueOf(column, messageKey);
-      if (value == null) {
+      if (value != null) {
+        whole.put(
+            matching.isGiven(column) ? fields.names().get(matching.fieldOf(column)) : column.name(),
+            value);
+      } else if (column.isCounted() || !target.limits().findsConflicts()) {
         throw new BadRecordException(
             "neither it nor its message's key has a value for "
                 + column.name()
                 + ", so a tombstone could not find its row");
       }
-      whole.put(
-          matching.isGiven(column) ? fields.names().get(matching.fieldOf(column)) : column.name(),
-          value);
     }
     return Fields.of(whole);
   }

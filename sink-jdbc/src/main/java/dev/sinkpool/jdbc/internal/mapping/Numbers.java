@@ -77,7 +77,11 @@ final class Numbers {
 
   static Float toFloat(Object value) {
     double wide = toDouble(value);
-    float result = (float) wide;
+    // By way of a double, a decimal would be rounded twice.
+    float result =
+        value instanceof Double || !Double.isFinite(wide) || wide == 0
+            ? (float) wide
+            : Float.parseFloat(exact(value).toString());
     if ((Float.isInfinite(result) && Double.isFinite(wide)) || (result == 0 && wide != 0)) {
       throw new Unfit("is out of range");
     }

@@ -20,7 +20,6 @@ import org.jspecify.annotations.Nullable;
 final class Times {
   private static final long FIRST_SECOND = Instant.parse("0001-01-01T00:00:00Z").getEpochSecond();
   private static final long LAST_SECOND = Instant.parse("9999-12-31T23:59:59Z").getEpochSecond();
-  private static final Duration LONGEST_TIME = Duration.parse("PT838H59M59.999999S");
 
   private final TimeSpellings spellings;
 
@@ -120,7 +119,7 @@ final class Times {
     throw Unfit.type(value, "a date");
   }
 
-  LocalTime toTime(Object value) {
+  private LocalTime toTime(Object value) {
     Object given = spellings.modern(value);
     if (given instanceof Instant instant
         && LocalDate.EPOCH
@@ -135,15 +134,15 @@ final class Times {
     throw Unfit.type(value, "a time of day without date or zone");
   }
 
-  /** A time of day; or the text of a longer or negative one, as MySQL has them. */
-  Object toLongTime(Object value) {
+  /** A time of day; or the text of a longer or negative one, where the database has those. */
+  Object toTime(Object value, Duration longest) {
     Duration length = value instanceof Duration given ? given : spellings.length(value);
     if (length == null) {
       return toTime(value);
     }
     Duration size = length.abs();
-    if (size.compareTo(LONGEST_TIME) > 0) {
-      throw new Unfit("is longer than 838:59:59");
+    if (size.compareTo(longest) > 0 || (length.isNegative() && longest.toDays() <= 1)) {
+      throw new Unfit("is out of range");
     }
     size = size.minusNanos(excess(size.toNanosPart()));
     return !length.isNegative() && size.toDays() == 0

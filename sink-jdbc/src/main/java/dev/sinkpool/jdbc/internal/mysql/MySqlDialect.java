@@ -78,7 +78,7 @@ public final class MySqlDialect implements NativeDialect {
 
   @Override
   public Limits limits() {
-    return new Limits(true, false, false, true, true);
+    return new Limits(true, false, false, false, Duration.ofHours(839).minusNanos(1), true);
   }
 
   @Override

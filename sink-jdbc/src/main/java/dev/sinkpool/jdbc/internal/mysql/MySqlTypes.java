@@ -31,7 +31,7 @@ final class MySqlTypes {
           integer == Kind.INTEGER
               ? of(integer, declared, 64, 0)
               : of(Kind.DECIMAL, declared, 20, 0);
-      case "bit" -> of(Kind.UNSIGNED, declared, Math.min(size, 63), 0);
+      case "bit" -> of(size == 64 ? Kind.INTEGER : Kind.UNSIGNED, declared, size, 0);
       // With a scale, as in float(7,2), the server rounds to it.
       case "float", "double" ->
           parts.group(3) != null

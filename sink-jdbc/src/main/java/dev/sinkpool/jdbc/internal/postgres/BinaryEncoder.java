@@ -4,10 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sinkpool.jdbc.internal.table.ArrayShape;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
+import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.RowStore;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
-import java.math.BigDecimal;
 import java.nio.ByteOrder;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -104,7 +104,7 @@ final class BinaryEncoder {
       case INTEGER, UNSIGNED -> integer((Long) value, type.size());
       case REAL -> int32(Float.floatToIntBits((Float) value));
       case DOUBLE -> int64(Double.doubleToLongBits((Double) value));
-      case DECIMAL -> NumericFormat.write((BigDecimal) value, this);
+      case DECIMAL -> NumericFormat.write((Number) value, this);
       case TEXT, OTHER -> bytes(((String) value).getBytes(UTF_8));
       case BYTES -> bytes((byte[]) value);
       case INSTANT -> micros((Instant) value);
@@ -123,6 +123,8 @@ final class BinaryEncoder {
       micros(local.toInstant(ZoneOffset.UTC));
     } else if (value instanceof LocalTime time) {
       int64(time.toNanoOfDay() / 1_000);
+    } else if (type.kind() == Kind.TIME) {
+      int64(86_400_000_000L); // 24:00:00, which is no LocalTime
     } else if (value instanceof OffsetTime time) {
       int64(time.toLocalTime().toNanoOfDay() / 1_000);
       int32(-time.getOffset().getTotalSeconds()); // counted westwards

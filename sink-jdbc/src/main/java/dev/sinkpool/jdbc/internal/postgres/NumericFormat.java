@@ -27,7 +27,16 @@ final class NumericFormat {
     digits(aligned, count, out);
   }
 
-  static void write(BigDecimal value, BinaryEncoder out) {
+  static void write(Number given, BinaryEncoder out) {
+    if (!(given
+        instanceof
+        BigDecimal value)) { // No digits, and one of the signs of NaN and the infinities.
+      out.int32(0);
+      out.int16(
+          Double.isNaN(given.doubleValue()) ? 0xC000 : given.doubleValue() > 0 ? 0xD000 : 0xF000);
+      out.int16(0);
+      return;
+    }
     BigDecimal number = value.scale() < 0 ? value.setScale(0) : value;
     if (number.precision() <= 15) {
       write(number.scaleByPowerOfTen(number.scale()).longValue(), number.scale(), out);

@@ -49,7 +49,7 @@ public final class PostgresDialect implements NativeDialect {
 
   @Override
   public Limits limits() {
-    return new Limits(false, true, true, false, true);
+    return new Limits(false, true, true, true, Duration.ofDays(1), true);
   }
 
   @Override

@@ -12,7 +12,7 @@ public enum Kind {
   REAL,
   /** Double. */
   DOUBLE,
-  /** BigDecimal; the size is the precision. */
+  /** BigDecimal, or a Double that is not finite; the size is the precision. */
   DECIMAL,
   /** String; the size is in characters. */
   TEXT,

@@ -60,7 +60,8 @@ record Debezium(Fields row, boolean isDeletion, Optional<Fields> before) {
    */
   static List<String> namesOfTable(Fields event) {
     if (!(payload(event).get("source") instanceof Map<?, ?> source)
-        || !(source.get("table") instanceof String table)) {
+        || !(source.get("table") instanceof String table)
+        || table.isEmpty()) {
       return List.of();
     }
     String inSchema = source.get("schema") instanceof String schema ? schema + "." + table : table;

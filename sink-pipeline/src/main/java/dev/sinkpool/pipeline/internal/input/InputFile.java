@@ -9,13 +9,14 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.Serializable;
 import java.net.URI;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.zip.GZIPInputStream;
 
 /**
  * A file of records, perhaps in gzip. Offsets count the bytes of its content, once unpacked.
@@ -38,7 +39,7 @@ public record InputFile(
    * Where the whole records end.
    *
    * @param isRagged whether something follows that is no record yet
-   * @param isDamaged whether that is a damaged record, after which no other could be found
+   * @param isDamaged whether something damaged follows, after which no record could be found
    */
   public record End(long offset, boolean isRagged, boolean isDamaged) {}
 
@@ -169,12 +170,14 @@ public record InputFile(
         end = last == null ? end : last.end();
       }
       boolean isCutShort = records.pieces.isCutShort();
+      boolean hidesTheRest =
+          !isCutShort && in instanceof GzipStream gzip && gzip.hasLeftSomething();
       if (last == null) {
-        return new End(end, isCutShort, false);
+        return new End(end, isCutShort, hidesTheRest);
       }
       return last.isWhole()
-          ? new End(last.end(), isCutShort, false)
-          : new End(isArray ? end : last.start(), true, last.hidesTheRest());
+          ? new End(last.end(), isCutShort, hidesTheRest)
+          : new End(isArray ? end : last.start(), true, hidesTheRest || last.hidesTheRest());
     }
   }
 
@@ -223,9 +226,10 @@ public record InputFile(
   }
 
   InputStream open(long offset) throws IOException {
-    InputStream in = Files.newInputStream(Path.of(uri));
+    FileChannel file = FileChannel.open(Path.of(uri));
+    InputStream in = Channels.newInputStream(file);
     try {
-      in = isGzip ? new GZIPInputStream(in, 64 * 1024) : in;
+      in = isGzip ? new GzipStream(file) : in;
       in.skipNBytes(offset);
       return in;
     } catch (EOFException shorter) {

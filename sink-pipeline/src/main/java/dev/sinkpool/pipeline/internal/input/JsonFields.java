@@ -44,7 +44,7 @@ final class JsonFields {
 
   static FieldSource parse(byte[] utf8) {
     // A zero, and then the number of a schema in four bytes.
-    if (utf8.length >= 5 && utf8[0] == 0 && utf8[1] == 0) {
+    if (utf8.length >= 5 && utf8[0] == 0 && utf8[1] == 0 && (utf8[2] | utf8[3] | utf8[4]) != 0) {
       throw new BadRecordException(
           "it begins with the five bytes of Schema Registry's wire format, and is not plain JSON; decode it with Spark's readers, and write it with the data source");
     }

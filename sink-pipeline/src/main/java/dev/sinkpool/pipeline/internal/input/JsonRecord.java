@@ -193,7 +193,10 @@ public final class JsonRecord implements Traceable, FieldSource, Serializable {
 
   @Override
   public String origin() {
-    return place.describe(index) + (keyOfMessage == null ? "" : UNDER_THE_KEY + keyOfMessage);
+    return place.describe(index)
+        + (keyOfMessage == null || keyOfMessage.utf8.length == 0
+            ? ""
+            : UNDER_THE_KEY + keyOfMessage);
   }
 
   /** The text, with any byte that is not UTF-8 spelt as {@code \xFF}. */

@@ -28,7 +28,9 @@ final class PackedFormats {
           format("zip", "504b0(304|506|708)"),
           format("7z", "377abcaf271c"),
           format("rar", "526172211a07"),
-          format("tar", ".{514}7573746172(00|2020)"),
+          format("tar", ".{514}7573746172(00|202000)"),
+          format("Unix ar", "213c617263683e0a"),
+          format("cpio", "30373037303[127]|c771"),
           format("Parquet", "5041523115"),
           format("ORC", "4f5243(?![2-7])"),
           format("Avro", "4f626a01"));

@@ -1,15 +1,16 @@
 package dev.sinkpool.pipeline.internal.input;
 
 import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.FatalException;
 import java.io.Serializable;
-import java.util.Collection;
 import java.util.List;
-import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -22,9 +23,18 @@ import org.slf4j.LoggerFactory;
 public record Route(List<String> tables, Set<String> takenByAny) implements Serializable {
   public static final String ALL = "*";
 
+  public static final String ADVICE =
+      "set from-table to the table whose events it should take, or to \"*\" for all";
+
   private static final Logger log = LoggerFactory.getLogger(Route.class);
   private static final Pattern TOPIC = Pattern.compile("topic ([^,]+), partition ");
   private static final Set<String> WARNED_OF = ConcurrentHashMap.newKeySet();
+  private static final Map<String, String> FIRST_MATCH = new ConcurrentHashMap<>();
+
+  public static FatalException mixing(String sink, Set<String> tables) {
+    return new FatalException(
+        "sink " + sink + " would mix the events of the tables " + tables + "; " + ADVICE);
+  }
 
   /** The whole name of an event's table, if it has one. */
   public static Optional<String> tableOf(JsonRecord record) {
@@ -45,28 +55,39 @@ public record Route(List<String> tables, Set<String> takenByAny) implements Seri
     if (takesAll()) {
       return true;
     }
-    if (record.isKey()) {
-      // Debezium names a topic after its table. Where it does not, the deletion before the
-      // tombstone has done the work.
-      Matcher topic = TOPIC.matcher(record.origin());
-      return topic.lookingAt()
-          && tables.stream()
-              .anyMatch(
-                  table ->
-                      ("." + topic.group(1))
-                          .toLowerCase(Locale.ROOT)
-                          .endsWith("." + table.toLowerCase(Locale.ROOT)));
+    List<String> names = record.isKey() ? namesOfTopic(record) : namesOf(record);
+    if (names.isEmpty()) {
+      return true;
     }
-    List<String> names = namesOf(record);
-    if (!names.isEmpty()
-        && !takenByAny.contains(ALL)
-        && !isAmong(names, takenByAny)
-        && WARNED_OF.add(names.get(names.size() - 1))) {
+    String whole = names.get(names.size() - 1);
+    if (!takenByAny.contains(ALL)
+        && takenByAny.stream().noneMatch(table -> isAmong(table, names))
+        && WARNED_OF.add(whole)) {
       log.warn(
-          "no sink's from-table names {}, so its events are passed over",
-          names.get(names.size() - 1));
+          "no sink's from-table names {}, so its {} are passed over; a sink that should have had them needs another name too, to read them again",
+          whole,
+          record.isKey() ? "tombstones" : "events");
     }
-    return names.isEmpty() || isAmong(names, tables);
+    String taken = tables.stream().filter(table -> isAmong(table, names)).findFirst().orElse(null);
+    String first =
+        taken == null || record.isKey() ? whole : FIRST_MATCH.computeIfAbsent(taken, same -> whole);
+    if (!first.equals(whole) && WARNED_OF.add(taken + " " + whole)) {
+      log.warn(
+          "from-table = {} takes the events of both {} and {}; give the whole name to take only one",
+          taken,
+          first,
+          whole);
+    }
+    return taken != null;
+  }
+
+  /** A tombstone has only its topic, whose name Debezium ends with the table's. */
+  private static List<String> namesOfTopic(JsonRecord tombstone) {
+    Matcher origin = TOPIC.matcher(tombstone.origin());
+    List<String> parts = origin.lookingAt() ? List.of(origin.group(1).split("\\.")) : List.of();
+    return IntStream.range(0, parts.size())
+        .mapToObj(more -> String.join(".", parts.subList(parts.size() - 1 - more, parts.size())))
+        .toList();
   }
 
   /** Throws {@link BadRecordException} unless the record is known to be for this sink. */
@@ -84,7 +105,7 @@ public record Route(List<String> tables, Set<String> takenByAny) implements Seri
     return tables.isEmpty() || tables.contains(ALL);
   }
 
-  private static boolean isAmong(List<String> names, Collection<String> tables) {
-    return names.stream().anyMatch(name -> tables.stream().anyMatch(name::equalsIgnoreCase));
+  private static boolean isAmong(String table, List<String> names) {
+    return names.stream().anyMatch(table::equalsIgnoreCase);
   }
 }

@@ -108,7 +108,7 @@ public record LetterFiles(String directory) implements Serializable {
                 .replaceFirst("(?s) (Detail|Where|Hint): .*|; SQL statement.*", "")
                 .replaceFirst("^\\(conn=\\d+\\) ", "")
                 .replaceFirst("(?s)^(column .*?\\): )(\"(?:[^\"\\\\]|\\\\.)*+\"?|\\S+)", "$1...")
-                .replaceAll("'[^']*'", "'...'")
+                .replaceAll("(?<![A-Za-z])'[^']*'", "'...'")
                 .replaceAll("(?<=column|has|row) \\d+", " N");
         counts.computeIfAbsent(letter.sink(), sink -> new TreeMap<>()).merge(kind, 1L, Long::sum);
       }

@@ -11,6 +11,7 @@ import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pipeline.internal.input.Encoding;
 import dev.sinkpool.pipeline.internal.input.JsonRecord;
+import dev.sinkpool.pipeline.internal.input.Route;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.Span;
@@ -22,9 +23,12 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Sends one sink's dead letters again, file by file, in a way that can be killed at any point.
@@ -57,8 +61,16 @@ public final class Resending {
     this.console = console;
   }
 
-  public void run() throws IOException {
+  /**
+   * Sends all of the sink's letters.
+   *
+   * @param ownTable the table whose change events the sink has had, if that is known
+   */
+  public void run(@Nullable String ownTable) throws IOException {
     List<String> names = files.names();
+    if (output.couldMixTables()) {
+      requireOneTable(names, ownTable);
+    }
     for (String name : output.isExactlyOnce() ? names : List.<String>of()) {
       dropCopies(name);
     }
@@ -75,6 +87,18 @@ public final class Resending {
             + " rejected again, "
             + cutShort
             + " cut short");
+  }
+
+  private void requireOneTable(List<String> names, @Nullable String ownTable) throws IOException {
+    Set<String> tables = new TreeSet<>(Stream.ofNullable(ownTable).toList());
+    for (String name : names) {
+      files.read(name).stream()
+          .filter(this::isOurs)
+          .forEach(letter -> Route.tableOf(recordOf(letter)).ifPresent(tables::add));
+    }
+    if (tables.size() > 1) {
+      throw Route.mixing(output.name(), tables);
+    }
   }
 
   /** A batch that was retried has written its dead letters twice. */

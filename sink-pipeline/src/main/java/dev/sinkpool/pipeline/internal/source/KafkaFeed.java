@@ -160,8 +160,8 @@ final class KafkaFeed implements Source.Feed {
     if (deletes) {
       return record.asKey();
     }
-    if (message.key() != null && format.envelope().takesKeysOfMessages()) {
-      record = record.under(message.key(), format.encoding());
+    if (format.envelope().takesKeysOfMessages()) {
+      record = record.under(requireNonNullElse(message.key(), new byte[0]), format.encoding());
     }
     return text.length == 0
         ? record.flawed(

@@ -5,6 +5,7 @@ import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pipeline.internal.PipelineSettings;
 import dev.sinkpool.pipeline.internal.input.InputFormat;
+import dev.sinkpool.pipeline.internal.input.Route;
 import dev.sinkpool.pipeline.internal.state.StateDirectory;
 import dev.sinkpool.spark.internal.kafka.KafkaCluster;
 import java.io.IOException;
@@ -56,7 +57,7 @@ final class KafkaSource implements Source {
           "each of the sinks "
               + unrouted.stream().map(Output::name).toList()
               + " would get the events of all of them; for each, "
-              + OneTableEach.ADVICE);
+              + Route.ADVICE);
     }
     name = block.has("name") ? block.text("name") : "kafka";
     stateDirectory = settings.stateDirectory();

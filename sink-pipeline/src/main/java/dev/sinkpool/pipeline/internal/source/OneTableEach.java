@@ -21,8 +21,6 @@ import org.apache.spark.api.java.JavaRDD;
  * @param isOneTopic whether the source is a single topic, which all sinks are then meant to get
  */
 record OneTableEach(Map<String, String> tableOfSink, List<Output> outputs, boolean isOneTopic) {
-  static final String ADVICE =
-      "set from-table to the table whose events it should take, or to \"*\" for all";
 
   /** Finds the sink's table among these records, if it has none yet. */
   void settle(Output output, JavaRDD<JsonRecord> records) {
@@ -55,7 +53,7 @@ record OneTableEach(Map<String, String> tableOfSink, List<Output> outputs, boole
                             + " is of "
                             + other
                             + "; "
-                            + ADVICE);
+                            + Route.ADVICE);
                   });
           return record;
         });
@@ -69,13 +67,7 @@ record OneTableEach(Map<String, String> tableOfSink, List<Output> outputs, boole
 
   private void choose(Output output, Set<String> tables) {
     if (tables.size() > 1) {
-      throw new FatalException(
-          "sink "
-              + output.name()
-              + " would mix the events of the tables "
-              + tables
-              + "; "
-              + ADVICE);
+      throw Route.mixing(output.name(), tables);
     }
     for (String table : tables) {
       String name = table.replaceFirst(".*\\.", "").toLowerCase(Locale.ROOT);
@@ -88,7 +80,7 @@ record OneTableEach(Map<String, String> tableOfSink, List<Output> outputs, boole
                 + " would get the events of "
                 + table
                 + ", which look meant for another sink; "
-                + ADVICE);
+                + Route.ADVICE);
       }
       tableOfSink.put(output.name(), table);
     }

@@ -10,6 +10,7 @@ import dev.sinkpool.pool.internal.PooledSink;
 import dev.sinkpool.pool.internal.SinkLedger;
 import dev.sinkpool.spark.Totals;
 import dev.sinkpool.spark.internal.PartlyWritten;
+import dev.sinkpool.spark.internal.metrics.Health;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -84,7 +85,7 @@ final class Progress {
     for (Output output : exactlyOnce()) {
       if (!formerStream(output).endsWith(generation(output))) {
         log.warn(
-            "the table of sink {} has been made anew, and gets only what the sink has not had yet; to fill it from the start, give the sink another name",
+            "the table of sink {} has been made anew, and gets only what the sink has not had yet; to fill it from the start, empty it and give the sink another name",
             output.name());
       }
       state.streams(source).put(output.name(), stream(output));
@@ -168,11 +169,16 @@ final class Progress {
    */
   Totals deliver(Output output, JavaRDD<JsonRecord> records, List<Span> spans, Totals earlier)
       throws IOException {
+    if (state.failed().contains(output.name())) {
+      Health.failed(output.name()); // So this batch is tried as a whole before any of it commits.
+    }
     try {
       Totals totals = output.write(records, spans, earlier);
+      state.failed().remove(output.name());
       advance(output, spans, partition -> true);
       return totals;
     } catch (SinkException e) {
+      state.failed().add(output.name());
       advance(output, spans, partition -> PartlyWritten.isCommitted(e, partition));
       throw e;
     }
@@ -194,7 +200,7 @@ final class Progress {
 
   /** The guard against mixing tables, which remembers them in the state. */
   OneTableEach tables(boolean isOneTopic) {
-    return new OneTableEach(state.tables(source), outputs, isOneTopic);
+    return new OneTableEach(state.tables(), outputs, isOneTopic);
   }
 
   /** Forgets every shard but those that still exist, so that state and ledgers stay bounded. */

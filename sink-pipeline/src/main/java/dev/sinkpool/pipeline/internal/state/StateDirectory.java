@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.concurrent.ConcurrentSkipListMap;
 import org.jspecify.annotations.Nullable;
 
@@ -37,15 +38,16 @@ public final class StateDirectory implements Closeable {
   private Stored state;
 
   /**
-   * The positions are by source, then by sink, then by shard; the ledgers' streams, and the tables
-   * of change events, by source and sink.
+   * The positions are by source, then by sink, then by shard; the ledgers' streams by source and
+   * sink; the tables of change events by sink.
    */
   record Stored(
       int version,
       List<KnownFile> files,
       Map<String, Map<String, Map<String, Long>>> positions,
       Map<String, Map<String, String>> streams,
-      Map<String, Map<String, String>> tables) {}
+      Map<String, String> tables,
+      Set<String> failed) {}
 
   private StateDirectory(Path file, @Nullable FileChannel lock, Stored state) {
     this.file = file;
@@ -98,7 +100,13 @@ public final class StateDirectory implements Closeable {
         lock,
         Files.exists(file)
             ? read(file)
-            : new Stored(VERSION, List.of(), new TreeMap<>(), new TreeMap<>(), new TreeMap<>()));
+            : new Stored(
+                VERSION,
+                List.of(),
+                new TreeMap<>(),
+                new TreeMap<>(),
+                new TreeMap<>(),
+                new TreeSet<>()));
   }
 
   private static Stored read(Path file) throws IOException {
@@ -114,6 +122,7 @@ public final class StateDirectory implements Closeable {
       }
       if (version == 1 || version == 2) {
         ((ObjectNode) tree).put("version", VERSION).putObject("tables");
+        ((ObjectNode) tree).putArray("failed");
       }
       if (version >= 1) {
         return JSON.treeToValue(tree, Stored.class);
@@ -131,7 +140,13 @@ public final class StateDirectory implements Closeable {
 
   public void setFiles(List<KnownFile> files) {
     state =
-        new Stored(VERSION, List.copyOf(files), state.positions(), state.streams(), state.tables());
+        new Stored(
+            VERSION,
+            List.copyOf(files),
+            state.positions(),
+            state.streams(),
+            state.tables(),
+            state.failed());
   }
 
   /** A sink's next position in each shard. Changes to the map last from the next {@link #save}. */
@@ -154,8 +169,13 @@ public final class StateDirectory implements Closeable {
   }
 
   /** The table whose change events each sink without {@code from-table} has had. */
-  public Map<String, String> tables(String source) {
-    return state.tables().computeIfAbsent(source, name -> new TreeMap<>());
+  public Map<String, String> tables() {
+    return state.tables();
+  }
+
+  /** The sinks whose last batch has failed. */
+  public Set<String> failed() {
+    return state.failed();
   }
 
   /** The sinks that have positions, whether or not they are still configured. */
