@@ -28,6 +28,7 @@ import org.junit.jupiter.params.provider.MethodSource;
  * The second run must end with every row once, or stop with advice that leads there. Other cases:
  * {@code -Dbetween.seed=N}.
  */
+@Tag("slow")
 @Timeout(120)
 class BetweenRunsTest extends DataSourceFixture {
   private static final int BATCHES = 3;

@@ -4,6 +4,7 @@ package dev.sinkpool.spark;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -11,6 +12,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A batch with too many bad rows is not taken for done, and trying it again adds no copies. */
+@Tag("slow")
 @Timeout(120)
 class RejectLimitsTest extends DataSourceFixture {
   private String letters;

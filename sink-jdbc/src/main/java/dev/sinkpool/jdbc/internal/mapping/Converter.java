@@ -1,11 +1,9 @@
 package dev.sinkpool.jdbc.internal.mapping;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
 
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
-import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.support.JsonText;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.api.support.Values;
@@ -14,20 +12,16 @@ import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.Limits;
-import dev.sinkpool.jdbc.internal.table.Literals;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.math.RoundingMode;
 import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.UUID;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -126,7 +120,7 @@ final class Converter {
     }
   }
 
-  private @Nullable Object nullable(@Nullable Object given) {
+  @Nullable Object nullable(@Nullable Object given) {
     Object value = given instanceof Long || given instanceof Instant ? given : Values.plain(given);
     if (value == null) {
       if (column.refusesNull()) {
@@ -170,50 +164,13 @@ final class Converter {
         && date.getDayOfYear() == 1) {
       return String.valueOf(date.getYear());
     }
-    Map<?, ?> entries =
-        value instanceof Fields fields
-            ? asMap(fields)
-            : value instanceof Map<?, ?> map ? map : null;
+    Map<?, ?> entries = Structures.entriesOf(value);
     if (entries != null && !members.isEmpty()) {
-      return toComposite(entries);
+      return Structures.toComposite(entries, members);
     }
-    if (entries != null && type.name().matches("(.*\\.)?hstore")) {
-      return entries.entrySet().stream()
-          .map(
-              entry -> {
-                Object text = Values.plain(entry.getValue());
-                Object key = Values.plain(entry.getKey());
-                if (key == null) {
-                  throw new Unfit("has null as a key");
-                }
-                return Literals.pair(toText(key), text == null ? null : toText(text));
-              })
-          .collect(joining(","));
-    }
-    return toText(value);
-  }
-
-  private static Map<String, @Nullable Object> asMap(Fields fields) {
-    Map<String, @Nullable Object> map = new LinkedHashMap<>();
-    fields.read((index, value) -> map.put(fields.names().get(index), value));
-    return map;
-  }
-
-  /** Entries go to members as fields go to columns. */
-  private String toComposite(Map<?, ?> entries) {
-    List<String> names = List.copyOf(members.keySet());
-    @Nullable Object[] values = new Object[names.size()];
-    Set<Integer> given = new HashSet<>();
-    entries.forEach(
-        (name, value) -> {
-          int member = name instanceof String text ? Names.find(text, names) : -1;
-          if (member < 0 || !given.add(member)) {
-            throw new Unfit(
-                "has " + Text.quote(name) + ", which is not one more of the members " + names);
-          }
-          values[member] = requireNonNull(members.get(names.get(member))).nullable(value);
-        });
-    return Literals.composite(Arrays.asList(values));
+    return entries != null && type.name().matches("(.*\\.)?hstore")
+        ? Structures.toHstore(entries)
+        : toText(value);
   }
 
   /** The server would round an amount. Text may have a currency sign and separators. */
@@ -247,7 +204,7 @@ final class Converter {
     return number;
   }
 
-  private static String toText(Object value) {
+  static String toText(Object value) {
     if (value instanceof byte[] || value instanceof ByteBuffer) {
       throw Unfit.type(value, "text");
     }
