@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.sinkpool.servers.Scratch;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -41,7 +42,7 @@ class PipelineRestartTest extends OnPostgres {
     Files.write(workspace.directory().resolve("in/b"), Workspace.records(100, 160));
     Files.write(workspace.directory().resolve("in/c"), Workspace.records(160, 220));
 
-    assertThat(run(1)).isEqualTo("100|100");
+    assertThat(List.of(run(1), run(1))).containsOnly("100|100");
     postgres.execute("alter table t drop constraint flaw");
     run(0);
     assertThat(workspace.execute("replay").status()).isZero();

@@ -2,6 +2,7 @@ package dev.sinkpool.spark;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.pool.Sink;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import org.apache.spark.api.java.JavaRDD;
@@ -28,8 +29,24 @@ final class BucketKeys {
   }
 
   /** The words of the bucket's note in the ledger. */
-  String note(long batchId) {
-    return batchId + " " + count + " " + Long.toHexString(sum);
+  String note(long batchId, long rejected) {
+    return digest(batchId) + rejected;
+  }
+
+  private String digest(long batchId) {
+    return batchId + " " + count + " " + Long.toHexString(sum) + " ";
+  }
+
+  /** What the buckets with these notes have committed of a batch. */
+  static Totals totals(long batchId, Collection<String> notes) {
+    return notes.stream()
+        .filter(note -> note.startsWith(batchId + " "))
+        .map(note -> note.split(" "))
+        .map(
+            words ->
+                new Totals(
+                    Long.parseLong(words[1]) - Long.parseLong(words[3]), Long.parseLong(words[3])))
+        .reduce(Totals.NONE, Totals::plus);
   }
 
   /** Throws unless each committed bucket would get the keys that its note tells of. */
@@ -45,7 +62,7 @@ final class BucketKeys {
                 rows -> {
                   BucketKeys keys = new BucketKeys();
                   rows.forEachRemaining(keys::add);
-                  return List.of(keys.note(id)).iterator();
+                  return List.of(keys.digest(id)).iterator();
                 })
             .collect();
     committed.forEach(
@@ -56,7 +73,7 @@ final class BucketKeys {
                 sink,
                 bucket,
                 begun.batch());
-          } else if (!note.equals(now.get(bucket))) {
+          } else if (!note.startsWith(now.get(bucket))) {
             throw changed(sink, begun);
           }
         });

@@ -36,10 +36,11 @@ final class BucketSender implements PartitionWriter.Sender<Spread.Dealt, Fields>
     if (lease.isOvertaken()) {
       throw overtaken();
     }
-    lease.commit(ledger -> note(ledger, requireNonNull(span)));
+    long rejected = lease.finish().rejected();
+    lease.commit(ledger -> note(ledger, requireNonNull(span), rejected));
   }
 
-  private void note(SinkLedger ledger, Span span) {
+  private void note(SinkLedger ledger, Span span, long rejected) {
     BatchNote latest =
         ledger
             .lockNote(span.stream(), BatchNote.KEY)
@@ -55,7 +56,7 @@ final class BucketSender implements PartitionWriter.Sender<Spread.Dealt, Fields>
       throw overtaken();
     }
     if (isSpread) {
-      ledger.replaceNote(span.stream(), span.shard(), keys.note(begun.batch().id()));
+      ledger.replaceNote(span.stream(), span.shard(), keys.note(begun.batch().id(), rejected));
     }
   }
 

@@ -6,10 +6,11 @@ import dev.sinkpool.api.TransientException;
 import dev.sinkpool.pool.internal.Backoff;
 import dev.sinkpool.spark.internal.PartlyWritten;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.NoSuchElementException;
-import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 
 /** Writes a batch from the driver, fetching a partition only when the one before is written. */
@@ -17,7 +18,7 @@ final class OnDriver<E> {
   private final JavaRDD<byte[]> frozen;
   private final PartitionWriter<E, ?> writer;
   private final boolean isRandom;
-  private int committed;
+  private final Map<Integer, Totals> committed = new HashMap<>();
 
   private OnDriver(JavaRDD<? extends E> elements, PartitionWriter<E, ?> writer, boolean isRandom) {
     this.frozen = elements.mapPartitions(partition -> List.of(Frozen.of(partition)).iterator());
@@ -40,7 +41,7 @@ final class OnDriver<E> {
     try {
       return batch.write(writer.isOneTransaction() || (hasFailed && writer.spans().isEmpty()));
     } catch (SinkException e) {
-      PartlyWritten.attach(e, IntStream.range(0, batch.committed));
+      PartlyWritten.attach(e, batch.committed);
       throw e;
     }
   }
@@ -52,19 +53,19 @@ final class OnDriver<E> {
     Lineage lineage = new Lineage(frozen.rdd(), isRandom);
     Backoff restarts = new Backoff(writer.sink());
     Totals totals = Totals.NONE;
-    while (committed < frozen.getNumPartitions()) {
-      int partition = committed;
+    while (committed.size() < frozen.getNumPartitions()) {
+      int partition = committed.size();
       List<E> fetched = Backoff.retry(writer.sink(), () -> fetch(partition));
       if (hasShifted(lineage) && partition > 0 && writer.spans().isEmpty()) {
         restarts.pauseAfter(shifted());
-        committed = 0;
+        committed.clear();
         totals = Totals.NONE;
       } else {
         PartitionWriter<E, ?> rest = writer.after(totals);
-        totals =
-            totals.plus(
-                Backoff.retry(writer.sink(), () -> rest.write(partition, fetched.iterator())));
-        committed++;
+        Totals written =
+            Backoff.retry(writer.sink(), () -> rest.write(partition, fetched.iterator()));
+        committed.put(partition, written);
+        totals = totals.plus(written);
       }
     }
     return totals;

@@ -16,6 +16,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.Collectors;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.rdd.RDD;
@@ -86,7 +87,7 @@ final class OnExecutors<E, S extends E> {
           e,
           batch.results.entrySet().stream()
               .filter(it -> it.getValue().isCommitted())
-              .mapToInt(Map.Entry::getKey));
+              .collect(Collectors.toMap(Map.Entry::getKey, it -> it.getValue().totals())));
       throw e;
     }
   }

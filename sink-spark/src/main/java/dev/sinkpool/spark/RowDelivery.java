@@ -134,7 +134,9 @@ record RowDelivery(Delivery<Fields> delivery, List<String> spreadBy, int mostWri
           batch,
           batch.anotherName());
     }
-    var writer = PartitionWriter.buckets(sink, begun);
+    var writer =
+        PartitionWriter.buckets(sink, begun)
+            .after(BucketKeys.totals(batch.id(), rest.committed().values()));
     return delivery.run(buckets, replace ? writer.replacing() : writer, false);
   }
 

@@ -47,6 +47,27 @@ class RejectLimitsTest extends DataSourceFixture {
   }
 
   @ParameterizedTest
+  @ValueSource(strings = {"rejects.max-count=100", "rejects.max-count=999"})
+  void bucketsThatAreCommittedStillCountOnTheNextTry(String limit) {
+    refuse("id % 9 = 0");
+    Runnable job =
+        () ->
+            save(
+                "select id from range(1000)",
+                "append",
+                "txnAppId=a",
+                "txnVersion=1",
+                "spread-by=id",
+                "numPartitions=8",
+                letters,
+                limit);
+
+    assertThatThrownBy(job::run).hasMessageContaining("records were rejected");
+    assertThat(rows()).isNotEmpty();
+    assertThatThrownBy(job::run).hasMessageContaining("records were rejected");
+  }
+
+  @ParameterizedTest
   @CsvSource({"id % 5 = 0, executors, 0", "id % 5 = 0, driver, 400", "id >= 800, executors, 800"})
   void aStreamThatIsRestartedPilesUpNoCopies(String bad, String from, int committedAtFirst)
       throws Exception {

@@ -177,13 +177,12 @@ final class FilesFeed implements Source.Feed {
     int together = output.dependsOnOrder() ? 1 : parts.size();
     for (int from = 0; from < parts.size(); from += together) {
       List<FileBatches.Part> some = parts.subList(from, from + together);
-      Totals more =
+      totals =
           progress.deliver(
               output,
               tables.guard(output, read(some, reads)),
               some.stream().map(FileBatches.Part::span).toList(),
               totals);
-      totals = new Totals(totals.written() + more.written(), totals.rejected() + more.rejected());
     }
     return totals;
   }

@@ -18,7 +18,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
-import java.util.function.IntPredicate;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.apache.spark.api.java.JavaRDD;
@@ -166,36 +165,48 @@ final class Progress {
    * after a failure, over each shard's first spans that are committed.
    *
    * @param earlier what is committed already of the same batch
+   * @return the same, with these records
    */
   Totals deliver(Output output, JavaRDD<JsonRecord> records, List<Span> spans, Totals earlier)
       throws IOException {
-    if (state.failed().contains(output.name())) {
+    Totals ofFailedRuns = state.failed().get(output.name());
+    if (ofFailedRuns != null) {
       Health.failed(output.name()); // So this batch is tried as a whole before any of it commits.
     }
+    Totals counted = ofFailedRuns == null ? earlier : sum(earlier, ofFailedRuns);
     try {
-      Totals totals = output.write(records, spans, earlier);
+      Totals totals = output.write(records, spans, counted);
+      spans.forEach(span -> advance(output, span));
       state.failed().remove(output.name());
-      advance(output, spans, partition -> true);
-      return totals;
+      return sum(earlier, totals);
     } catch (SinkException e) {
-      state.failed().add(output.name());
-      advance(output, spans, partition -> PartlyWritten.isCommitted(e, partition));
+      Set<String> withGap = new HashSet<>();
+      Map<Integer, Totals> committed = PartlyWritten.committedBefore(e);
+      for (int partition = 0; partition < spans.size(); partition++) {
+        Span span = spans.get(partition);
+        Totals totals = committed.get(partition);
+        if (totals == null) {
+          withGap.add(span.shard());
+        } else if (!withGap.contains(span.shard())) {
+          advance(output, span);
+          counted = sum(counted, totals);
+        } else if (output.isExactlyOnce()) {
+          counted = sum(counted, totals);
+        }
+      }
+      state.failed().put(output.name(), counted);
       throw e;
+    } finally {
+      state.save();
     }
   }
 
-  private void advance(Output output, List<Span> spans, IntPredicate isCommitted)
-      throws IOException {
-    Set<String> withGap = new HashSet<>();
-    for (int partition = 0; partition < spans.size(); partition++) {
-      Span span = spans.get(partition);
-      if (!isCommitted.test(partition)) {
-        withGap.add(span.shard());
-      } else if (!withGap.contains(span.shard())) {
-        state.positions(source, output.name()).merge(span.shard(), span.until(), Math::max);
-      }
-    }
-    state.save();
+  private void advance(Output output, Span span) {
+    state.positions(source, output.name()).merge(span.shard(), span.until(), Math::max);
+  }
+
+  private static Totals sum(Totals some, Totals more) {
+    return new Totals(some.written() + more.written(), some.rejected() + more.rejected());
   }
 
   /** The guard against mixing tables, which remembers them in the state. */

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.sinkpool.spark.Totals;
 import dev.sinkpool.spark.internal.DurableFiles;
 import java.io.Closeable;
 import java.io.IOException;
@@ -16,7 +17,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.TreeSet;
 import java.util.concurrent.ConcurrentSkipListMap;
 import org.jspecify.annotations.Nullable;
 
@@ -47,7 +47,7 @@ public final class StateDirectory implements Closeable {
       Map<String, Map<String, Map<String, Long>>> positions,
       Map<String, Map<String, String>> streams,
       Map<String, String> tables,
-      Set<String> failed) {}
+      Map<String, Totals> failed) {}
 
   private StateDirectory(Path file, @Nullable FileChannel lock, Stored state) {
     this.file = file;
@@ -106,7 +106,7 @@ public final class StateDirectory implements Closeable {
                 new TreeMap<>(),
                 new TreeMap<>(),
                 new TreeMap<>(),
-                new TreeSet<>()));
+                new TreeMap<>()));
   }
 
   private static Stored read(Path file) throws IOException {
@@ -122,7 +122,7 @@ public final class StateDirectory implements Closeable {
       }
       if (version == 1 || version == 2) {
         ((ObjectNode) tree).put("version", VERSION).putObject("tables");
-        ((ObjectNode) tree).putArray("failed");
+        ((ObjectNode) tree).putObject("failed");
       }
       if (version >= 1) {
         return JSON.treeToValue(tree, Stored.class);
@@ -173,8 +173,8 @@ public final class StateDirectory implements Closeable {
     return state.tables();
   }
 
-  /** The sinks whose last batch has failed. */
-  public Set<String> failed() {
+  /** For each sink whose last batch has failed, what is committed of that batch. */
+  public Map<String, Totals> failed() {
     return state.failed();
   }
 
