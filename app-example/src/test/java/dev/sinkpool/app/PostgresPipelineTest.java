@@ -133,6 +133,7 @@ class PostgresPipelineTest extends OnPostgres {
     assertThat(postgres.rows("select positions from sinkpool_ledger_v1 order by 1"))
         .satisfiesExactly(
             ranges -> assertThat(ranges).isEqualTo("0-18"),
+            generation -> assertThat(generation).matches("1 0 \\d+"),
             note -> assertThat(note).matches("1 037c9214eef74cc3 18 \\w{32} file:.*/in/a .*"));
   }
 
