@@ -38,11 +38,13 @@ import org.apache.spark.streaming.kafka010.LocationStrategies;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 @Timeout(120)
+@Tag("slow")
 class KafkaTest {
   @AutoClose static KafkaBroker kafka;
   @AutoClose static PostgresServer postgres;

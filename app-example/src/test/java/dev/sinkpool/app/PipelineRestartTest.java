@@ -7,11 +7,13 @@ import dev.sinkpool.servers.Scratch;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What a pipeline does after a run that failed, or after its table was dropped. */
+@Tag("slow")
 class PipelineRestartTest extends OnPostgres {
   private void pipeline(String settings) throws IOException {
     workspace.pipeline(

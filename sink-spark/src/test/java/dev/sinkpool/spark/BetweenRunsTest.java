@@ -28,7 +28,6 @@ import org.junit.jupiter.params.provider.MethodSource;
  * The second run must end with every row once, or stop with advice that leads there. Other cases:
  * {@code -Dbetween.seed=N}.
  */
-@Tag("slow")
 @Timeout(120)
 class BetweenRunsTest extends DataSourceFixture {
   private static final int BATCHES = 3;
@@ -76,6 +75,7 @@ class BetweenRunsTest extends DataSourceFixture {
     return LongStream.range(100, 220).map(n -> n + Long.getLong("between.seed", 0));
   }
 
+  @Tag("slow")
   @ParameterizedTest
   @MethodSource("few")
   void eachChangeEndsWithEveryRowOnce(long seed) throws Exception {

@@ -34,11 +34,13 @@ import org.apache.spark.streaming.api.java.JavaStreamingContext;
 import org.apache.spark.util.ManualClock;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 @Timeout(90)
+@Tag("slow")
 class CheckpointedStreamTest {
   @TempDir Path checkpoint;
   @AutoClose final MemorySink<Long> first = new MemorySink<>();

@@ -17,6 +17,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.types.DataTypes;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -25,6 +26,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** A version of a job, or a bucket of it, is skipped only if its rows are in the table. */
 @Timeout(120)
+@Tag("slow")
 class JobLedgerTest extends DataSourceFixture {
   private static final String[] SPREAD = {
     "txnAppId=job", "txnVersion=1", "spread-by=k", "numPartitions=4"
