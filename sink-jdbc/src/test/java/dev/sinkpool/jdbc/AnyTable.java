@@ -57,7 +57,17 @@ record AnyTable(
     DEFERRED
   }
 
-  static AnyTable of(Family family, Random random) {
+  static AnyTable of(Family family, boolean isMariaDb, Random random) {
+    List<String> sqlModes =
+        List.of(
+                "ANSI",
+                "TRADITIONAL",
+                "NO_BACKSLASH_ESCAPES",
+                "ANSI_QUOTES",
+                "ORACLE",
+                "MSSQL",
+                "SIMULTANEOUS_ASSIGNMENT")
+            .subList(0, isMariaDb ? 7 : 4);
     Key key = Key.values()[random.nextInt(Key.values().length)];
     // Half of the tables have next to nothing, since those take the fastest paths.
     int odds = random.nextBoolean() ? 3 : 12;
@@ -88,21 +98,10 @@ record AnyTable(
                 : Access.COLUMN_GRANTS,
         family == Family.POSTGRES && random.nextInt(6) == 0,
         // Without the key, a record that changes nothing cannot be kept out of the history.
-        family == Family.MYSQL
-            && key != Key.COMPUTED
-            && key != Key.DEFAULTED
-            && random.nextInt(4) == 0,
+        isMariaDb && key != Key.COMPUTED && key != Key.DEFAULTED && random.nextInt(4) == 0,
         family != Family.MYSQL || random.nextBoolean()
             ? ""
-            : List.of(
-                    "ANSI",
-                    "ORACLE",
-                    "TRADITIONAL",
-                    "NO_BACKSLASH_ESCAPES",
-                    "MSSQL",
-                    "SIMULTANEOUS_ASSIGNMENT",
-                    "ANSI_QUOTES")
-                .get(random.nextInt(7)));
+            : sqlModes.get(random.nextInt(sqlModes.size())));
   }
 
   /** Whether records lack a part of the key, which the server works out. */

@@ -61,9 +61,10 @@ class DifferentialTest {
     Random seeds = new Random(seed);
     try (Connection connection = db.connect()) {
       connection.setAutoCommit(false);
+      boolean isMariaDb = connection.getMetaData().getDatabaseProductVersion().contains("MariaDB");
       for (int i = 0; i < tables; i++) {
         Random random = new Random(seeds.nextLong());
-        AnyTable table = AnyTable.of(db.family(), random);
+        AnyTable table = AnyTable.of(db.family(), isMariaDb, random);
         String name = "any" + TABLES.incrementAndGet();
         execute(connection, table.create(name), table.create(name + "_twin"));
         var unused = table.url(db, name + "_twin");
