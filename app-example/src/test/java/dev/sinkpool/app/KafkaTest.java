@@ -10,7 +10,6 @@ import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkSettings;
 import dev.sinkpool.pool.Span;
-import dev.sinkpool.pool.internal.PooledSink;
 import dev.sinkpool.servers.KafkaBroker;
 import dev.sinkpool.servers.PostgresServer;
 import dev.sinkpool.spark.KafkaSinks;
@@ -187,7 +186,7 @@ class KafkaTest {
       Sink<Integer> sink =
           Sink.of(
               "numbers", memory, SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build());
-      try (var lease = PooledSink.of(sink).lease("", new Span("kafka", "gap-0", 10, 30))) {
+      try (var lease = sink.bound().lease("", new Span("kafka", "gap-0", 10, 30))) {
         lease.commit(); // as a second batch does, when it overtakes a first that fails
       }
 

@@ -14,8 +14,6 @@ import dev.sinkpool.pool.Pools;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkSettings;
 import dev.sinkpool.pool.Span;
-import dev.sinkpool.pool.internal.Backoff;
-import dev.sinkpool.pool.internal.PooledSink;
 import dev.sinkpool.testkit.FaultProxy;
 import java.io.IOException;
 import java.sql.SQLException;
@@ -153,26 +151,26 @@ interface OperationCases {
     String table = db().table("id int");
     try (var proxy = new FaultProxy(db().port())) {
       var sink =
-          PooledSink.of(
-              Sink.of(
+          Sink.of(
                   "once",
                   db().behind(proxy).into(table).build(),
-                  SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build()));
+                  SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build())
+              .bound();
       Span span = new Span("stream", "shard", 0, 100);
       AtomicInteger attempts = new AtomicInteger();
 
-      Backoff.retry(
-          sink,
-          () -> {
-            try (var lease = sink.lease("offset ", span)) {
-              IntStream.range(0, 100).forEach(id -> lease.send(fields("id", id), id));
-              if (attempts.incrementAndGet() == 1) {
-                proxy.cutReplyTo("COMMIT");
-              }
-              lease.commit();
-              return true;
-            }
-          });
+      sink.backoff()
+          .retry(
+              () -> {
+                try (var lease = sink.lease("offset ", span)) {
+                  IntStream.range(0, 100).forEach(id -> lease.send(fields("id", id), id));
+                  if (attempts.incrementAndGet() == 1) {
+                    proxy.cutReplyTo("COMMIT");
+                  }
+                  lease.commit();
+                  return true;
+                }
+              });
 
       assertThat(attempts).hasValue(2);
       assertThat(sink.committed("stream")).containsExactly(span);
@@ -185,11 +183,11 @@ interface OperationCases {
     db().skipOn("savepoints, which exactly-once needs", Database.Family.DUCKDB);
     String table = db().table("id int");
     var sink =
-        PooledSink.of(
-            Sink.of(
+        Sink.of(
                 "twins",
                 db().into(table).build(),
-                SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build()));
+                SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build())
+            .bound();
     Span span = new Span("stream", "shard", 0, 1);
 
     try (var first = sink.lease("offset ", span);

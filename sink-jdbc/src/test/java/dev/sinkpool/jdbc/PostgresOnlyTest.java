@@ -13,7 +13,6 @@ import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Lease;
 import dev.sinkpool.pool.Pools;
 import dev.sinkpool.pool.Sink;
-import dev.sinkpool.pool.internal.PooledSink;
 import dev.sinkpool.servers.PostgresServer;
 import java.math.BigDecimal;
 import java.sql.Connection;
@@ -283,7 +282,7 @@ class PostgresOnlyTest {
     String table = db.table("id int primary key");
     db.table("id int references " + table + " on delete cascade");
 
-    try (var lease = PooledSink.of(Sink.of("overwrite", db.into(table).build())).lease("", null)) {
+    try (var lease = Sink.of("overwrite", db.into(table).build()).bound().lease("", null)) {
       assertThatThrownBy(lease::clearTable).hasMessageContaining("would delete or change rows of");
     }
   }

@@ -9,7 +9,7 @@ import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.jdbc.Database.Family;
 import dev.sinkpool.pool.Sink;
-import dev.sinkpool.pool.internal.PooledSink;
+import dev.sinkpool.pool.binding.BoundSink;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -107,7 +107,7 @@ interface SchemaCases {
             job ->
                 CompletableFuture.runAsync(
                     () -> {
-                      PooledSink<Fields> sink = PooledSink.of(Sink.of("job " + job, factory));
+                      BoundSink<Fields> sink = Sink.of("job " + job, factory).bound();
                       sink.prepare(schema);
                       sink.prepare(wider);
                     },
@@ -115,7 +115,7 @@ interface SchemaCases {
         .toList()
         .forEach(CompletableFuture::join);
 
-    assertThat(PooledSink.of(Sink.of("reader", factory)).schema().orElseThrow().fields())
+    assertThat(Sink.of("reader", factory).bound().schema().orElseThrow().fields())
         .extracting(Schema.Field::name)
         .containsExactly("a\"; drop `?", "b");
   }
@@ -131,7 +131,7 @@ interface SchemaCases {
   default void anOverwriteThatFailsLeavesTheOldRowsOrIsRefused() {
     String table = db().table("id int");
     db().execute("insert into " + table + " values (1)");
-    PooledSink<Fields> sink = PooledSink.of(Sink.of("overwrite", db().into(table).build()));
+    BoundSink<Fields> sink = Sink.of("overwrite", db().into(table).build()).bound();
     Consumer<Boolean> overwrite =
         commit -> {
           try (var lease = sink.lease("", null)) {

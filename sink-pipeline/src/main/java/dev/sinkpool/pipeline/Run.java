@@ -6,8 +6,7 @@ import dev.sinkpool.pipeline.internal.source.Backlog;
 import dev.sinkpool.pipeline.internal.source.Outputs;
 import dev.sinkpool.pipeline.internal.source.Source;
 import dev.sinkpool.pool.Pools;
-import dev.sinkpool.pool.internal.Backoff;
-import dev.sinkpool.pool.internal.SinkMeters;
+import dev.sinkpool.pool.binding.Backoff;
 import dev.sinkpool.spark.Sinks;
 import java.io.IOException;
 import java.time.Duration;
@@ -52,11 +51,12 @@ final class Run {
       // Read at each scrape, so that it shows what waits while a batch is being retried.
       outputs.forEach(
           output ->
-              SinkMeters.show(
-                  output.sink(),
-                  "backlog." + source.unit(),
-                  "The " + source.unit() + " of the source that wait for the sink",
-                  () -> (double) feed.backlog(output).waiting()));
+              output
+                  .sink()
+                  .showGauge(
+                      "backlog." + source.unit(),
+                      "The " + source.unit() + " of the source that wait for the sink",
+                      () -> (double) feed.backlog(output).waiting()));
       Sinks.foreachBatch(
           spark.queueStream(new ArrayDeque<JavaRDD<Object>>()), tick -> deliver(feed));
       spark.start();

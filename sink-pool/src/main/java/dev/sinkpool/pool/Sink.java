@@ -3,6 +3,7 @@ package dev.sinkpool.pool;
 import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.pool.binding.BoundSink;
 import dev.sinkpool.pool.internal.PooledSink;
 import java.io.Serializable;
 import java.util.Collection;
@@ -71,4 +72,9 @@ public interface Sink<T> extends Serializable {
 
   /** Removes shards that will never be read again from an exactly-once sink's ledger. */
   void forget(String stream, Collection<String> shards);
+
+  /** This sink as Sinkpool's own modules use it. What it returns may change in any release. */
+  default BoundSink<T> bound() {
+    throw new IllegalArgumentException("sink " + name() + " was not made by Sink.of");
+  }
 }

@@ -4,12 +4,14 @@ import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SerializableFunction;
 import dev.sinkpool.api.SinkException;
+import dev.sinkpool.api.internal.SerialForm;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.Span;
-import dev.sinkpool.pool.internal.PooledSink;
-import dev.sinkpool.pool.internal.SerialForm;
-import dev.sinkpool.pool.internal.SinkMeters;
-import dev.sinkpool.spark.internal.metrics.Health;
+import dev.sinkpool.pool.binding.BoundSink;
+import dev.sinkpool.spark.internal.delivery.BatchDelivery;
+import dev.sinkpool.spark.internal.delivery.PartitionWriter;
+import dev.sinkpool.spark.internal.dstream.Checkpoints;
+import dev.sinkpool.spark.internal.dstream.StreamOutput;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.List;
@@ -30,20 +32,17 @@ import org.apache.spark.streaming.api.java.JavaDStream;
 public final class Delivery<T> implements Serializable {
   private static final long serialVersionUID = 1L;
 
-  private final PooledSink<T> sink;
-  private final boolean fromDriver;
+  private final BoundSink<T> sink;
+  private final BatchDelivery<T> batches;
 
-  private final boolean isRepeat;
-
-  private Delivery(PooledSink<T> sink, boolean fromDriver, boolean isRepeat) {
-    this.isRepeat = isRepeat;
+  private Delivery(BoundSink<T> sink, boolean fromDriver) {
     this.sink = sink;
-    this.fromDriver = fromDriver;
+    this.batches = new BatchDelivery<>(sink, fromDriver);
   }
 
   /** Writes from the executors, all partitions side by side. */
   public static <T> Delivery<T> to(Sink<T> sink) {
-    return new Delivery<>(PooledSink.of(sink), false, false);
+    return new Delivery<>(sink.bound(), false);
   }
 
   /**
@@ -51,12 +50,7 @@ public final class Delivery<T> implements Serializable {
    * time, so the driver needs room for the largest alone. The records must serialize.
    */
   public Delivery<T> fromDriver() {
-    return new Delivery<>(sink, true, isRepeat);
-  }
-
-  /** This delivery for one batch, which an earlier process may have begun. */
-  Delivery<T> repeating(boolean mayBeBegun) {
-    return new Delivery<>(sink, fromDriver, mayBeBegun);
+    return new Delivery<>(sink, true);
   }
 
   /**
@@ -69,10 +63,10 @@ public final class Delivery<T> implements Serializable {
   public void write(JavaDStream<? extends T> stream) {
     if (!sink.isExactlyOnce()) {
       validated();
-      HaltingOutput.add(stream, (batch, time) -> repeating(Replay.wasBegun(time)).write(batch));
+      StreamOutput.add(stream, (batch, time) -> write(batch, Checkpoints.wasBegun(time)));
       return;
     }
-    Replay.requirePossible(stream.dstream(), sink.name());
+    Checkpoints.requirePossible(stream.dstream(), sink.name());
     // The checkpoint keeps this name. A stream that starts afresh gets a new one, as it should.
     String name = "dstream " + UUID.randomUUID();
     validated();
@@ -80,7 +74,7 @@ public final class Delivery<T> implements Serializable {
   }
 
   private <S extends T> void addOnce(JavaDStream<S> stream, String name) {
-    HaltingOutput.add(
+    StreamOutput.add(
         stream,
         new VoidFunction2<JavaRDD<S>, Time>() {
           private static final long serialVersionUID = 1L;
@@ -89,10 +83,10 @@ public final class Delivery<T> implements Serializable {
           @Override
           public void call(JavaRDD<S> batch, Time time) throws IOException, InterruptedException {
             if (!checked) {
-              Replay.requireLedgerNotAhead(sink, name);
+              Checkpoints.requireLedgerNotAhead(sink, name);
               checked = true;
             }
-            Replay.awaitCheckpoint(time);
+            Checkpoints.awaitCheckpoint(time);
             writeBatch(batch, name, time.milliseconds());
           }
         });
@@ -102,17 +96,13 @@ public final class Delivery<T> implements Serializable {
    * Writes at least once. An exactly-once sink is refused, since these records have no identity.
    */
   public Totals write(JavaRDD<? extends T> records) {
-    requireAtLeastOnce();
-    sink.prepare(null);
-    return run(records, PartitionWriter.atLeastOnce(sink), false);
+    return write(records, false);
   }
 
-  void requireAtLeastOnce() {
-    if (sink.isExactlyOnce()) {
-      throw new FatalException(
-          sink
-              + " is exactly-once, but these records have no identity; use Delivery.writeBatch or writeSpans");
-    }
+  private Totals write(JavaRDD<? extends T> records, boolean wasBegun) {
+    batches.requireAtLeastOnce();
+    sink.prepare(null);
+    return batches.write(records, PartitionWriter.atLeastOnce(sink), false, wasBegun);
   }
 
   /**
@@ -127,7 +117,7 @@ public final class Delivery<T> implements Serializable {
       return write(records);
     }
     sink.prepare(null);
-    return run(records, PartitionWriter.wholeBatch(sink, stream, batchId), false);
+    return batches.write(records, PartitionWriter.wholeBatch(sink, stream, batchId), false, false);
   }
 
   /**
@@ -144,23 +134,33 @@ public final class Delivery<T> implements Serializable {
       Position<E> position,
       SerializableFunction<E, T> toRecord) {
     SerialForm.digest("the write to " + sink, position, toRecord);
-    return writeSpans(elements, spans, position, toRecord, element -> element);
+    return writeSpans(elements, spans, position, toRecord, element -> element, false);
   }
 
-  /** The last argument gives what a dead letter shows of an element that made no record. */
+  /**
+   * The same for a source of Sinkpool's own.
+   *
+   * @param toEvidence gives what a dead letter shows of an element that made no record
+   * @param wasBegun whether an earlier process may have begun this batch
+   */
   <E> Totals writeSpans(
       JavaRDD<E> elements,
       List<Span> spans,
       Position<E> position,
       SerializableFunction<E, T> toRecord,
-      SerializableFunction<E, ?> toEvidence) {
+      SerializableFunction<E, ?> toEvidence,
+      boolean wasBegun) {
     if (spans.size() != elements.getNumPartitions()) {
       throw new IllegalArgumentException(
           spans.size() + " spans were given for " + elements.getNumPartitions() + " partitions");
     }
 
     sink.prepare(null);
-    return run(elements, PartitionWriter.spans(sink, spans, position, toRecord, toEvidence), false);
+    return batches.write(
+        elements,
+        PartitionWriter.spans(sink, spans, position, toRecord, toEvidence),
+        false,
+        wasBegun);
   }
 
   /**
@@ -182,33 +182,7 @@ public final class Delivery<T> implements Serializable {
    */
   public Delivery<T> validated() {
     sink.validate();
-    SinkMeters.announce(sink);
+
     return this;
-  }
-
-  PooledSink<T> sink() {
-    return sink;
-  }
-
-  boolean isFromDriver() {
-    return fromDriver;
-  }
-
-  /** The last argument tells of randomness that Spark does not mark; see {@link Lineage}. */
-  <E> Totals run(JavaRDD<? extends E> elements, PartitionWriter<E, T> writer, boolean isRandom) {
-    boolean hasFailed = !sink.isExactlyOnce() && (isRepeat || Health.hasFailed(sink.name()));
-    try {
-      Totals totals =
-          fromDriver
-              ? OnDriver.write(elements, writer, isRandom, hasFailed)
-              : OnExecutors.write(elements, writer, isRandom, hasFailed);
-      Health.delivered(sink.name());
-      return totals;
-    } catch (RuntimeException e) {
-      if (!Thread.currentThread().isInterrupted()) {
-        Health.failed(sink.name());
-      }
-      throw e;
-    }
   }
 }

@@ -3,13 +3,15 @@ package dev.sinkpool.spark;
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SerializableFunction;
+import dev.sinkpool.api.internal.SerialForm;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.Span;
-import dev.sinkpool.pool.internal.PooledSink;
-import dev.sinkpool.pool.internal.SerialForm;
+import dev.sinkpool.spark.internal.dstream.Checkpoints;
+import dev.sinkpool.spark.internal.dstream.StreamOutput;
 import dev.sinkpool.spark.internal.kafka.KafkaCluster;
+import dev.sinkpool.spark.internal.kafka.KafkaOrigins;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -45,21 +47,21 @@ public final class KafkaSinks {
       Sink<T> sink) {
     SerialForm.digest("the write to " + sink, toRecord);
     Delivery<T> delivery = Delivery.to(sink).validated();
-    KafkaOrigins origins = new KafkaOrigins(delivery.sink(), source);
+    KafkaOrigins origins = new KafkaOrigins(sink.bound(), source);
     JavaDStream<ConsumerRecord<K, V>> planned =
         stream.transform(
             batch -> {
               origins.planned(spans(batch, source));
               return batch;
             });
-    HaltingOutput.add(
+    StreamOutput.add(
         planned,
         (batch, time) -> {
           List<Span> spans = spans(batch, source);
           JavaRDD<ConsumerRecord<K, V>> records = batch;
           if (batch.rdd() instanceof KafkaRDD<?, ?> direct && !spans.isEmpty()) {
             KafkaCluster cluster = new KafkaCluster(direct.kafkaParams());
-            if (delivery.sink().isExactlyOnce()) {
+            if (sink.bound().isExactlyOnce()) {
               origins.check(spans, cluster);
             }
             records =
@@ -67,9 +69,13 @@ public final class KafkaSinks {
                     JavaSparkContext.fromSparkContext(batch.context()),
                     List.of(direct.offsetRanges()));
           }
-          delivery
-              .repeating(Replay.wasBegun(time))
-              .writeSpans(records, spans, ConsumerRecord::offset, toRecord, ConsumerRecord::value);
+          delivery.writeSpans(
+              records,
+              spans,
+              ConsumerRecord::offset,
+              toRecord,
+              ConsumerRecord::value,
+              Checkpoints.wasBegun(time));
         });
   }
 
@@ -89,9 +95,9 @@ public final class KafkaSinks {
           "at-least-once",
           "only an exactly-once sink keeps offsets");
       Map<TopicPartition, Long> own = new HashMap<>();
-      PooledSink.of(sink)
+      sink.bound()
           .withLedger(ledger -> KafkaOrigins.nextOffsets(ledger, source))
-          .forEach((shard, offset) -> own.put(partitionOf(shard), offset));
+          .forEach((shard, offset) -> own.put(KafkaOrigins.partitionOf(shard), offset));
       if (start != null) {
         own.keySet().retainAll(start.keySet());
         start.forEach(
@@ -121,11 +127,5 @@ public final class KafkaSinks {
                     range.fromOffset(),
                     range.untilOffset()))
         .toList();
-  }
-
-  static TopicPartition partitionOf(String shard) {
-    int dash = shard.lastIndexOf('-');
-    return new TopicPartition(
-        shard.substring(0, dash), Integer.parseInt(shard.substring(dash + 1)));
   }
 }

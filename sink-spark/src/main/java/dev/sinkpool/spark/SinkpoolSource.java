@@ -2,6 +2,11 @@ package dev.sinkpool.spark;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Schema;
+import dev.sinkpool.spark.internal.dataset.SparkSchemas;
+import dev.sinkpool.spark.internal.source.CatalogWrite;
+import dev.sinkpool.spark.internal.source.QuerySink;
+import dev.sinkpool.spark.internal.source.SinkRelation;
+import dev.sinkpool.spark.internal.source.SourceOptions;
 import java.util.Optional;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;

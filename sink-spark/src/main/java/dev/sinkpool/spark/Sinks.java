@@ -4,6 +4,9 @@ import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.pool.Sink;
+import dev.sinkpool.spark.internal.dataset.RowDelivery;
+import dev.sinkpool.spark.internal.delivery.BatchDelivery;
+import dev.sinkpool.spark.internal.dstream.StreamOutput;
 import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.VoidFunction;
@@ -49,7 +52,8 @@ public final class Sinks {
 
   /** Writes the rows at least once, as fields named after their columns. */
   public static Totals writeRows(Dataset<Row> rows, Sink<Fields> sink) {
-    return new RowDelivery(Delivery.to(sink), List.of(), 0).write(rows, null, false);
+    return new RowDelivery(new BatchDelivery<>(sink.bound(), false), List.of(), 0)
+        .write(rows, null, false);
   }
 
   /** The same for a Dataset of beans, case classes or tuples. */
@@ -83,7 +87,9 @@ public final class Sinks {
    */
   public static VoidFunction2<Dataset<Row>, Long> batches(
       Sink<Fields> sink, List<String> spreadBy) {
-    RowDelivery delivery = new RowDelivery(Delivery.to(sink).validated(), List.copyOf(spreadBy), 0);
+    sink.bound().validate();
+    RowDelivery delivery =
+        new RowDelivery(new BatchDelivery<>(sink.bound(), false), List.copyOf(spreadBy), 0);
     return (rows, batchId) -> delivery.writeBatchOfQuery(rows, batchId, false);
   }
 
@@ -96,7 +102,7 @@ public final class Sinks {
    *     serialize
    */
   public static <T> void foreachBatch(JavaDStream<T> stream, VoidFunction<JavaRDD<T>> output) {
-    HaltingOutput.add(stream, (batch, time) -> output.call(batch));
+    StreamOutput.add(stream, (batch, time) -> output.call(batch));
   }
 
   /** Java's view of a stream never builds arrays of its elements, so any tag will do. */

@@ -9,9 +9,11 @@ import java.io.Serializable;
  * @param rejected the dead letters
  */
 public record Totals(long written, long rejected) implements Serializable {
-  static final Totals NONE = new Totals(0, 0);
+  /** Nothing written, and nothing rejected. */
+  public static final Totals NONE = new Totals(0, 0);
 
-  Totals plus(Totals other) {
+  /** The sum of both. */
+  public Totals plus(Totals other) {
     return new Totals(written + other.written, rejected + other.rejected);
   }
 }

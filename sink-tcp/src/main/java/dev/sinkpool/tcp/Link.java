@@ -28,7 +28,7 @@ final class Link implements AutoCloseable {
   private final Deadline deadline;
   private boolean broken;
 
-  /** The second socket is the first, or TLS on top of it. */
+  /** {@code socket} is {@code raw}, or TLS on top of it. */
   Link(Endpoint endpoint, Socket raw, Socket socket, Duration timeout) throws IOException {
     this.endpoint = endpoint;
     this.raw = raw;

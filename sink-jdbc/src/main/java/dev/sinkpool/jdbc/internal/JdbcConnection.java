@@ -8,16 +8,19 @@ import dev.sinkpool.api.Ledger;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.jdbc.internal.mapping.Once;
+import dev.sinkpool.jdbc.internal.mapping.LogOnce;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Collects records in an {@link Output}, and at each flush writes them through a {@link Sieve}. */
+/**
+ * Collects records in a {@link RecordBuffer}, and at each flush writes them through a {@link
+ * Sieve}.
+ */
 final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   private final Session session;
-  private final Output<T> output;
+  private final RecordBuffer<T> buffer;
   private final Transaction transaction;
   private final Sieve sieve;
   private final @Nullable String ledgerSchema;
@@ -29,11 +32,11 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   private boolean broken;
   private boolean closed;
 
-  JdbcConnection(Session session, Output<T> output, @Nullable String ledgerSchema) {
+  JdbcConnection(Session session, RecordBuffer<T> buffer, @Nullable String ledgerSchema) {
     this.session = session;
-    this.output = output;
+    this.buffer = buffer;
     this.transaction = new Transaction(session);
-    this.sieve = new Sieve(session, transaction, output);
+    this.sieve = new Sieve(session, transaction, buffer);
     this.ledgerSchema = ledgerSchema;
   }
 
@@ -44,7 +47,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
       attempt(this::begin);
     }
     try {
-      output.add(record);
+      buffer.add(record);
       if (!canRollBack) {
         writeAtOnce();
       }
@@ -54,12 +57,12 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   }
 
   private void begin() throws SQLException {
-    session.run(output::begin);
+    session.run(buffer::begin);
     transaction.endIfIdle();
     canRollBack = table().filter(table -> table.has(Table.Trait.NO_ROLLBACK)).isEmpty();
     begun = true;
-    if (ledger == null && output.table().isPresent() && output.table().get().increments()) {
-      Once.warn(
+    if (ledger == null && buffer.table().isPresent() && buffer.table().get().increments()) {
+      LogOnce.warn(
           "mode increment is at least once here, so a retry or a restart can count records twice; guarantee = exactly-once prevents that");
     }
   }
@@ -67,21 +70,21 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   /** A refused batch could not be withdrawn, so each row must answer for itself. */
   private void writeAtOnce() throws SQLException {
     try {
-      session.run(() -> output.write(0, 1));
+      session.run(() -> buffer.write(0, 1));
     } finally {
-      output.clear();
+      buffer.clear();
     }
   }
 
   @Override
   public void flush() {
     dropWithdrawn();
-    if (output.size() > 0) {
+    if (buffer.size() > 0) {
       attempt(() -> refusal = sieve.writeAll());
       if (refusal != null) {
         throw refusal.reason();
       }
-      output.clear();
+      buffer.clear();
     }
   }
 
@@ -95,9 +98,9 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
               ofAll,
               moreMayFollow,
               (index, reason) ->
-                  records.reject(index, output.shown(index, records.sent(index)), reason));
+                  records.reject(index, buffer.shown(index, records.sent(index)), reason));
       if (done) {
-        output.clear();
+        buffer.clear();
       }
       return done;
     } catch (SQLException e) {
@@ -109,7 +112,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   private void dropWithdrawn() {
     if (refusal != null) {
       refusal = null;
-      output.clear();
+      buffer.clear();
     }
   }
 
@@ -121,8 +124,8 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
           session.run(() -> session.dialect().beforeCommit(session));
           if (begun
               && session.dialect().sendsUntypedBytes()
-              && output.table().isPresent()
-              && output.table().get().isStale()) {
+              && buffer.table().isPresent()
+              && buffer.table().get().isStale()) {
             throw new TransientException("the table was altered during the write");
           }
           transaction.commit();
@@ -132,7 +135,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
 
   @Override
   public long unflushedBytes() {
-    return refusal == null ? output.unflushedBytes() : 0;
+    return refusal == null ? buffer.unflushedBytes() : 0;
   }
 
   @Override
@@ -170,7 +173,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   @Override
   public Optional<Schema> schema() {
     try {
-      return output.table().isEmpty() ? Optional.empty() : output.table().get().schema();
+      return buffer.table().isEmpty() ? Optional.empty() : buffer.table().get().schema();
     } catch (SQLException e) {
       throw failure(e, false);
     }
@@ -178,10 +181,10 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
 
   @Override
   public void prepare(@Nullable Schema schema) {
-    if (output.table().isPresent()) {
+    if (buffer.table().isPresent()) {
       attempt(
           () -> {
-            if (output.table().get().prepare(schema)) {
+            if (buffer.table().get().prepare(schema)) {
               session.run(newLedger()::noteCreation);
             }
           });
@@ -218,7 +221,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   }
 
   private Optional<Table> table() throws SQLException {
-    return output.table().isEmpty() ? Optional.empty() : Optional.of(output.table().get().table());
+    return buffer.table().isEmpty() ? Optional.empty() : Optional.of(buffer.table().get().table());
   }
 
   @Override

@@ -36,12 +36,12 @@ public record JdbcFactory<T>(
   public Connection<T> open() {
     Session session = server.connect();
     try {
-      Output<T> output =
+      RecordBuffer<T> buffer =
           destination instanceof Destination.IntoTable<T> table
-              ? session.call(() -> new TableOutput<>(session, table))
-              : new StatementOutput<>(session, (Destination.OwnStatement<T>) destination);
+              ? session.call(() -> new TableBuffer<>(session, table))
+              : new StatementBuffer<>(session, (Destination.OwnStatement<T>) destination);
       session.run(session.jdbc()::rollback);
-      return new JdbcConnection<>(session, output, ledgerSchema);
+      return new JdbcConnection<>(session, buffer, ledgerSchema);
     } catch (SQLException e) {
       session.close(true);
       throw session.translate(e, false);

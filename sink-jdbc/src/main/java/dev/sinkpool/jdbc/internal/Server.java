@@ -15,7 +15,7 @@ import dev.sinkpool.jdbc.internal.embedded.H2Dialect;
 import dev.sinkpool.jdbc.internal.embedded.HsqlDbDialect;
 import dev.sinkpool.jdbc.internal.embedded.SqliteDialect;
 import dev.sinkpool.jdbc.internal.generic.GenericDialect;
-import dev.sinkpool.jdbc.internal.mapping.Once;
+import dev.sinkpool.jdbc.internal.mapping.LogOnce;
 import dev.sinkpool.jdbc.internal.mysql.MySqlDialect;
 import dev.sinkpool.jdbc.internal.postgres.PostgresDialect;
 import java.io.Serializable;
@@ -62,7 +62,7 @@ public record Server(
     Map<String, String> revealed = new HashMap<>();
     properties.forEach((name, value) -> revealed.put(name, value.reveal()));
     given.putAll(revealed);
-    Failures failures = new Failures(dialect, Redaction.of(url, revealed));
+    SqlFailures failures = new SqlFailures(dialect, Redaction.of(url, revealed));
     try {
       return new Session(open(given), dialect, failures, writeTimeout, isolation);
     } catch (SQLException e) {
@@ -142,7 +142,7 @@ public record Server(
         .filter(name -> !listed.contains(name))
         .forEach(
             name ->
-                Once.warn(
+                LogOnce.warn(
                     "the option "
                         + name
                         + " is not one of Sinkpool's, and the JDBC driver does not list it either; it is passed to the driver, which may ignore it"));

@@ -30,7 +30,7 @@ public final class Session {
 
   private final Connection jdbc;
   private final NativeDialect dialect;
-  private final Failures failures;
+  private final SqlFailures failures;
   private final Deadline deadline;
   private final Duration shortWait;
   private int depth;
@@ -52,7 +52,7 @@ public final class Session {
   }
 
   Session(
-      Connection jdbc, NativeDialect dialect, Failures failures, Duration timeout, int isolation)
+      Connection jdbc, NativeDialect dialect, SqlFailures failures, Duration timeout, int isolation)
       throws SQLException {
     this.jdbc = jdbc;
     this.dialect = dialect;

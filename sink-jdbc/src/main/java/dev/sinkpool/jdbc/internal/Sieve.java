@@ -15,8 +15,8 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes the records of an {@link Output}, and finds the bad ones when the server refuses them: by
- * halving, or faster where the server names a suspect.
+ * Writes the records of a {@link RecordBuffer}, and finds the bad ones when the server refuses
+ * them: by halving, or faster where the server names a suspect.
  *
  * <p>Deferred constraints are checked after each flush, since a failure at commit cannot be traced
  * to a record. A record that breaks one is bad only if the records after it do not mend that.
@@ -32,7 +32,7 @@ final class Sieve {
 
   private final Session session;
   private final Transaction transaction;
-  private final Output<?> output;
+  private final RecordBuffer<?> buffer;
   private boolean checking;
 
   /** Why a write was undone, and whether that was for a deferred constraint. */
@@ -40,15 +40,15 @@ final class Sieve {
 
   private record Range(int from, int until) {}
 
-  Sieve(Session session, Transaction transaction, Output<?> output) {
+  Sieve(Session session, Transaction transaction, RecordBuffer<?> buffer) {
     this.session = session;
     this.transaction = transaction;
-    this.output = output;
+    this.buffer = buffer;
   }
 
   /** Writes all of the records, or none and says why. */
   @Nullable Refusal writeAll() throws SQLException {
-    return write(0, output.size(), true);
+    return write(0, buffer.size(), true);
   }
 
   /** Writes the good records and rejects the others; or returns false, to wait for more. */
@@ -63,12 +63,12 @@ final class Sieve {
     Map<Integer, BadRecordException> bad = new TreeMap<>();
     halve(null, false, bad::put);
     boolean consistent = transaction.attempt(() -> session.execute(deferredCheck())) == null;
-    boolean mayWait = moreMayFollow && output.unflushedBytes() < MOST_HELD_BYTES;
+    boolean mayWait = moreMayFollow && buffer.unflushedBytes() < MOST_HELD_BYTES;
     // A tree's rows can come in any order, so past the limit only the commit can judge them.
     if (consistent
         || (moreMayFollow
             && !mayWait
-            && output.table().orElseThrow().table().has(Table.Trait.DEFERRED_SELF_REFERENCE))) {
+            && buffer.table().orElseThrow().table().has(Table.Trait.DEFERRED_SELF_REFERENCE))) {
       transaction.keep(start);
       bad.forEach(reject);
       return true;
@@ -92,10 +92,10 @@ final class Sieve {
       @Nullable Refusal ofAll, boolean checked, BiConsumer<Integer, BadRecordException> reject)
       throws SQLException {
     Deque<Range> ranges = new ArrayDeque<>();
-    if (ofAll == null || output.size() == 1) {
-      ranges.push(new Range(0, output.size()));
+    if (ofAll == null || buffer.size() == 1) {
+      ranges.push(new Range(0, buffer.size()));
     } else {
-      split(0, output.size(), ofAll.suspect(), ranges);
+      split(0, buffer.size(), ofAll.suspect(), ranges);
     }
     for (int done = 0; !ranges.isEmpty(); ) {
       int from = Math.max(done, ranges.element().from());
@@ -129,8 +129,8 @@ final class Sieve {
    */
   private int writeWithSuccessors(int from) throws SQLException {
     int until = from + 1;
-    for (int i = 0; i < LOOK_AHEAD.length && until < output.size(); i++) {
-      until = Math.min(output.size(), from + LOOK_AHEAD[i]);
+    for (int i = 0; i < LOOK_AHEAD.length && until < buffer.size(); i++) {
+      until = Math.min(buffer.size(), from + LOOK_AHEAD[i]);
       if (write(from, until, true) == null) {
         return until;
       }
@@ -139,13 +139,14 @@ final class Sieve {
   }
 
   private @Nullable Refusal write(int from, int until, boolean checked) throws SQLException {
-    SinkException failure = attempt(() -> output.write(from, until), checked);
+    SinkException failure = attempt(() -> buffer.write(from, until), checked);
     if (failure == null) {
       return null;
     }
-    Session.Step plainer = checking ? null : output.plainerWay(from, until, failure).orElse(null);
-    if (plainer != null) {
-      SinkException second = attempt(plainer, checked);
+    Session.Step fallback =
+        checking ? null : buffer.fallbackWrite(from, until, failure).orElse(null);
+    if (fallback != null) {
+      SinkException second = attempt(fallback, checked);
       if (second == null) {
         return null;
       }
@@ -154,13 +155,13 @@ final class Sieve {
               ? second
               : failure;
     }
-    if (until - from == output.size()
-        && output.table().isPresent()
-        && session.call(output.table().get()::isStale)) {
+    if (until - from == buffer.size()
+        && buffer.table().isPresent()
+        && session.call(buffer.table().get()::isStale)) {
       throw new TransientException("the table was altered during the write");
     }
     if (failure instanceof BadRecordException reason) {
-      return new Refusal(reason, checking ? -1 : output.suspect(), checking);
+      return new Refusal(reason, checking ? -1 : buffer.suspect(), checking);
     }
     throw failure;
   }
@@ -179,6 +180,6 @@ final class Sieve {
   }
 
   private String deferredCheck() throws SQLException {
-    return output.table().isEmpty() ? "" : output.table().get().table().deferredCheck();
+    return buffer.table().isEmpty() ? "" : buffer.table().get().table().deferredCheck();
   }
 }

@@ -8,9 +8,9 @@ import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.support.Text;
+import dev.sinkpool.jdbc.internal.mapping.LogOnce;
 import dev.sinkpool.jdbc.internal.mapping.Mode;
 import dev.sinkpool.jdbc.internal.mapping.NewColumns;
-import dev.sinkpool.jdbc.internal.mapping.Once;
 import dev.sinkpool.jdbc.internal.mapping.Rules;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.TableName;
@@ -150,7 +150,7 @@ record TableDdl(Session session, TableName name, Rules rules, Creation creation)
     try {
       session.execute(sql);
       session.run(session.jdbc()::commit);
-      Once.info(sql);
+      LogOnce.info(sql);
       return true;
     } catch (SQLException e) {
       if (session.translate(e, false) instanceof TransientException) {

@@ -7,14 +7,12 @@ import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.pipeline.internal.input.Envelope;
 import dev.sinkpool.pipeline.internal.input.JsonRecord;
 import dev.sinkpool.pipeline.internal.input.Route;
-import dev.sinkpool.pool.Guarantee;
-import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.Span;
-import dev.sinkpool.pool.internal.PooledSink;
+import dev.sinkpool.pool.binding.BoundSink;
 import dev.sinkpool.spark.DeadLetters;
 import dev.sinkpool.spark.Delivery;
 import dev.sinkpool.spark.Totals;
-import dev.sinkpool.spark.internal.ConfiguredSink;
+import dev.sinkpool.spark.internal.source.ConfiguredSink;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -73,8 +71,7 @@ public record Output(
                   : "",
               envelope,
               new Route(fromTables.getOrDefault(name, List.of()), takenByAny)));
-      if (PooledSink.of(read.sink()).factory() instanceof TableConnectionFactory<?> table
-          && table.needsSchema()) {
+      if (read.sink().factory() instanceof TableConnectionFactory<?> table && table.needsSchema()) {
         throw sinks.invalid(
             name,
             "create-table and unknown-fields = add-column need a schema, which JSON lacks; create the table yourself");
@@ -133,7 +130,7 @@ public record Output(
     return row;
   }
 
-  public Sink<Fields> sink() {
+  public BoundSink<Fields> sink() {
     return configured.sink();
   }
 
@@ -151,10 +148,10 @@ public record Output(
   }
 
   public boolean isExactlyOnce() {
-    return sink().settings().guarantee() == Guarantee.EXACTLY_ONCE;
+    return sink().isExactlyOnce();
   }
 
   public boolean dependsOnOrder() {
-    return PooledSink.of(sink()).factory().dependsOnOrder();
+    return sink().factory().dependsOnOrder();
   }
 }

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * which takes about 2 log2(n) flushes for each.
  */
 final class Chunk<T> {
-  private final Loan<T> loan;
+  private final Slot<T> slot;
   private final Connection<T> connection;
   private final Rejects<T> rejects;
   private @Nullable Object[] records = new Object[256];
@@ -28,9 +28,9 @@ final class Chunk<T> {
   private long acceptedRecords;
   private long acceptedBytes;
 
-  Chunk(Loan<T> loan, Rejects<T> rejects) {
-    this.loan = loan;
-    this.connection = loan.connection();
+  Chunk(Slot<T> slot, Rejects<T> rejects) {
+    this.slot = slot;
+    this.connection = slot.connection();
     this.rejects = rejects;
   }
 
@@ -105,7 +105,7 @@ final class Chunk<T> {
     for (int i = 0; i < size; i++) {
       Object record = requireNonNull(records[i]);
       if (!isConstant(record) && !seen.add(record)) {
-        loan.flushEachRecordFromNowOn();
+        slot.pool().flushRecords = 1;
         throw new TransientException(
             "a flush was refused, and its records cannot be sent again because they reuse one "
                 + record.getClass().getName()

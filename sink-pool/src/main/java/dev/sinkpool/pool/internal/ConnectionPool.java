@@ -1,6 +1,5 @@
 package dev.sinkpool.pool.internal;
 
-import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.support.Text;
@@ -27,7 +26,7 @@ final class ConnectionPool<T> {
   private final SinkSettings settings;
   private final SinkMeters meters;
   private final GenericObjectPool<Slot<T>> slots;
-  private final Set<Loan<T>> loans = ConcurrentHashMap.newKeySet();
+  private final Set<Slot<T>> onLoan = ConcurrentHashMap.newKeySet();
   private final AtomicInteger users = new AtomicInteger();
   private final AtomicBoolean closed = new AtomicBoolean();
   private volatile long lastUsedNanos = System.nanoTime();
@@ -61,16 +60,16 @@ final class ConnectionPool<T> {
     users.incrementAndGet();
   }
 
-  Loan<T> borrow() {
+  Slot<T> borrow() {
     Slot<T> slot = null;
     boolean lent = false;
     try {
       slot = awaitSlot();
-      Loan<T> loan = new Loan<>(this, slot, connect(slot));
-      loans.add(loan);
+      connect(slot);
+      onLoan.add(slot);
       meters.active.increment();
       lent = true;
-      return loan;
+      return slot;
     } finally {
       if (!lent) {
         leave(slot);
@@ -115,20 +114,19 @@ final class ConnectionPool<T> {
         cause);
   }
 
-  private Connection<T> connect(Slot<T> slot) {
+  private void connect(Slot<T> slot) {
     try {
-      var connection = slot.connect();
+      slot.lend();
       lastConnectFailure = null;
-      return connection;
     } catch (RuntimeException e) {
       lastConnectFailure = e;
       throw e;
     }
   }
 
-  /** Takes a loan back; with a reason, its connection is closed first. */
-  void giveBack(Loan<T> loan, Slot<T> slot, @Nullable CloseReason reason) {
-    loans.remove(loan);
+  /** Takes a slot back; with a reason, its connection is closed first. */
+  void giveBack(Slot<T> slot, @Nullable CloseReason reason) {
+    onLoan.remove(slot);
     meters.active.decrement();
     try {
       if (reason != null) {
@@ -162,11 +160,7 @@ final class ConnectionPool<T> {
   }
 
   void upkeep() throws Exception {
-    for (Loan<T> loan : loans) {
-      if (loan.reportIfLeaked(sink.name(), settings.leakThreshold())) {
-        meters.leaks.increment();
-      }
-    }
+    onLoan.forEach(Slot::reportIfLeaked);
     if (!closed.get()) {
       slots.evict();
     }
@@ -192,7 +186,7 @@ final class ConnectionPool<T> {
   private final class Slots extends BasePooledObjectFactory<Slot<T>> {
     @Override
     public Slot<T> create() {
-      return new Slot<>(sink, meters);
+      return new Slot<>(ConnectionPool.this, sink, meters);
     }
 
     @Override

@@ -4,6 +4,7 @@ import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Ledger;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.pool.Span;
+import dev.sinkpool.pool.binding.SinkLedger;
 
 /**
  * Lets the records of a span be committed once.

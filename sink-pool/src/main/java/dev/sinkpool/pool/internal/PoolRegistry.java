@@ -1,7 +1,6 @@
 package dev.sinkpool.pool.internal;
 
 import dev.sinkpool.api.support.Deadline;
-import dev.sinkpool.pool.Sink;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -30,7 +29,7 @@ public final class PoolRegistry {
 
   private PoolRegistry() {}
 
-  static <T> Loan<T> borrow(PooledSink<T> sink) {
+  static <T> Slot<T> borrow(PooledSink<T> sink) {
     // Entering under the map's lock keeps the housekeeper from retiring the pool in between.
     @SuppressWarnings("unchecked") // Equal keys mean equal factories.
     var pool =
@@ -94,7 +93,7 @@ public final class PoolRegistry {
     return exiting;
   }
 
-  static boolean holdsPoolOf(Sink<?> sink) {
-    return POOLS.containsKey(PooledSink.of(sink).poolKey());
+  static boolean holdsPoolOf(PooledSink<?> sink) {
+    return POOLS.containsKey(sink.poolKey());
   }
 }

@@ -4,8 +4,11 @@ import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.LedgerConnection;
 import dev.sinkpool.api.SinkException;
-import dev.sinkpool.pool.Lease;
 import dev.sinkpool.pool.Span;
+import dev.sinkpool.pool.binding.BoundLease;
+import dev.sinkpool.pool.binding.Cancellation;
+import dev.sinkpool.pool.binding.Rewording;
+import dev.sinkpool.pool.binding.SinkLedger;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -13,12 +16,12 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** One transaction after another on a borrowed connection: send, flush at the limits, commit. */
-public final class PooledLease<T> implements Lease<T> {
+final class PooledLease<T> implements BoundLease<T> {
   private static final Logger log = LoggerFactory.getLogger(PooledLease.class);
 
   private final PooledSink<T> sink;
   private final SinkMeters meters;
-  private final Loan<T> loan;
+  private final Slot<T> slot;
   private final Connection<T> connection;
   private final Rejects<T> rejects;
   private final Chunk<T> chunk;
@@ -37,25 +40,25 @@ public final class PooledLease<T> implements Lease<T> {
     this.meters = SinkMeters.of(sink.name());
 
     this.rejects = new Rejects<>(sink, originPrefix);
-    this.loan = PoolRegistry.borrow(sink);
-    this.connection = loan.connection();
-    this.chunk = new Chunk<>(loan, rejects);
+    this.slot = PoolRegistry.borrow(sink);
+    this.connection = slot.connection();
+    this.chunk = new Chunk<>(slot, rejects);
     setFlushLimits();
     try {
-      this.fence = span == null ? null : new Fence(loan.ledger(), sink.name(), span);
+      this.fence = span == null ? null : new Fence(slot.ledger(), sink.name(), span);
     } catch (RuntimeException e) {
-      loan.close();
+      slot.close();
       throw e;
     }
     this.uncommitted = fence != null;
   }
 
-  /** Whether the ledger already holds this lease's whole span, so that no record need be read. */
+  @Override
   public boolean isReplay() {
     return fence != null && fence.coversAll();
   }
 
-  /** Whether the ledger holds a later span of this lease's shard. */
+  @Override
   public boolean isOvertaken() {
     return fence != null && fence.isOvertaken();
   }
@@ -65,7 +68,7 @@ public final class PooledLease<T> implements Lease<T> {
     send(record, nextPosition++);
   }
 
-  /** Sends a record, unless the ledger already holds its position. */
+  @Override
   public void send(T record, long position) {
     requireUsable();
     uncommitted = true;
@@ -82,9 +85,7 @@ public final class PooledLease<T> implements Lease<T> {
     }
   }
 
-  /**
-   * Rejects something that could not be made into a record, unless the ledger holds its position.
-   */
+  @Override
   public void reject(@Nullable Object input, long position, BadRecordException refusal) {
     requireUsable();
     uncommitted = true;
@@ -99,7 +100,7 @@ public final class PooledLease<T> implements Lease<T> {
 
   /** Records that the connection holds back are tried again when they have doubled. */
   private void setFlushLimits() {
-    flushRecords = Math.max(loan.flushRecords(), 2L * chunk.size());
+    flushRecords = Math.max(slot.pool().flushRecords, 2L * chunk.size());
     flushBytes = Math.max(sink.settings().flushBytes(), 2 * connection.unflushedBytes());
   }
 
@@ -127,18 +128,10 @@ public final class PooledLease<T> implements Lease<T> {
     }
     setFlushLimits();
     meters.flushes.recordSince(start);
-    loan.touch();
+    slot.touch();
   }
 
-  /**
-   * What a commit would make of the records so far.
-   *
-   * @param lastReject the last bad record, in words
-   * @param canRollBack whether closing the lease instead would leave nothing of them
-   */
-  public record Pending(long written, long rejected, String lastReject, boolean canRollBack) {}
-
-  /** Flushes the last records before a commit, and tells how they fared. */
+  @Override
   public Pending finish() {
     requireUsable();
     try {
@@ -158,7 +151,7 @@ public final class PooledLease<T> implements Lease<T> {
     commit(ledger -> {});
   }
 
-  /** Commits, after some work on the ledger's notes in the same transaction. A replay does none. */
+  @Override
   public void commit(Consumer<SinkLedger> noting) {
     requireUsable();
     long start;
@@ -167,7 +160,13 @@ public final class PooledLease<T> implements Lease<T> {
       start = System.nanoTime();
       if (fence != null && !fence.coversAll()) {
         fence.claim();
-        noting.accept(new SinkLedger(loan.ledger(), sink.name()));
+        SinkLedger.within(
+            slot.ledger(),
+            sink.name(),
+            ledger -> {
+              noting.accept(ledger);
+              return true;
+            });
       }
     } catch (RuntimeException e) {
       throw fail(e);
@@ -187,23 +186,23 @@ public final class PooledLease<T> implements Lease<T> {
 
       chunk.resetTotals();
       uncommitted = false;
-      loan.touch();
+      slot.touch();
     } catch (RuntimeException e) {
       throw fail(e);
     }
   }
 
-  /** Whether the target is still there. */
+  @Override
   public boolean isAlive() {
     return !closed && connection.isAlive();
   }
 
-  /** Removes the table's rows, in this lease's transaction. */
+  @Override
   public void clearTable() {
     requireUsable();
     uncommitted = true;
     try {
-      loan.table().clear();
+      slot.table().clear();
     } catch (RuntimeException e) {
       throw fail(e);
     }
@@ -225,7 +224,7 @@ public final class PooledLease<T> implements Lease<T> {
       throw new IllegalStateException("the lease on " + sink + " is closed");
     }
     if (failure != null) {
-      throw Failures.like(failure, failure.getMessage() + " (earlier in this lease)", failure);
+      throw Rewording.like(failure, failure.getMessage() + " (earlier in this lease)", failure);
     }
   }
 
@@ -241,11 +240,11 @@ public final class PooledLease<T> implements Lease<T> {
     }
     closed = true;
     if (failure == null && uncommitted) {
-      loan.markUncommitted();
+      slot.markUncommitted();
     } else if (failure == null) {
-      loan.markClean();
+      slot.markClean();
     }
-    try (loan) {
+    try (slot) {
       rejects.close();
     }
   }

@@ -9,14 +9,20 @@ import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TableConnectionFactory;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.SerialForm;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.DeadLetter;
-import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Lease;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkSettings;
 import dev.sinkpool.pool.Span;
+import dev.sinkpool.pool.binding.Backoff;
+import dev.sinkpool.pool.binding.BoundLease;
+import dev.sinkpool.pool.binding.BoundSink;
+import dev.sinkpool.pool.binding.RejectLimits;
+import dev.sinkpool.pool.binding.Rewording;
+import dev.sinkpool.pool.binding.SinkLedger;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.IdentityHashMap;
@@ -24,13 +30,14 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.DoubleSupplier;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The one implementation of {@link Sink}, with what the Spark bindings need beyond it. */
-public final class PooledSink<T> implements Sink<T> {
+/** The one implementation of {@link Sink}. */
+public final class PooledSink<T> implements BoundSink<T> {
   private static final long serialVersionUID = 1L;
   private static final Logger log = LoggerFactory.getLogger(PooledSink.class);
 
@@ -74,37 +81,42 @@ public final class PooledSink<T> implements Sink<T> {
     this.poolKey = original.poolKey;
   }
 
-  public static <T> PooledSink<T> of(Sink<T> sink) {
-    return (PooledSink<T>) sink;
+  @Override
+  public BoundSink<T> bound() {
+    return this;
   }
 
   @Override
   public Sink<T> withDeadLetters(Sink<DeadLetter> letters) {
     Require.that(
-        !of(letters).isExactlyOnce(),
+        !letters.bound().isExactlyOnce(),
         "the guarantee of " + letters.name(),
         "exactly-once",
         "a sink for dead letters must be at-least-once");
     return new PooledSink<>(this, letters, rejectLimits);
   }
 
-  /**
-   * This sink for records that it has rejected before, any number of which may be rejected again.
-   */
-  public PooledSink<T> forSecondTries(Sink<DeadLetter> letters) {
-    return new PooledSink<>(this, letters, RejectLimits.NONE);
+  @Override
+  public BoundSink<T> withRejectLimits(RejectLimits limits) {
+    return new PooledSink<>(this, deadLetters, limits);
   }
 
-  /** This sink for the rest of a batch, of which so many records are committed. */
-  public PooledSink<T> after(long rejected, long written) {
-    return new PooledSink<>(this, deadLetters, rejectLimits.after(rejected, written));
-  }
-
+  @Override
   public RejectLimits rejectLimits() {
     return rejectLimits;
   }
 
-  /** Counts a batch that the ledger holds already. */
+  @Override
+  public Backoff backoff() {
+    return new Backoff(settings, SinkMeters.of(name).retries::increment);
+  }
+
+  @Override
+  public void showGauge(String gauge, String description, DoubleSupplier value) {
+    SinkMeters.show(name, gauge, description, value);
+  }
+
+  @Override
   public void countSkip() {
     SinkMeters.of(name).replaysSkipped.increment();
   }
@@ -119,12 +131,8 @@ public final class PooledSink<T> implements Sink<T> {
     return settings;
   }
 
-  public boolean isExactlyOnce() {
-    return settings.guarantee() == Guarantee.EXACTLY_ONCE;
-  }
-
   @Override
-  public Lease<T> borrow() {
+  public BoundLease<T> borrow() {
     if (isExactlyOnce()) {
       throw new FatalException(
           "sink "
@@ -134,13 +142,8 @@ public final class PooledSink<T> implements Sink<T> {
     return lease("record ", null);
   }
 
-  /**
-   * A lease for records with positions.
-   *
-   * @param originPrefix followed by its position, the origin of a record that knows none
-   * @param span if given, an exactly-once sink commits it with the records
-   */
-  public PooledLease<T> lease(String originPrefix, @Nullable Span span) {
+  @Override
+  public BoundLease<T> lease(String originPrefix, @Nullable Span span) {
     try {
       return new PooledLease<>(this, originPrefix, isExactlyOnce() ? span : null);
     } catch (RuntimeException e) {
@@ -152,24 +155,24 @@ public final class PooledSink<T> implements Sink<T> {
   public void write(Iterable<? extends T> records) {
     prepare(null);
     Set<Iterator<?>> used = Collections.newSetFromMap(new IdentityHashMap<>());
-    Backoff.retry(
-        this,
-        () -> {
-          Iterator<? extends T> iterator = records.iterator();
-          if (used.contains(iterator)) {
-            throw new FatalException(
-                this
-                    + ": the write failed, and cannot be repeated because its records can be iterated only once; pass a collection");
-          }
-          if (iterator.hasNext()) {
-            try (Lease<T> lease = borrow()) {
-              used.add(iterator);
-              iterator.forEachRemaining(lease::send);
-              lease.commit();
-            }
-          }
-          return true;
-        });
+    backoff()
+        .retry(
+            () -> {
+              Iterator<? extends T> iterator = records.iterator();
+              if (used.contains(iterator)) {
+                throw new FatalException(
+                    this
+                        + ": the write failed, and cannot be repeated because its records can be iterated only once; pass a collection");
+              }
+              if (iterator.hasNext()) {
+                try (Lease<T> lease = borrow()) {
+                  used.add(iterator);
+                  iterator.forEachRemaining(lease::send);
+                  lease.commit();
+                }
+              }
+              return true;
+            });
   }
 
   @Override
@@ -177,22 +180,23 @@ public final class PooledSink<T> implements Sink<T> {
     try (var connection = factory.open()) {
       factory.validate();
     } catch (RuntimeException e) {
-      throw Failures.named(name, e);
+      throw Rewording.named(name, e);
     }
   }
 
-  /** Fails on what is wrong for good; a target that is only away gets a warning. */
+  @Override
   public void validate() {
     try {
       factory.validate();
     } catch (TransientException e) {
       log.warn("sink {} cannot be checked yet: {}", name, e.getMessage());
     } catch (RuntimeException e) {
-      throw Failures.named(name, e);
+      throw Rewording.named(name, e);
     }
     if (deadLetters != null) {
-      of(deadLetters).validate();
+      deadLetters.bound().validate();
     }
+    var announced = SinkMeters.of(name);
   }
 
   @Override
@@ -214,68 +218,53 @@ public final class PooledSink<T> implements Sink<T> {
     }
   }
 
-  /**
-   * Reads and changes an exactly-once sink's ledger. The work is repeated after a transient
-   * failure.
-   */
+  @Override
   public <V> V withLedger(Function<SinkLedger, V> work) {
-    return withLoan(
-        loan -> {
-          SinkLedger ledger = new SinkLedger(loan.ledger(), name);
-          V result = work.apply(ledger);
-          ledger.apply();
-          return result;
-        });
+    return withSlot(slot -> SinkLedger.within(slot.ledger(), name, work));
   }
 
-  /**
-   * Has a table created, widened or checked, if its settings ask for that; and so the table of dead
-   * letters.
-   */
+  @Override
   public void prepare(@Nullable Schema schema) {
     if (factory instanceof TableConnectionFactory<T> table && table.wantsPreparing()) {
-      withLoan(
-          loan -> {
-            loan.table().prepare(schema);
+      withSlot(
+          slot -> {
+            slot.table().prepare(schema);
             return true;
           });
     }
     if (deadLetters != null) {
-      of(deadLetters).prepare(null);
+      deadLetters.bound().prepare(null);
     }
   }
 
-  public boolean isTable() {
-    return factory instanceof TableConnectionFactory;
-  }
-
-  /** The columns of the target; nothing if it is no table, or not there yet. */
+  @Override
   public Optional<Schema> schema() {
-    return isTable() ? withLoan(loan -> loan.table().schema()) : Optional.empty();
+    return isTable() ? withSlot(slot -> slot.table().schema()) : Optional.empty();
   }
 
-  private <V> V withLoan(Function<Loan<T>, V> work) {
-    return Backoff.retry(
-        this,
-        () -> {
-          try (Loan<T> loan = PoolRegistry.borrow(this)) {
-            V result = work.apply(loan);
-            loan.connection().commit();
-            loan.markClean();
-            return result;
-          } catch (RuntimeException e) {
-            throw counted(e);
-          }
-        });
+  private <V> V withSlot(Function<Slot<T>, V> work) {
+    return backoff()
+        .retry(
+            () -> {
+              try (Slot<T> slot = PoolRegistry.borrow(this)) {
+                V result = work.apply(slot);
+                slot.connection().commit();
+                slot.markClean();
+                return result;
+              } catch (RuntimeException e) {
+                throw counted(e);
+              }
+            });
   }
 
   /** Counts a failure, and puts the sink's name to it. */
   SinkException counted(RuntimeException failure) {
-    SinkException named = Failures.named(name, failure);
+    SinkException named = Rewording.named(name, failure);
     SinkMeters.of(name).failed(named);
     return named;
   }
 
+  @Override
   public ConnectionFactory<T> factory() {
     return factory;
   }

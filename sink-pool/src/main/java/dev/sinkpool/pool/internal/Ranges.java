@@ -12,13 +12,13 @@ import java.util.List;
  * A set of positions, as sorted ranges that do not touch. Its text, such as {@code 0-100,250-300},
  * is what a ledger stores. Neighbours merge, so a shard that is read in order takes one range.
  */
-record Ranges(List<Range> ranges) {
+public record Ranges(List<Range> ranges) {
   static final Ranges NONE = new Ranges(List.of());
 
   /** From a position up to, but without, another. */
-  record Range(long from, long until) {}
+  public record Range(long from, long until) {}
 
-  static Ranges parse(String text) {
+  public static Ranges parse(String text) {
     Ranges parsed = NONE;
     for (String range : text.isEmpty() ? new String[0] : text.split(",", -1)) {
       if (!range.matches("\\d{1,18}-\\d{1,18}")) {
@@ -48,7 +48,7 @@ record Ranges(List<Range> ranges) {
             .toList());
   }
 
-  Ranges with(long from, long until) {
+  public Ranges with(long from, long until) {
     if (from >= until) {
       return this;
     }

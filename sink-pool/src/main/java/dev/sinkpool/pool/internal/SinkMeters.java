@@ -7,7 +7,6 @@ import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.support.Text;
-import dev.sinkpool.pool.Sink;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -83,15 +82,9 @@ public final class SinkMeters {
     return meters != null ? meters : create(sink);
   }
 
-  /** Makes a sink's meters appear, at zero, so that its first increase can be seen. */
-  public static void announce(Sink<?> sink) {
-    var unused = of(sink.name());
-  }
-
-  /** Adds a gauge that only some sinks have, or points it at a new value. */
-  public static synchronized void show(
-      Sink<?> sink, String name, String description, DoubleSupplier value) {
-    SinkMeters meters = of(sink.name());
+  static synchronized void show(
+      String sink, String name, String description, DoubleSupplier value) {
+    SinkMeters meters = of(sink);
     if (meters.readings.put(name, new Reading(description, value)) == null) {
       REGISTRIES.forEach(registry -> meters.tryBinding(() -> meters.bindReading(registry, name)));
     }

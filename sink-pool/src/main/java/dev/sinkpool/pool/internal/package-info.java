@@ -1,7 +1,4 @@
-/**
- * The pool and the path of a record through a lease. It may change in any release; sink-spark is
- * its only user outside this module.
- */
+/** The pool, and the path of a record through a lease. No other module may use it. */
 @NullMarked
 package dev.sinkpool.pool.internal;
 

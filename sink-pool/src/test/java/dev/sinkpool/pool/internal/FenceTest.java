@@ -9,6 +9,7 @@ import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkSettings;
 import dev.sinkpool.pool.Span;
+import dev.sinkpool.pool.binding.BoundLease;
 import dev.sinkpool.testkit.MemorySink;
 import java.util.HashSet;
 import java.util.List;
@@ -29,8 +30,8 @@ class FenceTest {
   @AutoClose private final MemorySink<Long> memory = new MemorySink<>();
   private final PooledSink<Long> sink = new PooledSink<>("numbers", memory, EXACTLY_ONCE);
 
-  private PooledLease<Long> send(String stream, long from, long until) {
-    PooledLease<Long> lease = sink.lease("", new Span(stream, "shard", from, until));
+  private BoundLease<Long> send(String stream, long from, long until) {
+    BoundLease<Long> lease = sink.lease("", new Span(stream, "shard", from, until));
     LongStream.range(from, until).forEach(n -> lease.send(n, n));
     return lease;
   }

@@ -80,7 +80,7 @@ class PoolTest {
   void evictsIdleConnectionsAndThenLetsGoOfThePool() {
     Sink<String> sink = sink(s -> s.idleTimeout(Duration.ofMillis(100)));
     sink.write(List.of("a"));
-    await().until(() -> !PoolRegistry.holdsPoolOf(sink));
+    await().until(() -> !PoolRegistry.holdsPoolOf((PooledSink<?>) sink));
     assertThat(memory.connectionsOpen()).isZero();
     assertThat(meter("pool.connections.closed", "reason", "idle")).isOne();
   }

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.generic.KnownDialect;
-import dev.sinkpool.jdbc.internal.mapping.Once;
+import dev.sinkpool.jdbc.internal.mapping.LogOnce;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
@@ -49,7 +49,7 @@ public record H2Dialect() implements KnownDialect {
           row -> settings.put(row.getString(1), row.getString(2)));
       if (connection.getMetaData().getURL().contains("mem:")) {
         if (!"-1".equals(settings.get("DB_CLOSE_DELAY"))) {
-          Once.warn(
+          LogOnce.warn(
               "H2 drops an in-memory database with its last connection, and idle ones are closed; add ;DB_CLOSE_DELAY=-1 to the URL");
         }
       } else if (!"0".equals(settings.get("WRITE_DELAY"))) {
@@ -59,7 +59,7 @@ public record H2Dialect() implements KnownDialect {
       if (e.getErrorCode() != ADMIN_RIGHTS_REQUIRED) {
         throw e;
       }
-      Once.warn(
+      LogOnce.warn(
           "H2 can lose its last commits in a crash, unless an administrator has run SET WRITE_DELAY 0");
     }
   }

@@ -21,7 +21,7 @@ public final class ValuesWriter implements RowWriter {
   private final Write write;
   private final UnaryOperator<String> sql;
 
-  /** The last argument makes the statement of its VALUES clause. */
+  /** {@code sql} makes the statement of its VALUES clause. */
   public ValuesWriter(Session session, Write write, UnaryOperator<String> sql) {
     this.session = session;
     this.write = write;

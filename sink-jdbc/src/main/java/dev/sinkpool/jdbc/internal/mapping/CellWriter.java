@@ -2,6 +2,7 @@ package dev.sinkpool.jdbc.internal.mapping;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.sinkpool.api.internal.ValueForm;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;
@@ -26,9 +27,8 @@ final class CellWriter {
   private final Kind kind;
   private final int precision;
   private final int scale;
-  private final long least;
-  private final long most;
-  private final int longestText;
+  private final ColumnType type;
+  private final boolean isPlainText;
 
   /** The form in which an instant is stored, or NULL if it takes the converter. */
   private final byte instantForm;
@@ -42,21 +42,14 @@ final class CellWriter {
     this.kind = type.kind();
     this.precision = type.size();
     this.scale = type.scale();
-    this.most =
-        kind == Kind.INTEGER
-            ? -1L >>> (65 - type.size())
-            : kind == Kind.UNSIGNED ? -1L >>> (64 - type.size()) : -1;
-    this.least = kind == Kind.INTEGER ? ~most : 0;
-    this.longestText =
-        kind != Kind.TEXT || !type.labels().isEmpty()
-            ? -1
-            : type.size() == 0 ? Integer.MAX_VALUE : type.size();
+    this.type = type;
+    this.isPlainText = kind == Kind.TEXT && type.labels().isEmpty();
     boolean isLocal = kind == Kind.TIMESTAMP && zone.getRules().isFixedOffset();
     this.instantForm =
-        kind == Kind.INSTANT ? RowStore.INSTANT : isLocal ? RowStore.LOCAL : RowStore.NULL;
+        kind == Kind.INSTANT ? ValueForm.INSTANT : isLocal ? ValueForm.LOCAL : ValueForm.NULL;
     this.offsetMicros =
         isLocal ? zone.getRules().getOffset(Instant.EPOCH).getTotalSeconds() * 1_000_000L : 0;
-    this.readsIso = instantForm != RowStore.NULL && rule.pattern() == null;
+    this.readsIso = instantForm != ValueForm.NULL && rule.pattern() == null;
   }
 
   Converter converter() {
@@ -64,7 +57,7 @@ final class CellWriter {
   }
 
   void putObject(RowStore store, int cell, @Nullable Object value) {
-    if (value instanceof String text && text.length() <= longestText && Text.isWellFormed(text)) {
+    if (value instanceof String text && takesText(text.length()) && Text.isWellFormed(text)) {
       byte[] bytes = text.getBytes(UTF_8);
       putUtf8(store, cell, bytes, 0, bytes.length);
     } else if (value instanceof Instant instant
@@ -76,13 +69,17 @@ final class CellWriter {
     }
   }
 
+  private boolean takesText(int length) {
+    return isPlainText && type.holdsLength(length);
+  }
+
   private void convert(RowStore store, int cell, @Nullable Object value) {
     store.putObject(cell, converter.convert(value));
   }
 
   void putLong(RowStore store, int cell, long value) {
-    if (value >= least && value <= most) {
-      store.put(cell, RowStore.LONG, value);
+    if (type.holds(value)) {
+      store.put(cell, ValueForm.LONG, value);
     } else if (!putsExactly(store, cell, value, 0)) {
       convert(store, cell, value);
     }
@@ -90,7 +87,7 @@ final class CellWriter {
 
   void putDouble(RowStore store, int cell, double value) {
     if (kind == Kind.DOUBLE && Double.isFinite(value)) {
-      store.put(cell, RowStore.DOUBLE, Double.doubleToRawLongBits(value));
+      store.put(cell, ValueForm.DOUBLE, Double.doubleToRawLongBits(value));
     } else {
       convert(store, cell, value);
     }
@@ -112,14 +109,14 @@ final class CellWriter {
             || (places <= scale
                 && (digits >= POWERS.length
                     || (digits >= 0 && isWithin(unscaled, POWERS[digits])))))) {
-      store.put(cell, RowStore.DECIMAL + places, unscaled);
+      store.put(cell, ValueForm.DECIMAL + places, unscaled);
       return true;
     }
     if (kind == Kind.DOUBLE && isWithin(unscaled, EXACT_IN_A_DOUBLE)) {
       // Both are exact as doubles, so the quotient is the nearest one.
       store.put(
           cell,
-          RowStore.DOUBLE,
+          ValueForm.DOUBLE,
           Double.doubleToRawLongBits((double) unscaled / (double) POWERS[places]));
       return true;
     }
@@ -131,7 +128,7 @@ final class CellWriter {
   }
 
   void putInstant(RowStore store, int cell, long micros) {
-    if (instantForm != RowStore.NULL && times.keeps(micros)) {
+    if (instantForm != ValueForm.NULL && times.keeps(micros)) {
       store.put(cell, instantForm, micros + offsetMicros);
     } else {
       convert(
@@ -143,7 +140,7 @@ final class CellWriter {
   }
 
   void putUtf8(RowStore store, int cell, byte[] bytes, int offset, int length) {
-    if (length <= longestText && Text.isUtf8WithoutNul(bytes, offset, length)) {
+    if (takesText(length) && Text.isUtf8WithoutNul(bytes, offset, length)) {
       store.putUtf8(cell, bytes, offset, length);
       return;
     }

@@ -87,7 +87,7 @@ final class Converter {
               + ", which is too coarse for a version: a newer record could look as old as the row."
               + " Give the column more digits, or cut the records' times yourself");
     }
-    Once.warn(keeps + "; finer times are cut to that");
+    LogOnce.warn(keeps + "; finer times are cut to that");
   }
 
   @Nullable Object convert(@Nullable Object value) {
@@ -130,8 +130,7 @@ final class Converter {
     }
     return switch (type.kind()) {
       case BOOLEAN -> Numbers.toBoolean(value);
-      case INTEGER -> Numbers.toInteger(value, type.size(), true, rounding);
-      case UNSIGNED -> Numbers.toInteger(value, type.size(), false, rounding);
+      case INTEGER, UNSIGNED -> Numbers.toInteger(value, type, rounding);
       case REAL -> storable(Numbers.toFloat(value));
       case DOUBLE -> storable(Numbers.toDouble(value));
       case DECIMAL ->
@@ -221,9 +220,8 @@ final class Converter {
   }
 
   private String checked(String text) {
-    if (type.size() > 0
-        && text.length() > type.size()
-        && text.codePointCount(0, text.length()) > type.size()) {
+    if (!type.holdsLength(text.length())
+        && !type.holdsLength(text.codePointCount(0, text.length()))) {
       throw new Unfit("is longer than " + type.size() + " characters");
     }
     if (!limits.storesNul() && text.indexOf('\0') >= 0) {
@@ -241,7 +239,7 @@ final class Converter {
 
   private byte[] toBytes(Object value) {
     byte[] bytes = Bytes.of(value);
-    if (type.size() > 0 && bytes.length > type.size()) {
+    if (!type.holdsLength(bytes.length)) {
       throw new Unfit("is longer than " + type.size() + " bytes");
     }
     return bytes;

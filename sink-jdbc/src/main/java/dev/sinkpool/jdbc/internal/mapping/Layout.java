@@ -3,6 +3,7 @@ package dev.sinkpool.jdbc.internal.mapping;
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FieldVisitor;
 import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.internal.ValueForm;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.RowStore;
 import dev.sinkpool.jdbc.internal.table.Write;
@@ -47,14 +48,14 @@ final class Layout implements FieldVisitor {
   void add(Fields fields) {
     first = store.open(width);
     fields.read(this);
-    if (versionAt >= 0 && store.form(first + versionAt) == RowStore.NULL) {
+    if (versionAt >= 0 && store.form(first + versionAt) == ValueForm.NULL) {
       throw new BadRecordException(
           "column "
               + write.columns().get(versionAt).name()
               + " is the version, and must have a value");
     }
     for (int i = 0; i < keysNeeded; i++) {
-      if (store.form(first + i) == RowStore.NULL) {
+      if (store.form(first + i) == ValueForm.NULL) {
         throw new BadRecordException(
             "a deletion needs a value for each column of the key: "
                 + Write.list(write.key(), Column::name));

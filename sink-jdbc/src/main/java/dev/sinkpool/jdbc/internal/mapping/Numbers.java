@@ -1,5 +1,6 @@
 package dev.sinkpool.jdbc.internal.mapping;
 
+import dev.sinkpool.jdbc.internal.table.ColumnType;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.util.Locale;
@@ -25,22 +26,15 @@ final class Numbers {
     };
   }
 
-  static Long toInteger(Object value, int bits, boolean signed, RoundingMode rounding) {
-    if (value instanceof Long exact) {
-      requireRange(exact, bits, signed);
-      return exact;
-    }
-    long number = value instanceof Integer small ? small.longValue() : toLong(value, rounding);
-    requireRange(number, bits, signed);
-    return number;
-  }
-
-  private static void requireRange(long number, int bits, boolean signed) {
-    boolean fits =
-        signed ? (number << (64 - bits) >> (64 - bits)) == number : (number >>> bits) == 0;
-    if (!fits) {
+  static Long toInteger(Object value, ColumnType type, RoundingMode rounding) {
+    long number =
+        value instanceof Long || value instanceof Integer
+            ? ((Number) value).longValue()
+            : toLong(value, rounding);
+    if (!type.holds(number)) {
       throw new Unfit("is out of range");
     }
+    return number;
   }
 
   private static long toLong(Object value, RoundingMode rounding) {

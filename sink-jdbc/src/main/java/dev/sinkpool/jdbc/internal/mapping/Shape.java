@@ -142,7 +142,7 @@ final class Shape {
       if (rules.unknownFields() != UnknownFields.WARN) {
         throw new BadRecordException(lack + "; ignore-fields would leave it out");
       }
-      Once.warn(
+      LogOnce.warn(
           lack + ", so its value is discarded; unknown-fields = reject would refuse such records");
     }
     if (!matching.names().isEmpty() && table.columns().stream().noneMatch(matching::isGiven)) {
@@ -166,7 +166,7 @@ final class Shape {
     if (target.limits().findsConflicts() && table.isUnique(key)) {
       return true;
     }
-    Once.warn(
+    LogOnce.warn(
         "table "
             + table.name()
             + ": records without "

@@ -28,7 +28,7 @@ final class Times {
   private final Runnable onCut;
   private boolean cutBefore;
 
-  /** The last argument is run the first time that a fraction of a second is cut to the scale. */
+  /** {@code onCut} is run the first time that a fraction of a second is cut to the scale. */
   Times(TimeSpellings spellings, ZoneId zone, int scale, Runnable onCut) {
     this.spellings = spellings;
     this.zone = zone;

@@ -3,7 +3,7 @@ package dev.sinkpool.jdbc.internal.mysql;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.RowWriter;
 import dev.sinkpool.jdbc.internal.Session;
-import dev.sinkpool.jdbc.internal.mapping.Once;
+import dev.sinkpool.jdbc.internal.mapping.LogOnce;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.Rows;
@@ -95,7 +95,7 @@ final class LoadDataWriter implements RowWriter {
         throw e;
       }
       refused = true;
-      Once.info(
+      LogOnce.info(
           "LOAD DATA LOCAL is not allowed, so multi-row statements are used: " + Text.reason(e));
     }
     if (!clean) {

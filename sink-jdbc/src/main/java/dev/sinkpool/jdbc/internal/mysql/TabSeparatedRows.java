@@ -3,6 +3,7 @@ package dev.sinkpool.jdbc.internal.mysql;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import dev.sinkpool.api.internal.ValueForm;
 import dev.sinkpool.jdbc.internal.table.RowStore;
 import dev.sinkpool.jdbc.internal.table.Rows;
 import java.io.InputStream;
@@ -65,17 +66,17 @@ final class TabSeparatedRows extends InputStream {
     long number = store.number(cell);
     byte form = store.form(cell);
     switch (form) {
-      case RowStore.NULL -> {
+      case ValueForm.NULL -> {
         put('\\');
         put('N');
       }
-      case RowStore.LONG -> decimal(number, 0);
-      case RowStore.DOUBLE -> floating(Double.longBitsToDouble(number));
-      case RowStore.INSTANT, RowStore.LOCAL ->
+      case ValueForm.LONG -> decimal(number, 0);
+      case ValueForm.DOUBLE -> floating(Double.longBitsToDouble(number));
+      case ValueForm.INSTANT, ValueForm.LOCAL ->
           timestamp(Math.floorDiv(number, 1_000_000), Math.floorMod(number, 1_000_000));
-      case RowStore.UTF8 -> escaped(store.text(), (int) (number >>> 32), (int) number);
-      case RowStore.OBJECT -> object(requireNonNull(store.value(cell)));
-      default -> decimal(number, form - RowStore.DECIMAL);
+      case ValueForm.UTF8 -> escaped(store.text(), (int) (number >>> 32), (int) number);
+      case ValueForm.OBJECT -> object(requireNonNull(store.value(cell)));
+      default -> decimal(number, form - ValueForm.DECIMAL);
     }
   }
 

@@ -2,6 +2,7 @@ package dev.sinkpool.jdbc.internal.postgres;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.sinkpool.api.internal.ValueForm;
 import dev.sinkpool.jdbc.internal.table.ArrayShape;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;
@@ -65,20 +66,21 @@ final class BinaryEncoder {
     long number = store.number(cell);
     byte form = store.form(cell);
     switch (form) {
-      case RowStore.NULL -> int32(-1);
-      case RowStore.LONG -> sized(number << (64 - type.size()), type.size() / 8);
-      case RowStore.DOUBLE -> sized(number, Long.BYTES);
-      case RowStore.INSTANT, RowStore.LOCAL -> sized(number - EPOCH_SECOND * 1_000_000, Long.BYTES);
-      case RowStore.UTF8 -> {
+      case ValueForm.NULL -> int32(-1);
+      case ValueForm.LONG -> sized(number << (64 - type.size()), type.size() / 8);
+      case ValueForm.DOUBLE -> sized(number, Long.BYTES);
+      case ValueForm.INSTANT, ValueForm.LOCAL ->
+          sized(number - EPOCH_SECOND * 1_000_000, Long.BYTES);
+      case ValueForm.UTF8 -> {
         int at = claim(Integer.BYTES + (int) number);
         INT.set(buffer, at, (int) number);
         System.arraycopy(
             store.text(), (int) (number >>> 32), buffer, at + Integer.BYTES, (int) number);
       }
-      case RowStore.OBJECT -> value(store.value(cell), type);
+      case ValueForm.OBJECT -> value(store.value(cell), type);
       default -> {
         int start = claim(Integer.BYTES);
-        NumericFormat.write(number, form - RowStore.DECIMAL, this);
+        NumericFormat.write(number, form - ValueForm.DECIMAL, this);
         INT.set(buffer, start, size - start - Integer.BYTES);
       }
     }

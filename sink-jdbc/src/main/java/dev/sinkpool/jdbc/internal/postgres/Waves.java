@@ -2,6 +2,7 @@ package dev.sinkpool.jdbc.internal.postgres;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.sinkpool.api.internal.ValueForm;
 import dev.sinkpool.jdbc.internal.RowWriter;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Kind;
@@ -78,7 +79,7 @@ final class Waves {
     long last = Long.MIN_VALUE;
     for (int row = 0; row < rows.size(); row++) {
       int cell = rows.start(row) + key[0];
-      if (store.form(cell) != RowStore.LONG || store.number(cell) <= last) {
+      if (store.form(cell) != ValueForm.LONG || store.number(cell) <= last) {
         return false;
       }
       last = store.number(cell);

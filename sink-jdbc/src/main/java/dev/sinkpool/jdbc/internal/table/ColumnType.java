@@ -38,6 +38,18 @@ public record ColumnType(
     this(kind, name, code, size, scale, element, labels, Map.of());
   }
 
+  /** Whether this is a type of whole numbers, and the number is in its range. */
+  public boolean holds(long number) {
+    return kind == Kind.INTEGER
+        ? (number << (64 - size) >> (64 - size)) == number
+        : kind == Kind.UNSIGNED && (number >>> size) == 0;
+  }
+
+  /** Whether a text of so many characters, or so many bytes, is within the size. */
+  public boolean holdsLength(int length) {
+    return size == 0 || length <= size;
+  }
+
   /** The element type of an array; any other type itself. */
   public ColumnType scalar() {
     return element == null ? this : element;

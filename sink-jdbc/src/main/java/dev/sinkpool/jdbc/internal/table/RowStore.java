@@ -2,6 +2,7 @@ package dev.sinkpool.jdbc.internal.table;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.sinkpool.api.internal.ValueForm;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -11,28 +12,10 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The rows between two flushes, as one array of cells. The common values are kept without an
- * object, so that a bulk path can take them from a record to the wire without making one.
+ * The rows between two flushes, as one array of cells. The common values are kept in a {@link
+ * ValueForm}, so that a bulk path can take them from a record to the wire without making one.
  */
 public final class RowStore {
-  /** What a cell holds. */
-  public static final byte NULL = 0;
-
-  public static final byte LONG = 1;
-  public static final byte DOUBLE = 2;
-  public static final byte UTF8 = 3;
-
-  /** Microseconds since 1970. */
-  public static final byte INSTANT = 4;
-
-  /** The same, of a local time taken as UTC. */
-  public static final byte LOCAL = 5;
-
-  /** The Java form of its column's {@link Kind}. */
-  public static final byte OBJECT = 6;
-
-  /** An unscaled decimal; its scale is added to this number. */
-  public static final byte DECIMAL = 7;
 
   private byte[] forms = new byte[256];
   private long[] cells = new long[256];
@@ -58,7 +41,7 @@ public final class RowStore {
       objects = Arrays.copyOf(objects, length);
     }
     for (int cell = first; cell < first + width; cell++) {
-      forms[cell] = NULL;
+      forms[cell] = ValueForm.NULL;
     }
     textSize = keptText;
     objectBytes = keptObjectBytes;
@@ -92,15 +75,15 @@ public final class RowStore {
       text = Arrays.copyOf(text, Math.max(textSize + length, text.length * 2));
     }
     System.arraycopy(bytes, offset, text, textSize, length);
-    put(cell, UTF8, (long) textSize << 32 | length);
+    put(cell, ValueForm.UTF8, ValueForm.place(textSize, length));
     textSize += length;
   }
 
   public void putObject(int cell, @Nullable Object value) {
     if (value instanceof Long number) {
-      put(cell, LONG, number);
+      put(cell, ValueForm.LONG, number);
     } else if (value != null) {
-      forms[cell] = OBJECT;
+      forms[cell] = ValueForm.OBJECT;
       objects[cell] = value;
       objectBytes += sizeOf(value);
     }
@@ -124,7 +107,7 @@ public final class RowStore {
     return forms[cell];
   }
 
-  /** The cell's number; of a double its bits, and of a text its offset above its length. */
+  /** The cell's number, as its form defines it. */
   public long number(int cell) {
     return cells[cell];
   }
@@ -138,14 +121,14 @@ public final class RowStore {
   public @Nullable Object value(int cell) {
     long number = cells[cell];
     return switch (forms[cell]) {
-      case NULL -> null;
-      case LONG -> number;
-      case DOUBLE -> Double.longBitsToDouble(number);
-      case UTF8 -> new String(text, (int) (number >>> 32), (int) number, UTF_8);
-      case INSTANT -> Instant.EPOCH.plus(number, ChronoUnit.MICROS);
-      case LOCAL -> LocalDate.EPOCH.atStartOfDay().plus(number, ChronoUnit.MICROS);
-      case OBJECT -> objects[cell];
-      default -> BigDecimal.valueOf(number, forms[cell] - DECIMAL);
+      case ValueForm.NULL -> null;
+      case ValueForm.LONG -> number;
+      case ValueForm.DOUBLE -> Double.longBitsToDouble(number);
+      case ValueForm.UTF8 -> new String(text, (int) (number >>> 32), (int) number, UTF_8);
+      case ValueForm.INSTANT -> Instant.EPOCH.plus(number, ChronoUnit.MICROS);
+      case ValueForm.LOCAL -> LocalDate.EPOCH.atStartOfDay().plus(number, ChronoUnit.MICROS);
+      case ValueForm.OBJECT -> objects[cell];
+      default -> BigDecimal.valueOf(number, forms[cell] - ValueForm.DECIMAL);
     };
   }
 

@@ -18,27 +18,28 @@ import org.jspecify.annotations.Nullable;
  * Whole records of a file: the input of one task.
  *
  * @param length of the file's whole records when the range was planned
- * @param seam of the file at that length
- * @param isRaggedEnd whether this is instead the unfinished record at {@code from}, as one bad
- *     record at position 0
+ * @param tailDigest a digest of the file's bytes just before that length
+ * @param isUnfinishedRecord whether this is instead the unfinished record at {@code from}, as one
+ *     bad record at position 0
  */
 public record FileRange(
     InputFile file,
     long length,
-    String seam,
+    String tailDigest,
     long from,
     long until,
-    boolean isRaggedEnd,
+    boolean isUnfinishedRecord,
     int maxRecordSize)
     implements Serializable {
 
   /** Whether the file is still the one that this range was planned for. */
   public boolean isIntact() {
-    return file.isStillThere(length, seam);
+    return file.isStillThere(length, tailDigest);
   }
 
   public FileRange startingAt(long offset) {
-    return new FileRange(file, length, seam, offset, until, isRaggedEnd, maxRecordSize);
+    return new FileRange(
+        file, length, tailDigest, offset, until, isUnfinishedRecord, maxRecordSize);
   }
 
   /** The records, read lazily. The consumer is handed the open file, to close when it is done. */
@@ -49,7 +50,7 @@ public record FileRange(
     InputStream in = file.open(from);
     closeLater.accept(in);
     RecordScanner texts = file.scanner(in, from, maxRecordSize);
-    if (!isRaggedEnd) {
+    if (!isUnfinishedRecord) {
       return new Records(texts);
     }
     RecordText text = texts.next();

@@ -30,7 +30,7 @@ public record InputFile(
     URI uri, boolean isGzip, Encoding encoding, boolean isArray, String firstLine, String head)
     implements Serializable {
   private static final int HEAD_BYTES = 1024;
-  private static final int SEAM_BYTES = 1 << 20;
+  private static final int TAIL_BYTES = 1 << 20;
   private static final int BOUNDARY_SEARCH_BYTES = 1 << 20;
   private static final Pattern ARRAY =
       Pattern.compile("\uFEFF?\\s*\\[\\s*(?:]\\s*\\[\\s*)*(\\{|]\\s*$|$)");
@@ -89,17 +89,18 @@ public record InputFile(
   }
 
   /** Whether the path still leads to this file, with the same content up to a length. */
-  public boolean isStillThere(long length, String seam) {
+  public boolean isStillThere(long length, String tailDigest) {
     try {
-      return at(Path.of(uri), encoding).head().equals(head) && seamAt(length).equals(seam);
+      return at(Path.of(uri), encoding).head().equals(head)
+          && tailDigestAt(length).equals(tailDigest);
     } catch (IOException gone) {
       return false;
     }
   }
 
   /** A digest of the bytes just before an offset, by which a file that was rewritten is noticed. */
-  public String seamAt(long offset) throws IOException {
-    long from = Math.max(0, offset - SEAM_BYTES);
+  public String tailDigestAt(long offset) throws IOException {
+    long from = Math.max(0, offset - TAIL_BYTES);
     return Digest.hex(read(from, (int) (offset - from)));
   }
 
@@ -113,8 +114,8 @@ public record InputFile(
   }
 
   /**
-   * An offset from a target on at which the file can be cut, or else its end. The first argument is
-   * such an offset too.
+   * An offset from a target on at which the file can be cut, or else its end. {@code from} is such
+   * an offset too.
    */
   public long cutAfter(long from, long target, int maxRecordSize) throws IOException {
     long boundary = boundaryAfter(target, maxRecordSize);

@@ -140,12 +140,6 @@ public final class JsonRecord implements Traceable, FieldSource, Serializable {
         || reason.endsWith(TOO_LONG);
   }
 
-  /** Parses it now, so that every sink that gets this object finds that done. */
-  public JsonRecord parsedAhead() {
-    var unused = problem();
-    return this;
-  }
-
   /** The members of the JSON object, or a {@link BadRecordException}. */
   public Fields fields() {
     if (flaw != null) {

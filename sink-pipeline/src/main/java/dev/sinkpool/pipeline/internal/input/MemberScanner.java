@@ -3,6 +3,7 @@ package dev.sinkpool.pipeline.internal.input;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sinkpool.api.internal.TextBytes;
+import dev.sinkpool.api.internal.ValueForm;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -144,7 +145,7 @@ final class MemberScanner {
       int start = at + 1;
       int end = TextBytes.plainStringEnd(text, start, text.length);
       return byteAt(end) == '"'
-          ? notes(ParsedJson.TEXT, (long) start << 32 | (end - start), end + 1)
+          ? notes(ValueForm.UTF8, ValueForm.place(start, end - start), end + 1)
           : notesByJackson(text.length);
     }
     if (first == '{' || first == '[') {
@@ -185,7 +186,9 @@ final class MemberScanner {
         && end - start <= MOST_DIGITS
         && endsValue(byteAt(end))
         && notes(
-            point < 0 ? ParsedJson.LONG : end - point - 1, isNegative ? -unscaled : unscaled, end);
+            point < 0 ? ValueForm.LONG : ValueForm.DECIMAL + (end - point - 1),
+            isNegative ? -unscaled : unscaled,
+            end);
   }
 
   private boolean notesWord(String word, @Nullable Object value) {
@@ -204,7 +207,7 @@ final class MemberScanner {
 
   private boolean notesObject(@Nullable Object value, int end) {
     objects.add(value);
-    return notes(ParsedJson.OBJECT, objects.size() - 1, end);
+    return notes(ValueForm.OBJECT, objects.size() - 1, end);
   }
 
   /** Notes a value, moves to its end, and returns true. */

@@ -8,7 +8,7 @@ import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.sinkpool.pool.DeadLetter;
-import dev.sinkpool.spark.internal.HadoopFiles;
+import dev.sinkpool.spark.internal.files.HadoopFiles;
 import java.io.BufferedReader;
 import java.io.FileNotFoundException;
 import java.io.IOException;

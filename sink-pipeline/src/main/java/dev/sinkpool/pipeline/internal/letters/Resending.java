@@ -15,9 +15,9 @@ import dev.sinkpool.pipeline.internal.input.Route;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.Span;
-import dev.sinkpool.pool.internal.Backoff;
-import dev.sinkpool.pool.internal.PooledLease;
-import dev.sinkpool.pool.internal.PooledSink;
+import dev.sinkpool.pool.binding.BoundLease;
+import dev.sinkpool.pool.binding.BoundSink;
+import dev.sinkpool.pool.binding.RejectLimits;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -150,8 +150,10 @@ public final class Resending {
     String shard =
         Text.digest(name + going.stream().map(DeadLetter::toJson).collect(joining("\n")));
     String failures = "." + shard + ".failed";
-    Backoff.retry(
-        output.sink(), () -> send(going, new Span(STREAM, shard, 0, going.size()), failures));
+    output
+        .sink()
+        .backoff()
+        .retry(() -> send(going, new Span(STREAM, shard, 0, going.size()), failures));
     List<DeadLetter> again = files.read(failures);
     staying.addAll(again);
     files.replace(name, staying);
@@ -162,10 +164,14 @@ public final class Resending {
   }
 
   private boolean send(List<DeadLetter> letters, Span span, String failures) {
-    PooledSink<Fields> sink =
-        PooledSink.of(output.sink())
-            .forSecondTries(Sink.of("rejected-again", new FailureFile(files, failures)));
-    try (PooledLease<Fields> lease = sink.lease("letter ", span)) {
+    // These were rejected before, so any number of them may be rejected again.
+    BoundSink<Fields> sink =
+        output
+            .sink()
+            .withDeadLetters(Sink.of("rejected-again", new FailureFile(files, failures)))
+            .bound()
+            .withRejectLimits(RejectLimits.NONE);
+    try (BoundLease<Fields> lease = sink.lease("letter ", span)) {
       if (!lease.isReplay()) {
         files.replace(failures, List.of());
         for (int position = 0; position < letters.size(); position++) {

@@ -18,7 +18,7 @@ record FileBatches(String source, int maxRecordSize, int maxBatchSize, Duration 
   record Part(FileRange range, Span span) {
     /** The same part, from a later position. */
     Part narrowedTo(Span rest) {
-      return new Part(range.isRaggedEnd() ? range : range.startingAt(rest.from()), rest);
+      return new Part(range.isUnfinishedRecord() ? range : range.startingAt(rest.from()), rest);
     }
   }
 
@@ -70,14 +70,14 @@ record FileBatches(String source, int maxRecordSize, int maxBatchSize, Duration 
     return entry.known().shard() + "#ragged at " + entry.end().offset();
   }
 
-  private FileRange range(Inbox.Entry entry, long from, long until, boolean isRaggedEnd) {
+  private FileRange range(Inbox.Entry entry, long from, long until, boolean isUnfinishedRecord) {
     return new FileRange(
         entry.file(),
         entry.known().length(),
-        entry.known().seam(),
+        entry.known().tailDigest(),
         from,
         until,
-        isRaggedEnd,
+        isUnfinishedRecord,
         maxRecordSize);
   }
 

@@ -5,8 +5,7 @@ import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pipeline.internal.input.InputFile;
 import dev.sinkpool.pipeline.internal.state.KnownFile;
 import dev.sinkpool.pool.Span;
-import dev.sinkpool.pool.internal.PooledSink;
-import dev.sinkpool.pool.internal.SinkLedger;
+import dev.sinkpool.pool.binding.SinkLedger;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -74,7 +73,8 @@ final class FileProofs {
     }
     return length == 0
         ? null
-        : new KnownFile(shard, file.uri().toString(), "", file.head(), length, file.seamAt(length));
+        : new KnownFile(
+            shard, file.uri().toString(), "", file.head(), length, file.tailDigestAt(length));
   }
 
   /**
@@ -125,7 +125,7 @@ final class FileProofs {
   }
 
   private static <V> V withLedger(Output output, Function<SinkLedger, V> work) {
-    return PooledSink.of(output.sink()).withLedger(work);
+    return output.sink().withLedger(work);
   }
 
   /** What a ledger holds under one name of the source. */
@@ -145,8 +145,8 @@ final class FileProofs {
         return SinkLedger.end(spans(file)) <= file.proven();
       }
       KnownFile noted = KnownFile.ofNote(file.known().shard(), note);
-      return noted.seam().equals(file.known().seam())
-          || file.file().isStillThere(noted.length(), noted.seam())
+      return noted.tailDigest().equals(file.known().tailDigest())
+          || file.file().isStillThere(noted.length(), noted.tailDigest())
           || SinkLedger.end(spans(file)) <= file.proven();
     }
   }

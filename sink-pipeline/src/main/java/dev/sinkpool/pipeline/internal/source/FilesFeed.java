@@ -71,7 +71,7 @@ final class FilesFeed implements Source.Feed {
           batches.next(files, progress, spark.sparkContext().defaultParallelism());
       parts = batch;
       if (!batch.isEmpty()) {
-        outputs.writeBatch((output, reads) -> write(batch, output, reads));
+        outputs.writeBatch(output -> write(batch, output));
       }
       return batch.isEmpty();
     } catch (BadRecordException e) {
@@ -119,16 +119,16 @@ final class FilesFeed implements Source.Feed {
     Set<String> seen = new HashSet<>();
     for (FileBatches.Part part : batch) {
       String shard = part.span().shard();
-      if (!part.range().isRaggedEnd() && seen.add(shard) && part.range().isIntact()) {
+      if (!part.range().isUnfinishedRecord() && seen.add(shard) && part.range().isIntact()) {
         long length = delivered.getOrDefault(shard, 0L);
-        String seam = part.range().file().seamAt(length);
+        String tailDigest = part.range().file().tailDigestAt(length);
         state.setFiles(
             state.files().stream()
                 .map(
                     known ->
                         known.shard().equals(shard)
                             ? new KnownFile(
-                                shard, known.uri(), known.key(), known.head(), length, seam)
+                                shard, known.uri(), known.key(), known.head(), length, tailDigest)
                             : known)
                 .toList());
       }
@@ -157,8 +157,7 @@ final class FilesFeed implements Source.Feed {
     return found;
   }
 
-  private Totals write(List<FileBatches.Part> batch, Output output, SharedReads reads)
-      throws IOException {
+  private Totals write(List<FileBatches.Part> batch, Output output) throws IOException {
     List<FileBatches.Part> parts =
         batch.stream()
             .map(part -> part.narrowedTo(progress.missing(output, part.span())))
@@ -170,9 +169,9 @@ final class FilesFeed implements Source.Feed {
         output, state.files().stream().filter(known -> shards.contains(known.shard())).toList());
     OneTableEach tables = progress.tables(false);
     if (output.couldMixTables() && !parts.isEmpty()) {
-      tables.settle(output, read(parts, new SharedReads(1)));
+      tables.settle(output, read(parts));
     }
-    Totals totals = new Totals(0, 0);
+    Totals totals = Totals.NONE;
     // Side by side, an earlier record could overtake the later one that replaces it.
     int together = output.dependsOnOrder() ? 1 : parts.size();
     for (int from = 0; from < parts.size(); from += together) {
@@ -180,23 +179,20 @@ final class FilesFeed implements Source.Feed {
       totals =
           progress.deliver(
               output,
-              tables.guard(output, read(some, reads)),
+              tables.guard(output, read(some)),
               some.stream().map(FileBatches.Part::span).toList(),
               totals);
     }
     return totals;
   }
 
-  private JavaRDD<JsonRecord> read(List<FileBatches.Part> parts, SharedReads reads) {
+  private JavaRDD<JsonRecord> read(List<FileBatches.Part> parts) {
     // In the closure, since Spark may be set to copy a collection with Kryo, which cannot.
     List<FileRange> ranges = parts.stream().map(FileBatches.Part::range).toList();
-    return reads.of(
-        ranges,
-        () ->
-            spark
-                .sparkContext()
-                .parallelize(IntStream.range(0, ranges.size()).boxed().toList(), ranges.size())
-                .flatMap(index -> ranges.get(index).records(FilesFeed::closeWithTask)));
+    return spark
+        .sparkContext()
+        .parallelize(IntStream.range(0, ranges.size()).boxed().toList(), ranges.size())
+        .flatMap(index -> ranges.get(index).records(FilesFeed::closeWithTask));
   }
 
   private static void closeWithTask(Closeable file) {

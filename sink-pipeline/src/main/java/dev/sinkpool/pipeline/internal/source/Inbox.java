@@ -219,11 +219,11 @@ final class Inbox {
     if (before == null) {
       file.otherFormat(format.maxRecordSize()).ifPresent(console);
     }
-    String seam = file.seamAt(end.offset());
-    String shard = before != null ? before.shard() : newcomers.newShard(file, seam);
+    String tailDigest = file.tailDigestAt(end.offset());
+    String shard = before != null ? before.shard() : newcomers.newShard(file, tailDigest);
     unclaimed.remove(shard);
     KnownFile known =
-        new KnownFile(shard, file.uri().toString(), key, file.head(), end.offset(), seam);
+        new KnownFile(shard, file.uri().toString(), key, file.head(), end.offset(), tailDigest);
     return new Entry(
         file,
         known,
@@ -240,7 +240,7 @@ final class Inbox {
       if ((known.head().equals(file.head()) || known.head().equals(file.firstLine()))
           && ((!key.isEmpty() && known.key().equals(key))
               || nameOf(URI.create(known.uri())).equals(nameOf(file.uri())))
-          && known.seam().equals(file.seamAt(known.length()))) {
+          && known.tailDigest().equals(file.tailDigestAt(known.length()))) {
         return known;
       }
     }
@@ -280,8 +280,8 @@ final class Inbox {
     }
 
     /** It follows from the content, so that a second driver gives the same file the same name. */
-    String newShard(InputFile file, String seam) {
-      String base = nameOf(file.uri()) + "#" + file.head() + "@" + seam.substring(0, 8);
+    String newShard(InputFile file, String tailDigest) {
+      String base = nameOf(file.uri()) + "#" + file.head() + "@" + tailDigest.substring(0, 8);
       noted(file).map(KnownFile::shard).filter(shard -> shard.startsWith(base)).forEach(taken::add);
       String shard = base;
       for (int generation = 2; !taken.add(shard); generation++) {

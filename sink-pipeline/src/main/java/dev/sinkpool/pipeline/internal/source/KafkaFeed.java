@@ -77,7 +77,7 @@ final class KafkaFeed implements Source.Feed {
       }
     }
     if (!batch.isEmpty()) {
-      outputs.writeBatch((output, reads) -> write(batch, output, reads));
+      outputs.writeBatch(output -> write(batch, output));
     }
     return batch.isEmpty();
   }
@@ -96,14 +96,14 @@ final class KafkaFeed implements Source.Feed {
     return backlog;
   }
 
-  private Totals write(List<Part> batch, Output output, SharedReads reads) throws IOException {
+  private Totals write(List<Part> batch, Output output) throws IOException {
     List<Part> parts =
         batch.stream()
             .map(part -> new Part(part.held(), progress.missing(output, part.span())))
             .filter(part -> part.span().from() < part.span().until())
             .toList();
     if (parts.isEmpty()) {
-      return new Totals(0, 0);
+      return Totals.NONE;
     }
     List<OffsetRange> ranges =
         parts.stream()
@@ -115,21 +115,18 @@ final class KafkaFeed implements Source.Feed {
     InputFormat given = format;
     boolean skips = format.envelope().tombstones() == Envelope.Tombstones.SKIP;
     JavaRDD<JsonRecord> records =
-        reads.of(
-            ranges,
-            () ->
-                offsets
-                    .cluster()
-                    .<byte[], byte[]>read(spark, ranges)
-                    .filter(message -> message.value() != null || !skips)
-                    .map(message -> recordOf(message, given)));
+        offsets
+            .cluster()
+            .<byte[], byte[]>read(spark, ranges)
+            .filter(message -> message.value() != null || !skips)
+            .map(message -> recordOf(message, given));
     boolean isOneTopic =
         partitions.stream().map(held -> held.partition().topic()).distinct().count() == 1;
     return progress.deliver(
         output,
         progress.tables(isOneTopic).guard(output, records),
         parts.stream().map(Part::span).toList(),
-        new Totals(0, 0));
+        Totals.NONE);
   }
 
   private static JsonRecord recordOf(ConsumerRecord<byte[], byte[]> message, InputFormat format) {

@@ -2,9 +2,7 @@ package dev.sinkpool.pipeline.internal.source;
 
 import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pool.Span;
-import dev.sinkpool.pool.internal.Backoff;
-import dev.sinkpool.pool.internal.PooledSink;
-import dev.sinkpool.pool.internal.SinkLedger;
+import dev.sinkpool.pool.binding.SinkLedger;
 import dev.sinkpool.spark.internal.kafka.KafkaCluster;
 import dev.sinkpool.spark.internal.kafka.KafkaCluster.Held;
 import java.io.IOException;
@@ -60,7 +58,7 @@ final class KafkaOffsets {
     List<Held> all =
         reconciled.isEmpty()
             ? cluster.held(topics)
-            : Backoff.retry(outputs.get(0).sink(), () -> cluster.held(topics));
+            : outputs.get(0).sink().backoff().retry(() -> cluster.held(topics));
     List<Held> fresh = all.stream().filter(held -> !reconciled.contains(shard(held))).toList();
     if (!fresh.isEmpty()) {
       reconcile(fresh);
@@ -79,7 +77,8 @@ final class KafkaOffsets {
 
   private void reconcile(List<Held> partitions) throws IOException {
     for (Output output : progress.exactlyOnce()) {
-      PooledSink.of(output.sink())
+      output
+          .sink()
           .withLedger(ledger -> positions(output, ledger, partitions))
           .forEach((shard, position) -> progress.skipTo(output, shard, position));
     }

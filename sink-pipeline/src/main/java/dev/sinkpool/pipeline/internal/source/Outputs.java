@@ -21,7 +21,7 @@ public final class Outputs {
 
   /** One sink's share of a batch. */
   interface Write {
-    Totals to(Output output, SharedReads reads) throws IOException;
+    Totals to(Output output) throws IOException;
   }
 
   public boolean hasWritten() {
@@ -35,15 +35,14 @@ public final class Outputs {
   void writeBatch(Write write) throws IOException {
     long start = System.nanoTime();
     StringJoiner line = new StringJoiner(", ");
-    try (SharedReads reads = new SharedReads(outputs.size())) {
-      for (Output output : outputs) {
-        Totals totals = write.to(output, reads);
-        line.add(
-            output.name()
-                + " "
-                + totals.written()
-                + (totals.rejected() > 0 ? " (" + totals.rejected() + " rejected)" : ""));
-      }
+
+    for (Output output : outputs) {
+      Totals totals = write.to(output);
+      line.add(
+          output.name()
+              + " "
+              + totals.written()
+              + (totals.rejected() > 0 ? " (" + totals.rejected() + " rejected)" : ""));
     }
     say(
         "batch "

@@ -6,10 +6,9 @@ import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pipeline.internal.input.JsonRecord;
 import dev.sinkpool.pipeline.internal.state.StateDirectory;
 import dev.sinkpool.pool.Span;
-import dev.sinkpool.pool.internal.PooledSink;
-import dev.sinkpool.pool.internal.SinkLedger;
+import dev.sinkpool.pool.binding.SinkLedger;
 import dev.sinkpool.spark.Totals;
-import dev.sinkpool.spark.internal.PartlyWritten;
+import dev.sinkpool.spark.internal.delivery.PartlyWritten;
 import dev.sinkpool.spark.internal.metrics.Health;
 import java.io.IOException;
 import java.util.HashMap;
@@ -67,10 +66,7 @@ final class Progress {
     String generation =
         generationOfSink.computeIfAbsent(
             output.name(),
-            name ->
-                output.isExactlyOnce()
-                    ? PooledSink.of(output.sink()).withLedger(SinkLedger::generation)
-                    : "");
+            name -> output.isExactlyOnce() ? output.sink().withLedger(SinkLedger::generation) : "");
     return generation.isEmpty() ? "" : ", table " + generation;
   }
 
@@ -173,12 +169,12 @@ final class Progress {
     if (ofFailedRuns != null) {
       Health.failed(output.name()); // So this batch is tried as a whole before any of it commits.
     }
-    Totals counted = ofFailedRuns == null ? earlier : sum(earlier, ofFailedRuns);
+    Totals counted = ofFailedRuns == null ? earlier : earlier.plus(ofFailedRuns);
     try {
       Totals totals = output.write(records, spans, counted);
       spans.forEach(span -> advance(output, span));
       state.failed().remove(output.name());
-      return sum(earlier, totals);
+      return earlier.plus(totals);
     } catch (SinkException e) {
       Set<String> withGap = new HashSet<>();
       Map<Integer, Totals> committed = PartlyWritten.committedBefore(e);
@@ -189,9 +185,9 @@ final class Progress {
           withGap.add(span.shard());
         } else if (!withGap.contains(span.shard())) {
           advance(output, span);
-          counted = sum(counted, totals);
+          counted = counted.plus(totals);
         } else if (output.isExactlyOnce()) {
-          counted = sum(counted, totals);
+          counted = counted.plus(totals);
         }
       }
       state.failed().put(output.name(), counted);
@@ -203,10 +199,6 @@ final class Progress {
 
   private void advance(Output output, Span span) {
     state.positions(source, output.name()).merge(span.shard(), span.until(), Math::max);
-  }
-
-  private static Totals sum(Totals some, Totals more) {
-    return new Totals(some.written() + more.written(), some.rejected() + more.rejected());
   }
 
   /** The guard against mixing tables, which remembers them in the state. */

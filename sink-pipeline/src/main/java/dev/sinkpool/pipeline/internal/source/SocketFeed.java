@@ -139,11 +139,11 @@ final class SocketFeed implements Source.Feed {
       JavaRDD<JsonRecord> batch =
           spark.sparkContext().parallelize(List.of(0), 1).flatMap(only -> records.iterator());
       outputs.writeBatch(
-          (output, reads) ->
+          output ->
               output.write(
                   tables.guard(output, batch),
                   List.of(new Span("socket", address, 0, 0)),
-                  new Totals(0, 0)));
+                  Totals.NONE));
     }
     return !records.isEmpty();
   }

@@ -1,5 +1,7 @@
 package dev.sinkpool.pipeline.internal.state;
 
+import com.fasterxml.jackson.annotation.JsonProperty;
+
 /**
  * A file that has been taken up. Part of the state's stored format.
  *
@@ -8,13 +10,18 @@ package dev.sinkpool.pipeline.internal.state;
  * @param key the file system's identity for it, or empty
  * @param head a digest of its first line
  * @param length how much of it may have been delivered
- * @param seam a digest of the bytes just before that
+ * @param tailDigest a digest of the bytes just before that
  */
 public record KnownFile(
-    String shard, String uri, String key, String head, long length, String seam) {
+    String shard,
+    String uri,
+    String key,
+    String head,
+    long length,
+    @JsonProperty("seam") String tailDigest) {
   /** What a ledger notes of the file. Part of the ledger's stored format. */
   public String note() {
-    return head + " " + length + " " + seam + " " + uri + " " + key;
+    return head + " " + length + " " + tailDigest + " " + uri + " " + key;
   }
 
   public static KnownFile ofNote(String shard, String note) {

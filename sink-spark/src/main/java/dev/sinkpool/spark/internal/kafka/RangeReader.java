@@ -2,7 +2,7 @@ package dev.sinkpool.spark.internal.kafka;
 
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.support.Text;
-import dev.sinkpool.pool.internal.Cancellation;
+import dev.sinkpool.pool.binding.Cancellation;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.Iterator;

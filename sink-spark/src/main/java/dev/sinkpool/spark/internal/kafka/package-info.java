@@ -1,4 +1,7 @@
-/** Reads ranges of Kafka offsets, and asks Kafka about its topics. Not API. */
+/**
+ * Reads ranges of Kafka offsets, asks Kafka about its topics, and keeps a direct stream in step
+ * with its ledger.
+ */
 @NullMarked
 package dev.sinkpool.spark.internal.kafka;
 

@@ -1,0 +1,226 @@
+package dev.sinkpool.jdbc.internal;
+
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.SinkException;
+import dev.sinkpool.api.support.Text;
+import dev.sinkpool.jdbc.internal.generic.MoveWriter;
+import dev.sinkpool.jdbc.internal.generic.UpdateOrInsertWriter;
+import dev.sinkpool.jdbc.internal.mapping.LogOnce;
+import dev.sinkpool.jdbc.internal.table.Column;
+import dev.sinkpool.jdbc.internal.table.Kind;
+import dev.sinkpool.jdbc.internal.table.RowStore;
+import dev.sinkpool.jdbc.internal.table.Rows;
+import dev.sinkpool.jdbc.internal.table.Table;
+import dev.sinkpool.jdbc.internal.table.Write;
+import java.sql.SQLException;
+import java.util.Arrays;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Maps records to rows, and hands them to the dialect's writers. */
+final class TableBuffer<T> implements RecordBuffer<T> {
+  private static final int MOST_WRITERS = 1_000;
+
+  private final Session session;
+  private final Destination.IntoTable<T> settings;
+  private final IdentityHashMap<Write, RowWriter> writers = new IdentityHashMap<>();
+  private final RowStore store = new RowStore();
+  private final KnownTable known;
+  private int suspect = -1;
+
+  TableBuffer(Session session, Destination.IntoTable<T> settings) throws SQLException {
+    this.session = session;
+    this.settings = settings;
+    this.known = new KnownTable(session, settings, store);
+  }
+
+  @Override
+  public void begin() throws SQLException {
+    known.refresh();
+    known.table();
+  }
+
+  @Override
+  public void add(T record) throws SQLException {
+    known.mapping().add(settings.toFields().apply(record));
+  }
+
+  @Override
+  public int size() {
+    return store.size();
+  }
+
+  @Override
+  public void write(int from, int until) throws SQLException {
+    suspect = -1;
+    Rows rows = store.rows(from, until);
+    List<Rows> runs = Runs.inOrder(rows);
+    if (isBulk() && Runs.areShort(runs, rows.size())) {
+      Optional<List<Rows>> regrouped = Runs.regrouped(rows, known.mapping().key());
+      if (regrouped.isEmpty() && writesWithDefaults(rows)) {
+        return;
+      }
+      runs = regrouped.orElse(runs);
+    }
+    for (Rows run : runs) {
+      execute(writer(run.write(0)), run, runs.size() == 1 ? from : -1);
+    }
+  }
+
+  private boolean writesWithDefaults(Rows rows) throws SQLException {
+    Rows all = Runs.withDefaults(rows).orElse(null);
+    RowWriter writer =
+        all == null
+            ? null
+            : session.dialect().writerWithDefaults(session, all.write(0)).orElse(null);
+    if (all != null && writer != null) {
+      execute(writer, all, -1);
+    }
+    return writer != null;
+  }
+
+  /** {@code first} is the index of the run's first row, or -1 if its rows are not in sequence. */
+  private void execute(RowWriter writer, Rows run, int first) throws SQLException {
+    try {
+      writer.write(run);
+    } catch (SQLException e) {
+      for (Column column : run.write(0).omitted()) {
+        if (column.isCounted() && session.dialect().blamesCounter(e, known.table(), column)) {
+          throw new SQLException(
+              "the numbers that "
+                  + known.table().name()
+                  + " gives out in its column "
+                  + column.name()
+                  + " are used up or taken; widen the column, or move its sequence on: "
+                  + Text.reason(e),
+              SqlFailures.OF_THE_TABLE,
+              e);
+        }
+      }
+      suspect = first < 0 || writer.suspect(e) < 0 ? -1 : first + writer.suspect(e);
+      throw e;
+    }
+  }
+
+  @Override
+  public int suspect() {
+    return suspect;
+  }
+
+  @Override
+  public Optional<Session.Step> fallbackWrite(int from, int until, SinkException failure)
+      throws SQLException {
+    Rows rows = store.rows(from, until);
+    Write write = rows.write(0);
+    // An upsert is checked as a new row first, which a record with only some fields may not pass.
+    if (until - from == 1
+        && write.merges()
+        && write.hasKey()
+        && !write.movesRow()
+        && !write.omitted().isEmpty()
+        && !(writers.get(write) instanceof UpdateOrInsertWriter)) {
+      return Optional.of(
+          () -> {
+            RowWriter updating = new UpdateOrInsertWriter(session, write);
+            execute(updating, rows, from);
+            writers.put(write, updating);
+          });
+    }
+    // A type can refuse a text with any error. Only as a parameter is the text known to be the
+    // cause.
+    if (failure instanceof FatalException
+        && isBulk()
+        && known.table().columns().stream()
+            .anyMatch(column -> column.type().scalar().kind() == Kind.OTHER)) {
+      return Optional.of(
+          () -> {
+            for (Rows run : Runs.inOrder(rows)) {
+              execute(newWriter(run.write(0), false), run, -1);
+            }
+          });
+    }
+    return Optional.empty();
+  }
+
+  @Override
+  public Object shown(int index, T record) {
+    Rows sent = store.rows(index, index + 1);
+    try {
+      add(record);
+      @Nullable Object[] now = store.rows(store.size() - 1, store.size()).get(0);
+      store.dropLast();
+      if (Arrays.deepEquals(now, sent.get(0))) {
+        return record;
+      }
+    } catch (SQLException | RuntimeException changed) {
+      // It made a row when it was sent.
+    }
+    List<String> names = sent.write(0).columns().stream().map(Column::name).toList();
+    return Fields.of(names, Arrays.copyOf(sent.get(0), names.size()));
+  }
+
+  @Override
+  public void clear() {
+    store.clear();
+  }
+
+  private boolean isBulk() throws SQLException {
+    return settings.bulk() && !known.table().has(Table.Trait.NO_ROLLBACK);
+  }
+
+  private RowWriter writer(Write write) throws SQLException {
+    RowWriter writer = writers.get(write);
+    if (writer == null) {
+      if (writers.size() >= MOST_WRITERS) {
+        writers.clear();
+      }
+      writer = newWriter(write, isBulk());
+      writers.put(write, writer);
+      announce(write, writer);
+    }
+    return writer;
+  }
+
+  private RowWriter newWriter(Write write, boolean bulk) throws SQLException {
+    if (write.movesRow()) {
+      return new MoveWriter(session, write);
+    }
+    return write.isUpdate()
+        ? new UpdateOrInsertWriter(session, write)
+        : session.dialect().writer(session, write, bulk);
+  }
+
+  private void announce(Write write, RowWriter writer) {
+    String table = "table " + write.table().name() + ": ";
+    LogOnce.info(
+        table
+            + write.action().name().toLowerCase(Locale.ROOT).replace('_', '-')
+            + " through "
+            + writer.path());
+    for (Column column : write.columns()) {
+      if (column.isCounted()
+          && write.action() != Write.Action.DELETE
+          && session.dialect().leavesCountersBehind()) {
+        LogOnce.warn(
+            table
+                + "records bring their own "
+                + column.name()
+                + ", so its sequence is left behind; move it on with setval() before anything inserts without one");
+      }
+    }
+  }
+
+  @Override
+  public long unflushedBytes() {
+    return store.bytes();
+  }
+
+  @Override
+  public Optional<KnownTable> table() {
+    return Optional.of(known);
+  }
+}

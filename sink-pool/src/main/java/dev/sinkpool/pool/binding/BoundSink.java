@@ -1,0 +1,75 @@
+package dev.sinkpool.pool.binding;
+
+import dev.sinkpool.api.ConnectionFactory;
+import dev.sinkpool.api.Schema;
+import dev.sinkpool.api.TableConnectionFactory;
+import dev.sinkpool.pool.Guarantee;
+import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.Span;
+import java.util.Optional;
+import java.util.function.DoubleSupplier;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a binding, such as Spark's, needs of a sink beyond {@link Sink}. {@link Sink#bound} gives
+ * it.
+ *
+ * @param <T> the type of the records
+ */
+public interface BoundSink<T> extends Sink<T> {
+  @Override
+  BoundLease<T> borrow();
+
+  ConnectionFactory<T> factory();
+
+  default boolean isExactlyOnce() {
+    return settings().guarantee() == Guarantee.EXACTLY_ONCE;
+  }
+
+  default boolean isTable() {
+    return factory() instanceof TableConnectionFactory;
+  }
+
+  /**
+   * Fails on what is wrong for good; a target that is only away gets a warning. The sink's meters
+   * then appear, at zero, so that their first increase can be seen.
+   */
+  void validate();
+
+  /**
+   * Has a table created, widened or checked, if its settings ask for that; and so the table of dead
+   * letters.
+   */
+  void prepare(@Nullable Schema schema);
+
+  /** The columns of the target; nothing if it is no table, or not there yet. */
+  Optional<Schema> schema();
+
+  /**
+   * A lease for records with positions.
+   *
+   * @param originPrefix followed by its position, the origin of a record that knows none
+   * @param span if given, an exactly-once sink commits it with the records
+   */
+  BoundLease<T> lease(String originPrefix, @Nullable Span span);
+
+  /**
+   * Reads and changes an exactly-once sink's ledger. The work is repeated after a transient
+   * failure.
+   */
+  <V> V withLedger(Function<SinkLedger, V> work);
+
+  /** Fresh waits for one piece of work, under this sink's retry settings and meters. */
+  Backoff backoff();
+
+  RejectLimits rejectLimits();
+
+  BoundSink<T> withRejectLimits(RejectLimits limits);
+
+  /** Counts a batch that the ledger holds already. */
+  void countSkip();
+
+  /** Adds a gauge that only some sinks have, or points it at a new value. */
+  void showGauge(String name, String description, DoubleSupplier value);
+}

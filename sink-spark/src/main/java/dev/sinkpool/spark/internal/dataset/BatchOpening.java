@@ -1,0 +1,192 @@
+package dev.sinkpool.spark.internal.dataset;
+
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.pool.binding.SinkLedger;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Decides from the ledger what is left to write of a batch, and notes that the batch has begun. */
+final class BatchOpening {
+  /** The note on the generation of the table that the stream's positions are of. */
+  private static final String TABLE = "table";
+
+  private static final String WRITTEN =
+      "it is written already, by the ledger; rows that have been removed since are not written again";
+
+  private final SinkLedger ledger;
+  private final BatchIdentity batch;
+  private final Map<String, String> notes;
+  private final Map<String, Long> latestOfShard = new HashMap<>();
+  private @Nullable BatchNote last;
+
+  /** What becomes of a batch. */
+  sealed interface Verdict {}
+
+  record Skip(String reason) implements Verdict {}
+
+  /**
+   * The batch is written, as far as it is not yet.
+   *
+   * @param committed by the number of each bucket that is committed, the ledger's note on it
+   */
+  record Write(Spread spread, Map<Integer, String> committed) implements Verdict {}
+
+  BatchOpening(SinkLedger ledger, BatchIdentity batch) {
+    this.ledger = ledger;
+    this.batch = batch;
+    ledger
+        .committed(batch.stream())
+        .forEach((shard, spans) -> latestOfShard.put(shard, SinkLedger.end(spans) - 1));
+    this.notes = ledger.notes(batch.stream());
+    String note = notes.get(BatchNote.KEY);
+    this.last = note == null ? null : BatchNote.parse(batch.stream(), note);
+  }
+
+  /** Throws, with a way on, if the batch can be neither written nor skipped safely. */
+  Verdict decide(Spread wanted, boolean replaces) {
+    forgetDroppedTable(replaces);
+    long latest = latestOfShard.values().stream().max(Long::compare).orElse(-1L);
+    BatchNote noted = last;
+    if (latest > batch.id()
+        || (latest == batch.id() && noted != null && noted.batch().id() > latest)) {
+      return overtaken(latest); // A batch is noted only once the one before it is whole.
+    }
+    boolean isHalfWritten =
+        noted != null
+            && noted.batch().id() == latest
+            && committed(noted).size() < noted.spread().buckets();
+    if (noted != null && isHalfWritten) {
+      return resumed(noted, replaces);
+    }
+    if (latest == batch.id()) {
+      return replayed();
+    }
+    return begin(wanted, Map.of());
+  }
+
+  private void forgetDroppedTable(boolean replaces) {
+    String generation = ledger.generation();
+    if (generation.equals(notes.getOrDefault(TABLE, ""))) {
+      return;
+    }
+    boolean isRestart =
+        batch.isWithinQuery() && (last == null || !batch.isOfSameRunAs(last.batch()));
+    if (isRestart && !replaces && batch.id() > 0 && !latestOfShard.isEmpty()) {
+      throw new FatalException(
+          "the table has been dropped and made anew, or on MySQL altered while it was empty, so it lacks all that came before "
+              + batch
+              + ". To fill it from the start of the source, use a new checkpoint"
+              + (batch.isOfJob() ? " and another txnAppId" : "")
+              + "; to go on without the earlier rows, use "
+              + batch.anotherName());
+    }
+    latestOfShard.keySet().forEach(shard -> ledger.reset(batch.stream(), shard));
+    latestOfShard.clear();
+    last = null;
+    ledger.note(batch.stream(), TABLE, generation);
+  }
+
+  private Verdict overtaken(long latest) {
+    // One batch of a query may write several versions of a job, and replays them all.
+    if (!batch.isOfJob() || (last != null && batch.hasOtherInputThan(last.batch()))) {
+      throw ahead(
+          "it holds "
+              + batch.describe(last == null ? latest : Math.max(latest, last.batch().id()))
+              + ", and this is "
+              + batch);
+    }
+    requireNoSecondWrite();
+    return new Skip(
+        latest == batch.id()
+            ? WRITTEN
+            : "the later "
+                + batch.describe(latest)
+                + " is written, and no earlier one is taken after that");
+  }
+
+  private Verdict replayed() {
+    if (last != null && last.batch().id() == batch.id()) {
+      requireSameInput(last);
+      requireNoSecondWrite();
+    }
+    Spread spread =
+        last != null && last.batch().id() == batch.id() ? last.spread() : Spread.ONE_WRITER;
+    ledger.note(batch.stream(), BatchNote.KEY, new BatchNote(batch, spread).text());
+    return new Skip(WRITTEN);
+  }
+
+  private Verdict resumed(BatchNote noted, boolean replaces) {
+    if (noted.batch().id() != batch.id()) {
+      throw new FatalException(
+          noted.batch() + " is half written; let it finish, or write it again, before " + batch);
+    }
+    requireSameInput(noted);
+    if (replaces) {
+      throw new FatalException(
+          batch
+              + " is half written as an append, and cannot become an overwrite; finish it as it was begun, or overwrite under "
+              + batch.anotherName());
+    }
+    return begin(noted.spread(), committed(noted));
+  }
+
+  private Verdict begin(Spread spread, Map<Integer, String> committed) {
+    ledger.note(batch.stream(), BatchNote.KEY, new BatchNote(batch, spread).text());
+    if (spread.buckets() > 1) {
+      spread.shards().stream()
+          .filter(shard -> !notes.containsKey(shard))
+          .forEach(shard -> ledger.note(batch.stream(), shard, BucketKeys.NOT_NOTED));
+    }
+    return new Write(spread, committed);
+  }
+
+  private Map<Integer, String> committed(BatchNote noted) {
+    List<String> shards = noted.spread().shards();
+    return IntStream.range(0, shards.size())
+        .boxed()
+        .filter(bucket -> latestOfShard.getOrDefault(shards.get(bucket), -1L) >= noted.batch().id())
+        .collect(
+            Collectors.toMap(
+                bucket -> bucket,
+                bucket -> notes.getOrDefault(shards.get(bucket), BucketKeys.NOT_NOTED)));
+  }
+
+  private void requireSameInput(BatchNote noted) {
+    if (batch.hasOtherInputThan(noted.batch())) {
+      throw ahead("its " + batch + " was planned with other input than Spark's");
+    }
+  }
+
+  private void requireNoSecondWrite() {
+    if (batch.isStored()) {
+      throw new FatalException(
+          "Spark keeps the options of a table or view from when it was made, and gives "
+              + batch
+              + " to every write into it, which would take these rows for a replay. Write each version with save(), or through a view of its own");
+    }
+    if (last != null && batch.isOfSameRunAs(last.batch())) {
+      throw new FatalException(
+          "it was given "
+              + batch
+              + " a second time, and would take these rows for a replay."
+              + " For a second write in one foreachBatch, use "
+              + (batch.isOfJob() ? "another txnAppId" : "a sink with another name"));
+    }
+  }
+
+  private FatalException ahead(String how) {
+    return new FatalException(
+        "the ledger is ahead of the query's checkpoint, which must be "
+            + (batch.isOfJob()
+                ? "new or an older copy, unless another job has the same txnAppId or txnVersion does not rise with each batch: "
+                : "an older copy: ")
+            + how
+            + ". Put the newest checkpoint back; or use "
+            + batch.anotherName()
+            + ", which writes again all that this checkpoint lacks");
+  }
+}

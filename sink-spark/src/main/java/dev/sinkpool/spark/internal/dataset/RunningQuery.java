@@ -1,0 +1,137 @@
+package dev.sinkpool.spark.internal.dataset;
+
+import dev.sinkpool.api.internal.Digest;
+import dev.sinkpool.pool.binding.BoundSink;
+import dev.sinkpool.spark.internal.versions.SparkReflection;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.execution.QueryExecution;
+import org.apache.spark.sql.streaming.StreamingQuery;
+import org.apache.spark.sql.streaming.StreamingQueryProgress;
+import org.jspecify.annotations.Nullable;
+
+/** The query of Structured Streaming whose batch runs on this thread. */
+record RunningQuery(SparkSession spark, StreamingQuery query) {
+  private static final String ID_PROPERTY = "sql.streaming.queryId";
+  private static final Pattern OFFSET = Pattern.compile("\":(\\d+)");
+
+  static Optional<RunningQuery> find(SparkSession spark) {
+    String id = spark.sparkContext().getLocalProperty(ID_PROPERTY);
+    // The session of a batch is a clone, whose own list of queries is empty.
+    Map<?, ?> active =
+        (Map<?, ?>) SparkReflection.call(spark.sharedState(), "activeStreamingQueries");
+    // A thread that foreachBatch hands its rows to may lack the id, but the rows keep their
+    // session.
+    Stream<?> found =
+        id != null
+            ? Stream.ofNullable(active.get(UUID.fromString(id)))
+            : active.values().stream()
+                .filter(
+                    query ->
+                        SparkReflection.call(query, "lastExecution") instanceof QueryExecution batch
+                            && spark.equals(SparkReflection.call(batch, "sparkSession")));
+    return found.findFirst().map(query -> new RunningQuery(spark, (StreamingQuery) query));
+  }
+
+  /**
+   * Spark plans a batch by writing its offsets and the time to the checkpoint, and a replay reads
+   * that file.
+   */
+  BatchIdentity identityOf(long batchId) throws IOException {
+    try (InputStream in = files().open(new Path(plans(), String.valueOf(batchId)))) {
+      return new BatchIdentity(
+          "query " + query.id(), batchId, Digest.hex(in.readAllBytes()), query.runId().toString());
+    }
+  }
+
+  /** The batch that is running, which is the last that Spark has planned. */
+  long currentBatch() throws IOException {
+    return Stream.of(files().listStatus(plans(), plan -> plan.getName().matches("\\d+")))
+        .mapToLong(plan -> Long.parseLong(plan.getPath().getName()))
+        .max()
+        .orElseThrow();
+  }
+
+  /** Whether the running batch was planned by an earlier process, which did not finish it. */
+  boolean isRepeating() throws IOException {
+    return lastProgress().isEmpty()
+        && files()
+                .getFileStatus(new Path(plans(), String.valueOf(currentBatch())))
+                .getModificationTime()
+            < spark.sparkContext().startTime();
+  }
+
+  private Path plans() {
+    return new Path((String) SparkReflection.call(query, "resolvedCheckpointRoot"), "offsets");
+  }
+
+  private FileSystem files() throws IOException {
+    return plans().getFileSystem(spark.sessionState().newHadoopConf());
+  }
+
+  /** Points the sink's gauges at this query, whose batch has just started. */
+  void showMeters(BoundSink<?> sink, long batchId) {
+    long start = System.nanoTime();
+    sink.showGauge(
+        "query.batch.duration.seconds",
+        "Time that the query's last batch took, or the running one so far if that is longer",
+        () -> durationSeconds(batchId, start));
+    sink.showGauge(
+        "query.batch.interval.seconds",
+        "The query's trigger interval, or without one the time between its last two batches",
+        this::intervalSeconds);
+    sink.showGauge(
+        "backlog.offsets", "The offsets of the source that wait for the sink", this::offsetsBehind);
+  }
+
+  private double durationSeconds(long batchId, long startNanos) {
+    Optional<StreamingQueryProgress> last = lastProgress();
+    boolean isRunning =
+        query.isActive() && last.filter(progress -> progress.batchId() >= batchId).isEmpty();
+    return Math.max(
+        last.map(progress -> progress.batchDuration() / 1e3).orElse(0.0),
+        isRunning ? (System.nanoTime() - startNanos) / 1e9 : 0);
+  }
+
+  private double intervalSeconds() {
+    Object trigger = SparkReflection.call(query, "trigger");
+    long millis =
+        trigger.getClass().getSimpleName().equals("ProcessingTimeTrigger")
+            ? (Long) SparkReflection.call(trigger, "intervalMs")
+            : 0;
+    return millis > 0
+        ? millis / 1e3
+        : lastProgress()
+            .filter(progress -> progress.inputRowsPerSecond() > 0)
+            .map(progress -> progress.numInputRows() / progress.inputRowsPerSecond())
+            .orElse(Double.POSITIVE_INFINITY);
+  }
+
+  private double offsetsBehind() {
+    return lastProgress().stream()
+        .flatMap(progress -> Stream.of(progress.sources()))
+        .filter(source -> source.metrics().containsKey("maxOffsetsBehindLatest"))
+        .mapToLong(source -> Math.max(0, sum(source.latestOffset()) - sum(source.endOffset())))
+        .sum();
+  }
+
+  private static long sum(@Nullable String offsets) {
+    return OFFSET
+        .matcher(String.valueOf(offsets))
+        .results()
+        .mapToLong(offset -> Long.parseLong(offset.group(1)))
+        .sum();
+  }
+
+  private Optional<StreamingQueryProgress> lastProgress() {
+    return Optional.ofNullable(query.lastProgress());
+  }
+}

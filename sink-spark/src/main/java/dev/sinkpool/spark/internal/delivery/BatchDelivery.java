@@ -1,0 +1,48 @@
+package dev.sinkpool.spark.internal.delivery;
+
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.pool.binding.BoundSink;
+import dev.sinkpool.spark.Totals;
+import dev.sinkpool.spark.internal.metrics.Health;
+import java.io.Serializable;
+import org.apache.spark.api.java.JavaRDD;
+
+/** Writes one batch to a sink, from the executors or from the driver. Every way in ends here. */
+public record BatchDelivery<T>(BoundSink<T> sink, boolean isFromDriver) implements Serializable {
+  /** Refuses an exactly-once sink, for records that cannot be told from a replay. */
+  public void requireAtLeastOnce() {
+    if (sink.isExactlyOnce()) {
+      throw new FatalException(
+          sink
+              + " is exactly-once, but these records have no identity; use Delivery.writeBatch or writeSpans");
+    }
+  }
+
+  /**
+   * Returns once every record is committed or a dead letter.
+   *
+   * @param isRandom whether the elements have randomness that Spark does not mark; see {@link
+   *     Lineage}
+   * @param wasBegun whether an earlier process may have begun this batch
+   */
+  public <E> Totals write(
+      JavaRDD<? extends E> elements,
+      PartitionWriter<E, T> writer,
+      boolean isRandom,
+      boolean wasBegun) {
+    boolean hasFailed = !sink.isExactlyOnce() && (wasBegun || Health.hasFailed(sink.name()));
+    try {
+      Totals totals =
+          isFromDriver
+              ? OnDriver.write(elements, writer, isRandom, hasFailed)
+              : OnExecutors.write(elements, writer, isRandom, hasFailed);
+      Health.delivered(sink.name());
+      return totals;
+    } catch (RuntimeException e) {
+      if (!Thread.currentThread().isInterrupted()) {
+        Health.failed(sink.name());
+      }
+      throw e;
+    }
+  }
+}

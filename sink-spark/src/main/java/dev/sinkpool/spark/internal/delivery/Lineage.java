@@ -1,0 +1,96 @@
+package dev.sinkpool.spark.internal.delivery;
+
+import dev.sinkpool.api.TransientException;
+import dev.sinkpool.spark.internal.versions.SparkReflection;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+import org.apache.spark.Dependency;
+import org.apache.spark.MapOutputTrackerMaster;
+import org.apache.spark.ShuffleDependency;
+import org.apache.spark.ShuffleStatus;
+import org.apache.spark.SparkEnv;
+import org.apache.spark.SparkException;
+import org.apache.spark.rdd.DeterministicLevel;
+import org.apache.spark.rdd.RDD;
+import org.jspecify.annotations.Nullable;
+import scala.Option;
+
+/**
+ * Tells whether an RDD may have dealt its records out anew between two jobs, so that the partitions
+ * of one job no longer complement those of the other. Spark guards against that within a job only.
+ */
+final class Lineage {
+  private final Set<Integer> shuffles = new TreeSet<>();
+  private final boolean isIndeterminate;
+  private @Nullable List<Long> outputs;
+
+  /** {@code isRandom} adds what Spark does not mark, such as {@code rand()} in a query. */
+  Lineage(RDD<?> rdd, boolean isRandom) {
+    findShuffles(rdd, new HashSet<>());
+    this.isIndeterminate =
+        (isRandom && !shuffles.isEmpty())
+            || rdd.outputDeterministicLevel().equals(DeterministicLevel.INDETERMINATE());
+  }
+
+  /**
+   * Call it after each job. A shuffle's output is fixed for as long as the same tasks supply it.
+   */
+  boolean hasShifted() {
+    if (!isIndeterminate) {
+      return false;
+    }
+    List<Long> before = outputs;
+    List<Long> now = new ArrayList<>();
+    for (int shuffle : shuffles) {
+      Option<ShuffleStatus> status =
+          ((MapOutputTrackerMaster) SparkEnv.get().mapOutputTracker())
+              .shuffleStatuses()
+              .get(shuffle);
+      if (status.isDefined()) {
+        Stream.of(status.get().mapStatuses())
+            .forEach(output -> now.add(output == null ? -1 : output.mapId()));
+      }
+    }
+    outputs = now;
+    return before != null && !before.equals(now);
+  }
+
+  /** Whether a later job may differ from an earlier one, even if nothing is lost in between. */
+  boolean shiftsWithEveryJob() {
+    return isIndeterminate && shuffles.isEmpty();
+  }
+
+  /** The failure of a job as a transient one, if another job could succeed. */
+  static Optional<TransientException> setback(Exception failure) {
+    for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+      if (cause instanceof TransientException setback) {
+        return Optional.of(setback);
+      }
+    }
+    return failure instanceof SparkException
+            && String.valueOf(failure.getMessage())
+                .matches("(?s)Job aborted.*(indeterminate output|cannot roll ?back).*")
+        ? Optional.of(
+            new TransientException(
+                "Spark lost the output of a shuffle that it cannot repeat", failure))
+        : Optional.empty();
+  }
+
+  private void findShuffles(RDD<?> rdd, Set<Integer> seen) {
+    if (seen.add(rdd.id())) {
+      SparkReflection.<Dependency<?>>list(rdd, "dependencies")
+          .forEach(
+              parent -> {
+                if (parent instanceof ShuffleDependency<?, ?, ?> shuffle) {
+                  shuffles.add(shuffle.shuffleId());
+                }
+                findShuffles(parent.rdd(), seen);
+              });
+    }
+  }
+}

@@ -1,0 +1,127 @@
+package dev.sinkpool.spark.internal.delivery;
+
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.SinkException;
+import dev.sinkpool.api.TransientException;
+import dev.sinkpool.pool.binding.Backoff;
+import dev.sinkpool.spark.Totals;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.NoSuchElementException;
+import org.apache.spark.api.java.JavaRDD;
+
+/** Writes a batch from the driver, fetching a partition only when the one before is written. */
+final class OnDriver<E> {
+  private final JavaRDD<byte[]> serialized;
+  private final PartitionWriter<E, ?> writer;
+  private final boolean isRandom;
+  private final Map<Integer, Totals> committed = new HashMap<>();
+
+  private OnDriver(JavaRDD<? extends E> elements, PartitionWriter<E, ?> writer, boolean isRandom) {
+    this.serialized =
+        elements.mapPartitions(partition -> List.of(JavaSerialization.write(partition)).iterator());
+    this.writer = writer;
+    this.isRandom = isRandom;
+  }
+
+  /**
+   * Returns once all partitions are committed.
+   *
+   * @param hasFailed whether the batch may have failed before. It then takes one transaction, so
+   *     that each further failure does not add copies of its first partitions.
+   */
+  static <E> Totals write(
+      JavaRDD<? extends E> elements,
+      PartitionWriter<E, ?> writer,
+      boolean isRandom,
+      boolean hasFailed) {
+    var batch = new OnDriver<>(elements, writer, isRandom);
+    try {
+      return batch.write(writer.isOneTransaction() || (hasFailed && writer.spans().isEmpty()));
+    } catch (SinkException e) {
+      PartlyWritten.attach(e, batch.committed);
+      throw e;
+    }
+  }
+
+  private Totals write(boolean inOneTransaction) {
+    if (inOneTransaction) {
+      return writer.sink().backoff().retry(() -> writer.write(0, new AllPartitions()));
+    }
+    Lineage lineage = new Lineage(serialized.rdd(), isRandom);
+    Backoff restarts = writer.sink().backoff();
+    Totals totals = Totals.NONE;
+    while (committed.size() < serialized.getNumPartitions()) {
+      int partition = committed.size();
+      List<E> fetched = writer.sink().backoff().retry(() -> fetch(partition));
+      if (hasShifted(lineage) && partition > 0 && writer.spans().isEmpty()) {
+        restarts.pauseAfter(shifted());
+        committed.clear();
+        totals = Totals.NONE;
+      } else {
+        PartitionWriter<E, ?> rest = writer.after(totals);
+        Totals written =
+            writer.sink().backoff().retry(() -> rest.write(partition, fetched.iterator()));
+        committed.put(partition, written);
+        totals = totals.plus(written);
+      }
+    }
+    return totals;
+  }
+
+  private List<E> fetch(int partition) {
+    try {
+      return JavaSerialization.read(serialized.collectPartitions(new int[] {partition})[0].get(0));
+    } catch (Exception e) { // SparkException is checked, but Scala does not declare it.
+      Lineage.setback(e)
+          .ifPresent(
+              setback -> {
+                throw setback;
+              });
+      throw e;
+    }
+  }
+
+  private boolean hasShifted(Lineage lineage) {
+    if (lineage.shiftsWithEveryJob() && serialized.getNumPartitions() > 1) {
+      throw new FatalException(
+          writer.sink()
+              + ": these partitions differ each time that they are computed, so they cannot be fetched one by one; write from the executors");
+    }
+    return lineage.hasShifted();
+  }
+
+  private TransientException shifted() {
+    return new TransientException(
+        writer.sink()
+            + ": the records may have moved between partitions, so all are written again");
+  }
+
+  private final class AllPartitions implements Iterator<E> {
+    private final Lineage lineage = new Lineage(serialized.rdd(), isRandom);
+    private Iterator<E> current = Collections.emptyIterator();
+    private int next;
+
+    @Override
+    public boolean hasNext() {
+      while (!current.hasNext() && next < serialized.getNumPartitions()) {
+        current = fetch(next++).iterator();
+        if (hasShifted(lineage)) {
+          throw shifted();
+        }
+      }
+      return current.hasNext();
+    }
+
+    @Override
+    public E next() {
+      if (!hasNext()) {
+        throw new NoSuchElementException();
+      }
+      return current.next();
+    }
+  }
+}

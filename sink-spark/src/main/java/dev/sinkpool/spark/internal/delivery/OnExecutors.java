@@ -1,0 +1,257 @@
+package dev.sinkpool.spark.internal.delivery;
+
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.SinkException;
+import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.support.Text;
+import dev.sinkpool.pool.binding.Backoff;
+import dev.sinkpool.pool.binding.Rewording;
+import dev.sinkpool.spark.Totals;
+import dev.sinkpool.spark.internal.versions.ScalaIterator;
+import java.io.Serializable;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.Collectors;
+import org.apache.spark.TaskContext;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.rdd.RDD;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import scala.collection.Iterator;
+import scala.reflect.ClassTag$;
+import scala.runtime.AbstractFunction2;
+
+/**
+ * Writes a batch from the executors, in rounds. A task reports a sink's failure rather than
+ * throwing it; the driver backs off and starts another round for the partitions that are left. So
+ * Spark recomputes them from their lineage, and retrying depends on no setting of Spark's.
+ *
+ * <p>The limits on bad records are for the whole batch, which no task sees. So a partition with
+ * more than its share of them is rolled back, and written in another round once the batch has
+ * passed.
+ */
+final class OnExecutors<E, S extends E> {
+  private static final Logger log = LoggerFactory.getLogger(OnExecutors.class);
+
+  private final RDD<S> rdd;
+  private final PartitionWriter<E, ?> writer;
+  private final Lineage lineage;
+  private final Map<Integer, PartitionWriter.Result> results = new TreeMap<>();
+  private Commits commits;
+
+  /** Which partitions of a round commit. */
+  private enum Commits {
+    NONE,
+    FAIR_SHARES,
+    ALL
+  }
+
+  private OnExecutors(
+      RDD<S> rdd, PartitionWriter<E, ?> writer, boolean isRandom, boolean hasFailed) {
+    this.rdd = rdd;
+    this.writer = writer;
+    this.lineage = new Lineage(rdd, isRandom);
+    this.commits =
+        rdd.getNumPartitions() == 1 || lineage.shiftsWithEveryJob()
+            ? Commits.ALL
+            : hasFailed ? Commits.NONE : Commits.FAIR_SHARES;
+  }
+
+  /**
+   * Returns once all partitions are committed.
+   *
+   * @param hasFailed whether the batch may have failed before. It is then tried as a whole before
+   *     any of it commits, so that each further failure does not add copies of its good partitions.
+   */
+  static <E> Totals write(
+      JavaRDD<? extends E> elements,
+      PartitionWriter<E, ?> writer,
+      boolean isRandom,
+      boolean hasFailed) {
+    var batch =
+        new OnExecutors<>(
+            (writer.isWholeBatch() ? elements.coalesce(1) : elements).rdd(),
+            writer,
+            isRandom,
+            hasFailed);
+    try {
+      return batch.inRounds();
+    } catch (SinkException e) {
+      PartlyWritten.attach(
+          e,
+          batch.results.entrySet().stream()
+              .filter(it -> it.getValue().isCommitted())
+              .collect(Collectors.toMap(Map.Entry::getKey, it -> it.getValue().totals())));
+      throw e;
+    }
+  }
+
+  private Totals inRounds() {
+    Backoff backoff = writer.sink().backoff();
+    for (long most = 0; results.size() < rdd.getNumPartitions(); ) {
+      Set<Integer> earlier = Set.copyOf(results.keySet());
+      TransientException setback = round();
+      if (lineage.hasShifted() && writer.spans().isEmpty() && results.keySet().removeAll(earlier)) {
+        log.warn(
+            "{}: the records may have moved between partitions, so all are written again",
+            writer.sink());
+      }
+      long written =
+          results.values().stream().filter(it -> !it.totals().equals(Totals.NONE)).count();
+      if (written > most) {
+        most = written;
+        backoff.reset();
+      }
+      if (setback != null) {
+        if (lineage.shiftsWithEveryJob() && writer.spans().isEmpty()) {
+          results.clear();
+        }
+        backoff.pauseAfter(setback);
+      } else if (results.size() == rdd.getNumPartitions()) {
+        requireWithinLimits();
+        results.values().removeIf(result -> !result.isCommitted());
+        commits = Commits.ALL;
+        most = 0;
+      }
+    }
+    return totals();
+  }
+
+  private Totals totals() {
+    return results.values().stream()
+        .map(PartitionWriter.Result::totals)
+        .reduce(Totals.NONE, Totals::plus);
+  }
+
+  private void requireWithinLimits() {
+    Optional<String> excess =
+        writer.sink().rejectLimits().excess(totals().rejected(), totals().written());
+    if (excess.isPresent()) {
+      String example =
+          results.values().stream()
+              .map(PartitionWriter.Result::lastReject)
+              .reduce("", (before, next) -> next.isEmpty() ? before : next);
+      throw new FatalException(writer.sink() + ": " + excess.get() + "; the last was a " + example);
+    }
+  }
+
+  /** Runs the partitions that have no result yet, and returns a transient failure, if any. */
+  private @Nullable TransientException round() {
+    byte[][] outcomes;
+    try {
+      outcomes =
+          (byte[][])
+              rdd.context()
+                  .runJob(
+                      rdd,
+                      new Round<S>(writer, results.keySet(), commits, rdd.getNumPartitions()),
+                      ClassTag$.MODULE$.<byte[]>apply(byte[].class));
+    } catch (Exception e) { // SparkException is checked, but Scala does not declare it.
+      TransientException setback = Lineage.setback(e).orElse(null);
+      if (setback == null) {
+        throw e;
+      }
+      return setback;
+    }
+    TransientException setback = null;
+    SinkException lasting = null;
+    for (int partition = 0; partition < outcomes.length; partition++) {
+      Outcome outcome = JavaSerialization.<Outcome>read(outcomes[partition]).get(0);
+      if (outcome.result() != null) {
+        results.put(partition, outcome.result());
+      } else if (outcome.failure() instanceof TransientException failure) {
+        setback = failure;
+      } else if (lasting == null) {
+        lasting = outcome.failure();
+      }
+    }
+    if (lasting != null) {
+      throw lasting;
+    }
+    return setback;
+  }
+
+  /** Written, failed, or with neither: not tried in this round. */
+  private record Outcome(PartitionWriter.@Nullable Result result, @Nullable SinkException failure)
+      implements Serializable {}
+
+  /** The task. It is a class because Spark analyses the byte code of a lambda for every job. */
+  private static final class Round<E> extends AbstractFunction2<TaskContext, Iterator<E>, byte[]>
+      implements Serializable {
+    private static final long serialVersionUID = 1L;
+
+    /** Once a task has failed, the others here do not each wait for the same dead server. */
+    private static final Map<String, Failed> LAST_FAILED_BY_SINK = new ConcurrentHashMap<>();
+
+    private record Failed(long round, SinkException failure) {}
+
+    private final long id = ThreadLocalRandom.current().nextLong();
+    private final PartitionWriter<? super E, ?> writer;
+    private final BitSet done = new BitSet();
+
+    private final Commits commits;
+    private final int partitions;
+
+    Round(
+        PartitionWriter<? super E, ?> writer, Set<Integer> done, Commits commits, int partitions) {
+      this.writer = writer;
+      this.commits = commits;
+      this.partitions = partitions;
+      done.forEach(this.done::set);
+    }
+
+    @Override
+    public byte[] apply(TaskContext task, Iterator<E> elements) {
+      return JavaSerialization.write(List.of(attempt(task, elements)).iterator());
+    }
+
+    private boolean mayCommit(Totals totals) {
+      return commits == Commits.ALL
+          || (commits == Commits.FAIR_SHARES
+              && writer
+                  .sink()
+                  .rejectLimits()
+                  .isFairShare(totals.rejected(), totals.written(), partitions));
+    }
+
+    private Outcome attempt(TaskContext task, Iterator<E> elements) {
+      if (done.get(task.partitionId())) {
+        return new Outcome(null, null);
+      }
+      Failed earlier = LAST_FAILED_BY_SINK.get(writer.sink().name());
+      if (earlier != null && earlier.round() == id) {
+        return new Outcome(null, earlier.failure());
+      }
+      try {
+        var result =
+            writer.write(task.partitionId(), ScalaIterator.asJava(elements), this::mayCommit);
+        if (!result.isCommitted()) {
+          TaskLeases.abandon(task);
+        }
+        return new Outcome(result, null);
+      } catch (Exception thrown) {
+        SinkException e =
+            thrown instanceof SinkException known
+                ? known
+                : TaskLeases.lostConnection(thrown).orElse(null);
+        if (e == null) {
+          throw thrown;
+        }
+        TaskLeases.abandon(task);
+        log.debug("partition {} failed", task.partitionId(), e);
+        // The causes stay here: the driver may lack their classes, and they may not serialize.
+        SinkException failure = Rewording.like(e, Text.reason(e), null);
+        failure.setStackTrace(e.getStackTrace());
+        LAST_FAILED_BY_SINK.put(writer.sink().name(), new Failed(id, failure));
+        return new Outcome(null, failure);
+      }
+    }
+  }
+}

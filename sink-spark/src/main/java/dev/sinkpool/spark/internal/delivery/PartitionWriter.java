@@ -1,0 +1,189 @@
+package dev.sinkpool.spark.internal.delivery;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.SerializableFunction;
+import dev.sinkpool.api.support.Require;
+import dev.sinkpool.pool.Span;
+import dev.sinkpool.pool.binding.BoundLease;
+import dev.sinkpool.pool.binding.BoundSink;
+import dev.sinkpool.spark.Delivery;
+import dev.sinkpool.spark.Totals;
+import java.io.Serializable;
+import java.util.Iterator;
+import java.util.List;
+import java.util.function.Predicate;
+import org.apache.spark.TaskContext;
+import org.apache.spark.TaskKilledException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Takes the elements of one partition through one lease: borrow, send, commit.
+ *
+ * @param spans one for each partition; none if the records have no positions
+ * @param unit what a span stands for
+ * @param replaces whether the one partition first removes the table's rows
+ */
+public record PartitionWriter<E, T>(
+    BoundSink<T> sink, List<Span> spans, Unit unit, Sender<E, T> sender, boolean replaces)
+    implements Serializable {
+  public PartitionWriter(BoundSink<T> sink, List<Span> spans, Unit unit, Sender<E, T> sender) {
+    this(sink, spans, unit, sender, false);
+  }
+
+  private static final Logger log = LoggerFactory.getLogger(PartitionWriter.class);
+
+  /** The shard of batches that are written in one piece. Part of the ledger's stored format. */
+  public static final String WHOLE_BATCHES = "batches";
+
+  public enum Unit {
+    /** Each record has a position of its own. */
+    RECORD,
+    /** All partitions go through one lease, under one span. */
+    WHOLE_BATCH,
+    /** Each partition is a fixed share of a batch. */
+    BUCKET
+  }
+
+  /** Hands the elements of a partition to the lease. */
+  public interface Sender<E, T> extends Serializable {
+    void send(E element, BoundLease<T> lease);
+
+    /** A sender that keeps count gives a fresh one. */
+    default Sender<E, T> forOnePartition() {
+      return this;
+    }
+
+    default void commit(BoundLease<T> lease, @Nullable Span span) {
+      lease.commit();
+    }
+  }
+
+  /**
+   * How a partition fared.
+   *
+   * @param isCommitted false if it was a trial, and is rolled back
+   * @param lastReject the last bad record, in words
+   */
+  record Result(Totals totals, boolean isCommitted, String lastReject) implements Serializable {}
+
+  public static <T> PartitionWriter<T, T> atLeastOnce(BoundSink<T> sink) {
+    return new PartitionWriter<>(
+        sink, List.of(), Unit.RECORD, (record, lease) -> lease.send(record));
+  }
+
+  /** The span reaches back to 0, so that the ledger holds one range however ids are spaced. */
+  public static <T> PartitionWriter<T, T> wholeBatch(
+      BoundSink<T> sink, String stream, long batchId) {
+    Require.that(batchId >= 0, "batchId", batchId, "it must be at least 0");
+    Span span = new Span(stream, WHOLE_BATCHES, 0, batchId + 1);
+    return new PartitionWriter<>(
+        sink, List.of(span), Unit.WHOLE_BATCH, (record, lease) -> lease.send(record, batchId));
+  }
+
+  public static <E, T> PartitionWriter<E, T> spans(
+      BoundSink<T> sink,
+      List<Span> spans,
+      Delivery.Position<E> position,
+      SerializableFunction<E, T> toRecord,
+      SerializableFunction<E, ?> toEvidence) {
+    return new PartitionWriter<>(
+        sink,
+        List.copyOf(spans),
+        Unit.RECORD,
+        (element, lease) -> {
+          T record;
+          try {
+            record = toRecord.apply(element);
+          } catch (BadRecordException e) {
+            lease.reject(toEvidence.apply(element), position.of(element), e);
+            return;
+          }
+          lease.send(record, position.of(element));
+        });
+  }
+
+  public PartitionWriter<E, T> replacing() {
+    return new PartitionWriter<>(sink, spans, unit, sender, true);
+  }
+
+  /** This writer for the rest of a batch. */
+  public PartitionWriter<E, T> after(Totals committed) {
+    return new PartitionWriter<>(
+        sink.withRejectLimits(sink.rejectLimits().after(committed.rejected(), committed.written())),
+        spans,
+        unit,
+        sender,
+        replaces);
+  }
+
+  boolean isWholeBatch() {
+    return unit == Unit.WHOLE_BATCH;
+  }
+
+  /** Whether all partitions must go through one lease. */
+  boolean isOneTransaction() {
+    return isWholeBatch() || replaces || (unit == Unit.BUCKET && spans.size() == 1);
+  }
+
+  Totals write(int partition, Iterator<? extends E> elements) {
+    return write(partition, elements, totals -> true).totals();
+  }
+
+  /**
+   * What may not be committed is rolled back, if the target can do that, and else committed too.
+   */
+  Result write(int partition, Iterator<? extends E> elements, Predicate<Totals> mayCommit) {
+    Span span = spans.isEmpty() ? null : spans.get(partition);
+    // A span without records is committed all the same, or the ledger would fill with gaps.
+    boolean spanCounts =
+        span != null && !isWholeBatch() && sink.isExactlyOnce() && span.until() > span.from();
+    if (!spanCounts && !replaces && !elements.hasNext()) {
+      return new Result(Totals.NONE, true, "");
+    }
+    Sender<E, T> own = sender.forOnePartition();
+    try (BoundLease<T> lease = sink.lease(originPrefix(partition, span), span)) {
+      if (replaces && !lease.isReplay()) {
+        lease.clearTable();
+      }
+      // A replayed batch is still read to its end, since stateful operators commit only there.
+      if (unit != Unit.RECORD || !lease.isReplay()) {
+        sendAll(elements, own, lease);
+      }
+      BoundLease.Pending pending = lease.finish();
+      Totals totals = new Totals(pending.written(), pending.rejected());
+      boolean commits = !pending.canRollBack() || mayCommit.test(totals);
+      if (commits) {
+        own.commit(lease, span);
+      }
+      if (isWholeBatch() && lease.isOvertaken()) {
+        log.warn(
+            "{} has a later batch than {}, so that is skipped, whether or not it was ever written",
+            sink,
+            requireNonNull(span).until() - 1);
+      }
+      return new Result(totals, commits, pending.lastReject());
+    }
+  }
+
+  private void sendAll(Iterator<? extends E> elements, Sender<E, T> own, BoundLease<T> lease) {
+    TaskContext task = TaskContext.get();
+    while (elements.hasNext()) {
+      own.send(elements.next(), lease);
+      // Not every iterator notices that its task was killed, as a speculative twin is.
+      if (task != null && task.isInterrupted()) {
+        throw new TaskKilledException("killed while writing to " + sink);
+      }
+    }
+  }
+
+  private String originPrefix(int partition, @Nullable Span span) {
+    if (span == null) {
+      return "partition " + partition + ", record ";
+    }
+    return unit != Unit.RECORD ? span.stream() + ", batch " : span.shard() + ", offset ";
+  }
+}

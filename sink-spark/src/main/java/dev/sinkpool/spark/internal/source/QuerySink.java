@@ -1,0 +1,61 @@
+package dev.sinkpool.spark.internal.source;
+
+import dev.sinkpool.api.config.InvalidSettingException;
+import dev.sinkpool.spark.internal.dataset.StableColumns;
+import dev.sinkpool.spark.internal.versions.SparkReflection;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.io.UncheckedIOException;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.execution.streaming.Sink;
+import org.apache.spark.sql.streaming.OutputMode;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Takes the batches of Structured Streaming. In complete mode each replaces the table's rows. */
+public final class QuerySink implements Sink {
+  private static final Logger log = LoggerFactory.getLogger(QuerySink.class);
+
+  private final SourceOptions options;
+  private final boolean replaces;
+
+  public QuerySink(SourceOptions options, OutputMode mode, SparkSession spark) {
+    if (options.job() != null) {
+      throw new InvalidSettingException(
+          "txnAppId and txnVersion are for batch jobs; a query needs only guarantee = exactly-once");
+    }
+    this.options = options;
+    this.replaces = mode.equals(OutputMode.Complete()) && options.sink().isTable();
+    options.overwrite().check(spark, replaces);
+    if (mode.equals(OutputMode.Update())
+        && options.sink().isTable()
+        && !options.sink().factory().dependsOnOrder()) {
+      log.warn(
+          "{}: the output mode is update, but rows are inserted, so each new result for a key adds a row; mode = upsert would replace the old one",
+          options.sink());
+    }
+    options.sink().validate();
+  }
+
+  @Override
+  public void addBatch(long batchId, Dataset<Row> batch) {
+    options.rows().spreadBy().forEach(column -> StableColumns.require(column, batch));
+    // The batch's own plan holds the query's state, and must be neither planned again nor added to.
+    Dataset<Row> rows = SparkReflection.withoutPlan(batch);
+    try {
+      options.rows().writeBatchOfQuery(rows, batchId, replaces);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    } catch (InterruptedException e) {
+      throw new UncheckedIOException(
+          new InterruptedIOException(e.getMessage())); // Spark takes this for a stop too.
+    }
+  }
+
+  @Override
+  public String toString() {
+    return options.toString();
+  }
+}

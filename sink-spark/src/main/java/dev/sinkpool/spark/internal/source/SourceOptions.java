@@ -1,0 +1,187 @@
+package dev.sinkpool.spark.internal.source;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.Secret;
+import dev.sinkpool.api.SinkType;
+import dev.sinkpool.api.config.ConfigBlock;
+import dev.sinkpool.api.config.InvalidSettingException;
+import dev.sinkpool.api.support.Require;
+import dev.sinkpool.pool.DeadLetter;
+import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.binding.BoundSink;
+import dev.sinkpool.spark.internal.dataset.BatchIdentity;
+import dev.sinkpool.spark.internal.dataset.RowDelivery;
+import dev.sinkpool.spark.internal.delivery.BatchDelivery;
+import dev.sinkpool.spark.internal.letters.LetterSinks;
+import dev.sinkpool.spark.internal.versions.ScalaIterator;
+import java.net.URI;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.util.CaseInsensitiveMap;
+import org.jspecify.annotations.Nullable;
+import scala.Tuple2;
+
+/**
+ * What the options of the data source say. It prints none of them, since they may hold a password.
+ *
+ * @param job the identity of a batch job's write, if it has one
+ */
+public record SourceOptions(
+    RowDelivery rows, @Nullable BatchIdentity job, OverwriteOptions overwrite) {
+  /** Spark has dealt with these. */
+  private static final Set<String> OF_SPARK =
+      Set.of("checkpointlocation", "queryname", "__partition_columns");
+
+  /** Throws {@link InvalidSettingException} for a wrong option. It opens nothing. */
+  public static SourceOptions read(
+      scala.collection.immutable.Map<String, String> given, SparkSession spark) {
+    Map<String, String> options = new HashMap<>();
+    scala.collection.Iterable<Tuple2<String, String>> asTyped =
+        given instanceof CaseInsensitiveMap<String> folded ? folded.originalMap() : given;
+    ScalaIterator.asJava(asTyped.iterator())
+        .forEachRemaining(option -> options.put(option._1(), option._2()));
+    boolean isPartitioned = !options.getOrDefault("__partition_columns", "[]").equals("[]");
+    options
+        .entrySet()
+        .removeIf(
+            option ->
+                option.getValue() == null
+                    || OF_SPARK.contains(option.getKey().toLowerCase(Locale.ROOT)));
+    ConfigBlock block = ConfigBlock.ofOptions(options).suggest("type", "jdbc");
+
+    BatchIdentity job = job(block);
+    OverwriteOptions overwrite = OverwriteOptions.read(block, isPartitioned);
+    List<String> spreadBy = new ArrayList<>();
+    AtomicInteger mostWriters = new AtomicInteger();
+    block.texts("spread-by", spreadBy::addAll);
+    block.integer(
+        "numpartitions", count -> mostWriters.set(Require.atLeast("numPartitions", count, 1)));
+    block.integer(
+        "batchsize",
+        size ->
+            block
+                .block("flush")
+                .suggest("records", String.valueOf(Require.atLeast("batchsize", size, 1))));
+    ConfiguredSink sink =
+        ConfiguredSink.read(name(block), block, SinkType.installed(), deadLetters(block, spark));
+    block.rejectUnknownKeys();
+    if (job != null && !sink.sink().isExactlyOnce()) {
+      throw block.invalid("guarantee", "txnAppId and txnVersion need exactly-once");
+    }
+    return new SourceOptions(
+        new RowDelivery(
+            new BatchDelivery<>(sink.sink(), sink.isFromDriver()),
+            List.copyOf(spreadBy),
+            mostWriters.get()),
+        job,
+        overwrite);
+  }
+
+  private static @Nullable BatchIdentity job(ConfigBlock block) {
+    boolean hasVersion = block.has("txnversion");
+    if (!block.has("txnappid") && !hasVersion) {
+      return null;
+    }
+    String version =
+        block
+            .require("txnappid", "txnversion")
+            .suggest("guarantee", "exactly-once")
+            .text("txnversion")
+            .strip();
+    if (!version.matches("\\d{1,17}")) {
+      throw block.invalid(
+          "txnversion",
+          "it must be a whole number of up to 17 digits, which rises from one write to the next");
+    }
+    return BatchIdentity.ofJob(block.text("txnappid"), Long.parseLong(version));
+  }
+
+  /** The ledger knows a sink by its name, so that does not depend on how the table is spelt. */
+  private static String name(ConfigBlock block) {
+    if (block.has("name")) {
+      return block.text("name");
+    }
+    String table =
+        block.text(
+            Stream.of("table", "dbtable")
+                .filter(block.keys()::contains)
+                .findFirst()
+                .orElse("type"));
+    String name = table.replaceAll("(?s).*\\.(?=.)|[\"`]", "").toLowerCase(Locale.ROOT);
+    return name.isBlank() ? "table" : name.substring(0, Math.min(100, name.length()));
+  }
+
+  private static Optional<Sink<DeadLetter>> deadLetters(ConfigBlock block, SparkSession spark) {
+    if (!block.has("dead-letter-dir")) {
+      return Optional.empty();
+    }
+    if (block.has("dead-letter-table")) {
+      throw block.invalid("dead-letter-table", "give either that or dead-letter-dir");
+    }
+    Configuration hadoop = spark.sessionState().newHadoopConf();
+    Map<String, Secret> ofFileSystems = new TreeMap<>();
+    for (Map.Entry<String, String> setting : hadoop) {
+      String[] origins =
+          requireNonNullElse(hadoop.getPropertySources(setting.getKey()), new String[0]);
+      if (setting.getKey().matches("d?fs\\..*")
+          && (origins.length == 0 || !origins[origins.length - 1].endsWith("-default.xml"))) {
+        ofFileSystems.put(setting.getKey(), Secret.of(setting.getValue()));
+      }
+    }
+    // Like any path of Spark's, one without a scheme is on the default file system.
+    URI home = FileSystem.getDefaultUri(hadoop);
+    Path directory = new Path(block.text("dead-letter-dir"));
+    Path workingDirectory =
+        new Path(
+            home.getScheme().equals("file")
+                ? System.getProperty("user.dir")
+                : "/user/" + spark.sparkContext().sparkUser());
+    return Optional.of(
+        LetterSinks.inDirectory(
+            directory.makeQualified(home, workingDirectory).toString(), ofFileSystems));
+  }
+
+  public BoundSink<Fields> sink() {
+    return rows.batches().sink();
+  }
+
+  /**
+   * The write of a batch job.
+   *
+   * @param areReused whether Spark has kept these options from an earlier statement, so that they
+   *     say nothing of these rows
+   */
+  public void write(Dataset<Row> data, boolean replace, boolean areReused) {
+    if (sink().isExactlyOnce() && job == null) {
+      throw new InvalidSettingException(
+          "outside a stream, exactly-once needs the options txnAppId and txnVersion, which tell this write from others");
+    }
+    if (replace && !sink().isTable()) {
+      throw new InvalidSettingException(
+          sink() + " is no table, so it cannot be overwritten; use the save mode append");
+    }
+    overwrite.check(data.sparkSession(), replace);
+    rows.write(data, job != null && areReused ? job.stored() : job, replace);
+  }
+
+  @Override
+  public String toString() {
+    return "sinkpool " + sink().name();
+  }
+}

@@ -1,0 +1,61 @@
+package dev.sinkpool.spark.internal.versions;
+
+import java.lang.reflect.Method;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+
+/**
+ * Calls the methods of Spark whose signatures or classes differ between its versions, since one jar
+ * serves all.
+ */
+public final class SparkReflection {
+  private SparkReflection() {}
+
+  public static Object call(Object target, String name, Object... arguments) {
+    Method method =
+        Stream.of(target.getClass().getMethods())
+            .filter(
+                candidate ->
+                    candidate.getName().equals(name)
+                        && candidate.getParameterCount() == arguments.length)
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    new LinkageError(
+                        "this version of Spark has no "
+                            + name
+                            + " in "
+                            + target.getClass().getName()));
+    try {
+      return method.invoke(target, arguments);
+    } catch (ReflectiveOperationException e) {
+      throw e.getCause() instanceof RuntimeException thrown
+          ? thrown
+          : new IllegalStateException(name + " failed", e);
+    }
+  }
+
+  /** The same rows, behind a plan that Spark's optimizer cannot look into. */
+  @SuppressWarnings("unchecked")
+  public static Dataset<Row> withoutPlan(Dataset<Row> rows) {
+    return (Dataset<Row>)
+        call(
+            rows.sparkSession(),
+            "internalCreateDataFrame",
+            rows.queryExecution().toRdd(),
+            rows.schema(),
+            false);
+  }
+
+  /** The elements of a Seq that a method returns. */
+  @SuppressWarnings("unchecked")
+  public static <E> List<E> list(Object target, String name) {
+    List<E> elements = new ArrayList<>();
+    ScalaIterator.asJava(((scala.collection.Iterable<E>) call(target, name)).iterator())
+        .forEachRemaining(elements::add);
+    return elements;
+  }
+}
