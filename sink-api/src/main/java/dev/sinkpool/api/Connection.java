@@ -10,6 +10,8 @@ package dev.sinkpool.api;
  * any other exception counts as fatal. After a {@link BadRecordException} the connection goes on
  * working. After any other, only {@link #close} is called.
  *
+ * <p>For a server that has no transactions, extend {@link RequestConnection}.
+ *
  * <p><b>Deadlines.</b> No method waits for the target without a limit.
  *
  * @param <T> the type of the records

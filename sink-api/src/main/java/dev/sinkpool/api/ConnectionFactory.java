@@ -16,7 +16,8 @@ import java.io.Serializable;
 public interface ConnectionFactory<T> extends Serializable {
 
   /**
-   * Opens a connection. Several threads may call this at once.
+   * Opens a connection, which may leave connecting to its first flush. Several threads may call
+   * this at once.
    *
    * @throws TransientException if the target cannot be reached now
    * @throws FatalException if trying again cannot help

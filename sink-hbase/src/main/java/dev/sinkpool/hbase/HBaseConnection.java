@@ -2,7 +2,8 @@ package dev.sinkpool.hbase;
 
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
-import dev.sinkpool.api.IsolatingConnection;
+import dev.sinkpool.api.Request;
+import dev.sinkpool.api.RequestConnection;
 import dev.sinkpool.api.SerializableFunction;
 import dev.sinkpool.api.support.Text;
 import java.io.IOException;
@@ -22,26 +23,21 @@ import org.apache.hadoop.hbase.client.Table;
 import org.apache.hadoop.hbase.util.Bytes;
 
 /** Collects mutations, and applies them in batches that keep the order within each row. */
-final class HBaseConnection<T> implements IsolatingConnection<T> {
+final class HBaseConnection<T> extends RequestConnection<T, List<Mutation>> {
   /** Above this, region servers warn of a large batch, and can be set to refuse it. */
   private static final int MOST_ROWS = 5_000;
 
   private final Cluster cluster;
-  private final SharedClient shared;
+  private final ClusterClient shared;
   private final Table table;
   private final SerializableFunction<T, Mutation> toMutation;
   private final int maxCellSize;
 
-  /** The mutations of each record. */
-  private List<List<Mutation>> unflushed = new ArrayList<>();
-
-  private List<List<Mutation>> withdrawn = List.of();
-  private long unflushedBytes;
   private boolean closed;
 
   HBaseConnection(
       Cluster cluster,
-      SharedClient shared,
+      ClusterClient shared,
       Table table,
       SerializableFunction<T, Mutation> toMutation) {
     this.cluster = cluster;
@@ -51,8 +47,9 @@ final class HBaseConnection<T> implements IsolatingConnection<T> {
     this.maxCellSize = table.getConfiguration().getInt("hbase.client.keyvalue.maxsize", 10 << 20);
   }
 
+  /** A record's own mutation, and then the deletion of the row that it has moved away from. */
   @Override
-  public void send(T record) {
+  protected List<Mutation> encode(T record) {
     Mutation mutation;
     Optional<Delete> ofFormerRow;
     try {
@@ -72,13 +69,12 @@ final class HBaseConnection<T> implements IsolatingConnection<T> {
     if (mutation instanceof Put && mutation.isEmpty()) {
       throw new BadRecordException("it has no cell to put, only a row key");
     }
-    unflushedBytes += sizeOf(mutation);
+    requireSmallCells(mutation);
     Mutation copy = mutation instanceof Put put ? new Put(put) : new Delete((Delete) mutation);
-    unflushed.add(ofFormerRow.isPresent() ? List.of(copy, ofFormerRow.get()) : List.of(copy));
+    return ofFormerRow.isPresent() ? List.of(copy, ofFormerRow.get()) : List.of(copy);
   }
 
-  private long sizeOf(Mutation mutation) {
-    long size = mutation.getRow().length;
+  private void requireSmallCells(Mutation mutation) {
     for (List<Cell> family : mutation.getFamilyCellMap().values()) {
       for (Cell cell : family) {
         if (maxCellSize > 0 && cell.getSerializedSize() > maxCellSize) {
@@ -89,6 +85,15 @@ final class HBaseConnection<T> implements IsolatingConnection<T> {
                   + maxCellSize
                   + " (hbase.client.keyvalue.maxsize)");
         }
+      }
+    }
+  }
+
+  @Override
+  protected long sizeOf(List<Mutation> mutations) {
+    long size = mutations.get(0).getRow().length;
+    for (List<Cell> family : mutations.get(0).getFamilyCellMap().values()) {
+      for (Cell cell : family) {
         size += cell.getSerializedSize();
       }
     }
@@ -96,49 +101,8 @@ final class HBaseConnection<T> implements IsolatingConnection<T> {
   }
 
   @Override
-  public void flush() {
-    withdrawn = unflushed;
-    unflushed = new ArrayList<>();
-    unflushedBytes = 0;
-    applyInOrder(withdrawn);
-    withdrawn = List.of();
-  }
-
-  /**
-   * Mutations that got through before the refusal are harmless to apply again, in the same order.
-   */
-  @Override
-  public boolean isolate(Withdrawn<T> records, boolean moreMayFollow) {
-    isolate(0, withdrawn.size(), records);
-    withdrawn = List.of();
-    return true;
-  }
-
-  private void isolate(int from, int until, Withdrawn<T> records) {
-    try {
-      applyInOrder(withdrawn.subList(from, until));
-    } catch (BadRecordException refusal) {
-      if (until - from == 1) {
-        records.reject(from, shown(records.sent(from), withdrawn.get(from).get(0)), refusal);
-      } else {
-        isolate(from, (from + until) >>> 1, records);
-        isolate((from + until) >>> 1, until, records);
-      }
-    }
-  }
-
-  private Object shown(T record, Mutation sent) {
-    try {
-      if (cellsOf(toMutation.apply(record)).equals(cellsOf(sent))) {
-        return record;
-      }
-    } catch (RuntimeException changed) {
-      // It made a mutation when it was sent.
-    }
-    return cellsOf(sent);
-  }
-
-  private static Map<String, String> cellsOf(Mutation mutation) {
+  protected Map<String, String> show(List<Mutation> mutations) {
+    Mutation mutation = mutations.get(0);
     Map<String, String> cells =
         new LinkedHashMap<>(Map.of("row", Bytes.toStringBinary(mutation.getRow())));
     mutation
@@ -156,8 +120,13 @@ final class HBaseConnection<T> implements IsolatingConnection<T> {
     return cells;
   }
 
-  /** The order within a batch is undefined, so a row's second mutation goes in a second wave. */
-  private void applyInOrder(List<List<Mutation>> records) {
+  /**
+   * The order within a batch is undefined, so a row's second mutation goes in a second wave. Those
+   * that got through before a failure are harmless to apply again, in the same order.
+   */
+  @Override
+  protected void write(Request<List<Mutation>> request) {
+    List<List<Mutation>> records = request.records();
     List<Mutation> mutations = new ArrayList<>(records.size());
     records.forEach(mutations::addAll);
     List<List<Mutation>> waves = new ArrayList<>();
@@ -188,16 +157,6 @@ final class HBaseConnection<T> implements IsolatingConnection<T> {
         });
   }
 
-  @Override
-  public void commit() {
-    flush();
-  }
-
-  @Override
-  public long unflushedBytes() {
-    return unflushedBytes;
-  }
-
   /** The client finds moved regions and new servers by itself. */
   @Override
   public boolean isAlive() {
@@ -206,7 +165,7 @@ final class HBaseConnection<T> implements IsolatingConnection<T> {
 
   @Override
   public <C> C unwrap(Class<C> type) {
-    return type.isInstance(table) ? type.cast(table) : IsolatingConnection.super.unwrap(type);
+    return type.isInstance(table) ? type.cast(table) : super.unwrap(type);
   }
 
   @Override

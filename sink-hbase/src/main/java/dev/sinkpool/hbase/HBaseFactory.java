@@ -13,7 +13,7 @@ record HBaseFactory<T>(Cluster cluster, String table, SerializableFunction<T, Mu
     implements ConnectionFactory<T> {
   @Override
   public HBaseConnection<T> open() {
-    SharedClient shared = SharedClient.join(cluster);
+    ClusterClient shared = new ClusterClient(cluster);
     try {
       Table handle =
           cluster.within(

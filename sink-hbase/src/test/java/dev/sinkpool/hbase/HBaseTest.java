@@ -102,7 +102,7 @@ class HBaseTest {
       try (var connection =
           new HBaseConnection<>(
               factory.cluster(),
-              SharedClient.join(factory.cluster()),
+              new ClusterClient(factory.cluster()),
               backwards,
               factory.toMutation())) {
         Stream.of(row("a", 1), row("b", 1), row("a", 2)).forEach(connection::send);
@@ -155,15 +155,19 @@ class HBaseTest {
   }
 
   @Test
-  void connectionsShareOneClientUntilTheLastHasGone() throws IOException {
+  void connectionsShareOneClientUntilTheLastHasGone() throws Exception {
+    var probe = new ClusterClient(((HBaseFactory<?>) into(cluster.newTable()).build()).cluster());
+    var client = probe.await();
     var first = into(cluster.newTable()).build().open();
     try (var second = into(cluster.newTable()).build().open()) {
-      assertThat(SharedClient.count()).isOne();
+      probe.leave();
       first.close();
+      assertThat(second.unwrap(Table.class).getConfiguration()).isSameAs(client.getConfiguration());
       second.send(row("a", 1));
       second.commit();
+      assertThat(client.isClosed()).isFalse();
     }
-    assertThat(SharedClient.count()).isZero();
+    await().until(client::isClosed);
     await()
         .until(
             () ->

@@ -1,7 +1,5 @@
 package dev.sinkpool.jdbc;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SerializableFunction;
 import dev.sinkpool.api.config.ConfigBlock;
@@ -15,7 +13,6 @@ import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.atomic.AtomicReference;
 
 /** Reads the keys of docs/jdbc.md into a builder. */
 final class JdbcKeys {
@@ -67,11 +64,11 @@ final class JdbcKeys {
     block.text("user", builder::user);
     block.secret("password", builder::password);
     block.properties("properties", builder::property);
-    var mode = new AtomicReference<>(Mode.INSERT);
+    Mode mode = block.optional().choice("mode", Mode.class).orElse(Mode.INSERT);
     List<String> key = new ArrayList<>();
-    block.choice("mode", Mode.class, mode::set);
+
     block.texts("key", key::addAll);
-    builder.keyed(requireNonNull(mode.get()), key.toArray(String[]::new));
+    builder.keyed(mode, key.toArray(String[]::new));
     block.text("version", builder::ifNewer);
     if (block.has("delete-when")) {
       ConfigBlock marker = block.block("delete-when");
@@ -84,7 +81,7 @@ final class JdbcKeys {
     block.duration("connect-timeout", builder::connectTimeout);
     block.duration("write-timeout", builder::writeTimeout);
     readMapping(block, builder);
-    return requireNonNull(mode.get());
+    return mode;
   }
 
   private static void readMapping(ConfigBlock block, Jdbc.Builder<?> builder) {

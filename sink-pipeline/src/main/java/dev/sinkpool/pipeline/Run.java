@@ -43,7 +43,7 @@ final class Run {
   /** Returns the time spent in batches. */
   Duration stream(SparkConf conf, Duration interval) throws IOException, InterruptedException {
     Outputs writing = new Outputs(outputs, display::say);
-    Backoff.stopWhen(stop::isRequested);
+    Runnable forgetStop = Backoff.stopWhen(stop::isRequested);
     try (var spark = new JavaStreamingContext(conf, Durations.milliseconds(interval.toMillis()));
         Source.Feed feed = source.open(spark, writing, once)) {
       outputs.forEach(output -> output.delivery().validated());
@@ -83,7 +83,7 @@ final class Run {
       return timeInBatches;
     } finally {
       display.finish();
-      Backoff.stopWhen(() -> false);
+      forgetStop.run();
       Pools.closeAll();
     }
   }
@@ -91,7 +91,6 @@ final class Run {
   private void deliver(Source.Feed feed) throws IOException {
     synchronized (batchInFlight) {
       if (!finished && !stop.isRequested()) {
-        Backoff.stopWhen(stop::isRequested);
         long start = System.nanoTime();
         drained = feed.deliver();
         finished = drained && once;

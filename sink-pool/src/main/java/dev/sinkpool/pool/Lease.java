@@ -16,7 +16,7 @@ import dev.sinkpool.api.BadRecordException;
 public interface Lease<T> extends AutoCloseable {
 
   /**
-   * Takes a record. The JDBC, TCP and HBase transports copy it, so its object may be reused.
+   * Takes a record. The transports of this project copy it, so its object may be reused.
    *
    * @throws BadRecordException if this or an earlier record is bad, and the sink has no dead
    *     letters

@@ -2,36 +2,53 @@ package dev.sinkpool.tcp;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.Request;
+import dev.sinkpool.api.RequestConnection;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.support.Text;
-import java.util.ArrayDeque;
-import java.util.Deque;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.IntConsumer;
 
-/** A RELP session. Commands are pipelined up to a window, and a flush waits for every answer. */
-final class RelpConnection<T> implements Connection<T> {
+/**
+ * A RELP session, which is opened again if it is lost. Commands are pipelined up to a window, and a
+ * request waits for every answer.
+ */
+final class RelpConnection<T> extends RequestConnection<T, byte[]> {
   private static final int LAST_TRANSACTION = 999_999_999;
+  private static final int NO_RECORD = -1;
 
   /** librelp, and so rsyslog, offers 0 although the specification says 1; it accepts either. */
   private static final byte[] OFFERS =
       "relp_version=1\nrelp_software=sinkpool\ncommands=syslog".getBytes(US_ASCII);
 
-  private final Link link;
+  private final Dialer dialer;
   private final Payload<T> payload;
   private final int window;
-  private final FrameBuffer buffer = new FrameBuffer();
-  private final Deque<Integer> unanswered = new ArrayDeque<>();
-  private int transaction;
-  private long unflushedBytes;
+  private FrameBuffer buffer = new FrameBuffer();
 
-  RelpConnection(Link link, Payload<T> payload, int window) {
-    this.link = link;
+  /** The open commands by their transactions, each with the index of its record. */
+  private final Map<Integer, Integer> unanswered = new HashMap<>();
+
+  private Link link;
+  private int transaction;
+
+  RelpConnection(Dialer dialer, Payload<T> payload, int window) {
+    this.dialer = dialer;
     this.payload = payload;
     this.window = window;
-    command("open", OFFERS);
+    this.link = dialer.connect(this::greet);
+  }
+
+  private Link greet(Link fresh) {
+    link = fresh;
+    transaction = 0;
+    unanswered.clear();
+    buffer = new FrameBuffer();
+    command("open", OFFERS, NO_RECORD);
     buffer.drainTo(link);
-    String accepted = awaitAnswer().data();
+    String accepted = awaitAnswer(none -> {}).data();
     if (!offers(accepted, "relp_version=\\d+")
         || !offers(accepted, "commands=(.*,)?syslog(,.*)?")) {
       throw new FatalException(
@@ -39,6 +56,7 @@ final class RelpConnection<T> implements Connection<T> {
               + " does not offer RELP's syslog command: it answered "
               + Text.quote(accepted));
     }
+    return fresh;
   }
 
   private static boolean offers(String answer, String offer) {
@@ -46,35 +64,53 @@ final class RelpConnection<T> implements Connection<T> {
   }
 
   @Override
-  public void send(T record) {
-    unflushedBytes += command("syslog", payload.of(record));
-    if (unanswered.size() >= window) {
-      awaitAnswersUntil(window / 2);
-    } else if (buffer.isFull()) {
-      buffer.drainTo(link);
+  protected byte[] encode(T record) {
+    return payload.of(record).clone();
+  }
+
+  @Override
+  protected long sizeOf(byte[] data) {
+    return data.length;
+  }
+
+  @Override
+  protected void write(Request<byte[]> request) {
+    if (link.isBroken()) {
+      link.close();
+      link = dialer.connect(this::greet);
     }
+    for (int index = 0; index < request.records().size(); index++) {
+      command("syslog", request.records().get(index), index);
+      if (unanswered.size() >= window) {
+        awaitAnswersUntil(window / 2, request::kept);
+      } else if (buffer.isFull()) {
+        buffer.drainTo(link);
+      }
+    }
+    awaitAnswersUntil(0, request::kept);
   }
 
-  private int command(String name, byte[] data) {
+  private void command(String name, byte[] data, int index) {
     transaction = transaction % LAST_TRANSACTION + 1;
-    unanswered.add(transaction);
-    return buffer.add((bytes, out) -> RelpFrame.write(transaction, name, bytes, out), data);
+    unanswered.put(transaction, index);
+    var unused = buffer.add((bytes, out) -> RelpFrame.write(transaction, name, bytes, out), data);
   }
 
-  private void awaitAnswersUntil(int left) {
+  private void awaitAnswersUntil(int left, IntConsumer kept) {
     buffer.drainTo(link);
     while (unanswered.size() > left) {
-      var unused = awaitAnswer();
+      var unused = awaitAnswer(kept);
     }
   }
 
-  private RelpFrame awaitAnswer() {
+  private RelpFrame awaitAnswer(IntConsumer kept) {
     link.hurryPeer();
     RelpFrame answer = link.read(RelpFrame::read);
     if (answer.command().equals("serverclose")) {
       throw link.failure("the peer is closing the session", null);
     }
-    if (!unanswered.remove(answer.transaction())) {
+    Integer index = unanswered.remove(answer.transaction());
+    if (index == null) {
       throw link.failure(
           "the peer answered transaction " + answer.transaction() + ", which is not open", null);
     }
@@ -82,23 +118,8 @@ final class RelpConnection<T> implements Connection<T> {
     if (!answer.isSuccess()) {
       throw link.failure("the peer answered " + Text.quote(answer.data()), null);
     }
+    kept.accept(index);
     return answer;
-  }
-
-  @Override
-  public void flush() {
-    awaitAnswersUntil(0);
-    unflushedBytes = 0;
-  }
-
-  @Override
-  public void commit() {
-    flush();
-  }
-
-  @Override
-  public long unflushedBytes() {
-    return unflushedBytes;
   }
 
   /** With no command open, all that a server sends is the hint that it is closing. */
@@ -113,10 +134,10 @@ final class RelpConnection<T> implements Connection<T> {
 
   @Override
   public void close() {
-    try (link) {
+    try (Link closing = link) {
       if (!link.isBroken() && unanswered.isEmpty()) {
-        command("close", new byte[0]);
-        awaitAnswersUntil(0);
+        command("close", new byte[0], NO_RECORD);
+        awaitAnswersUntil(0, none -> {});
       }
     } catch (TransientException gone) {
       // Every record had been acknowledged.

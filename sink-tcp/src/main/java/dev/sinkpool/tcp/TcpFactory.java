@@ -9,11 +9,10 @@ record TcpFactory<T>(Dialer dialer, Payload<T> payload, @Nullable Framing framin
     implements ConnectionFactory<T> {
   @Override
   public Connection<T> open() {
-    return dialer.connect(
-        link ->
-            framing == null
-                ? new RelpConnection<>(link, payload, relpWindow)
-                : new FramedConnection<>(link, payload, framing));
+    Framing frames = framing;
+    return frames == null
+        ? new RelpConnection<>(dialer, payload, relpWindow)
+        : dialer.connect(link -> new FramedConnection<>(link, payload, frames));
   }
 
   @Override

@@ -7,9 +7,15 @@ import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.pool.Pools;
+import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.SinkSettings;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -32,11 +38,32 @@ class RelpTest {
   void sendsAWindowOfRecordsAndNoMoreWithoutAnAnswer() {
     server.answer = transaction -> "";
     try (var connection = relp().open()) {
-      assertThatThrownBy(() -> Collections.nCopies(100, "x").forEach(connection::send))
+      Collections.nCopies(100, "x").forEach(connection::send);
+      assertThatThrownBy(connection::flush)
           .isInstanceOf(TransientException.class)
           .hasMessageContaining("no progress");
     }
     assertThat(server.records).hasSize(10);
+  }
+
+  @Test
+  void whatWasAcknowledgedIsNotSentAgainOnTheNextSession() {
+    AtomicInteger answers = new AtomicInteger();
+    server.answer =
+        transaction ->
+            answers.incrementAndGet() % 40 == 0
+                ? "0 serverclose 0\n"
+                : transaction + " rsp 6 200 OK\n";
+    List<String> lines = IntStream.range(0, 100).mapToObj(String::valueOf).toList();
+
+    Sink.of(
+            "relp",
+            Tcp.to("127.0.0.1", server.port()).relp().relpWindow(1).build(),
+            SinkSettings.builder().flushRecords(25).build())
+        .write(lines);
+    Pools.closeAll();
+
+    assertThat(server.records).containsAll(lines).hasSize(102);
   }
 
   @Test

@@ -21,6 +21,7 @@ import java.io.ObjectOutputStream;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -82,7 +83,9 @@ public abstract class TransportContract<T> {
         .during(Duration.ofMillis(200))
         .atMost(Duration.ofSeconds(1))
         .until(() -> proxy.connectionsAccepted() == 0);
-    copy.open().close();
+    try (Connection<T> connection = copy.open()) {
+      sendAndCommit(connection, 0, 1);
+    }
     await("a connection through the proxy").until(() -> proxy.connectionsAccepted() > 0);
   }
 
@@ -159,6 +162,43 @@ public abstract class TransportContract<T> {
     assertArrived(0, 4);
   }
 
+  /**
+   * The pool sends the good records of a refused flush again, unless the connection deals with them
+   * itself.
+   */
+  @Test
+  final void badRecordAmongGoodOnesDoublesNone() {
+    T bad = need(Target::badRecord, "bad record");
+    List<T> sent = new ArrayList<>();
+    List<T> rejected = new ArrayList<>();
+    try (Connection<T> connection = open()) {
+      for (T record :
+          List.of(
+              target().record(0),
+              target().record(1),
+              bad,
+              target().record(2),
+              target().record(3))) {
+        try {
+          connection.send(record);
+          sent.add(record);
+        } catch (BadRecordException e) {
+          rejected.add(record);
+        }
+      }
+      new PoolsFlush<>(connection, sent, rejected).run();
+      connection.commit();
+    }
+
+    assertThat(rejected).as("the records that were rejected").containsExactly(bad);
+    eventually(
+        () ->
+            assertThat(target().readBack())
+                .as(
+                    "the records that arrived beside a bad one; if the server keeps part of a refused flush, extend RequestConnection and say which")
+                .isEqualTo(records(0, 4)));
+  }
+
   @Test
   final void deadServerIsTransientOnOpen() {
     need(Target::proxy, "proxy").refuse();
@@ -192,16 +232,28 @@ public abstract class TransportContract<T> {
   @Test
   final void leavesNoSocketOpen() {
     FaultProxy proxy = need(Target::proxy, "proxy");
-    useConnections(3);
-    eventually(() -> assertThat(proxy.connectionsOpen()).as("sockets left open").isZero());
+    try (Connection<T> pooled = open()) {
+      sendAndCommit(pooled, 0, 1);
+      useConnections(3);
+    }
+
+    // A client that connections share may keep one, and JDK 17's HttpClient cannot be closed.
+    eventually(
+        () ->
+            assertThat(proxy.connectionsOpen())
+                .as("sockets left open by 4 connections")
+                .isLessThanOrEqualTo(1));
   }
 
   @Test
   final void leavesNoThreadBehind() {
-    useConnections(1); // A client may start shared threads the first time.
-    Set<Thread> before = Thread.getAllStackTraces().keySet();
+    Set<Thread> before;
     int connections = 8;
-    useConnections(connections);
+    try (Connection<T> pooled = open()) {
+      sendAndCommit(pooled, 0, 1); // A client may start shared threads the first time.
+      before = Thread.getAllStackTraces().keySet();
+      useConnections(connections);
+    }
     eventually(
         () ->
             assertThat(

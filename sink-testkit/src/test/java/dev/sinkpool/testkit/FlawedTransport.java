@@ -35,6 +35,7 @@ record FlawedTransport(Flaw flaw, MemorySink<String> memory, int port, Object ba
     OUTAGE_IS_FATAL,
     NO_TIMEOUT,
     BAD_RECORD_IS_TRANSIENT,
+    KEEPS_PART_OF_A_REFUSED_FLUSH,
     LEAKS_SOCKET,
     LEAKS_THREAD,
     SHOWS_SECRET
@@ -86,7 +87,7 @@ record FlawedTransport(Flaw flaw, MemorySink<String> memory, int port, Object ba
 
     @Override
     public void send(String record) {
-      if (record.equals("bad")) {
+      if (record.equals("bad") && flaw != Flaw.KEEPS_PART_OF_A_REFUSED_FLUSH) {
         throw flaw == Flaw.BAD_RECORD_IS_TRANSIENT
             ? new TransientException("bad")
             : new BadRecordException("bad");
@@ -96,9 +97,13 @@ record FlawedTransport(Flaw flaw, MemorySink<String> memory, int port, Object ba
 
     @Override
     public void flush() {
+      boolean hadBad = buffer.remove("bad");
       boolean reverse = flaw == Flaw.REORDERS && buffer.size() > 100;
       while (!buffer.isEmpty()) {
         store.send(reverse ? buffer.removeLast() : buffer.removeFirst());
+      }
+      if (hadBad) {
+        throw new BadRecordException("bad");
       }
     }
 

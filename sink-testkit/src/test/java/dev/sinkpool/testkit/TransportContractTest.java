@@ -87,7 +87,7 @@ class TransportContractTest {
             .selectors(DiscoverySelectors.selectClass(Suite.class))
             .execute()
             .testEvents();
-    tests.assertStatistics(stats -> stats.failed(0).aborted(1).succeeded(14));
+    tests.assertStatistics(stats -> stats.failed(0).aborted(1).succeeded(15));
   }
 
   @ParameterizedTest
@@ -102,6 +102,7 @@ class TransportContractTest {
     "OUTAGE_IS_FATAL, deadServerIsTransientOnWrite, TransientException",
     "NO_TIMEOUT, silentServerIsTransientWithinTheDeadline, no failure within the deadline",
     "BAD_RECORD_IS_TRANSIENT, badRecordIsClassifiedAndSparesTheOthers, BadRecordException",
+    "KEEPS_PART_OF_A_REFUSED_FLUSH, badRecordAmongGoodOnesDoublesNone, extend RequestConnection",
     "LEAKS_SOCKET, leavesNoSocketOpen, sockets left open",
     "LEAKS_THREAD, leavesNoThreadBehind, threads left behind",
     "SHOWS_SECRET, showsItsSecretNowhere, the secret in descriptions and errors"

@@ -12,7 +12,6 @@ import com.typesafe.config.ConfigValueType;
 import dev.sinkpool.api.Secret;
 import dev.sinkpool.api.support.Redaction;
 import dev.sinkpool.api.support.Text;
-import java.io.File;
 import java.math.BigDecimal;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
@@ -26,21 +25,20 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One block of a configuration, read key by key.
  *
  * <p>The readers that take a setter call it only if the key is there, so that a builder keeps its
- * default otherwise. The block remembers which keys were asked for; {@link #rejectUnknownKeys} then
- * refuses the rest. Every problem is an {@link InvalidSettingException}. Not thread-safe.
+ * default otherwise; {@link #optional} has the same as expressions. The block remembers which keys
+ * were asked for; {@link #rejectUnknownKeys} then refuses the rest. Every problem is an {@link
+ * InvalidSettingException}. Not thread-safe.
  */
 public final class ConfigBlock {
   /** Searching every jar takes milliseconds, and the data source builds its sink for each write. */
@@ -51,9 +49,6 @@ public final class ConfigBlock {
           return ConfigFactory.parseResources(owner.getClassLoader(), "reference.conf");
         }
       };
-
-  private static final Pattern NAMES_A_FILE =
-      Pattern.compile("(?i)(store(\\.location)?|cert|sslkey|keytab(\\.file)?)$");
 
   private Config config;
   private final String prefix;
@@ -107,6 +102,11 @@ public final class ConfigBlock {
               + "; when jars are merged into one, their reference.conf files must be appended to each other");
     }
     return new ConfigBlock(reference.getConfig(path), path + ".", Path.of(""), null);
+  }
+
+  /** The readers for keys that may be missing. */
+  public OptionalKeys optional() {
+    return new OptionalKeys(this);
   }
 
   /** Whether the key has a value. Asking makes it a known key. */
@@ -217,25 +217,10 @@ public final class ConfigBlock {
     set(
         key,
         "a block of single values",
-        path -> flattened(config.getConfig(path), prefix + key + "."),
+        path -> FreeForm.flattened(config.getConfig(path), prefix + key + ".", options),
         flat ->
             flat.forEach(
-                (name, value) ->
-                    setter.accept(
-                        name, NAMES_A_FILE.matcher(name).find() ? located(value) : value)));
-  }
-
-  /**
-   * In the working directory the path stays as it is, since each executor may have a copy in its
-   * own.
-   */
-  private String located(String file) {
-    File beside = new File(directory.toAbsolutePath().toFile(), file);
-    return !new File(file).isAbsolute()
-            && beside.isFile()
-            && !beside.equals(new File(file).getAbsoluteFile())
-        ? beside.getPath()
-        : file;
+                (name, value) -> setter.accept(name, FreeForm.located(name, value, directory))));
   }
 
   /**
@@ -249,20 +234,10 @@ public final class ConfigBlock {
       if (meant.isPresent()) {
         throw unknown(key, meant);
       }
-      flattened(config.withOnlyPath(ConfigUtil.joinPath(key)), prefix).forEach(setter);
+      FreeForm.flattened(config.withOnlyPath(ConfigUtil.joinPath(key)), prefix, options)
+          .forEach(setter);
       suggested.add(key);
     }
-  }
-
-  private Map<String, String> flattened(Config block, String blockPrefix) {
-    Map<String, String> flat = new TreeMap<>();
-    for (var entry : block.entrySet()) {
-      String name = String.join(".", ConfigUtil.splitPath(entry.getKey()));
-      flat.put(
-          options == null ? name : options.spelt(blockPrefix, name),
-          block.getString(entry.getKey()));
-    }
-    return flat;
   }
 
   public void integer(String key, Consumer<Integer> setter) {

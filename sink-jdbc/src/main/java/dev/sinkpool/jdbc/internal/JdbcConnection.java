@@ -8,6 +8,7 @@ import dev.sinkpool.api.Ledger;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.BadRecordSearch;
 import dev.sinkpool.jdbc.internal.mapping.LogOnce;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;
@@ -25,7 +26,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   private final Sieve sieve;
   private final @Nullable String ledgerSchema;
   private @Nullable JdbcLedger ledger;
-  private Sieve.@Nullable Refusal refusal;
+  private BadRecordSearch.@Nullable Refusal refusal;
   private boolean begun;
 
   private boolean canRollBack;
@@ -90,7 +91,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
 
   @Override
   public boolean isolate(Withdrawn<T> records, boolean moreMayFollow) {
-    Sieve.Refusal ofAll = requireNonNull(refusal, "no flush was refused");
+    BadRecordSearch.Refusal ofAll = requireNonNull(refusal, "no flush was refused");
     refusal = null;
     try {
       boolean done =

@@ -4,11 +4,11 @@ import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.BadRecordSearch;
+import dev.sinkpool.api.internal.BadRecordSearch.Refusal;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;
 import java.sql.Savepoint;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Writes the records of a {@link RecordBuffer}, and finds the bad ones when the server refuses
- * them: by halving, or faster where the server names a suspect.
+ * them: by a {@link BadRecordSearch}.
  *
  * <p>Deferred constraints are checked after each flush, since a failure at commit cannot be traced
  * to a record. A record that breaks one is bad only if the records after it do not mend that.
@@ -33,12 +33,12 @@ final class Sieve {
   private final Session session;
   private final Transaction transaction;
   private final RecordBuffer<?> buffer;
+
+  /** Whether the last write got as far as the check of deferred constraints. */
   private boolean checking;
 
-  /** Why a write was undone, and whether that was for a deferred constraint. */
-  record Refusal(BadRecordException reason, int suspect, boolean deferred) {}
-
-  private record Range(int from, int until) {}
+  /** The end of the records that a search has written together, to mend such a constraint. */
+  private int mendedUntil;
 
   Sieve(Session session, Transaction transaction, RecordBuffer<?> buffer) {
     this.session = session;
@@ -56,12 +56,12 @@ final class Sieve {
       Refusal refusal, boolean moreMayFollow, BiConsumer<Integer, BadRecordException> reject)
       throws SQLException {
     if (deferredCheck().isEmpty()) {
-      halve(refusal, false, reject);
+      search(refusal, false, reject);
       return true;
     }
     Savepoint start = transaction.mark();
     Map<Integer, BadRecordException> bad = new TreeMap<>();
-    halve(null, false, bad::put);
+    search(null, false, bad::put);
     boolean consistent = transaction.attempt(() -> session.execute(deferredCheck())) == null;
     boolean mayWait = moreMayFollow && buffer.unflushedBytes() < MOST_HELD_BYTES;
     // A tree's rows can come in any order, so past the limit only the commit can judge them.
@@ -84,44 +84,28 @@ final class Sieve {
               + earlier.getMessage(),
           earlier);
     }
-    halve(null, true, reject);
+    search(null, true, reject);
     return true;
   }
 
-  private void halve(
+  private void search(
       @Nullable Refusal ofAll, boolean checked, BiConsumer<Integer, BadRecordException> reject)
       throws SQLException {
-    Deque<Range> ranges = new ArrayDeque<>();
-    if (ofAll == null || buffer.size() == 1) {
-      ranges.push(new Range(0, buffer.size()));
-    } else {
-      split(0, buffer.size(), ofAll.suspect(), ranges);
-    }
-    for (int done = 0; !ranges.isEmpty(); ) {
-      int from = Math.max(done, ranges.element().from());
-      int until = ranges.pop().until();
-      Refusal refusal = from < until ? write(from, until, checked) : null;
-      if (refusal != null && until - from > 1) {
-        split(from, until, refusal.suspect(), ranges);
-      } else if (refusal != null) {
-        done = refusal.deferred() ? writeWithSuccessors(from) : from;
-        if (done == from) {
-          reject.accept(from, refusal.reason());
-        }
-      }
-    }
+    mendedUntil = 0;
+    BadRecordSearch.run(
+        buffer.size(),
+        buffer.size() == 1 ? null : ofAll,
+        (from, until) -> writeRest(from, until, checked),
+        reject);
   }
 
-  private static void split(int from, int until, int suspect, Deque<Range> ranges) {
-    boolean named = suspect >= from && suspect < until;
-    int rest = named ? suspect + 1 : from;
-    int middle = (rest + until) >>> 1;
-    ranges.push(new Range(middle, until));
-    ranges.push(new Range(rest, middle));
-    if (named) {
-      ranges.push(new Range(suspect, rest));
-      ranges.push(new Range(from, suspect));
+  private @Nullable Refusal writeRest(int from, int until, boolean checked) throws SQLException {
+    Refusal refusal =
+        until > mendedUntil ? write(Math.max(from, mendedUntil), until, checked) : null;
+    if (refusal != null && checking && until - from == 1) {
+      mendedUntil = writeWithSuccessors(from);
     }
+    return until > mendedUntil ? refusal : null;
   }
 
   /**
@@ -161,7 +145,7 @@ final class Sieve {
       throw new TransientException("the table was altered during the write");
     }
     if (failure instanceof BadRecordException reason) {
-      return new Refusal(reason, checking ? -1 : buffer.suspect(), checking);
+      return new Refusal(reason, checking ? -1 : buffer.suspect());
     }
     throw failure;
   }

@@ -140,7 +140,9 @@ public record Output(
 
   /** Whether it stores the rows of change events, and is not told of which tables. */
   public boolean couldMixTables() {
-    return envelope.isDebezium() && route.tables().isEmpty() && !(table + statement).isEmpty();
+    return envelope.isDebezium()
+        && route.tables().isEmpty()
+        && (dependsOnOrder() || !(table + statement).isEmpty());
   }
 
   public String name() {

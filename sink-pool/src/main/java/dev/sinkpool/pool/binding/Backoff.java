@@ -5,6 +5,8 @@ import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.SinkSettings;
 import java.time.Duration;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
@@ -15,8 +17,7 @@ import org.slf4j.LoggerFactory;
 public final class Backoff {
   private static final Logger log = LoggerFactory.getLogger(Backoff.class);
 
-  private static final ThreadLocal<BooleanSupplier> STOP =
-      ThreadLocal.withInitial(() -> () -> false);
+  private static final Set<BooleanSupplier> STOPS = ConcurrentHashMap.newKeySet();
   private static final long SLICE_MILLIS = 100;
 
   private final SinkSettings settings;
@@ -40,9 +41,12 @@ public final class Backoff {
     }
   }
 
-  /** From now on this thread's waits end, with a failure, once the condition holds. */
-  public static void stopWhen(BooleanSupplier condition) {
-    STOP.set(condition);
+  /**
+   * Until the result is run, every wait in this JVM ends with a failure once the condition holds.
+   */
+  public static Runnable stopWhen(BooleanSupplier condition) {
+    STOPS.add(condition);
+    return () -> STOPS.remove(condition);
   }
 
   /** Starts afresh, because part of the work got through. */
@@ -53,6 +57,9 @@ public final class Backoff {
   /** Waits until the next attempt is due, or throws if it is time to give up. */
   public void pauseAfter(TransientException failure) {
     Cancellation.checkAll();
+    if (Rewording.isFinal(failure)) {
+      throw failure;
+    }
     if (failures++ == 0) {
       firstFailureNanos = System.nanoTime();
     }
@@ -67,12 +74,24 @@ public final class Backoff {
               + failures,
           failure);
     }
-    long millis = Math.min(nextWaitMillis(), left.toMillis() + 1);
+    if (failure.retryAfter().compareTo(left) > 0) {
+      throw new TransientException(
+          failure.getMessage()
+              + "; gave up, since the server asks for a wait of "
+              + failure.retryAfter().toSeconds()
+              + "s, which ends after retry.give-up-after ("
+              + Text.duration(giveUpAfter)
+              + ")",
+          failure);
+    }
+    long millis =
+        Math.max(failure.retryAfter().toMillis(), Math.min(nextWaitMillis(), left.toMillis() + 1));
     log.warn("{}; trying again in {}ms", failure.getMessage(), millis);
     onWait.run();
     try {
       for (long rest = millis; rest >= 0; rest -= SLICE_MILLIS) {
-        if (STOP.get().getAsBoolean()) {
+        Cancellation.checkAll();
+        if (STOPS.stream().anyMatch(BooleanSupplier::getAsBoolean)) {
           throw new FatalException(
               failure.getMessage()
                   + "; stopped before the next attempt, so a restart delivers the batch",

@@ -5,7 +5,13 @@ import static java.util.Objects.requireNonNull;
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.IsolatingConnection;
+import dev.sinkpool.api.RequestConnection;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.BadRecordSearch;
+import dev.sinkpool.api.internal.Flusher;
+import dev.sinkpool.pool.binding.Backoff;
+import dev.sinkpool.pool.binding.Cancellation;
+import dev.sinkpool.pool.binding.Rewording;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.IdentityHashMap;
@@ -13,11 +19,12 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The records sent since the last flush. When the target refuses the flush, an {@link
- * IsolatingConnection} finds the bad ones itself. For any other they are sent again in halves,
- * which takes about 2 log2(n) flushes for each.
+ * The records sent since the last flush, and their way to the target. A {@link RequestConnection}
+ * and an {@link IsolatingConnection} find bad records in their own copies. Any other connection is
+ * sent the caller's objects again.
  */
 final class Chunk<T> {
+  private final PooledSink<T> sink;
   private final Slot<T> slot;
   private final Connection<T> connection;
   private final Rejects<T> rejects;
@@ -28,7 +35,8 @@ final class Chunk<T> {
   private long acceptedRecords;
   private long acceptedBytes;
 
-  Chunk(Slot<T> slot, Rejects<T> rejects) {
+  Chunk(PooledSink<T> sink, Slot<T> slot, Rejects<T> rejects) {
+    this.sink = sink;
     this.slot = slot;
     this.connection = slot.connection();
     this.rejects = rejects;
@@ -61,7 +69,14 @@ final class Chunk<T> {
 
   /** Flushes. If that throws {@link BadRecordException}, {@link #isolate} must follow. */
   void flush() {
-    flushCounting(size);
+    if (connection instanceof RequestConnection<T, ?> requests) {
+      Copies copies = new Copies();
+      bytesOfFlush = connection.unflushedBytes();
+      requests.flush(copies);
+      copies.countAccepted();
+    } else {
+      flushCounting(size);
+    }
     clear();
   }
 
@@ -71,21 +86,26 @@ final class Chunk<T> {
    */
   void isolate(BadRecordException refusal, boolean moreMayFollow) {
     if (connection instanceof IsolatingConnection<T> isolating) {
-      Withdrawn withdrawn = new Withdrawn();
-      if (!isolating.isolate(withdrawn, moreMayFollow)) {
+      Copies copies = new Copies();
+      if (!isolating.isolate(copies, moreMayFollow)) {
         return;
       }
-      acceptedRecords += size - withdrawn.rejected;
-      acceptedBytes += bytesOfFlush * (size - withdrawn.rejected) / size;
+      copies.countAccepted();
     } else {
       requireDistinctObjects();
-      split(0, size, refusal);
+      BadRecordSearch.run(
+          size,
+          new BadRecordSearch.Refusal(refusal),
+          this::sendAgain,
+          (index, reason) -> rejects.add(recordAt(index), positions[index], reason));
     }
     clear();
   }
 
-  private final class Withdrawn implements IsolatingConnection.Withdrawn<T> {
-    int rejected;
+  /** Serves a connection that works on its own copies of the records. */
+  private final class Copies implements Flusher<T> {
+    private final Backoff backoff = sink.backoff();
+    private int rejected;
 
     @Override
     public T sent(int index) {
@@ -94,8 +114,30 @@ final class Chunk<T> {
 
     @Override
     public void reject(int index, Object shown, BadRecordException reason) {
+      Cancellation.checkAll();
       rejected++;
       rejects.add(shown, positions[index], reason);
+      slot.touch();
+    }
+
+    @Override
+    public void pauseAfter(TransientException failure, boolean hasProgressed) {
+      if (hasProgressed) {
+        backoff.reset();
+      }
+      slot.touch();
+      try {
+        backoff.pauseAfter(
+            new TransientException(
+                sink + ": " + failure.getMessage(), failure, failure.retryAfter()));
+      } catch (TransientException last) {
+        throw Rewording.asFinal(last);
+      }
+    }
+
+    void countAccepted() {
+      acceptedRecords += size - rejected;
+      acceptedBytes += bytesOfFlush * (size - rejected) / size;
     }
   }
 
@@ -123,17 +165,7 @@ final class Chunk<T> {
             && record.getClass().getClassLoader() == null);
   }
 
-  private void split(int from, int until, BadRecordException refusal) {
-    if (until - from == 1) {
-      rejects.add(recordAt(from), positions[from], refusal);
-      return;
-    }
-    int middle = (from + until) >>> 1;
-    sendAgain(from, middle);
-    sendAgain(middle, until);
-  }
-
-  private void sendAgain(int from, int until) {
+  private BadRecordSearch.@Nullable Refusal sendAgain(int from, int until) {
     int sent = 0;
     for (int i = from; i < until; i++) {
       if (records[i] != null && offer(recordAt(i), positions[i])) {
@@ -144,8 +176,9 @@ final class Chunk<T> {
     }
     try {
       flushCounting(sent);
+      return null;
     } catch (BadRecordException refusal) {
-      split(from, until, refusal);
+      return new BadRecordSearch.Refusal(refusal);
     }
   }
 

@@ -3,6 +3,7 @@ package dev.sinkpool.pool.internal;
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.LedgerConnection;
+import dev.sinkpool.api.RequestConnection;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.pool.Span;
 import dev.sinkpool.pool.binding.BoundLease;
@@ -31,6 +32,8 @@ final class PooledLease<T> implements BoundLease<T> {
 
   private long nextPosition = 1;
 
+  private long countedRecords;
+  private long countedBytes;
   private boolean uncommitted;
   private @Nullable SinkException failure;
   private boolean closed;
@@ -42,7 +45,7 @@ final class PooledLease<T> implements BoundLease<T> {
     this.rejects = new Rejects<>(sink, originPrefix);
     this.slot = PoolRegistry.borrow(sink);
     this.connection = slot.connection();
-    this.chunk = new Chunk<>(slot, rejects);
+    this.chunk = new Chunk<>(sink, slot, rejects);
     setFlushLimits();
     try {
       this.fence = span == null ? null : new Fence(slot.ledger(), sink.name(), span);
@@ -129,6 +132,15 @@ final class PooledLease<T> implements BoundLease<T> {
     setFlushLimits();
     meters.flushes.recordSince(start);
     slot.touch();
+    if (connection instanceof RequestConnection) {
+      countWritten(); // No commit can add to what the server has acknowledged.
+    }
+  }
+
+  private void countWritten() {
+    meters.written(chunk.acceptedRecords() - countedRecords, chunk.acceptedBytes() - countedBytes);
+    countedRecords = chunk.acceptedRecords();
+    countedBytes = chunk.acceptedBytes();
   }
 
   @Override
@@ -178,13 +190,16 @@ final class PooledLease<T> implements BoundLease<T> {
       meters.deadLetters.add(rejects.commit(chunk.acceptedRecords()));
       connection.commit();
 
-      meters.committed(chunk.acceptedRecords(), chunk.acceptedBytes(), start);
+      meters.commits.recordSince(start);
+      countWritten();
       if (fence != null && fence.coversAny()) {
         meters.replaysSkipped.increment();
         log.info("{} has {} already, so it is skipped", sink, fence.skipped());
       }
 
       chunk.resetTotals();
+      countedRecords = 0;
+      countedBytes = 0;
       uncommitted = false;
       slot.touch();
     } catch (RuntimeException e) {

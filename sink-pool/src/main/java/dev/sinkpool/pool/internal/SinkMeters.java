@@ -49,7 +49,7 @@ public final class SinkMeters {
   final Latency flushes =
       new Latency("sinkpool.flush.duration", "Time to flush, finding bad records included");
 
-  private final Latency commits =
+  final Latency commits =
       new Latency("sinkpool.commit.duration", "Time to commit, after the last flush");
   private final LongAdder open = new LongAdder();
   private final LongAdder opened = new LongAdder();
@@ -130,10 +130,10 @@ public final class SinkMeters {
     requireNonNull(failures.get(failure.getClass())).increment();
   }
 
-  void committed(long recordCount, long byteCount, long startNanos) {
+  void written(long recordCount, long byteCount) {
     records.add(recordCount);
     bytes.add(byteCount);
-    commits.recordSince(startNanos);
+
     lastSuccessMillis = System.currentTimeMillis();
   }
 

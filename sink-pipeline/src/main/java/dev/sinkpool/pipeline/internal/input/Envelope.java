@@ -1,7 +1,6 @@
 package dev.sinkpool.pipeline.internal.input;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FieldSource;
@@ -13,7 +12,6 @@ import java.io.Serializable;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicReference;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -38,13 +36,13 @@ public record Envelope(boolean isDebezium, Tombstones tombstones, boolean skipsT
     boolean isDebezium =
         source.has("envelope")
             && source.choice("envelope", Map.of("none", false, "debezium", true));
-    var tombstones = new AtomicReference<>(isDebezium ? Tombstones.SKIP : Tombstones.REJECT);
-    if (source.keys().contains("topics")) {
-      source.choice("tombstones", Tombstones.class, tombstones::set);
-    }
+    Optional<Tombstones> tombstones =
+        source.keys().contains("topics")
+            ? source.optional().choice("tombstones", Tombstones.class)
+            : Optional.empty();
     return new Envelope(
         isDebezium,
-        requireNonNull(tombstones.get()),
+        tombstones.orElse(isDebezium ? Tombstones.SKIP : Tombstones.REJECT),
         isDebezium
             && source.has("truncations")
             && source.choice("truncations", Map.of("reject", false, "skip", true)));

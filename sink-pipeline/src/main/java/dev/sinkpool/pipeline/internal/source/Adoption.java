@@ -1,11 +1,8 @@
 package dev.sinkpool.pipeline.internal.source;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.pipeline.internal.Output;
-import java.util.concurrent.atomic.AtomicReference;
 
 /**
  * What to do with a ledger entry of release 1.0 that no state directory vouches for. Such an entry
@@ -17,9 +14,7 @@ enum Adoption {
   IGNORE;
 
   static Adoption from(ConfigBlock source) {
-    var chosen = new AtomicReference<>(ASK);
-    source.flag("adopt-ledger", adopt -> chosen.set(adopt ? ADOPT : IGNORE));
-    return requireNonNull(chosen.get());
+    return source.optional().flag("adopt-ledger").map(adopt -> adopt ? ADOPT : IGNORE).orElse(ASK);
   }
 
   /** Whether the entry counts. Throws if the user has not said. */

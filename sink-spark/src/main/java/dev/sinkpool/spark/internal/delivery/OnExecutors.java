@@ -166,7 +166,8 @@ final class OnExecutors<E, S extends E> {
       Outcome outcome = JavaSerialization.<Outcome>read(outcomes[partition]).get(0);
       if (outcome.result() != null) {
         results.put(partition, outcome.result());
-      } else if (outcome.failure() instanceof TransientException failure) {
+      } else if (outcome.failure() instanceof TransientException failure
+          && !Rewording.isFinal(failure)) {
         setback = failure;
       } else if (lasting == null) {
         lasting = outcome.failure();
@@ -237,6 +238,8 @@ final class OnExecutors<E, S extends E> {
         }
         return new Outcome(result, null);
       } catch (Exception thrown) {
+        // What fails a killed twin says nothing of the other partitions.
+        task.killTaskIfInterrupted();
         SinkException e =
             thrown instanceof SinkException known
                 ? known

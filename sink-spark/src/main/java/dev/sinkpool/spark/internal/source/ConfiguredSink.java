@@ -53,8 +53,8 @@ public record ConfiguredSink(BoundSink<Fields> sink, boolean isFromDriver) {
       List<SinkType> types,
       Optional<Sink<DeadLetter>> deadLetters) {
     SinkSettings settings = SinkSettings.from(block);
-    var from = new AtomicReference<>(WriteFrom.EXECUTORS);
-    block.choice("write-from", WriteFrom.class, from::set);
+    WriteFrom from =
+        block.optional().choice("write-from", WriteFrom.class).orElse(WriteFrom.EXECUTORS);
     boolean hasTable = block.has("dead-letter-table");
     ConnectionFactory<Fields> factory = type(block, types).create(block);
     Sink<Fields> bare = block.checked(() -> Sink.of(name, factory, settings));
@@ -64,7 +64,7 @@ public record ConfiguredSink(BoundSink<Fields> sink, boolean isFromDriver) {
           "dead-letter-table", table -> letters.set(Optional.of(DeadLetters.inTable(table, bare))));
     }
     Sink<Fields> sink = requireNonNull(letters.get()).map(bare::withDeadLetters).orElse(bare);
-    return new ConfiguredSink(sink.bound(), from.get() == WriteFrom.DRIVER);
+    return new ConfiguredSink(sink.bound(), from == WriteFrom.DRIVER);
   }
 
   private static SinkType type(ConfigBlock block, List<SinkType> types) {
