@@ -17,6 +17,8 @@
     <module>embedded-servers</module>
     <module>sink-jdbc</module>
     <module>sink-tcp</module>
+    <module>opensearch-server</module> <!-- needs: http -->
+    <module>sink-http</module>
     <module>sink-hbase</module>
     <module>sink-spark</module>
     <module>sink-bundle</module>
@@ -34,7 +36,7 @@
     <jackson.version>2.15.2</jackson.version>
     <hbase.version>2.6.3-hadoop3</hbase.version>
     <!-- JUnit tags of the slow suites. Each has a profile of its name, except that interop runs slow too. -->
-    <tests.excluded>slow,chaos,interop,containers,release,exhaustive,servers</tests.excluded>
+    <tests.excluded>slow,chaos,interop,containers,release,exhaustive,servers,installed</tests.excluded>
     <tests.included></tests.included>
     <tests.jvm>@../bin/jvm.options -Xmx1g -XX:TieredStopAtLevel=1 ${tests.also}</tests.jvm>
     <tests.also></tests.also>
@@ -63,6 +65,11 @@
       <dependency>
         <groupId>dev.sinkpool</groupId>
         <artifactId>sink-tcp</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.sinkpool</groupId>
+        <artifactId>sink-http</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -494,7 +501,7 @@
               <quiet>true</quiet>
               <legacyMode>true</legacyMode>
               <detectOfflineLinks>false</detectOfflineLinks>
-              <excludePackageNames>*.internal:*.internal.*</excludePackageNames>
+              <excludePackageNames>*.internal:*.internal.*:*.pool.binding</excludePackageNames>
             </configuration>
             <executions>
               <execution>
@@ -565,6 +572,7 @@
                 </includeModules>
                 <excludes>
                   <exclude>*.internal</exclude>
+                  <exclude>*.pool.binding</exclude>
                 </excludes>
                 <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
                 <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
@@ -581,6 +589,15 @@
       </build>
     </profile>
     <!-- end needs: history -->
+
+    <!-- Projects that the scripts in bin/ make outside the checkout, on the jars of mvn install. -->
+    <profile>
+      <id>installed</id>
+      <properties>
+        <tests.included>installed</tests.included>
+        <tests.excluded></tests.excluded>
+      </properties>
+    </profile>
 
     <profile>
       <id>containers</id>

@@ -50,6 +50,10 @@
     </dependency>
     <dependency>
       <groupId>dev.sinkpool</groupId>
+      <artifactId>sink-http</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.sinkpool</groupId>
       <artifactId>sink-hbase</artifactId>
       <exclusions>
         <exclusion><groupId>org.apache.hbase</groupId><artifactId>*</artifactId></exclusion>
@@ -172,9 +176,10 @@
             <goals><goal>shade</goal></goals>
             <configuration>
               <outputFile>${project.build.directory}/sinkpool-app.jar</outputFile>
-              <!-- Kafka's client brings these, and Spark has them. -->
+              <!-- Kafka's client and the transports bring these, and Spark has them. -->
               <artifactSet>
                 <excludes>
+                  <exclude>com.fasterxml.jackson.core</exclude>
                   <exclude>org.lz4</exclude>
                   <exclude>org.xerial.snappy</exclude>
                   <exclude>com.github.luben</exclude>

@@ -49,6 +49,11 @@
       </dependency>
       <dependency>
         <groupId>dev.sinkpool</groupId>
+        <artifactId>sink-http</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.sinkpool</groupId>
         <artifactId>sink-hbase</artifactId>
         <version>${project.version}</version>
       </dependency>

@@ -9,7 +9,7 @@
   </parent>
 
   <artifactId>sink-bundle</artifactId>
-  <description>One jar for --jars: the data source with the JDBC and TCP transports, without Spark or drivers.</description>
+  <description>One jar for --jars: the data source with its transports, without Spark or drivers.</description>
 
   <properties>
     <module.name>dev.sinkpool.bundle</module.name>
@@ -27,6 +27,11 @@
     <dependency>
       <groupId>dev.sinkpool</groupId>
       <artifactId>sink-jdbc</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>dev.sinkpool</groupId>
+      <artifactId>sink-http</artifactId>
       <optional>true</optional>
     </dependency>
     <dependency>
@@ -61,7 +66,8 @@
             <goals><goal>shade</goal></goals>
             <configuration>
               <artifactSet>
-                <excludes><exclude>org.slf4j</exclude><exclude>org.jspecify</exclude></excludes>
+                <!-- Spark has slf4j and Jackson. -->
+                <excludes><exclude>org.slf4j</exclude><exclude>com.fasterxml.jackson.core</exclude><exclude>org.jspecify</exclude></excludes>
               </artifactSet>
               <relocations>
                 <relocation><pattern>org.apache.commons.pool2</pattern><shadedPattern>dev.sinkpool.shaded.pool2</shadedPattern></relocation>

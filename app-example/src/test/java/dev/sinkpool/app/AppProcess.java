@@ -63,6 +63,11 @@ final class AppProcess implements AutoCloseable {
         Map.of("LC_ALL", "C.UTF-8"));
   }
 
+  /** Any other command. */
+  static AppProcess command(Workspace workspace, String... command) throws IOException {
+    return new AppProcess(workspace, List.of(command), Map.of());
+  }
+
   static AppProcess java(
       Workspace workspace,
       List<String> jvmOptions,
@@ -104,6 +109,16 @@ final class AppProcess implements AutoCloseable {
   static AppProcess submitJob(
       Workspace workspace, List<String> sparkOptions, Class<?> job, String... arguments)
       throws IOException {
+    return submitJob(workspace, sparkOptions, List.of(), job, arguments);
+  }
+
+  static AppProcess submitJob(
+      Workspace workspace,
+      List<String> sparkOptions,
+      List<String> moreJars,
+      Class<?> job,
+      String... arguments)
+      throws IOException {
     Path jar = workspace.directory().resolve("job.jar");
     if (!Files.exists(jar)) {
       java.util.spi.ToolProvider.findFirst("jar")
@@ -129,7 +144,7 @@ final class AppProcess implements AutoCloseable {
                     Path.of("../sink-bundle/target/sinkpool-bundle.jar")
                         .toAbsolutePath()
                         .toString()),
-                libraries)
+                Stream.concat(moreJars.stream(), libraries))
             .collect(joining(","));
     return submit(
         workspace,
@@ -140,8 +155,9 @@ final class AppProcess implements AutoCloseable {
             .toList());
   }
 
-  private static AppProcess submit(
-      Workspace workspace, List<String> sparkOptions, List<String> application) throws IOException {
+  /** Runs an application's jar, followed by its arguments, in the same way. */
+  static AppProcess submit(Workspace workspace, List<String> sparkOptions, List<String> application)
+      throws IOException {
     Path home = workspace.directory().resolve("spark");
     if (!Files.exists(home)) {
       installSpark(home);

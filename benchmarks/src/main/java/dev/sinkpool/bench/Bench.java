@@ -31,7 +31,7 @@ public final class Bench {
             .collect(Collectors.toSet());
   }
 
-  /** The first argument is the checkout's root, which the script supplies. */
+  /** Takes the checkout's root, which the script supplies, and then the user's arguments. */
   public static void main(String[] args) throws Exception {
     Bench bench = new Bench(Path.of(args[0]), List.of(args).subList(1, args.length));
     System.out.println(Result.HEADING);
@@ -40,6 +40,7 @@ public final class Bench {
     JsonCases.run(bench);
     MySqlCases.run(bench);
     TcpCases.run(bench);
+    HttpCase.run(bench);
     HBaseCase.run(bench);
     BorrowCost.run(bench);
     Growth.run(bench);

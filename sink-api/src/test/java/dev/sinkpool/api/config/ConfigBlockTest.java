@@ -10,6 +10,7 @@ import dev.sinkpool.api.support.Require;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -83,5 +84,18 @@ class ConfigBlockTest {
         .secret("password", secrets::add);
     assertThat(secrets.get(0).reveal()).isEqualTo("hunter2");
     assertThat(secrets.get(0)).hasToString("***");
+  }
+
+  @Test
+  void anOptionalSettingIsOneExpressionAndIsStillChecked() {
+    ConfigBlock block =
+        ConfigBlock.of(ConfigFactory.parseString("timeout = 5s, token = t, bare = 5"), Path.of(""));
+
+    assertThat(block.optional().duration("timeout")).contains(Duration.ofSeconds(5));
+    assertThat(block.optional().secret("token").map(Secret::reveal)).contains("t");
+    assertThat(block.optional().secret("password")).isEmpty();
+    assertThatThrownBy(() -> block.optional().duration("bare"))
+        .hasMessageContaining("a duration with its unit");
+    block.rejectUnknownKeys();
   }
 }

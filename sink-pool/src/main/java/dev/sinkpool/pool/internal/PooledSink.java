@@ -196,7 +196,7 @@ public final class PooledSink<T> implements BoundSink<T> {
     if (deadLetters != null) {
       deadLetters.bound().validate();
     }
-    var announced = SinkMeters.of(name);
+    var unused = SinkMeters.of(name);
   }
 
   @Override
