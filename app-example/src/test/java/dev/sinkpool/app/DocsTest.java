@@ -27,6 +27,11 @@ class DocsTest {
           "java.math",
           "java.nio.file",
           "java.util",
+          "java.time",
+          "java.net",
+          "java.net.http",
+          "dev.sinkpool.api.config",
+          "dev.sinkpool.api.support",
           "org.apache.spark.api.java",
           "org.apache.spark.sql",
           "org.apache.spark.streaming.api.java",
@@ -42,7 +47,7 @@ class DocsTest {
       """
       String url, JavaStreamingContext streaming, JavaDStream<String> stream, JavaRDD<String> rdd,
       Dataset<Row> dataset, Sink<String> sink, Sink<Fields> rowSink, Map<String, Object> consumer,
-      ConnectionFactory<String> factory, ConnectionFactory<DeadLetter> deadLetterFactory""";
+      ConfigBlock settings, ConnectionFactory<String> factory, ConnectionFactory<DeadLetter> deadLetterFactory""";
 
   static Stream<Path> pages() throws IOException {
     try (Stream<Path> docs = Files.list(Path.of("../docs"))) {
@@ -81,7 +86,9 @@ class DocsTest {
     List<String> imports = new ArrayList<>(PACKAGES.stream().map(name -> name + ".*").toList());
     imports.add("dev.sinkpool.jdbc.*");
     imports.add("dev.sinkpool.tcp.*");
+    imports.add("dev.sinkpool.http.*");
     imports.add("dev.sinkpool.hbase.*");
+    imports.add("com.typesafe.config.ConfigFactory");
     imports.add("org.apache.hadoop.hbase.client.Put");
     imports.add("org.apache.hadoop.hbase.util.Bytes");
     Path source =
