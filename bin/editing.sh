@@ -65,7 +65,7 @@ read_arguments() {
 derive_names() {
   package=$group.${name//-/}
   if [[ ! $name =~ ^[a-z][a-z0-9]*(-[a-z0-9]+)*$ ]] || ! is_package "$package"; then
-    refuse "$name in $group will not do; use lower-case letters, digits and dashes, and no Java keyword"
+    refuse "$name in $group will not do; use words of lower-case letters and digits, joined by single dashes, and no Java keyword"
   fi
   class=$(echo "$name" | awk -F- '{ for (i = 1; i <= NF; i++) printf "%s%s", toupper(substr($i, 1, 1)), substr($i, 2) }')
   version=$(sed -n 's|.*<version>\(.*\)</version>.*|\1|p' "$root/pom.xml" | head -n 1)

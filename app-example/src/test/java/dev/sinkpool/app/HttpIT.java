@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -43,6 +44,32 @@ class HttpIT {
           .singleElement()
           .asString()
           .contains("strong", "mapper_parsing_exception");
+    }
+  }
+
+  @Test
+  void aChangeStreamKeepsTheLargeValueThatAnUpdateLeftAloneAndMayBeginWithADeletion()
+      throws Exception {
+    Workspace workspace = new Workspace(directory);
+    try (var server = new OpenSearchServer()) {
+      workspace.pipeline(
+          "source { type = files, path = in, envelope = debezium }, sinks.api { type = http, format = bulk, id = id, flush.records = 1, url = \"%s\" }",
+          server.url("/mirror/_bulk"));
+      workspace.drop(
+          Stream.of(
+                  "{'op':'d','before':{'id':9}}",
+                  "{'op':'c','after':{'id':1,'n':1,'body':'long'}}",
+                  "{'op':'u','after':{'id':1,'n':2,'body':'__debezium_unavailable_value'}}")
+              .map(event -> event.replace('\'', '"'))
+              .toList());
+
+      try (var app =
+          AppProcess.launch(workspace, List.of(), "run", workspace.file().toString(), "--once")) {
+        app.assertExits(0);
+      }
+
+      assertThat(server.call("GET", "/mirror/_source/1", ""))
+          .isEqualTo("{\"id\":1,\"n\":2,\"body\":\"long\"}");
     }
   }
 

@@ -32,6 +32,11 @@ public interface FieldSource {
     return false;
   }
 
+  /** Whether a change has left out values that it did not touch, which the target must keep. */
+  default boolean isPartial() {
+    return false;
+  }
+
   /**
    * The key of the message that this record came in, where that names its row. It supplies the key
    * columns that the record lacks. A bare value is one field, whose name is empty.

@@ -40,8 +40,9 @@ public abstract class RequestConnection<T, E> implements Connection<T> {
 
   /**
    * Sends one request, and waits for its answer. Where the server answers for single records, pass
-   * that on through {@link Request#kept} and {@link Request#refused}. How this method ends tells
-   * what became of all the others: if it returns, they are kept.
+   * that on through {@link Request#kept}, {@link Request#refused} and {@link Request#again}. How
+   * this method ends tells what became of all the others. If it returns, they are kept; but if it
+   * has named some as kept, there must be no others.
    *
    * @throws TransientException to have the others sent again, after a wait. That happens on this
    *     same connection, so connect again here if the link is lost.
@@ -88,6 +89,7 @@ public abstract class RequestConnection<T, E> implements Connection<T> {
     int kept;
     try {
       write(request);
+      request.conclude();
       refusal = request.refusals.values().stream().findFirst().orElse(null);
       kept = request.records().size() - request.refusals.size();
     } catch (BadRecordException ofTheOthers) {
@@ -159,13 +161,13 @@ public abstract class RequestConnection<T, E> implements Connection<T> {
         SinkException failure = null;
         try {
           write(request);
-          request.answered.set(0, open.length);
+          request.conclude();
         } catch (BadRecordException | TransientException e) {
           failure = e;
         }
         note(request, open);
-        if (!request.answered.isEmpty()) {
-          open = unanswered(from, until);
+        open = unanswered(from, until);
+        if (request.hasVerdicts()) {
           id = UUID.randomUUID().toString();
         }
         if (open.length > 0 && failure instanceof BadRecordException refusal) {

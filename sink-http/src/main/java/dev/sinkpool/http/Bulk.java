@@ -8,14 +8,16 @@ import dev.sinkpool.api.FieldSource;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Request;
 import dev.sinkpool.api.SinkException;
+import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.support.JsonText;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.api.support.Values;
 import java.io.IOException;
-import java.util.HashSet;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The {@code _bulk} API of OpenSearch and Elasticsearch, which answers for each item. */
@@ -37,6 +39,9 @@ record Bulk(@Nullable String idField) implements Format {
               ? "it is a deletion, which needs the setting id"
               : "it has no text or number for its id, " + idField);
     }
+    if (id != null && id.contains("\uFFFD")) {
+      throw new BadRecordException("its id held bytes that are not UTF-8, so it may be another's");
+    }
     if (record
         .source()
         .flatMap(FieldSource::before)
@@ -45,17 +50,32 @@ record Bulk(@Nullable String idField) implements Format {
         .isPresent()) {
       throw new BadRecordException("it changes its id, which would leave the old document behind");
     }
-    // A data stream takes nothing but create.
-    String action =
-        id == null
-            ? "{\"create\":{}}"
-            : "{\""
-                + (record.isDeletion() ? "delete" : "index")
-                + "\":{\"_id\":"
-                + JsonText.of(id)
-                + "}}";
-    return new Item(
-        Text.utf8(record.isDeletion() ? action : action + "\n" + JsonText.of(record)), id);
+    if (id == null) { // A data stream takes nothing but create.
+      return new Item(Text.utf8("{\"create\":{}}\n" + documentOf(record)), null);
+    }
+    String name = "\":{\"_id\":" + JsonText.of(id) + "}}";
+    String lines =
+        record.isDeletion()
+            ? "{\"delete" + name
+            : record.source().filter(FieldSource::isPartial).isPresent()
+                ? "{\"update"
+                    + name
+                    + "\n{\"doc_as_upsert\":true,\"doc\":"
+                    + documentOf(record)
+                    + "}"
+                : "{\"index" + name + "\n" + documentOf(record);
+    return new Item(Text.utf8(lines), id);
+  }
+
+  /** The server refuses a field {@code _id} within a document. */
+  private String documentOf(Fields record) {
+    if (!"_id".equals(idField)) {
+      return JsonText.of(record);
+    }
+    Map<String, @Nullable Object> others = new LinkedHashMap<>();
+    record.read((index, value) -> others.put(record.names().get(index), value));
+    others.remove(idField);
+    return JsonText.of(others);
   }
 
   private @Nullable String idOf(Fields record) {
@@ -76,33 +96,28 @@ record Bulk(@Nullable String idField) implements Format {
       throw new FatalException(
           answer + "; that is not a bulk answer for " + request.records().size() + " items");
     }
-    Set<String> waitingIds = new HashSet<>();
-    SinkException setback = null;
+    Map<String, TransientException> waitingIds = new HashMap<>();
     for (int i = 0; i < results.size(); i++) {
       JsonNode result =
           results.get(i).iterator().hasNext() ? results.get(i).iterator().next() : results.get(i);
       int status = result.path("status").asInt();
       String id = request.records().get(i).id();
-      if (waitingIds.contains(id)) {
-        continue; // It is sent again behind the earlier version of its document, or that would win.
-      }
-      if (status / 100 == 2
-          || (status == 404 && result.path("result").asText().equals("not_found"))) {
+      TransientException earlier = waitingIds.get(id);
+      if (earlier != null) {
+        request.again(i, earlier); // Or the earlier version of its document would win.
+      } else if (status / 100 == 2 || (status == 404 && results.get(i).has("delete"))) {
         request.kept(i);
-        continue;
-      }
-      SinkException failure = answer.ofItem(status, result.path("error").toString()).failure();
-      if (failure instanceof FatalException) {
-        throw failure;
-      } else if (failure instanceof BadRecordException) {
-        request.refused(i, Text.reason(failure));
       } else {
-        setback = failure;
-        Optional.ofNullable(id).ifPresent(waitingIds::add);
+        SinkException failure = answer.ofItem(status, result.path("error").toString()).failure();
+        if (failure instanceof TransientException setback) {
+          request.again(i, setback);
+          Optional.ofNullable(id).ifPresent(name -> waitingIds.put(name, setback));
+        } else if (failure instanceof BadRecordException) {
+          request.refused(i, Text.reason(failure));
+        } else {
+          throw failure;
+        }
       }
-    }
-    if (setback != null) {
-      throw setback;
     }
   }
 

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.support.Deadline;
 import dev.sinkpool.api.support.Text;
 import java.io.ByteArrayOutputStream;
 import java.net.http.HttpClient;
@@ -13,8 +14,6 @@ import java.net.http.HttpResponse;
 import java.security.cert.CertificateException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.function.UnaryOperator;
 
 /**
@@ -47,16 +46,18 @@ final class Client {
                     }
                   });
             });
-    try {
-      CompletableFuture.anyOf(exchange, full)
-          .get(target.timeout().toMillis(), TimeUnit.MILLISECONDS);
+    var deadline = new Deadline(target.timeout(), () -> exchange.cancel(true));
+    try (deadline) {
+      deadline.start();
+      CompletableFuture.anyOf(exchange, full).get();
       String retryAfter = head.join().headers().firstValue("Retry-After").orElse("");
       return new Answer(
           target.toString(), head.join().statusCode(), body.toString(UTF_8), retryAfter, mask);
-    } catch (TimeoutException e) {
-      throw new TransientException(
-          target + " did not answer within " + Text.duration(target.timeout()));
     } catch (ExecutionException e) {
+      if (deadline.hasExpired()) {
+        throw new TransientException(
+            target + " did not answer within " + Text.duration(target.timeout()));
+      }
       Throwable cause = requireNonNullElse(e.getCause(), e);
       String message = "the request to " + target + " failed: " + mask.apply(Text.reason(cause));
       throw cause.getCause() instanceof CertificateException

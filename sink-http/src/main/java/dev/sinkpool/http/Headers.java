@@ -8,8 +8,10 @@ import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.api.support.Redaction;
 import dev.sinkpool.api.support.Text;
 import java.io.Serializable;
+import java.net.URI;
 import java.util.Base64;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Stream;
@@ -71,8 +73,16 @@ record Headers(Map<String, Secret> given, @Nullable String user, @Nullable Secre
     return values;
   }
 
-  /** What to hide in the answer to a request with these headers, which a server may quote. */
-  Redaction redaction(Map<String, String> sent) {
+  /**
+   * What to hide in the answer to a request, which a server may quote as it is or as JSON. Of the
+   * URL, plain words and short parts are taken for no secret.
+   */
+  Redaction redaction(Map<String, String> sent, URI url) {
+    Stream<String> ofUrl =
+        Stream.of(url.getRawPath(), url.getPath(), url.getRawQuery(), url.getQuery())
+            .filter(Objects::nonNull)
+            .flatMap(part -> Stream.of(part.split("/|(^|&)[^=&]*=")))
+            .filter(part -> part.length() >= 8 && !part.matches("[a-z_-]*"));
     Stream<String> ofHeaders =
         sent.entrySet().stream()
             .filter(
@@ -81,6 +91,13 @@ record Headers(Map<String, Secret> given, @Nullable String user, @Nullable Secre
                         || header.getKey().matches("(?i).*(auth|key|cookie).*"))
             .map(header -> header.getValue().replaceFirst("^\\w+ ", ""));
     return new Redaction(
-        Stream.concat(ofHeaders, Stream.ofNullable(secret).map(Secret::reveal)).toList());
+        Stream.of(ofHeaders, ofUrl, Stream.ofNullable(secret).map(Secret::reveal))
+            .flatMap(texts -> texts)
+            .flatMap(
+                text -> {
+                  String inJson = text.replaceAll("[\"\\\\]", "\\\\$0");
+                  return Stream.of(text, inJson, inJson.replace("/", "\\/"));
+                })
+            .toList());
   }
 }

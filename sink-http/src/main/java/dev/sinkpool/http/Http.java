@@ -62,7 +62,7 @@ public final class Http implements SinkType {
                     PlainJson.ARRAY,
                     "bulk",
                     new Bulk(settings.optional().text("id").orElse(null))));
-    if (!(format instanceof Bulk) && (settings.has("id") || url.getPath().endsWith("/_bulk"))) {
+    if (!(format instanceof Bulk) && (settings.has("id") || url.getPath().matches(".*/_bulk/*"))) {
       throw settings.invalid("format", "with an id, or a URL that ends in /_bulk, it must be bulk");
     }
     return format;

@@ -81,7 +81,7 @@ final class HttpConnection extends RequestConnection<Fields, Format.Item> {
     }
     // An answer may have a part for each record, and quote it in an error.
     long mostBytes = (1 << 20) + 1024L * request.records().size() + 2 * size;
-    Redaction ofHeaders = target.headers().redaction(headers);
+    Redaction ofHeaders = target.headers().redaction(headers, target.url());
     Redaction ofUrl = Redaction.of(target.url().toString(), Map.of());
     return shared
         .client()

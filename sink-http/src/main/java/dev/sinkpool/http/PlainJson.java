@@ -1,32 +1,47 @@
 package dev.sinkpool.http;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.FieldSource;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Request;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** The formats whose answer is a status for the whole request. */
 enum PlainJson implements Format {
   LINES,
   ARRAY;
 
+  /** A string, a line break outside one, or a number that only lenient parsers take. */
+  private static final Pattern LOOSE =
+      Pattern.compile("\"(?:[^\"\\\\]++|\\\\.)*+\"|([\r\n])|([-+]?(?:NaN|INF|Infinity))");
+
   @Override
   public String contentType() {
     return this == LINES ? "application/x-ndjson" : "application/json";
   }
 
-  /** JSON has a raw line break only between its tokens, where a space does as well. */
   @Override
   public Item encode(Fields record) {
-    byte[] json = record.toJson().clone();
-    for (int i = 0; i < json.length; i++) {
-      if (json[i] == '\n' || json[i] == '\r') {
-        json[i] = ' ';
-      }
+    byte[] read = record.source().flatMap(FieldSource::json).orElse(null);
+    return new Item(read == null ? record.toJson() : asStrictLine(read), null);
+  }
+
+  private static byte[] asStrictLine(byte[] json) {
+    String text = new String(json, ISO_8859_1);
+    if (Stream.of("\n", "\r", "NaN", "INF", "Infinity").noneMatch(text::contains)) {
+      return json;
     }
-    return new Item(json, null);
+    return LOOSE
+        .matcher(text)
+        .replaceAll(
+            found -> found.group(1) != null ? " " : found.group(2) != null ? "\"$2\"" : "$0")
+        .getBytes(ISO_8859_1);
   }
 
   @Override

@@ -3,7 +3,10 @@ package dev.sinkpool.http;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.Fields;
+import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkSettings;
 import dev.sinkpool.servers.HttpCollector;
 import dev.sinkpool.servers.HttpCollector.Reply;
@@ -12,8 +15,11 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -59,6 +65,34 @@ class BulkTest extends HttpFixture {
             });
   }
 
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void withoutDeadLettersARefusedItemStopsTheWriteAndNothingIsSentAgain(boolean onlyOnce) {
+    answerEach(
+        document -> document.contains(":7,") && (!onlyOnce || server.requests() == 1) ? 400 : 201);
+
+    assertThatThrownBy(() -> Sink.of("api", factory(server.url(), "format = bulk")).write(rows(10)))
+        .isInstanceOf(BadRecordException.class)
+        .hasMessageContaining("bad record at record 8");
+    assertThat(server.requests()).isOne();
+  }
+
+  @Test
+  void anAnswerThatAsksForEveryItemAgainEndsItsIdempotencyKey() {
+    Set<String> keys = ConcurrentHashMap.newKeySet();
+    server.answer(
+        post -> {
+          keys.add(post.headers().getFirst("Idempotency-Key"));
+          return new Reply(
+              200, "{\"items\":[{\"index\":{\"status\":" + (keys.size() < 3 ? 429 : 201) + "}}]}");
+        });
+
+    sink(server.url(), "format = bulk", flushing(10).giveUpAfter(Duration.ofSeconds(2)))
+        .write(rows(1));
+
+    assertThat(server.requests()).isEqualTo(3);
+  }
+
   @Test
   void whatABusyServerTakesIsProgressAndIsNotSentAgain() {
     AtomicInteger lastServed = new AtomicInteger();
@@ -80,6 +114,17 @@ class BulkTest extends HttpFixture {
 
     assertThat(stored)
         .isEqualTo(lines(List.of(row(2, "other"), row(1, "new"), row(1, "old"), row(1, "new"))));
+  }
+
+  @Test
+  void anIdNamedAsTheServersOwnIsLeftOutOfTheDocumentAndAGarbledOneIsRefused() {
+    answerEach(document -> 201);
+
+    sink(server.url(), "format = bulk, id = _id", flushing(10))
+        .write(Stream.of("a", "a\uFFFD").map(id -> Fields.of(List.of("_id", "v"), id, 1)).toList());
+
+    assertThat(stored).containsExactly("{\"v\":1}");
+    assertThat(letters.records()).singleElement().asString().contains("not UTF-8");
   }
 
   @Test

@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.FieldSource;
+import dev.sinkpool.api.FieldVisitor;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.config.InvalidSettingException;
@@ -33,6 +35,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -257,6 +260,46 @@ class HttpTest extends HttpFixture {
     assertThat(letters.records()).isEmpty();
   }
 
+  @Test
+  void masksTheUrlAndSecretsThatAnAnswerQuotesAsJson() {
+    server.answer(
+        post -> new Reply(403, "/hook/PATHSECRET1?key=QSECRET22 {\"got\":\"SECRET\\/d\\\"e\"}"));
+
+    assertThatThrownBy(
+            () ->
+                sink(
+                        server.url() + "/hook/PATHSECRET1?key=QSECRET22",
+                        "token = \"SECRET/d\\\"e\"",
+                        flushing(10))
+                    .write(rows(1)))
+        .hasMessageContaining("/hook/***?key=***")
+        .hasMessageNotContaining("SECRET");
+  }
+
+  @Test
+  void jsonThatWasReadLenientlyIsSentAsOneStrictLine() {
+    server.answer(this::store);
+    FieldSource read =
+        new FieldSource() {
+          @Override
+          public List<String> names() {
+            return List.of();
+          }
+
+          @Override
+          public void read(FieldVisitor visitor) {}
+
+          @Override
+          public Optional<byte[]> json() {
+            return Optional.of("{\"a\":NaN,\n\"é\\\"NaN$1\":[-Infinity]}".getBytes(UTF_8));
+          }
+        };
+
+    sink("", 10).write(List.of(Fields.viewOf(read)));
+
+    assertThat(stored).containsExactly("{\"a\":\"NaN\", \"é\\\"NaN$1\":[\"-Infinity\"]}");
+  }
+
   @ParameterizedTest
   @ValueSource(
       strings = {
@@ -278,6 +321,7 @@ class HttpTest extends HttpFixture {
         "url = \"ftp://127.0.0.1\" | must look like",
         "url = \"http://u:secret@127.0.0.1\" | must hold no login",
         "url = \"http://127.0.0.1/i/_bulk\" | it must be bulk",
+        "url = \"http://127.0.0.1/i/_bulk/\" | it must be bulk",
         "id = a | it must be bulk",
         "format = csv | one of bulk, json-array, json-lines",
         "user = u | password is missing",

@@ -4,10 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.Request;
 import dev.sinkpool.api.RequestConnection;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.support.Deadline;
 import dev.sinkpool.pool.Pools;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkSettings;
@@ -16,8 +18,10 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.junit.jupiter.api.AfterEach;
@@ -140,6 +144,65 @@ class BusyServerTest {
     await().until(() -> OPEN.get() == 0);
     assertThatThrownBy(writing::get).hasMessageContaining("cancelled");
     assertThat(REQUESTS).hasValue(1);
+  }
+
+  /** It waits under a deadline for an answer that never comes, or takes each record only alone. */
+  private static final class Tedious extends RequestConnection<Integer, Integer> {
+    private final boolean isSilent;
+
+    Tedious(boolean isSilent) {
+      this.isSilent = isSilent;
+      OPEN.incrementAndGet();
+    }
+
+    @Override
+    protected Integer encode(Integer record) {
+      return record;
+    }
+
+    @Override
+    protected long sizeOf(Integer encoded) {
+      return 4;
+    }
+
+    @Override
+    protected void write(Request<Integer> request) {
+      REQUESTS.incrementAndGet();
+      var link = new CompletableFuture<Boolean>();
+      try (var deadline = new Deadline(Duration.ofMinutes(4), () -> link.complete(false))) {
+        deadline.start();
+        if (!link.completeOnTimeout(true, isSilent ? 240_000 : 50, TimeUnit.MILLISECONDS).join()) {
+          throw new TransientException("the link is closed");
+        }
+      }
+      if (request.records().size() > 1) {
+        throw new BadRecordException("too many");
+      }
+    }
+
+    @Override
+    public void close() {
+      OPEN.decrementAndGet();
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aCancelledTaskNeitherGoesOnHalvingNorWaitsForASilentServer(boolean isSilent) {
+    Sink<Integer> sink = Sink.of("tedious", () -> new Tedious(isSilent));
+    var writing =
+        new FutureTask<>(
+            () -> {
+              spark.setJobGroup("tedious", "", false);
+              return Sinks.write(spark.parallelize(LocalSpark.numbers(5_000), 1), sink);
+            });
+    new Thread(writing).start();
+    await().until(() -> REQUESTS.get() > 0);
+
+    spark.cancelJobGroup("tedious");
+
+    await().until(() -> OPEN.get() == 0);
+    assertThatThrownBy(writing::get).hasMessageContaining("cancelled");
   }
 
   @Test

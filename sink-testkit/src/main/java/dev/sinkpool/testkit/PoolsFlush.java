@@ -10,7 +10,10 @@ import dev.sinkpool.api.internal.Flusher;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A flush as the pool makes it, which the kit cannot depend on. It does not retry. */
+/**
+ * A flush as the pool makes it, which the kit cannot depend on. It retries without a wait, and only
+ * after progress.
+ */
 record PoolsFlush<T>(Connection<T> connection, List<T> records, List<T> rejected)
     implements Flusher<T> {
   void run() {
@@ -55,6 +58,8 @@ record PoolsFlush<T>(Connection<T> connection, List<T> records, List<T> rejected
 
   @Override
   public void pauseAfter(TransientException failure, boolean hasProgressed) {
-    throw failure;
+    if (!hasProgressed) {
+      throw failure;
+    }
   }
 }

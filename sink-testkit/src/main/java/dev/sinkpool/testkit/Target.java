@@ -1,6 +1,7 @@
 package dev.sinkpool.testkit;
 
 import dev.sinkpool.api.ConnectionFactory;
+import dev.sinkpool.api.RequestConnection;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -29,8 +30,16 @@ public interface Target<T> {
     return false;
   }
 
-  /** A record that the transport or its server must refuse. */
+  /** A record that must be refused. One that only the server refuses checks the most. */
   default Optional<T> badRecord() {
+    return Optional.empty();
+  }
+
+  /**
+   * For a {@link RequestConnection}: a good record that the server is too busy for the first time,
+   * while it keeps those beside it.
+   */
+  default Optional<T> busyRecord() {
     return Optional.empty();
   }
 

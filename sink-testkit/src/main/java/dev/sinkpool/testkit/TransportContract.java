@@ -200,6 +200,24 @@ public abstract class TransportContract<T> {
   }
 
   @Test
+  final void busyRecordAmongGoodOnesArrivesAndDoublesNone() {
+    List<T> sent =
+        List.of(target().record(0), need(Target::busyRecord, "busy record"), target().record(1));
+    try (Connection<T> connection = open()) {
+      sent.forEach(connection::send);
+      assertThatCode(new PoolsFlush<>(connection, sent, new ArrayList<>())::run)
+          .as("a flush with a busy record, whose neighbours must count as kept")
+          .doesNotThrowAnyException();
+      connection.commit();
+    }
+    eventually(
+        () ->
+            assertThat(target().readBack())
+                .as("the records that arrived beside a busy one")
+                .containsExactlyInAnyOrderElementsOf(sent));
+  }
+
+  @Test
   final void deadServerIsTransientOnOpen() {
     need(Target::proxy, "proxy").refuse();
     assertTransientInTime(this::keepWriting);

@@ -80,14 +80,14 @@ class TransportContractTest {
   }
 
   @Test
-  void aSoundTransportPassesAndItsMissingLedgerIsASkip() {
+  void aSoundTransportPassesAndWhatItLacksIsSkipped() {
     flaw = Flaw.NONE;
     Events tests =
         EngineTestKit.engine("junit-jupiter")
             .selectors(DiscoverySelectors.selectClass(Suite.class))
             .execute()
             .testEvents();
-    tests.assertStatistics(stats -> stats.failed(0).aborted(1).succeeded(15));
+    tests.assertStatistics(stats -> stats.failed(0).aborted(2).succeeded(15));
   }
 
   @ParameterizedTest

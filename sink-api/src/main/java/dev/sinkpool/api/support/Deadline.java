@@ -1,5 +1,6 @@
 package dev.sinkpool.api.support;
 
+import dev.sinkpool.api.internal.Cancellation;
 import java.time.Duration;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
@@ -7,9 +8,10 @@ import java.util.concurrent.TimeUnit;
 
 /**
  * A time limit for calls that have none of their own, such as a write to a socket. When a call
- * overruns, the link is torn down from another thread, which makes the call fail.
+ * overruns, the link is torn down from another thread, which makes the call fail. So it is when
+ * Spark cancels the call's task.
  *
- * <p>Starting and stopping cost one volatile write each, so they may surround every write.
+ * <p>Starting and stopping are cheap, so they may surround every write.
  */
 public final class Deadline implements AutoCloseable {
   private static final long STOPPED = Long.MIN_VALUE;
@@ -20,6 +22,7 @@ public final class Deadline implements AutoCloseable {
   private final ScheduledFuture<?> watch;
   private volatile long dueNanos = STOPPED;
   private volatile boolean expired;
+  private volatile Runnable cancellation = () -> {};
 
   public Deadline(Duration limit, Runnable tearDown) {
     this.limit = limit;
@@ -35,11 +38,13 @@ public final class Deadline implements AutoCloseable {
 
   /** Gives the call that follows another limit. */
   public void start(Duration otherLimit) {
+    cancellation = Cancellation.current();
     dueNanos = System.nanoTime() + otherLimit.toNanos();
   }
 
   public void stop() {
     dueNanos = STOPPED;
+    cancellation = () -> {}; // An idle connection must not keep a task in memory.
   }
 
   /** Why a call failed: the deadline if it struck, since the exception then only says "closed". */
@@ -53,10 +58,19 @@ public final class Deadline implements AutoCloseable {
 
   private void check() {
     long due = dueNanos;
-    if (due != STOPPED && !expired && System.nanoTime() - due > 0) {
+    if (due != STOPPED && !expired && (System.nanoTime() - due > 0 || isCancelled())) {
       expired = true;
       // Tearing down can block in turn, and must not hold up the other deadlines.
       daemon(tearDown, "sinkpool-tear-down").start();
+    }
+  }
+
+  private boolean isCancelled() {
+    try {
+      cancellation.run();
+      return false;
+    } catch (RuntimeException cancelled) {
+      return true;
     }
   }
 

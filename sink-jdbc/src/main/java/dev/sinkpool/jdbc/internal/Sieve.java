@@ -15,8 +15,8 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes the records of a {@link RecordBuffer}, and finds the bad ones when the server refuses
- * them: by a {@link BadRecordSearch}.
+ * Writes the records of a {@link RecordBuffer}, and finds the bad ones with a {@link
+ * BadRecordSearch} when the server refuses them.
  *
  * <p>Deferred constraints are checked after each flush, since a failure at commit cannot be traced
  * to a record. A record that breaks one is bad only if the records after it do not mend that.

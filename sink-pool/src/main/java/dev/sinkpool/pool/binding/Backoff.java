@@ -2,6 +2,7 @@ package dev.sinkpool.pool.binding;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.Cancellation;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.SinkSettings;
 import java.time.Duration;

@@ -8,9 +8,9 @@ import dev.sinkpool.api.IsolatingConnection;
 import dev.sinkpool.api.RequestConnection;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.internal.BadRecordSearch;
+import dev.sinkpool.api.internal.Cancellation;
 import dev.sinkpool.api.internal.Flusher;
 import dev.sinkpool.pool.binding.Backoff;
-import dev.sinkpool.pool.binding.Cancellation;
 import dev.sinkpool.pool.binding.Rewording;
 import java.util.Arrays;
 import java.util.Collections;
@@ -67,17 +67,24 @@ final class Chunk<T> {
     }
   }
 
-  /** Flushes. If that throws {@link BadRecordException}, {@link #isolate} must follow. */
-  void flush() {
+  /**
+   * Flushes, or returns the target's refusal of all the records; then {@link #isolate} must follow.
+   */
+  @Nullable BadRecordException flush() {
     if (connection instanceof RequestConnection<T, ?> requests) {
       Copies copies = new Copies();
       bytesOfFlush = connection.unflushedBytes();
       requests.flush(copies);
       copies.countAccepted();
     } else {
-      flushCounting(size);
+      try {
+        flushCounting(size);
+      } catch (BadRecordException refusal) {
+        return refusal;
+      }
     }
     clear();
+    return null;
   }
 
   /**

@@ -5,9 +5,9 @@ import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.LedgerConnection;
 import dev.sinkpool.api.RequestConnection;
 import dev.sinkpool.api.SinkException;
+import dev.sinkpool.api.internal.Cancellation;
 import dev.sinkpool.pool.Span;
 import dev.sinkpool.pool.binding.BoundLease;
-import dev.sinkpool.pool.binding.Cancellation;
 import dev.sinkpool.pool.binding.Rewording;
 import dev.sinkpool.pool.binding.SinkLedger;
 import java.util.List;
@@ -120,9 +120,8 @@ final class PooledLease<T> implements BoundLease<T> {
 
   private void flushChunk(boolean moreMayFollow) {
     long start = System.nanoTime();
-    try {
-      chunk.flush();
-    } catch (BadRecordException refusal) {
+    BadRecordException refusal = chunk.flush();
+    if (refusal != null) {
       // If a twin has just committed these records, they collide with its rows and are not bad.
       if (fence != null) {
         fence.claim();

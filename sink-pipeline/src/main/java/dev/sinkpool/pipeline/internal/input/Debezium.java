@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param before of an update, as much of the old row as the origin has logged
  */
-record Debezium(Fields row, boolean isDeletion, Optional<Fields> before) {
+record Debezium(Fields row, boolean isDeletion, boolean isPartial, Optional<Fields> before) {
   /**
    * What stands for a large value that an update did not touch, and that the log therefore lacks.
    */
@@ -87,7 +87,8 @@ record Debezium(Fields row, boolean isDeletion, Optional<Fields> before) {
         op.equals("u") && payload.get("before") instanceof Map<?, ?> old
             ? Optional.of(decoded(old, member(event.get("schema"), "before")))
             : Optional.empty();
-    return new Debezium(decoded(row, member(event.get("schema"), image)), op.equals("d"), before);
+    Fields known = decoded(row, member(event.get("schema"), image));
+    return new Debezium(known, op.equals("d"), known.names().size() < row.size(), before);
   }
 
   /** The fields of a message's key. */

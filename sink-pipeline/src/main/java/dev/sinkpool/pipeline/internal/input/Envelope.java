@@ -81,15 +81,16 @@ public record Envelope(boolean isDebezium, Tombstones tombstones, boolean skipsT
   /** The row that the record stands for, or a {@link BadRecordException}. */
   public Fields open(JsonRecord record) {
     if (record.isKey()) {
-      return Fields.viewOf(new Change(record, keyOf(record), true, Optional.empty()));
+      return Fields.viewOf(new Change(record, keyOf(record), true, false, Optional.empty()));
     }
     if (!isDebezium) {
       return record.keyOfMessage().isEmpty()
           ? record.fields()
-          : Fields.viewOf(new Change(record, record.fields(), false, Optional.empty()));
+          : Fields.viewOf(new Change(record, record.fields(), false, false, Optional.empty()));
     }
     Debezium event = Debezium.of(record.fields());
-    return Fields.viewOf(new Change(record, event.row(), event.isDeletion(), event.before()));
+    return Fields.viewOf(
+        new Change(record, event.row(), event.isDeletion(), event.isPartial(), event.before()));
   }
 
   /** A key that is a bare value becomes a field without a name. */
@@ -117,18 +118,30 @@ public record Envelope(boolean isDebezium, Tombstones tombstones, boolean skipsT
     private final JsonRecord original;
     private final Fields row;
     private final boolean isDeletion;
+    private final boolean isPartial;
     private final Optional<Fields> before;
 
-    Change(JsonRecord original, Fields row, boolean isDeletion, Optional<Fields> before) {
+    Change(
+        JsonRecord original,
+        Fields row,
+        boolean isDeletion,
+        boolean isPartial,
+        Optional<Fields> before) {
       this.original = original;
       this.row = row;
       this.isDeletion = isDeletion;
+      this.isPartial = isPartial;
       this.before = before;
     }
 
     @Override
     public boolean isDeletion() {
       return isDeletion;
+    }
+
+    @Override
+    public boolean isPartial() {
+      return isPartial;
     }
 
     @Override

@@ -1,6 +1,6 @@
 package dev.sinkpool.spark.internal.delivery;
 
-import dev.sinkpool.pool.binding.Cancellation;
+import dev.sinkpool.api.internal.Cancellation;
 import org.apache.spark.TaskContext;
 
 /** Keeps a task that Spark has killed from committing or retrying. Found as a service. */
@@ -9,10 +9,8 @@ public final class TaskCancellation implements Cancellation {
   public TaskCancellation() {}
 
   @Override
-  public void check() {
+  public Runnable ofThisThread() {
     TaskContext task = TaskContext.get();
-    if (task != null) {
-      task.killTaskIfInterrupted();
-    }
+    return task == null ? () -> {} : task::killTaskIfInterrupted;
   }
 }

@@ -1,8 +1,8 @@
 package dev.sinkpool.spark.internal.kafka;
 
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.Cancellation;
 import dev.sinkpool.api.support.Text;
-import dev.sinkpool.pool.binding.Cancellation;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.Iterator;
