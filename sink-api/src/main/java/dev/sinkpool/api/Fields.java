@@ -1,9 +1,9 @@
 package dev.sinkpool.api;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.support.JsonText;
-import dev.sinkpool.api.support.Text;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
@@ -133,7 +133,7 @@ public final class Fields implements Serializable {
    * The record as JSON in UTF-8: byte for byte as it was read, or else as {@link #toString} has it.
    */
   public byte[] toJson() {
-    return source().flatMap(FieldSource::json).orElseGet(() -> Text.utf8(JsonText.of(this)));
+    return source().flatMap(FieldSource::json).orElseGet(() -> JsonText.of(this).getBytes(UTF_8));
   }
 
   private @Nullable Object[] values() {

@@ -4,6 +4,9 @@ import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.Fields;
 import java.lang.reflect.Array;
 import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.time.LocalDateTime;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.Collection;
@@ -17,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 public final class JsonText {
   private static final int DEEPEST = 500;
 
-  private final StringBuilder out = new StringBuilder();
+  private final StringBuilder out = new StringBuilder(256);
 
   private final boolean strict;
   private int depth;
@@ -82,6 +85,8 @@ public final class JsonText {
       out.append(value == null ? "null" : Text.plain(value));
     } else if (value instanceof String text) {
       string(text);
+    } else if (value instanceof Instant instant && instant.getEpochSecond() >>> 37 == 0) {
+      recent(instant);
     } else if (value instanceof byte[] bytes) {
       string(Base64.getEncoder().encodeToString(bytes));
     } else if (value instanceof ByteBuffer buffer) {
@@ -150,6 +155,14 @@ public final class JsonText {
   }
 
   private void string(String text) {
+    int plain = 0;
+    while (plain < text.length() && isPlain(text.charAt(plain))) {
+      plain++;
+    }
+    if (plain == text.length()) {
+      out.append('"').append(text).append('"');
+      return;
+    }
     boolean wellFormed = Text.isWellFormed(text);
     out.append('"');
     for (int i = 0; i < text.length(); i++) {
@@ -165,5 +178,16 @@ public final class JsonText {
       }
     }
     out.append('"');
+  }
+
+  private static boolean isPlain(char c) {
+    return c >= ' ' && c != '"' && c != '\\' && !Character.isSurrogate(c);
+  }
+
+  /** What {@link Instant#toString} gives from 1970 to 6325, without the cost of its formatter. */
+  private void recent(Instant instant) {
+    LocalDateTime time =
+        LocalDateTime.ofEpochSecond(instant.getEpochSecond(), instant.getNano(), ZoneOffset.UTC);
+    out.append('"').append(time).append(time.getSecond() + time.getNano() == 0 ? ":00Z\"" : "Z\"");
   }
 }

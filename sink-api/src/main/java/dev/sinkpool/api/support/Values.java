@@ -34,6 +34,14 @@ public final class Values {
         }
       };
 
+  private static final ClassValue<Boolean> HAS_TEXT =
+      new ClassValue<>() {
+        @Override
+        protected Boolean computeValue(Class<?> type) {
+          return method(type, "toString").orElseThrow().getDeclaringClass() != Object.class;
+        }
+      };
+
   private Values() {}
 
   /**
@@ -49,7 +57,7 @@ public final class Values {
 
   /** Whether the value's {@code toString()} says more than its class and address. */
   public static boolean hasText(Object value) {
-    return hasText(value.getClass());
+    return HAS_TEXT.get(value.getClass());
   }
 
   /**
@@ -135,7 +143,7 @@ public final class Values {
     if (isA(type, "scala.collection.Iterable")) {
       return Values::elements;
     }
-    boolean isBean = !hasText(type) && !type.isArray() && type.getClassLoader() != null;
+    boolean isBean = !HAS_TEXT.get(type) && !type.isArray() && type.getClassLoader() != null;
     Map<String, Method> accessors =
         type.isRecord() || isBean || isA(type, "scala.Product") ? accessors(type) : Map.of();
     List<String> names = List.copyOf(accessors.keySet());
@@ -156,10 +164,6 @@ public final class Values {
       elements.add(invoke(next, iterator));
     }
     return elements;
-  }
-
-  private static boolean hasText(Class<?> type) {
-    return method(type, "toString").orElseThrow().getDeclaringClass() != Object.class;
   }
 
   private static boolean isA(@Nullable Class<?> type, String name) {
