@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.stream.Stream;
 
 /** MariaDB, with one database, {@code sinkpool}, in utf8mb4. */
 public final class MariaDbServer implements SqlServer {
@@ -14,7 +15,8 @@ public final class MariaDbServer implements SqlServer {
   private final int port = Ports.free();
   private final DB server;
 
-  public MariaDbServer() throws IOException {
+  /** The options are those of {@code mariadbd}. */
+  public MariaDbServer(String... options) throws IOException {
     var settings =
         DBConfigurationBuilder.newBuilder()
             .setPort(port)
@@ -22,6 +24,7 @@ public final class MariaDbServer implements SqlServer {
             .addArg("--bind-address=127.0.0.1")
             .addArg("--character-set-server=utf8mb4")
             .addArg("--user=" + System.getProperty("user.name"));
+    Stream.of(options).forEach(settings::addArg);
     try {
       server = DB.newEmbeddedDB(settings.build());
       server.start();

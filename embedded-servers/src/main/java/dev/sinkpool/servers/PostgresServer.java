@@ -3,20 +3,59 @@ package dev.sinkpool.servers;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
 import java.util.UUID;
+import java.util.stream.Stream;
 
 /** PostgreSQL, with {@code fsync} on. The database {@code postgres} is the one to write to. */
 public final class PostgresServer implements SqlServer {
   private final Scratch directory = Scratch.create("postgres");
   private final int port = Ports.free();
-  private EmbeddedPostgres server = launch();
+  private EmbeddedPostgres server;
 
-  public PostgresServer() throws IOException {}
+  public PostgresServer() throws IOException {
+    server = launch();
+  }
+
+  /** A standby that has the primary's log up to now, and is open for reading. */
+  public PostgresServer(PostgresServer primary) throws IOException, SQLException {
+    try (var backup = primary.connect()) {
+      SqlServer.rows(backup, "select pg_start_backup('standby', true, false)");
+      copyFrom(primary, "");
+      Files.writeString(
+          dataDirectory().resolve("backup_label"),
+          SqlServer.rows(backup, "select labelfile from pg_stop_backup(false, false)").get(0));
+    }
+    copyFrom(primary, "pg_wal");
+    Files.delete(dataDirectory().resolve("postmaster.pid"));
+    Files.createFile(dataDirectory().resolve("standby.signal"));
+    server = launch();
+  }
+
+  private void copyFrom(PostgresServer primary, String folder) throws IOException {
+    try (Stream<Path> files = Files.walk(primary.dataDirectory().resolve(folder))) {
+      for (Path file : files.toList()) {
+        Path copy = dataDirectory().resolve(primary.dataDirectory().relativize(file));
+        try {
+          if (!Files.isDirectory(copy)) {
+            Files.copy(
+                file,
+                copy,
+                StandardCopyOption.REPLACE_EXISTING,
+                StandardCopyOption.COPY_ATTRIBUTES);
+          }
+        } catch (NoSuchFileException gone) {
+          // The server is running, and its log makes up for that.
+        }
+      }
+    }
+  }
 
   private EmbeddedPostgres launch() throws IOException {
     return EmbeddedPostgres.builder()

@@ -14,7 +14,7 @@ import java.util.List;
  *
  * <p>It holds no connection. Each JVM keeps one pool for all copies of a sink, fills it on demand,
  * and closes connections that sit idle. Sinks that differ in name or in any setting never share a
- * pool.
+ * pool, though JDBC sinks with the same login pass idle connections to each other.
  *
  * <p>Do not implement this interface; it may gain methods.
  *

@@ -23,6 +23,7 @@ public final class SinkSettings implements Serializable {
   private final Duration leakThreshold;
   private final int flushRecords;
   private final int flushBytes;
+  private final int rateRecords;
   private final Duration initialBackoff;
   private final Duration maxBackoff;
   private final Duration giveUpAfter;
@@ -39,6 +40,7 @@ public final class SinkSettings implements Serializable {
     leakThreshold = builder.leakThreshold;
     flushRecords = builder.flushRecords;
     flushBytes = builder.flushBytes;
+    rateRecords = builder.rateRecords;
     initialBackoff = builder.initialBackoff;
     maxBackoff = builder.maxBackoff;
     giveUpAfter = builder.giveUpAfter;
@@ -53,8 +55,8 @@ public final class SinkSettings implements Serializable {
   }
 
   /**
-   * Reads {@code guarantee}, {@code pool}, {@code flush}, {@code retry} and {@code rejects}, and
-   * refuses any other key.
+   * Reads {@code guarantee}, {@code pool}, {@code flush}, {@code rate}, {@code retry} and {@code
+   * rejects}, and refuses any other key.
    */
   public static SinkSettings from(Config config) {
     return ConfigBlock.read(config, SinkSettings::from);
@@ -97,6 +99,11 @@ public final class SinkSettings implements Serializable {
     return flushBytes;
   }
 
+  /** 0 if the sink is not paced. */
+  public int rateRecords() {
+    return rateRecords;
+  }
+
   public Duration initialBackoff() {
     return initialBackoff;
   }
@@ -131,6 +138,7 @@ public final class SinkSettings implements Serializable {
     private Duration leakThreshold = Duration.ZERO;
     private int flushRecords;
     private int flushBytes;
+    private int rateRecords;
     private Duration initialBackoff = Duration.ZERO;
     private Duration maxBackoff = Duration.ZERO;
     private Duration giveUpAfter = Duration.ZERO;
@@ -185,6 +193,12 @@ public final class SinkSettings implements Serializable {
     /** The encoded size at which a lease flushes. */
     public Builder flushBytes(int value) {
       flushBytes = Require.atLeast("flushBytes", value, 1);
+      return this;
+    }
+
+    /** The most records a second, for all the tasks of a write together; 0 for no limit. */
+    public Builder rateRecords(int value) {
+      rateRecords = Require.atLeast("rateRecords", value, 0);
       return this;
     }
 
@@ -244,6 +258,7 @@ public final class SinkSettings implements Serializable {
       flush.integer("records", this::flushRecords);
       flush.bytes("bytes", this::flushBytes);
 
+      block.block("rate").integer("records", this::rateRecords);
       ConfigBlock retry = block.block("retry");
       retry.duration("initial-backoff", this::initialBackoff);
       retry.duration("max-backoff", this::maxBackoff);

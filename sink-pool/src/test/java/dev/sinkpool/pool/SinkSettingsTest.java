@@ -12,7 +12,7 @@ class SinkSettingsTest {
   void hasTheseDefaults() {
     assertThat(values(SinkSettings.builder().build()))
         .hasToString(
-            "[AT_LEAST_ONCE, 8, PT1M, PT30M, PT30S, PT10M, 20000, 8388608, PT0.1S, PT10S, PT5M, 10000, 0.1, 100]");
+            "[AT_LEAST_ONCE, 8, PT1M, PT30M, PT30S, PT10M, 20000, 8388608, PT0.1S, PT10S, PT5M, 10000, 0.1, 100, 0]");
   }
 
   @Test
@@ -26,10 +26,11 @@ class SinkSettingsTest {
         flush { records = 6, bytes = 7KiB }
         retry { initial-backoff = 8s, max-backoff = 9s, give-up-after = 10s }
         rejects { max-count = 11, max-share = 0.12, tolerated = 13 }
+        rate.records = 14
         """));
     assertThat(values(settings))
         .hasToString(
-            "[EXACTLY_ONCE, 1, PT2S, PT3S, PT4S, PT5S, 6, 7168, PT8S, PT9S, PT10S, 11, 0.12, 13]");
+            "[EXACTLY_ONCE, 1, PT2S, PT3S, PT4S, PT5S, 6, 7168, PT8S, PT9S, PT10S, 11, 0.12, 13, 14]");
   }
 
   @Test
@@ -53,6 +54,7 @@ class SinkSettingsTest {
         s.giveUpAfter(),
         s.maxRejects(),
         s.maxRejectShare(),
-        s.toleratedRejects());
+        s.toleratedRejects(),
+        s.rateRecords());
   }
 }

@@ -50,7 +50,7 @@ public final class BadRecordSearch {
       if (range.from() == range.until()) {
         continue;
       }
-      Cancellation.checkAll();
+      Host.CURRENT.requireNotCancelled();
       Refusal refusal = known != null ? known : write.attempt(range.from(), range.until());
       if (refusal != null && range.until() - range.from() == 1) {
         reject.accept(range.from(), refusal.reason());

@@ -1,6 +1,6 @@
 package dev.sinkpool.api.support;
 
-import dev.sinkpool.api.internal.Cancellation;
+import dev.sinkpool.api.internal.Host;
 import java.time.Duration;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
@@ -38,7 +38,7 @@ public final class Deadline implements AutoCloseable {
 
   /** Gives the call that follows another limit. */
   public void start(Duration otherLimit) {
-    cancellation = Cancellation.current();
+    cancellation = Host.CURRENT.cancellation();
     dueNanos = System.nanoTime() + otherLimit.toNanos();
   }
 

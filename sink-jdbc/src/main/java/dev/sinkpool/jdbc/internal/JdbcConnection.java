@@ -9,6 +9,7 @@ import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.internal.BadRecordSearch;
+import dev.sinkpool.api.internal.Guarding;
 import dev.sinkpool.jdbc.internal.mapping.LogOnce;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;
@@ -36,9 +37,33 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   JdbcConnection(Session session, RecordBuffer<T> buffer, @Nullable String ledgerSchema) {
     this.session = session;
     this.buffer = buffer;
-    this.transaction = new Transaction(session);
-    this.sieve = new Sieve(session, transaction, buffer);
+    this.transaction = session.transaction();
+    this.sieve = new Sieve(session, buffer);
     this.ledgerSchema = ledgerSchema;
+  }
+
+  Session session() {
+    return session;
+  }
+
+  @Override
+  public void serve(String sink, Guarding guarding) {
+    attempt(() -> session.workFor(sink));
+    transaction.guard(guarding);
+  }
+
+  @Override
+  public Locks locks() {
+    try {
+      Locks locks =
+          !isAtomic()
+              ? Locks.NONE
+              : buffer.table().isEmpty() ? Locks.WHOLE : session.call(buffer.table().get()::locks);
+      transaction.endIfIdle();
+      return locks;
+    } catch (SQLException e) {
+      throw failure(e, false);
+    }
   }
 
   @Override
@@ -81,7 +106,14 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   public void flush() {
     dropWithdrawn();
     if (buffer.size() > 0) {
-      attempt(() -> refusal = sieve.writeAll());
+      try {
+        attempt(() -> refusal = sieve.writeAll());
+      } catch (TransientException e) {
+        // If it asks for more guarding, all is rolled back, and the connection stays in the pool.
+        buffer.clear();
+        begun = false;
+        throw e;
+      }
       if (refusal != null) {
         throw refusal.reason();
       }

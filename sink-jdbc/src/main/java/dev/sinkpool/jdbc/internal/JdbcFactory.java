@@ -8,6 +8,8 @@ import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.SerializableFunction;
 import dev.sinkpool.api.TableConnection;
 import dev.sinkpool.api.TableConnectionFactory;
+import dev.sinkpool.api.internal.GuestConnection;
+import dev.sinkpool.api.internal.GuestFactory;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.UnknownFields;
@@ -16,6 +18,7 @@ import dev.sinkpool.jdbc.internal.mapping.EpochUnit;
 import dev.sinkpool.jdbc.internal.mapping.Mode;
 import dev.sinkpool.jdbc.internal.mapping.Rules;
 import dev.sinkpool.jdbc.internal.table.TableName;
+import java.io.Serializable;
 import java.math.RoundingMode;
 import java.sql.SQLException;
 import java.time.ZoneOffset;
@@ -26,15 +29,42 @@ import org.jspecify.annotations.Nullable;
 /** The settings of a JDBC sink, as they travel. */
 public record JdbcFactory<T>(
     Server server, Destination<T> destination, @Nullable String ledgerSchema)
-    implements LedgerConnectionFactory<T>, TableConnectionFactory<T> {
-
+    implements LedgerConnectionFactory<T>, TableConnectionFactory<T>, GuestFactory<T> {
   /** All that a connection of this transport can do. */
   public interface Connection<T>
-      extends LedgerConnection<T>, TableConnection<T>, IsolatingConnection<T> {}
+      extends LedgerConnection<T>, TableConnection<T>, IsolatingConnection<T>, GuestConnection<T> {}
 
   @Override
   public Connection<T> open() {
-    Session session = server.connect();
+    return openFor("");
+  }
+
+  @Override
+  public Connection<T> openFor(String sink) {
+    return on(server.connect(sink));
+  }
+
+  @Override
+  public Connection<T> openBeside(dev.sinkpool.api.Connection<?> other) {
+    return on(((JdbcConnection<?>) other).session());
+  }
+
+  /**
+   * A database within this JVM may vanish with its last connection, so none is closed for another's
+   * sake.
+   */
+  @Override
+  public Serializable address() {
+    return server.address().<Serializable>map(address -> address).orElseGet(this::sessionSettings);
+  }
+
+  /** The user's own statement could change the session's settings. */
+  @Override
+  public Serializable sessionSettings() {
+    return destination instanceof Destination.IntoTable ? server : this;
+  }
+
+  private Connection<T> on(Session session) {
     try {
       RecordBuffer<T> buffer =
           destination instanceof Destination.IntoTable<T> table

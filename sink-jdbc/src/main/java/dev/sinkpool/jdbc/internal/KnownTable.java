@@ -2,14 +2,19 @@ package dev.sinkpool.jdbc.internal;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Schema;
+import dev.sinkpool.api.internal.GuestConnection;
 import dev.sinkpool.jdbc.UnknownFields;
 import dev.sinkpool.jdbc.internal.mapping.Mapping;
 import dev.sinkpool.jdbc.internal.mapping.Mode;
 import dev.sinkpool.jdbc.internal.mapping.RecordFields;
+import dev.sinkpool.jdbc.internal.mapping.Rules;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.RowStore;
 import dev.sinkpool.jdbc.internal.table.StandardTypes;
 import dev.sinkpool.jdbc.internal.table.Table;
+import dev.sinkpool.jdbc.internal.table.TableName;
+import java.sql.DatabaseMetaData;
+import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
@@ -59,6 +64,30 @@ final class KnownTable {
 
   boolean increments() {
     return settings.rules().mode() == Mode.INCREMENT;
+  }
+
+  /** An insert locks only its own rows, unless a trigger or a foreign key reaches others. */
+  GuestConnection.Locks locks() throws SQLException {
+    Rules rules = settings.rules();
+    if (rules.mode() == Mode.INSERT && rules.deleteMarker() == null) {
+      return table().has(Table.Trait.TRIGGERS) || (session.dialect().locksParents() && hasParents())
+          ? GuestConnection.Locks.WHOLE
+          : GuestConnection.Locks.NONE;
+    }
+    return rules.mode() == Mode.INSERT || increments() || !table().deferredCheck().isEmpty()
+        ? GuestConnection.Locks.WHOLE
+        : GuestConnection.Locks.DIVISIBLE;
+  }
+
+  private boolean hasParents() throws SQLException {
+    DatabaseMetaData database = session.jdbc().getMetaData();
+    boolean hasSchemas = database.supportsSchemasInTableDefinitions();
+    TableName name = table().name();
+    try (ResultSet keys =
+        database.getImportedKeys(
+            hasSchemas ? null : name.schema(), hasSchemas ? name.schema() : null, name.name())) {
+      return keys.next();
+    }
   }
 
   boolean isStale() throws SQLException {

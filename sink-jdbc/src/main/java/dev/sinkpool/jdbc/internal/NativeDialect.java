@@ -1,6 +1,7 @@
 package dev.sinkpool.jdbc.internal;
 
 import dev.sinkpool.api.Schema;
+import dev.sinkpool.api.internal.Hint;
 import dev.sinkpool.jdbc.Dialect;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
@@ -11,6 +12,7 @@ import dev.sinkpool.jdbc.internal.table.TableName;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
+import java.sql.SQLTimeoutException;
 import java.sql.Statement;
 import java.time.Duration;
 import java.util.Map;
@@ -23,6 +25,34 @@ public interface NativeDialect extends Dialect {
   /** The driver properties that it needs. The user's own win. */
   default Map<String, String> driverProperties(Duration connectTimeout, Duration writeTimeout) {
     return Map.of();
+  }
+
+  /** The driver properties that tell the server who is calling. */
+  default Map<String, String> introduction(Caller caller) {
+    return Map.of();
+  }
+
+  /** Tells the server that another sink has taken the session over, if that can be done. */
+  default void reintroduce(Session session, Caller caller) throws SQLException {}
+
+  /** What a failure says of the next attempt, beyond its kind. */
+  default Optional<Hint> hint(SQLException failure) {
+    String state = String.valueOf(failure.getSQLState());
+    return state.startsWith("28")
+        ? Optional.of(Hint.LOGIN_REFUSED)
+        : state.equals("57014") || failure instanceof SQLTimeoutException
+            ? Optional.of(Hint.TIMED_OUT)
+            : Optional.empty();
+  }
+
+  /** Whether a transaction with many savepoints harms the server's other users. */
+  default boolean hasCostlySavepoints() {
+    return false;
+  }
+
+  /** Whether a new row keeps others from updating the rows that its foreign keys name. */
+  default boolean locksParents() {
+    return true;
   }
 
   Limits limits();

@@ -34,6 +34,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -54,17 +56,29 @@ public record Server(
     int isolation)
     implements Serializable {
 
-  Session connect() {
+  /** {@code sink} is the name of the sink that the session is for, or empty. */
+  Session connect(String sink) {
     NativeDialect dialect = dialect();
     Properties given = new Properties();
     dialect.driverProperties(connectTimeout, writeTimeout).forEach(given::setProperty);
     given.putAll(H2Dialect.driverProperties(url, writeTimeout));
+    boolean isNamed =
+        (url + properties.keySet()).matches("(?s).*(ApplicationName|connectionAttributes).*");
+    if (!isNamed) {
+      given.putAll(dialect.introduction(Caller.of(sink)));
+    }
     Map<String, String> revealed = new HashMap<>();
     properties.forEach((name, value) -> revealed.put(name, value.reveal()));
     given.putAll(revealed);
     SqlFailures failures = new SqlFailures(dialect, Redaction.of(url, revealed));
     try {
-      return new Session(open(given), dialect, failures, writeTimeout, isolation);
+      return new Session(
+          open(given),
+          dialect,
+          failures,
+          writeTimeout,
+          isolation,
+          isNamed ? null : Caller.of(sink));
     } catch (SQLException e) {
       throw failures.of("cannot connect to " + this + ": ", e, false);
     }
@@ -146,6 +160,15 @@ public record Server(
                     "the option "
                         + name
                         + " is not one of Sinkpool's, and the JDBC driver does not list it either; it is passed to the driver, which may ignore it"));
+  }
+
+  /** The URL as far as its host and port; nothing if it names none. */
+  Optional<String> address() {
+    return Pattern.compile(".*?//[^/]*")
+        .matcher(toString())
+        .results()
+        .findFirst()
+        .map(MatchResult::group);
   }
 
   /** Whether a second connection can write while one has a transaction open. */

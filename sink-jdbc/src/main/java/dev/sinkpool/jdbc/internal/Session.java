@@ -3,8 +3,10 @@ package dev.sinkpool.jdbc.internal;
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.Hint;
 import dev.sinkpool.api.support.Deadline;
 import dev.sinkpool.api.support.Text;
+import dev.sinkpool.jdbc.internal.table.RowStore;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -20,7 +22,10 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** An open JDBC connection, with a deadline around whatever waits for the server. */
+/**
+ * An open JDBC connection, with a deadline around whatever waits for the server. Several sinks can
+ * take turns on it.
+ */
 public final class Session {
   private static final Logger log = LoggerFactory.getLogger(Session.class);
   private static final Duration SHORT_WAIT = Duration.ofSeconds(5);
@@ -33,6 +38,12 @@ public final class Session {
   private final SqlFailures failures;
   private final Deadline deadline;
   private final Duration shortWait;
+  private final Transaction transaction = new Transaction(this);
+  private final RowStore store = new RowStore();
+
+  /** Who the server takes the session to work for; null if the user has named it. */
+  private @Nullable Caller caller;
+
   private int depth;
   private volatile @Nullable Statement running;
 
@@ -52,9 +63,15 @@ public final class Session {
   }
 
   Session(
-      Connection jdbc, NativeDialect dialect, SqlFailures failures, Duration timeout, int isolation)
+      Connection jdbc,
+      NativeDialect dialect,
+      SqlFailures failures,
+      Duration timeout,
+      int isolation,
+      @Nullable Caller caller)
       throws SQLException {
     this.jdbc = jdbc;
+    this.caller = caller;
     this.dialect = dialect;
     this.failures = failures;
     this.shortWait = Collections.min(List.of(timeout, SHORT_WAIT));
@@ -99,6 +116,23 @@ public final class Session {
 
   public NativeDialect dialect() {
     return dialect;
+  }
+
+  public Transaction transaction() {
+    return transaction;
+  }
+
+  /** The rows between two flushes. The sinks share it, so that idle ones hold no memory. */
+  RowStore store() {
+    return store;
+  }
+
+  void workFor(String sink) throws SQLException {
+    if (caller != null && !caller.sink().equals(sink)) {
+      Caller next = Caller.of(sink);
+      run(() -> dialect.reintroduce(this, next));
+      caller = next;
+    }
   }
 
   /** Does the work under the deadline. Nested calls start it afresh, since they are progress. */
@@ -190,14 +224,16 @@ public final class Session {
   }
 
   /** Whether the server refused what was written, and the session can go on. */
-  public boolean isRefusal(SQLException failure) {
+  boolean isRefusal(SQLException failure) {
     return translate(failure, true) instanceof BadRecordException;
   }
 
   SinkException translate(SQLException failure, boolean mayBeBadRecord) {
     return deadline.hasExpired()
-        ? new TransientException(
-            "the database made " + deadline.explain(""), failures.redaction().cause(failure))
+        ? Hint.attach(
+            new TransientException(
+                "the database made " + deadline.explain(""), failures.redaction().cause(failure)),
+            Hint.TIMED_OUT)
         : failures.of("", failure, mayBeBadRecord);
   }
 

@@ -40,9 +40,9 @@ final class Sieve {
   /** The end of the records that a search has written together, to mend such a constraint. */
   private int mendedUntil;
 
-  Sieve(Session session, Transaction transaction, RecordBuffer<?> buffer) {
+  Sieve(Session session, RecordBuffer<?> buffer) {
     this.session = session;
-    this.transaction = transaction;
+    this.transaction = session.transaction();
     this.buffer = buffer;
   }
 

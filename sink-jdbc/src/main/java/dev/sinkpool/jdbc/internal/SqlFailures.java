@@ -4,6 +4,7 @@ import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.Hint;
 import dev.sinkpool.api.support.Redaction;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.Dialect;
@@ -11,7 +12,7 @@ import java.sql.BatchUpdateException;
 import java.sql.SQLException;
 
 /** Turns a driver's exceptions into Sinkpool's kinds, with no secret in them. */
-record SqlFailures(Dialect dialect, Redaction redaction) {
+record SqlFailures(NativeDialect dialect, Redaction redaction) {
 
   /**
    * A SQLSTATE of our own, for a refusal that is the fault of the table whatever the server calls
@@ -24,16 +25,19 @@ record SqlFailures(Dialect dialect, Redaction redaction) {
     SQLException root = rootOf(failure);
     String message = redaction.mask(context + Text.reason(root));
     Throwable cause = redaction.cause(failure);
-    return switch (OF_THE_TABLE.equals(root.getSQLState())
-        ? Dialect.Failure.FATAL
-        : dialect.classify(root)) {
-      case TRANSIENT -> new TransientException(message, cause);
-      case BAD_RECORD ->
-          mayBeBadRecord
-              ? new BadRecordException(message, cause)
-              : new FatalException(message, cause);
-      case FATAL -> new FatalException(message, cause);
-    };
+    SinkException translated =
+        switch (OF_THE_TABLE.equals(root.getSQLState())
+            ? Dialect.Failure.FATAL
+            : dialect.classify(root)) {
+          case TRANSIENT -> new TransientException(message, cause);
+          case BAD_RECORD ->
+              mayBeBadRecord
+                  ? new BadRecordException(message, cause)
+                  : new FatalException(message, cause);
+          case FATAL -> new FatalException(message, cause);
+        };
+    dialect.hint(root).ifPresent(hint -> Hint.attach(translated, hint));
+    return translated;
   }
 
   /** A batch's own exception only says which entry failed. */

@@ -28,13 +28,14 @@ final class TableBuffer<T> implements RecordBuffer<T> {
   private final Session session;
   private final Destination.IntoTable<T> settings;
   private final IdentityHashMap<Write, RowWriter> writers = new IdentityHashMap<>();
-  private final RowStore store = new RowStore();
+  private final RowStore store;
   private final KnownTable known;
   private int suspect = -1;
 
   TableBuffer(Session session, Destination.IntoTable<T> settings) throws SQLException {
     this.session = session;
     this.settings = settings;
+    this.store = session.store();
     this.known = new KnownTable(session, settings, store);
   }
 

@@ -1,12 +1,16 @@
 package dev.sinkpool.pool.binding;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.Schema;
+import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TableConnectionFactory;
 import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.Span;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.DoubleSupplier;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -62,6 +66,31 @@ public interface BoundSink<T> extends Sink<T> {
 
   /** Fresh waits for one piece of work, under this sink's retry settings and meters. */
   Backoff backoff();
+
+  /**
+   * Repeats the attempt as {@link Backoff#retry} does. Each time it gets this sink under the terms
+   * that the failures so far call for.
+   */
+  default <V> V repeat(Function<BoundSink<T>, V> attempt) {
+    var terms = new AtomicReference<>(terms());
+    return backoff()
+        .retry(
+            () -> {
+              Terms tried = requireNonNull(terms.get());
+              try {
+                return attempt.apply(withTerms(tried));
+              } catch (SinkException e) {
+                terms.set(tried.after(e));
+                throw e;
+              }
+            });
+  }
+
+  Terms terms();
+
+  BoundSink<T> withTerms(Terms terms);
+
+  boolean hasDeadLetters();
 
   RejectLimits rejectLimits();
 

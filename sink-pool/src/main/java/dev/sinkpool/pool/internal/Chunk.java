@@ -8,10 +8,10 @@ import dev.sinkpool.api.IsolatingConnection;
 import dev.sinkpool.api.RequestConnection;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.internal.BadRecordSearch;
-import dev.sinkpool.api.internal.Cancellation;
 import dev.sinkpool.api.internal.Flusher;
+import dev.sinkpool.api.internal.Hint;
+import dev.sinkpool.api.internal.Host;
 import dev.sinkpool.pool.binding.Backoff;
-import dev.sinkpool.pool.binding.Rewording;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.IdentityHashMap;
@@ -121,7 +121,7 @@ final class Chunk<T> {
 
     @Override
     public void reject(int index, Object shown, BadRecordException reason) {
-      Cancellation.checkAll();
+      Host.CURRENT.requireNotCancelled();
       rejected++;
       rejects.add(shown, positions[index], reason);
       slot.touch();
@@ -138,7 +138,7 @@ final class Chunk<T> {
             new TransientException(
                 sink + ": " + failure.getMessage(), failure, failure.retryAfter()));
       } catch (TransientException last) {
-        throw Rewording.asFinal(last);
+        throw Hint.attach(last, Hint.FINAL);
       }
     }
 

@@ -2,14 +2,19 @@ package dev.sinkpool.pool.internal;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.Host;
+import dev.sinkpool.api.support.SharedClients;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.SinkSettings;
+import dev.sinkpool.pool.binding.FlushLimit;
+import dev.sinkpool.pool.binding.Terms;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.NoSuchElementException;
 import java.util.Set;
+import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -20,12 +25,13 @@ import org.apache.commons.pool2.impl.GenericObjectPool;
 import org.apache.commons.pool2.impl.GenericObjectPoolConfig;
 import org.jspecify.annotations.Nullable;
 
-/** The connections of one sink in this JVM. */
+/** The slots of one sink in this JVM, which bound its connections and close those left idle. */
 final class ConnectionPool<T> {
   private final PooledSink<T> sink;
   private final SinkSettings settings;
   private final SinkMeters meters;
   private final GenericObjectPool<Slot<T>> slots;
+  private final SharedClients.Share<ServerLinks> server;
   private final Set<Slot<T>> onLoan = ConcurrentHashMap.newKeySet();
   private final AtomicInteger users = new AtomicInteger();
   private final AtomicBoolean closed = new AtomicBoolean();
@@ -35,11 +41,18 @@ final class ConnectionPool<T> {
   /** The sink's {@code flush.records}, until its records prove to reuse an object. */
   volatile int flushRecords;
 
+  /** What this sink's timeouts have taught, for the leases that follow. */
+  volatile @Nullable FlushLimit flushLimit;
+
+  /** Set once the log has told that transactions are paced only as a whole. */
+  final AtomicBoolean hasWarnedOfBursts = new AtomicBoolean();
+
   ConnectionPool(PooledSink<T> sink) {
     this.sink = sink;
     this.flushRecords = sink.settings().flushRecords();
     this.settings = sink.settings();
     this.meters = SinkMeters.of(sink.name());
+    this.server = ServerLinks.of(sink.keys().server());
 
     var config = new GenericObjectPoolConfig<Slot<T>>();
     config.setMaxTotal(settings.maxSize());
@@ -48,9 +61,13 @@ final class ConnectionPool<T> {
     config.setJmxEnabled(false);
     config.setNumTestsPerEvictionRun(-1);
     config.setEvictionPolicy(
-        (unused, slot, idleCount) ->
-            slot.getObject().isPastLifetime()
-                || slot.getIdleDuration().compareTo(settings.idleTimeout()) >= 0);
+        (unused, slot, idleCount) -> {
+          server
+              .client()
+              .removeIdle(slot.getObject(), link -> link.isOlderThan(settings.maxLifetime()))
+              .ifPresent(link -> link.close(CloseReason.LIFETIME));
+          return slot.getIdleDuration().compareTo(settings.idleTimeout()) >= 0;
+        });
     this.slots = new GenericObjectPool<>(new Slots(), config);
     meters.maxSize.add(settings.maxSize());
   }
@@ -60,42 +77,73 @@ final class ConnectionPool<T> {
     users.incrementAndGet();
   }
 
-  Slot<T> borrow() {
+  Slot<T> borrow(Terms terms) {
+    Wait wait = new Wait();
     Slot<T> slot = null;
     boolean lent = false;
     try {
-      slot = awaitSlot();
-      connect(slot);
+      Slot<T> free = wait.of(() -> awaitSlot(wait.dueNanos));
+      slot = free;
+      for (int turn = 0; !lent; turn++) {
+        boolean wasRefused = turn > 0;
+        wait.of(
+            () -> {
+              free.awaitTurn(wasRefused, wait.dueNanos);
+              return true;
+            });
+        lent = connect(slot, terms);
+      }
       onLoan.add(slot);
       meters.active.increment();
-      lent = true;
       return slot;
     } finally {
+      meters.borrowWait.record(wait.nanos);
       if (!lent) {
-        leave(slot);
+        leave(slot, CloseReason.BROKEN);
       }
     }
   }
 
-  private Slot<T> awaitSlot() {
-    long start = System.nanoTime();
-    meters.waiters.increment();
-    try {
-      return slots.borrowObject(settings.borrowTimeout());
-    } catch (NoSuchElementException e) {
-      meters.borrowTimeouts.increment();
-      throw timeout();
-    } catch (Exception e) {
-      if (closed.get()) {
-        throw new TransientException("its pool was closed during the wait for a connection", e);
+  /** The waits of one borrower, which share a deadline and are metered together. */
+  private final class Wait {
+    final long dueNanos = System.nanoTime() + settings.borrowTimeout().toNanos();
+    long nanos;
+
+    <V> V of(Callable<V> waiting) {
+      long start = System.nanoTime();
+      meters.waiters.increment();
+      try {
+        return waiting.call();
+      } catch (Exception e) {
+        if (e instanceof TransientException setback) {
+          meters.borrowTimeouts.add(System.nanoTime() - dueNanos >= 0 ? 1 : 0);
+          throw setback;
+        }
+        if (closed.get()) {
+          throw new TransientException("its pool was closed during the wait for a connection", e);
+        }
+        if (e instanceof InterruptedException) {
+          Thread.currentThread().interrupt();
+        }
+        throw new FatalException("the wait for a connection ended: " + Text.reason(e), e);
+      } finally {
+        meters.waiters.decrement();
+        nanos += System.nanoTime() - start;
       }
-      if (e instanceof InterruptedException) {
-        Thread.currentThread().interrupt();
+    }
+  }
+
+  private Slot<T> awaitSlot(long dueNanos) throws Exception {
+    while (true) {
+      long left = Math.max(0, dueNanos - System.nanoTime());
+      try {
+        return slots.borrowObject(Duration.ofNanos(Math.min(left, Waiting.SLICE.toNanos() * 5)));
+      } catch (NoSuchElementException e) {
+        if (System.nanoTime() - dueNanos >= 0) {
+          throw timeout();
+        }
+        Host.CURRENT.requireNotCancelled();
       }
-      throw new FatalException("the wait for a connection ended: " + Text.reason(e), e);
-    } finally {
-      meters.waiters.decrement();
-      meters.borrowWait.recordSince(start);
     }
   }
 
@@ -114,10 +162,11 @@ final class ConnectionPool<T> {
         cause);
   }
 
-  private void connect(Slot<T> slot) {
+  private boolean connect(Slot<T> slot, Terms terms) {
     try {
-      slot.lend();
+      boolean lent = slot.lend(terms);
       lastConnectFailure = null;
+      return lent;
     } catch (RuntimeException e) {
       lastConnectFailure = e;
       throw e;
@@ -128,19 +177,12 @@ final class ConnectionPool<T> {
   void giveBack(Slot<T> slot, @Nullable CloseReason reason) {
     onLoan.remove(slot);
     meters.active.decrement();
-    try {
-      if (reason != null) {
-        slot.disconnect(reason);
-      } else if (PoolRegistry.isExiting()) {
-        slot.disconnect(CloseReason.SHUTDOWN);
-      }
-    } finally {
-      leave(slot);
-    }
+    leave(slot, reason == null && PoolRegistry.isExiting() ? CloseReason.SHUTDOWN : reason);
   }
 
-  private void leave(@Nullable Slot<T> slot) {
+  private void leave(@Nullable Slot<T> slot, @Nullable CloseReason reason) {
     if (slot != null) {
+      slot.release(reason);
       slots.returnObject(slot);
     }
     lastUsedNanos = System.nanoTime();
@@ -179,6 +221,7 @@ final class ConnectionPool<T> {
   void close() {
     if (closed.compareAndSet(false, true)) {
       slots.close();
+      server.close();
       meters.maxSize.add(-settings.maxSize());
     }
   }
@@ -186,7 +229,7 @@ final class ConnectionPool<T> {
   private final class Slots extends BasePooledObjectFactory<Slot<T>> {
     @Override
     public Slot<T> create() {
-      return new Slot<>(ConnectionPool.this, sink, meters);
+      return new Slot<>(ConnectionPool.this, sink, meters, server.client());
     }
 
     @Override
@@ -196,12 +239,12 @@ final class ConnectionPool<T> {
 
     @Override
     public void destroyObject(PooledObject<Slot<T>> pooled) {
-      Slot<T> slot = pooled.getObject();
-      if (closed.get() || PoolRegistry.isExiting()) {
-        slot.disconnect(CloseReason.SHUTDOWN);
-      } else {
-        slot.disconnect(slot.isPastLifetime() ? CloseReason.LIFETIME : CloseReason.IDLE);
-      }
+      CloseReason reason =
+          closed.get() || PoolRegistry.isExiting() ? CloseReason.SHUTDOWN : CloseReason.IDLE;
+      server
+          .client()
+          .removeIdle(pooled.getObject(), link -> true)
+          .ifPresent(link -> link.close(reason));
     }
   }
 }

@@ -43,7 +43,10 @@ final class Latency {
   }
 
   void recordSince(long startNanos) {
-    long nanos = System.nanoTime() - startNanos;
+    record(System.nanoTime() - startNanos);
+  }
+
+  void record(long nanos) {
     for (Timer timer : timers.values()) {
       try {
         timer.record(nanos, TimeUnit.NANOSECONDS);

@@ -35,18 +35,18 @@ public final class PoolRegistry {
     var pool =
         (ConnectionPool<T>)
             POOLS.compute(
-                sink.poolKey(),
+                sink.keys().pool(),
                 (key, existing) -> {
                   ConnectionPool<?> found = existing != null ? existing : start(sink);
                   found.enter();
                   return found;
                 });
-    return pool.borrow();
+    return pool.borrow(sink.terms());
   }
 
   private static ConnectionPool<?> start(PooledSink<?> sink) {
     ConnectionPool<?> pool = new ConnectionPool<>(sink);
-    scheduleUpkeep(sink.poolKey(), pool);
+    scheduleUpkeep(sink.keys().pool(), pool);
     return pool;
   }
 
@@ -94,6 +94,6 @@ public final class PoolRegistry {
   }
 
   static boolean holdsPoolOf(PooledSink<?> sink) {
-    return POOLS.containsKey(sink.poolKey());
+    return POOLS.containsKey(sink.keys().pool());
   }
 }

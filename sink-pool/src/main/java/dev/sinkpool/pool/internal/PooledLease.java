@@ -5,9 +5,13 @@ import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.LedgerConnection;
 import dev.sinkpool.api.RequestConnection;
 import dev.sinkpool.api.SinkException;
-import dev.sinkpool.api.internal.Cancellation;
+import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.Guarding;
+import dev.sinkpool.api.internal.Hint;
+import dev.sinkpool.api.internal.Host;
 import dev.sinkpool.pool.Span;
 import dev.sinkpool.pool.binding.BoundLease;
+import dev.sinkpool.pool.binding.FlushLimit;
 import dev.sinkpool.pool.binding.Rewording;
 import dev.sinkpool.pool.binding.SinkLedger;
 import java.util.List;
@@ -27,6 +31,10 @@ final class PooledLease<T> implements BoundLease<T> {
   private final Rejects<T> rejects;
   private final Chunk<T> chunk;
   private final @Nullable Fence fence;
+  private final Pace pace;
+  private @Nullable FlushLimit flushLimit;
+  private long flushedRecords;
+  private boolean hasCommittedPart;
   private long flushRecords;
   private long flushBytes;
 
@@ -46,14 +54,17 @@ final class PooledLease<T> implements BoundLease<T> {
     this.slot = PoolRegistry.borrow(sink);
     this.connection = slot.connection();
     this.chunk = new Chunk<>(sink, slot, rejects);
-    setFlushLimits();
+    this.flushLimit =
+        sink.terms().flushLimit() != null ? sink.terms().flushLimit() : slot.pool().flushLimit;
     try {
       this.fence = span == null ? null : new Fence(slot.ledger(), sink.name(), span);
+      this.pace = new Pace(sink, slot, span == null && sink.terms().isRepeatable());
     } catch (RuntimeException e) {
       slot.close();
       throw e;
     }
     this.uncommitted = fence != null;
+    setFlushLimits();
   }
 
   @Override
@@ -103,7 +114,10 @@ final class PooledLease<T> implements BoundLease<T> {
 
   /** Records that the connection holds back are tried again when they have doubled. */
   private void setFlushLimits() {
-    flushRecords = Math.max(slot.pool().flushRecords, 2L * chunk.size());
+    int most = Math.min(slot.pool().flushRecords, pace.mostRecordsInAFlush());
+    flushRecords =
+        Math.max(
+            flushLimit == null ? most : Math.min(most, flushLimit.records()), 2L * chunk.size());
     flushBytes = Math.max(sink.settings().flushBytes(), 2 * connection.unflushedBytes());
   }
 
@@ -116,17 +130,42 @@ final class PooledLease<T> implements BoundLease<T> {
       respelt.forEach(letter -> chunk.send(letter, nextPosition++));
       flush(moreMayFollow);
     }
+    if (moreMayFollow && pace.commitsEachFlush()) {
+      Host.CURRENT.requireNotCancelled();
+      meters.deadLetters.add(rejects.commitLetters());
+      connection.commit();
+      hasCommittedPart = true;
+      countWritten();
+    }
   }
 
   private void flushChunk(boolean moreMayFollow) {
+    int size = chunk.size();
+    pace.beforeFlush(size);
+    flushedRecords += size;
     long start = System.nanoTime();
-    BadRecordException refusal = chunk.flush();
-    if (refusal != null) {
-      // If a twin has just committed these records, they collide with its rows and are not bad.
-      if (fence != null) {
-        fence.claim();
+    try {
+      BadRecordException refusal = chunk.flush();
+      if (refusal != null) {
+        // If a twin has just committed these records, they collide with its rows and are not bad.
+        if (fence != null) {
+          fence.claim();
+          pace.locked();
+        }
+        chunk.isolate(refusal, moreMayFollow);
       }
-      chunk.isolate(refusal, moreMayFollow);
+    } catch (TransientException e) {
+      if (Hint.TIMED_OUT.isOn(e)) {
+        Hint.attach(
+            e,
+            limitFlushes(
+                FlushLimit.below(
+                    size, System.nanoTime() - start, flushedRecords, sink.terms().flushLimit())));
+      }
+      throw e;
+    }
+    if (flushLimit != null) {
+      limitFlushes(flushLimit.after(size, System.nanoTime() - start, flushedRecords));
     }
     setFlushLimits();
     meters.flushes.recordSince(start);
@@ -134,6 +173,12 @@ final class PooledLease<T> implements BoundLease<T> {
     if (connection instanceof RequestConnection) {
       countWritten(); // No commit can add to what the server has acknowledged.
     }
+  }
+
+  private FlushLimit limitFlushes(FlushLimit limit) {
+    flushLimit = limit;
+    slot.pool().flushLimit = limit.loosened();
+    return limit;
   }
 
   private void countWritten() {
@@ -151,7 +196,9 @@ final class PooledLease<T> implements BoundLease<T> {
           chunk.acceptedRecords(),
           rejects.count(),
           rejects.example(),
-          connection instanceof LedgerConnection<T> atomic && atomic.canRollBack());
+          !hasCommittedPart
+              && connection instanceof LedgerConnection<T> atomic
+              && atomic.canRollBack());
     } catch (RuntimeException e) {
       throw fail(e);
     }
@@ -183,7 +230,7 @@ final class PooledLease<T> implements BoundLease<T> {
       throw fail(e);
     }
     // A flush can wait for a lock, and its task be killed and overtaken meanwhile.
-    Cancellation.checkAll();
+    Host.CURRENT.requireNotCancelled();
     try {
 
       meters.deadLetters.add(rejects.commit(chunk.acceptedRecords()));
@@ -200,10 +247,12 @@ final class PooledLease<T> implements BoundLease<T> {
       countedRecords = 0;
       countedBytes = 0;
       uncommitted = false;
+      hasCommittedPart = false;
       slot.touch();
     } catch (RuntimeException e) {
       throw fail(e);
     }
+    pace.afterCommit();
   }
 
   @Override
@@ -217,6 +266,8 @@ final class PooledLease<T> implements BoundLease<T> {
     uncommitted = true;
     try {
       slot.table().clear();
+      pace.locked();
+      setFlushLimits();
     } catch (RuntimeException e) {
       throw fail(e);
     }
@@ -227,7 +278,7 @@ final class PooledLease<T> implements BoundLease<T> {
     requireUsable();
     uncommitted = true;
     try {
-      return connection.unwrap(type);
+      return slot.unwrap(type);
     } catch (RuntimeException e) {
       throw fail(e);
     }
@@ -243,7 +294,7 @@ final class PooledLease<T> implements BoundLease<T> {
   }
 
   private SinkException fail(RuntimeException cause) {
-    failure = sink.counted(cause);
+    failure = Guarding.isAskedBy(cause) ? Rewording.named(sink.name(), cause) : sink.counted(cause);
     return failure;
   }
 
@@ -255,7 +306,7 @@ final class PooledLease<T> implements BoundLease<T> {
     closed = true;
     if (failure == null && uncommitted) {
       slot.markUncommitted();
-    } else if (failure == null) {
+    } else if (failure == null || Guarding.isAskedBy(failure)) {
       slot.markClean();
     }
     try (slot) {

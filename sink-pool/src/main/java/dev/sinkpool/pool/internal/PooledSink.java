@@ -9,7 +9,8 @@ import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TableConnectionFactory;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.SerialForm;
+import dev.sinkpool.api.internal.GuestFactory;
+import dev.sinkpool.api.internal.Host;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.DeadLetter;
@@ -23,6 +24,7 @@ import dev.sinkpool.pool.binding.BoundSink;
 import dev.sinkpool.pool.binding.RejectLimits;
 import dev.sinkpool.pool.binding.Rewording;
 import dev.sinkpool.pool.binding.SinkLedger;
+import dev.sinkpool.pool.binding.Terms;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.IdentityHashMap;
@@ -30,6 +32,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.DoubleSupplier;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -41,14 +44,17 @@ public final class PooledSink<T> implements BoundSink<T> {
   private static final long serialVersionUID = 1L;
   private static final Logger log = LoggerFactory.getLogger(PooledSink.class);
 
+  /** The session keys of the logins that have worked, as far as this JVM knows. */
+  private static final Set<String> LOGINS = ConcurrentHashMap.newKeySet();
+
   private final String name;
   private final ConnectionFactory<T> factory;
   private final SinkSettings settings;
   private final @Nullable Sink<DeadLetter> deadLetters;
   private final RejectLimits rejectLimits;
 
-  /** Finds the pool. It is worked out once, so that every deserialized copy has the same. */
-  private final String poolKey;
+  private final Terms terms;
+  private final Keys keys;
 
   public PooledSink(String name, ConnectionFactory<T> factory, SinkSettings settings) {
     Require.that(
@@ -61,7 +67,8 @@ public final class PooledSink<T> implements BoundSink<T> {
     this.settings = requireNonNull(settings, "settings");
     this.deadLetters = null;
     this.rejectLimits = RejectLimits.of(settings);
-    this.poolKey = SerialForm.digest("sink " + name, name, factory, settings);
+    this.terms = Terms.BARE;
+    this.keys = Keys.of(name, factory, settings);
     Require.that(
         !isExactlyOnce() || factory instanceof LedgerConnectionFactory,
         "guarantee",
@@ -72,13 +79,17 @@ public final class PooledSink<T> implements BoundSink<T> {
   }
 
   private PooledSink(
-      PooledSink<T> original, @Nullable Sink<DeadLetter> deadLetters, RejectLimits rejectLimits) {
+      PooledSink<T> original,
+      @Nullable Sink<DeadLetter> deadLetters,
+      RejectLimits rejectLimits,
+      Terms terms) {
     this.rejectLimits = rejectLimits;
+    this.terms = terms;
     this.name = original.name;
     this.factory = original.factory;
     this.settings = original.settings;
     this.deadLetters = deadLetters;
-    this.poolKey = original.poolKey;
+    this.keys = original.keys;
   }
 
   @Override
@@ -93,12 +104,36 @@ public final class PooledSink<T> implements BoundSink<T> {
         "the guarantee of " + letters.name(),
         "exactly-once",
         "a sink for dead letters must be at-least-once");
-    return new PooledSink<>(this, letters, rejectLimits);
+    return new PooledSink<>(this, letters, rejectLimits, terms);
   }
 
   @Override
   public BoundSink<T> withRejectLimits(RejectLimits limits) {
-    return new PooledSink<>(this, deadLetters, limits);
+    return new PooledSink<>(this, deadLetters, limits, terms);
+  }
+
+  @Override
+  public BoundSink<T> withTerms(Terms other) {
+    return new PooledSink<>(
+        this,
+        deadLetters == null
+            ? null
+            : deadLetters
+                .bound()
+                .withTerms(
+                    Terms.BARE.keepingConnections(other.keepsConnections()).pacedBy(other.pacer())),
+        rejectLimits,
+        other);
+  }
+
+  @Override
+  public Terms terms() {
+    return terms;
+  }
+
+  @Override
+  public boolean hasDeadLetters() {
+    return deadLetters != null;
   }
 
   @Override
@@ -108,7 +143,7 @@ public final class PooledSink<T> implements BoundSink<T> {
 
   @Override
   public Backoff backoff() {
-    return new Backoff(settings, SinkMeters.of(name).retries::increment);
+    return new SinkBackoff(this);
   }
 
   @Override
@@ -155,9 +190,9 @@ public final class PooledSink<T> implements BoundSink<T> {
   public void write(Iterable<? extends T> records) {
     prepare(null);
     Set<Iterator<?>> used = Collections.newSetFromMap(new IdentityHashMap<>());
-    backoff()
-        .retry(
-            () -> {
+    withTerms(records instanceof Collection ? terms.repeatable() : terms)
+        .repeat(
+            attempt -> {
               Iterator<? extends T> iterator = records.iterator();
               if (used.contains(iterator)) {
                 throw new FatalException(
@@ -165,7 +200,7 @@ public final class PooledSink<T> implements BoundSink<T> {
                         + ": the write failed, and cannot be repeated because its records can be iterated only once; pass a collection");
               }
               if (iterator.hasNext()) {
-                try (Lease<T> lease = borrow()) {
+                try (Lease<T> lease = attempt.borrow()) {
                   used.add(iterator);
                   iterator.forEachRemaining(lease::send);
                   lease.commit();
@@ -188,6 +223,7 @@ public final class PooledSink<T> implements BoundSink<T> {
   public void validate() {
     try {
       factory.validate();
+      noteLogin();
     } catch (TransientException e) {
       log.warn("sink {} cannot be checked yet: {}", name, e.getMessage());
     } catch (RuntimeException e) {
@@ -248,6 +284,7 @@ public final class PooledSink<T> implements BoundSink<T> {
             () -> {
               try (Slot<T> slot = PoolRegistry.borrow(this)) {
                 V result = work.apply(slot);
+                Host.CURRENT.requireNotCancelled();
                 slot.connection().commit();
                 slot.markClean();
                 return result;
@@ -273,8 +310,18 @@ public final class PooledSink<T> implements BoundSink<T> {
     return deadLetters;
   }
 
-  String poolKey() {
-    return poolKey;
+  Keys keys() {
+    return keys;
+  }
+
+  void noteLogin() {
+    if (factory instanceof GuestFactory) {
+      LOGINS.add(keys.session());
+    }
+  }
+
+  boolean hasLoggedIn() {
+    return LOGINS.contains(keys.session());
   }
 
   @Override

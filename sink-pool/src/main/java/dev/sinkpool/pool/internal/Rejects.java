@@ -26,6 +26,7 @@ final class Rejects<T> {
   private final List<T> respelt = new ArrayList<>();
   private @Nullable Lease<DeadLetter> letters;
   private long count;
+  private long durable;
   private String example = "";
 
   Rejects(PooledSink<T> sink, String originPrefix) {
@@ -89,14 +90,22 @@ final class Rejects<T> {
     return example;
   }
 
-  /** Makes the dead letters durable, and returns their number. */
-  long commit(long written) {
-    requireWithinLimits(written);
+  /** Makes the dead letters so far durable, and returns how many of them were not yet. */
+  long commitLetters() {
     pass(Lease::commit);
     close();
-    long committed = count;
+    long fresh = count - durable;
+    durable = count;
+    return fresh;
+  }
+
+  /** The same at the end of the records that the limits count, which then start afresh. */
+  long commit(long written) {
+    requireWithinLimits(written);
+    long fresh = commitLetters();
     count = 0;
-    return committed;
+    durable = 0;
+    return fresh;
   }
 
   void close() {

@@ -44,6 +44,8 @@ public final class SinkMeters {
   final LongAdder retries = new LongAdder();
   final LongAdder deadLetters = new LongAdder();
   final LongAdder replaysSkipped = new LongAdder();
+  final LongAdder pacedNanos = new LongAdder();
+  final LongAdder askedNanos = new LongAdder();
   final Latency borrowWait =
       new Latency("sinkpool.pool.borrow.wait", "Wait for a free place in the pool");
   final Latency flushes =
@@ -126,6 +128,12 @@ public final class SinkMeters {
     open.decrement();
   }
 
+  /** Moves an open connection to the gauges of the sink that uses it next. */
+  void handOverTo(SinkMeters next) {
+    open.decrement();
+    next.open.increment();
+  }
+
   void failed(SinkException failure) {
     requireNonNull(failures.get(failure.getClass())).increment();
   }
@@ -197,6 +205,15 @@ public final class SinkMeters {
                 kind));
     counter(to, "dead.letters", "Bad records committed as dead letters", deadLetters);
     counter(to, "replays.skipped", "Partitions or batches found in the ledger", replaysSkipped);
+    Map.of("paced", pacedNanos, "asked", askedNanos)
+        .forEach(
+            (reason, nanos) ->
+                FunctionCounter.builder("sinkpool.waited", nanos, sum -> sum.sum() / 1e9)
+                    .description(
+                        "Time spent paced by rate.records, or in waits that a server asked for")
+                    .baseUnit("seconds")
+                    .tags(tags.and("reason", reason))
+                    .register(to));
     readings.keySet().forEach(name -> bindReading(to, name));
     latencies().forEach(latency -> latency.bindTo(to, tags));
   }

@@ -6,9 +6,11 @@ import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.Ledger;
 import dev.sinkpool.api.LedgerConnection;
 import dev.sinkpool.api.TableConnection;
+import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.Hint;
 import dev.sinkpool.api.support.Text;
+import dev.sinkpool.pool.binding.Terms;
 import java.time.Duration;
-import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -18,7 +20,8 @@ import org.slf4j.LoggerFactory;
  *
  * <p>commons-pool2 creates objects at awkward times: it replaces an invalidated one on the thread
  * that gave it up, while the server may be down. A slot costs nothing to create, so all connecting
- * stays with a borrower, who can be told when it fails.
+ * stays with a borrower, who can be told when it fails. Between two loans, its link is with {@link
+ * ServerLinks}, where any slot can take it.
  */
 final class Slot<T> implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(Slot.class);
@@ -26,39 +29,70 @@ final class Slot<T> implements AutoCloseable {
   private final ConnectionPool<T> pool;
   private final PooledSink<T> sink;
   private final SinkMeters meters;
+  private final ServerLinks links;
+  private @Nullable Link link;
   private @Nullable Connection<T> connection;
-  private long expiresNanos;
+  private boolean keepsLink;
   private @Nullable CloseReason onReturn;
   private volatile long lastActiveNanos;
 
   /** The stack of the borrower, until it gives the slot back or is reported. */
   private volatile @Nullable Throwable borrower;
 
-  Slot(ConnectionPool<T> pool, PooledSink<T> sink, SinkMeters meters) {
+  Slot(ConnectionPool<T> pool, PooledSink<T> sink, SinkMeters meters, ServerLinks links) {
+    this.links = links;
     this.pool = pool;
     this.sink = sink;
     this.meters = meters;
   }
 
+  /** Waits until this slot has an idle link, or may open one. {@link #lend} must follow. */
+  void awaitTurn(boolean wasRefused, long dueNanos) throws InterruptedException {
+    link = links.take(this, wasRefused, dueNanos);
+  }
+
   /**
-   * Lends the connection if it is still good, or else a new one. Unless the borrower calls {@link
-   * #markClean}, it is closed on its return.
+   * Lends a connection on its link if that is still good, or else on a new one. Unless the borrower
+   * calls {@link #markClean}, it is closed on its return.
+   *
+   * @return false if the server has no connection left, so that the slot must wait for another turn
    */
-  void lend() {
-    if (isPastLifetime()) {
+  boolean lend(Terms terms) {
+    if (link != null && !link.suits(keys())) {
+      disconnect(CloseReason.IDLE);
+    } else if (link != null && link.isOlderThan(sink.settings().maxLifetime())) {
       disconnect(CloseReason.LIFETIME);
-    } else if (connection != null && !isAlive(connection)) {
+    } else if (link != null && !link.isAlive()) {
       disconnect(CloseReason.BROKEN);
     }
-    if (connection == null) {
-      connection = requireNonNull(sink.factory().open(), "the factory opened no connection");
-      double jitter = ThreadLocalRandom.current().nextDouble(0.8, 1);
-      expiresNanos = System.nanoTime() + (long) (sink.settings().maxLifetime().toNanos() * jitter);
-      meters.opened();
+    if (link == null) {
+      try {
+        link = new Link(sink);
+      } catch (TransientException e) {
+        if (!Hint.SERVER_FULL.isOn(e)) {
+          throw e;
+        }
+        links.refused(this, e);
+        return false;
+      }
+      links.opened();
     }
+    connection = link.serve(sink, terms.guarding());
+    keepsLink = terms.keepsConnections();
     onReturn = CloseReason.BROKEN;
     touch();
     borrower = new Throwable("borrowed by " + Thread.currentThread().getName());
+    return true;
+  }
+
+  Keys keys() {
+    return sink.keys();
+  }
+
+  /** The client underneath, whose session then serves no other sink. */
+  <C> C unwrap(Class<C> type) {
+    requireNonNull(link).makePrivate();
+    return connection().unwrap(type);
   }
 
   Connection<T> connection() {
@@ -108,34 +142,27 @@ final class Slot<T> implements AutoCloseable {
   @Override
   public void close() {
     borrower = null;
-    pool.giveBack(this, onReturn);
+    pool.giveBack(this, onReturn == null && !keepsLink ? CloseReason.IDLE : onReturn);
   }
 
-  boolean isPastLifetime() {
-    return connection != null && System.nanoTime() - expiresNanos >= 0;
-  }
-
-  void disconnect(CloseReason reason) {
-    Connection<T> closing = connection;
-    if (closing == null) {
-      return;
-    }
-    connection = null;
+  /** Ends its turn; with a reason, its link is closed first. */
+  void release(@Nullable CloseReason reason) {
     try {
-      closing.close();
-    } catch (RuntimeException e) {
-      log.warn("{}: closing a connection failed: {}", sink, Text.reason(e));
+      if (reason != null) {
+        disconnect(reason);
+      }
     } finally {
-      meters.closed(reason);
+      links.giveBack(this, link);
+      link = null;
+      connection = null;
     }
   }
 
-  private boolean isAlive(Connection<T> idle) {
-    try {
-      return idle.isAlive();
-    } catch (RuntimeException e) {
-      log.debug("{}: validating a connection failed", sink, e);
-      return false;
+  private void disconnect(CloseReason reason) {
+    Link closing = link;
+    link = null;
+    if (closing != null) {
+      closing.close(reason);
     }
   }
 }

@@ -17,6 +17,7 @@ import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
@@ -24,6 +25,7 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
@@ -220,6 +222,42 @@ class PoolTest {
     memory.stop();
     assertThatThrownBy(() -> sink(s -> s.giveUpAfter(Duration.ofMillis(50))).write(List.of("b")))
         .hasMessageContaining("is stopped; gave up after 50ms");
+  }
+
+  @Test
+  void aRateHoldsForAllWritersTogetherAndShowsAsTimePaced() {
+    Sink<String> sink = sink(s -> s.rateRecords(1_000));
+    long start = System.nanoTime();
+
+    IntStream.range(0, 4)
+        .mapToObj(
+            i ->
+                CompletableFuture.runAsync(
+                    () -> sink.write(Collections.nCopies(200, "a")),
+                    task -> new Thread(task).start()))
+        .toList()
+        .forEach(CompletableFuture::join);
+
+    // The last flush, of a tenth of a second, need not be waited for.
+    assertThat(Duration.ofNanos(System.nanoTime() - start))
+        .isGreaterThanOrEqualTo(Duration.ofMillis(700));
+    assertThat(memory.records()).hasSize(800);
+    assertThat(meter("waited", "reason", "paced")).isPositive();
+  }
+
+  @Test
+  void aWaitThatTheServerAsksForShowsInAMeter() {
+    AtomicInteger commits = new AtomicInteger();
+    memory.beforeCommit(
+        () -> {
+          if (commits.incrementAndGet() == 1) {
+            throw new TransientException("busy", null, Duration.ofMillis(200));
+          }
+        });
+
+    sink(s -> s).write(List.of("a"));
+
+    assertThat(meter("waited", "reason", "asked")).isGreaterThan(0.1);
   }
 
   @Test

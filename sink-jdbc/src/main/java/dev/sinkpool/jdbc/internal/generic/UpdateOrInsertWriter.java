@@ -8,7 +8,6 @@ import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
-import java.sql.Savepoint;
 import java.util.Arrays;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -83,7 +82,7 @@ public final class UpdateOrInsertWriter implements RowWriter {
         && write.version() == null
         && !write.table().has(Table.Trait.NO_ROLLBACK)
         && session.hasSavepoints()
-        && updatesAll(rows)) {
+        && session.transaction().bet(() -> updatesAll(rows))) {
       return;
     }
     try (PreparedStatement updating =
@@ -126,7 +125,7 @@ public final class UpdateOrInsertWriter implements RowWriter {
 
   /** Bets that every key is known, in which case the updates can go as a batch. */
   private boolean updatesAll(Rows rows) throws SQLException {
-    Savepoint start = session.jdbc().setSavepoint();
+
     boolean won = true;
     try (PreparedStatement updating = session.jdbc().prepareStatement(update.text())) {
       for (int from = 0; won && from < rows.size(); from += MOST_BATCHED) {
@@ -138,16 +137,7 @@ public final class UpdateOrInsertWriter implements RowWriter {
             Arrays.stream(session.await(updating, updating::executeBatch))
                 .allMatch(count -> count == 1);
       }
-    } catch (SQLException e) {
-      if (!session.isRefusal(e)) {
-        throw e;
-      }
-      won = false;
     }
-    if (!won) {
-      session.jdbc().rollback(start);
-    }
-    session.release(start);
     return won;
   }
 

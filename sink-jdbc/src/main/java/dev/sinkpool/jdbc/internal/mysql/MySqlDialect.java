@@ -3,7 +3,9 @@ package dev.sinkpool.jdbc.internal.mysql;
 import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.Schema;
+import dev.sinkpool.api.internal.Hint;
 import dev.sinkpool.api.support.Text;
+import dev.sinkpool.jdbc.internal.Caller;
 import dev.sinkpool.jdbc.internal.NativeDialect;
 import dev.sinkpool.jdbc.internal.RowWriter;
 import dev.sinkpool.jdbc.internal.Session;
@@ -74,6 +76,24 @@ public final class MySqlDialect implements NativeDialect {
       statement.execute(
           "SET time_zone = '+00:00', sql_mode = CONCAT_WS(',', NULLIF(REPLACE(@@sql_mode, 'EMPTY_STRING_IS_NULL', ''), ''), 'STRICT_ALL_TABLES', 'NO_AUTO_VALUE_ON_ZERO')");
     }
+  }
+
+  /** Attributes cannot be changed later, so they name the sink that the session was opened for. */
+  @Override
+  public Map<String, String> introduction(Caller caller) {
+    return Map.of(
+        "connectionAttributes",
+        ("program_name:sinkpool " + caller.application()).strip()
+            + (caller.sink().isEmpty() ? "" : ",opened_for_sink:" + caller.sink()));
+  }
+
+  @Override
+  public Optional<Hint> hint(SQLException failure) {
+    return switch (failure.getErrorCode()) {
+      case 1040, 1203, 1226 -> Optional.of(Hint.SERVER_FULL);
+      case 1969, 3024 -> Optional.of(Hint.TIMED_OUT);
+      default -> NativeDialect.super.hint(failure);
+    };
   }
 
   @Override

@@ -5,7 +5,6 @@ import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.table.Rows;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
-import java.sql.Savepoint;
 
 /**
  * Upserts by betting that every key is new, in which case COPY does the same at twice the speed. A
@@ -41,20 +40,16 @@ final class CopyFirstWriter implements RowWriter {
   }
 
   private boolean copies(Rows rows) throws SQLException {
-    Savepoint savepoint = session.jdbc().setSavepoint();
-    try {
-      copy.write(rows);
-      pause = 1;
-      flushesUntilBet = 0;
-    } catch (SQLException e) {
-      if (!session.isRefusal(e)) {
-        throw e;
-      }
-      session.jdbc().rollback(savepoint);
-      flushesUntilBet = pause;
-      pause = Math.min(LONGEST_PAUSE, pause * 2);
-    }
-    session.release(savepoint);
-    return flushesUntilBet == 0;
+    boolean won =
+        session
+            .transaction()
+            .bet(
+                () -> {
+                  copy.write(rows);
+                  return true;
+                });
+    flushesUntilBet = won ? 0 : pause;
+    pause = won ? 1 : Math.min(LONGEST_PAUSE, pause * 2);
+    return won;
   }
 }

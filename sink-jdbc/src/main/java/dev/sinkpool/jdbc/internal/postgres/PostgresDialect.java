@@ -1,6 +1,8 @@
 package dev.sinkpool.jdbc.internal.postgres;
 
 import dev.sinkpool.api.Schema;
+import dev.sinkpool.api.internal.Hint;
+import dev.sinkpool.jdbc.internal.Caller;
 import dev.sinkpool.jdbc.internal.NativeDialect;
 import dev.sinkpool.jdbc.internal.RowWriter;
 import dev.sinkpool.jdbc.internal.Session;
@@ -33,8 +35,6 @@ public final class PostgresDialect implements NativeDialect {
   public Map<String, String> driverProperties(Duration connectTimeout, Duration writeTimeout) {
     String seconds = String.valueOf(connectTimeout.toSeconds() + 1);
     return Map.of(
-        "ApplicationName",
-        "sinkpool",
         "connectTimeout",
         seconds,
         "socketTimeout",
@@ -45,6 +45,36 @@ public final class PostgresDialect implements NativeDialect {
         "0", // a named statement would not survive PgBouncer
         "binaryTransferEnable",
         PostgresTypes.arrayOids());
+  }
+
+  @Override
+  public Map<String, String> introduction(Caller caller) {
+    return Map.of("ApplicationName", caller.label());
+  }
+
+  /** The driver sets it outside any transaction, so no rollback undoes it. */
+  @Override
+  public void reintroduce(Session session, Caller caller) throws SQLException {
+    session.jdbc().setClientInfo("ApplicationName", caller.label());
+  }
+
+  @Override
+  public Optional<Hint> hint(SQLException failure) {
+    return PostgresFailures.hint(failure).or(() -> NativeDialect.super.hint(failure));
+  }
+
+  /**
+   * Each takes a transaction id. Past 64 in one transaction, the snapshots of all sessions get
+   * slower, and a standby that starts stays closed.
+   */
+  @Override
+  public boolean hasCostlySavepoints() {
+    return true;
+  }
+
+  @Override
+  public boolean locksParents() {
+    return false;
   }
 
   @Override

@@ -2,6 +2,8 @@ package dev.sinkpool.jdbc.internal.postgres;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.sinkpool.api.internal.Hint;
+import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.Dialect.Failure;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Table;
@@ -47,6 +49,16 @@ final class PostgresFailures {
             || (state.equals("42501") && message.contains("row-level security policy"))
             || (!state.matches("(08|40)...") && ABOUT_THE_RECORD.matcher(message).find());
     return bad ? Optional.of(Failure.BAD_RECORD) : Optional.empty();
+  }
+
+  static Optional<Hint> hint(SQLException failure) {
+    String ofPooler = "08P01".equals(failure.getSQLState()) ? Text.reason(failure) : "";
+    if ("53300".equals(failure.getSQLState()) || ofPooler.contains("no more connections allowed")) {
+      return Optional.of(Hint.SERVER_FULL);
+    }
+    return ofPooler.contains("authentication failed")
+        ? Optional.of(Hint.LOGIN_REFUSED)
+        : Optional.empty();
   }
 
   /** The sequence gave a number that a row has already, or one too large for the column. */

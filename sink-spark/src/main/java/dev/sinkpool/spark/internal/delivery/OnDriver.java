@@ -49,7 +49,7 @@ final class OnDriver<E> {
 
   private Totals write(boolean inOneTransaction) {
     if (inOneTransaction) {
-      return writer.sink().backoff().retry(() -> writer.write(0, new AllPartitions()));
+      return writer.writeRepeating(0, (Iterable<E>) AllPartitions::new);
     }
     Lineage lineage = new Lineage(serialized.rdd(), isRandom);
     Backoff restarts = writer.sink().backoff();
@@ -62,9 +62,7 @@ final class OnDriver<E> {
         committed.clear();
         totals = Totals.NONE;
       } else {
-        PartitionWriter<E, ?> rest = writer.after(totals);
-        Totals written =
-            writer.sink().backoff().retry(() -> rest.write(partition, fetched.iterator()));
+        Totals written = writer.after(totals).writeRepeating(partition, fetched);
         committed.put(partition, written);
         totals = totals.plus(written);
       }

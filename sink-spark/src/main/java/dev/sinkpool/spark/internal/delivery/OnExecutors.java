@@ -3,15 +3,19 @@ package dev.sinkpool.spark.internal.delivery;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.Guarding;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.binding.Backoff;
 import dev.sinkpool.pool.binding.Rewording;
+import dev.sinkpool.pool.binding.Terms;
 import dev.sinkpool.spark.Totals;
 import dev.sinkpool.spark.internal.versions.ScalaIterator;
 import java.io.Serializable;
 import java.util.BitSet;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
@@ -44,6 +48,11 @@ final class OnExecutors<E, S extends E> {
   private final PartitionWriter<E, ?> writer;
   private final Lineage lineage;
   private final Map<Integer, PartitionWriter.Result> results = new TreeMap<>();
+  private final Backoff backoff;
+
+  /** The terms of the partitions that have failed, and so differ from those of the writer. */
+  private final Map<Integer, Terms> learnt = new HashMap<>();
+
   private Commits commits;
 
   /** Which partitions of a round commit. */
@@ -56,8 +65,13 @@ final class OnExecutors<E, S extends E> {
   private OnExecutors(
       RDD<S> rdd, PartitionWriter<E, ?> writer, boolean isRandom, boolean hasFailed) {
     this.rdd = rdd;
-    this.writer = writer;
     this.lineage = new Lineage(rdd, isRandom);
+    this.backoff = writer.sink().backoff();
+    Terms terms = writer.sink().terms();
+    if (writer.sink().settings().rateRecords() > 0) {
+      terms = terms.pacedBy(DriverPacer.start());
+    }
+    this.writer = writer.under(lineage.shiftsWithEveryJob() ? terms : terms.repeatable());
     this.commits =
         rdd.getNumPartitions() == 1 || lineage.shiftsWithEveryJob()
             ? Commits.ALL
@@ -94,10 +108,9 @@ final class OnExecutors<E, S extends E> {
   }
 
   private Totals inRounds() {
-    Backoff backoff = writer.sink().backoff();
     for (long most = 0; results.size() < rdd.getNumPartitions(); ) {
       Set<Integer> earlier = Set.copyOf(results.keySet());
-      TransientException setback = round();
+      SinkException setback = round();
       if (lineage.hasShifted() && writer.spans().isEmpty() && results.keySet().removeAll(earlier)) {
         log.warn(
             "{}: the records may have moved between partitions, so all are written again",
@@ -142,8 +155,8 @@ final class OnExecutors<E, S extends E> {
     }
   }
 
-  /** Runs the partitions that have no result yet, and returns a transient failure, if any. */
-  private @Nullable TransientException round() {
+  /** Runs the partitions that have no result yet, and returns a failure that can pass, if any. */
+  private @Nullable SinkException round() {
     byte[][] outcomes;
     try {
       outcomes =
@@ -151,7 +164,12 @@ final class OnExecutors<E, S extends E> {
               rdd.context()
                   .runJob(
                       rdd,
-                      new Round<S>(writer, results.keySet(), commits, rdd.getNumPartitions()),
+                      new Round<S>(
+                          writer,
+                          Map.copyOf(learnt),
+                          results.keySet(),
+                          commits,
+                          rdd.getNumPartitions()),
                       ClassTag$.MODULE$.<byte[]>apply(byte[].class));
     } catch (Exception e) { // SparkException is checked, but Scala does not declare it.
       TransientException setback = Lineage.setback(e).orElse(null);
@@ -160,17 +178,18 @@ final class OnExecutors<E, S extends E> {
       }
       return setback;
     }
-    TransientException setback = null;
+    SinkException setback = null;
     SinkException lasting = null;
     for (int partition = 0; partition < outcomes.length; partition++) {
       Outcome outcome = JavaSerialization.<Outcome>read(outcomes[partition]).get(0);
+      SinkException failure = outcome.failure();
       if (outcome.result() != null) {
         results.put(partition, outcome.result());
-      } else if (outcome.failure() instanceof TransientException failure
-          && !Rewording.isFinal(failure)) {
-        setback = failure;
+      } else if (failure != null && backoff.canPass(failure)) {
+        setback = setback == null || Guarding.isAskedBy(setback) ? failure : setback;
+        learnt.put(partition, learnt.getOrDefault(partition, writer.sink().terms()).after(failure));
       } else if (lasting == null) {
-        lasting = outcome.failure();
+        lasting = failure;
       }
     }
     if (lasting != null) {
@@ -189,19 +208,23 @@ final class OnExecutors<E, S extends E> {
     private static final long serialVersionUID = 1L;
 
     /** Once a task has failed, the others here do not each wait for the same dead server. */
-    private static final Map<String, Failed> LAST_FAILED_BY_SINK = new ConcurrentHashMap<>();
-
-    private record Failed(long round, SinkException failure) {}
+    private static final Map<String, Long> LAST_FAILED_BY_SINK = new ConcurrentHashMap<>();
 
     private final long id = ThreadLocalRandom.current().nextLong();
     private final PartitionWriter<? super E, ?> writer;
+    private final Map<Integer, Terms> learnt;
     private final BitSet done = new BitSet();
 
     private final Commits commits;
     private final int partitions;
 
     Round(
-        PartitionWriter<? super E, ?> writer, Set<Integer> done, Commits commits, int partitions) {
+        PartitionWriter<? super E, ?> writer,
+        Map<Integer, Terms> learnt,
+        Set<Integer> done,
+        Commits commits,
+        int partitions) {
+      this.learnt = learnt;
       this.writer = writer;
       this.commits = commits;
       this.partitions = partitions;
@@ -223,16 +246,15 @@ final class OnExecutors<E, S extends E> {
     }
 
     private Outcome attempt(TaskContext task, Iterator<E> elements) {
-      if (done.get(task.partitionId())) {
+      if (done.get(task.partitionId())
+          || Objects.equals(LAST_FAILED_BY_SINK.get(writer.sink().name()), id)) {
         return new Outcome(null, null);
-      }
-      Failed earlier = LAST_FAILED_BY_SINK.get(writer.sink().name());
-      if (earlier != null && earlier.round() == id) {
-        return new Outcome(null, earlier.failure());
       }
       try {
         var result =
-            writer.write(task.partitionId(), ScalaIterator.asJava(elements), this::mayCommit);
+            writer
+                .under(learnt.getOrDefault(task.partitionId(), writer.sink().terms()))
+                .write(task.partitionId(), ScalaIterator.asJava(elements), this::mayCommit);
         if (!result.isCommitted()) {
           TaskLeases.abandon(task);
         }
@@ -252,7 +274,10 @@ final class OnExecutors<E, S extends E> {
         // The causes stay here: the driver may lack their classes, and they may not serialize.
         SinkException failure = Rewording.like(e, Text.reason(e), null);
         failure.setStackTrace(e.getStackTrace());
-        LAST_FAILED_BY_SINK.put(writer.sink().name(), new Failed(id, failure));
+        // Without dead letters, starting over is likely to end at a bad record.
+        if (!Guarding.isAskedBy(failure) || !writer.sink().hasDeadLetters()) {
+          LAST_FAILED_BY_SINK.put(writer.sink().name(), id);
+        }
         return new Outcome(null, failure);
       }
     }

@@ -8,6 +8,7 @@ import dev.sinkpool.api.support.Require;
 import dev.sinkpool.pool.Span;
 import dev.sinkpool.pool.binding.BoundLease;
 import dev.sinkpool.pool.binding.BoundSink;
+import dev.sinkpool.pool.binding.Terms;
 import dev.sinkpool.spark.Delivery;
 import dev.sinkpool.spark.Totals;
 import java.io.Serializable;
@@ -112,12 +113,25 @@ public record PartitionWriter<E, T>(
 
   /** This writer for the rest of a batch. */
   public PartitionWriter<E, T> after(Totals committed) {
-    return new PartitionWriter<>(
-        sink.withRejectLimits(sink.rejectLimits().after(committed.rejected(), committed.written())),
-        spans,
-        unit,
-        sender,
-        replaces);
+    return to(
+        sink.withRejectLimits(
+            sink.rejectLimits().after(committed.rejected(), committed.written())));
+  }
+
+  /** This writer, with a variant of its sink. */
+  PartitionWriter<E, T> to(BoundSink<T> variant) {
+    return new PartitionWriter<>(variant, spans, unit, sender, replaces);
+  }
+
+  PartitionWriter<E, T> under(Terms terms) {
+    return to(sink.withTerms(terms));
+  }
+
+  /** Writes a partition on this thread, again and again while it fails in a way that can pass. */
+  Totals writeRepeating(int partition, Iterable<? extends E> elements) {
+    return sink.withTerms(sink.terms().repeatable())
+        .repeat(
+            variant -> to(variant).write(partition, elements.iterator(), totals -> true).totals());
   }
 
   boolean isWholeBatch() {
@@ -127,10 +141,6 @@ public record PartitionWriter<E, T>(
   /** Whether all partitions must go through one lease. */
   boolean isOneTransaction() {
     return isWholeBatch() || replaces || (unit == Unit.BUCKET && spans.size() == 1);
-  }
-
-  Totals write(int partition, Iterator<? extends E> elements) {
-    return write(partition, elements, totals -> true).totals();
   }
 
   /**

@@ -1,7 +1,7 @@
 package dev.sinkpool.spark.internal.kafka;
 
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Cancellation;
+import dev.sinkpool.api.internal.Host;
 import dev.sinkpool.api.support.Text;
 import java.time.Duration;
 import java.util.Collections;
@@ -43,7 +43,7 @@ final class RangeReader<K, V> implements Iterator<ConsumerRecord<K, V>> {
   @Override
   public boolean hasNext() {
     for (long since = System.nanoTime(); !fetched.hasNext() && position < range.untilOffset(); ) {
-      Cancellation.checkAll();
+      Host.CURRENT.requireNotCancelled();
       long before = position;
       poll();
       if (position > before) {

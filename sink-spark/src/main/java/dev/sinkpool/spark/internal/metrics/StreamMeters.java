@@ -31,15 +31,19 @@ final class StreamMeters implements StreamingListener {
       return false;
     }
     StreamingContext context = active.get();
-    followed = context;
     intervalMillis = context.graph().batchDuration().milliseconds();
-    gauge("interval", "The batch interval", () -> intervalMillis);
-    gauge(
-        "duration",
-        "Time that the last batch took, or the running one so far if that is longer",
-        this::durationMillis);
-    gauge(
-        "scheduling.delay", "Time that the last batch waited for earlier ones", () -> delayMillis);
+    if (followed == null) { // Micrometer warns of a gauge that is registered twice.
+      gauge("interval", "The batch interval", () -> intervalMillis);
+      gauge(
+          "duration",
+          "Time that the last batch took, or the running one so far if that is longer",
+          this::durationMillis);
+      gauge(
+          "scheduling.delay",
+          "Time that the last batch waited for earlier ones",
+          () -> delayMillis);
+    }
+    followed = context;
     context.addStreamingListener(this);
     return true;
   }

@@ -11,6 +11,7 @@ import dev.sinkpool.api.support.Require;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.binding.BoundSink;
+import dev.sinkpool.pool.binding.Terms;
 import dev.sinkpool.spark.internal.dataset.BatchIdentity;
 import dev.sinkpool.spark.internal.dataset.RowDelivery;
 import dev.sinkpool.spark.internal.delivery.BatchDelivery;
@@ -84,9 +85,12 @@ public record SourceOptions(
     if (job != null && !sink.sink().isExactlyOnce()) {
       throw block.invalid("guarantee", "txnAppId and txnVersion need exactly-once");
     }
+    // The next task may run on another executor, beside the connection that this one has kept.
+    boolean keeps = mostWriters.get() == 0 || spark.sparkContext().isLocal();
     return new SourceOptions(
         new RowDelivery(
-            new BatchDelivery<>(sink.sink(), sink.isFromDriver()),
+            new BatchDelivery<>(
+                sink.sink().withTerms(Terms.BARE.keepingConnections(keeps)), sink.isFromDriver()),
             List.copyOf(spreadBy),
             mostWriters.get()),
         job,

@@ -1,0 +1,25 @@
+package dev.sinkpool.api.internal;
+
+import dev.sinkpool.api.Connection;
+
+/**
+ * A connection of a {@link GuestFactory}.
+ *
+ * @param <T> the type of the records
+ */
+public interface GuestConnection<T> extends Connection<T> {
+  /** What flushed records keep the server's other users from, until they are committed. */
+  enum Locks {
+    NONE,
+    /** Rows are locked. The records can be committed in parts, since a repeat changes nothing. */
+    DIVISIBLE,
+    /** Rows are locked, and the records must be committed together. */
+    WHOLE
+  }
+
+  /** Called each time that the connection is lent. */
+  void serve(String sink, Guarding guarding);
+
+  /** Called between transactions. */
+  Locks locks();
+}

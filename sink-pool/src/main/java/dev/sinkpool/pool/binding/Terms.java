@@ -1,0 +1,47 @@
+package dev.sinkpool.pool.binding;
+
+import dev.sinkpool.api.SinkException;
+import dev.sinkpool.api.internal.Guarding;
+import dev.sinkpool.api.internal.Hint;
+import java.io.Serializable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a binding tells the leases of one write, beyond the sink's settings.
+ *
+ * @param isRepeatable whether the binding sends a lease's records again when it is asked to
+ * @param flushLimit what the timeouts of earlier attempts have taught, if there were any
+ * @param keepsConnections false to close each connection on its return
+ */
+public record Terms(
+    boolean isRepeatable,
+    Guarding guarding,
+    @Nullable FlushLimit flushLimit,
+    boolean keepsConnections,
+    Pacer pacer)
+    implements Serializable {
+  /** Those of a lease that a user has borrowed. */
+  public static final Terms BARE = new Terms(false, Guarding.ALL, null, true, Pacer.Local.THIS_JVM);
+
+  public Terms repeatable() {
+    return new Terms(true, Guarding.LITTLE, flushLimit, keepsConnections, pacer);
+  }
+
+  public Terms keepingConnections(boolean keeps) {
+    return new Terms(isRepeatable, guarding, flushLimit, keeps, pacer);
+  }
+
+  public Terms pacedBy(Pacer other) {
+    return new Terms(isRepeatable, guarding, flushLimit, keepsConnections, other);
+  }
+
+  /** The terms for the next attempt at the same records. */
+  public Terms after(SinkException failure) {
+    return new Terms(
+        isRepeatable,
+        Hint.find(failure, Guarding.class).orElse(guarding),
+        Hint.find(failure, FlushLimit.class).orElse(flushLimit),
+        keepsConnections,
+        pacer);
+  }
+}

@@ -1,0 +1,125 @@
+package dev.sinkpool.pool.internal;
+
+import dev.sinkpool.api.Connection;
+import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.Guarding;
+import dev.sinkpool.api.internal.GuestConnection;
+import dev.sinkpool.api.internal.GuestFactory;
+import dev.sinkpool.api.internal.Hint;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** A server with few sessions, which notes each way in which a pool could misuse them. */
+final class FakeServer {
+  private static final Map<String, FakeServer> BY_NAME = new ConcurrentHashMap<>();
+
+  final AtomicInteger open = new AtomicInteger();
+  final AtomicInteger mostOpen = new AtomicInteger();
+  final AtomicInteger opened = new AtomicInteger();
+  final AtomicInteger committed = new AtomicInteger();
+  final List<String> misuses = new CopyOnWriteArrayList<>();
+  private final String name = UUID.randomUUID().toString();
+  private final int limit;
+
+  FakeServer(int limit) {
+    this.limit = limit;
+    BY_NAME.put(name, this);
+  }
+
+  /** Its record {@code "break"} ends the session. */
+  GuestFactory<String> login(String user) {
+    return new Login(name, user);
+  }
+
+  private synchronized Session connect(String user) {
+    if (open.get() >= limit) {
+      throw Hint.attach(new TransientException("too many connections"), Hint.SERVER_FULL);
+    }
+    mostOpen.accumulateAndGet(open.incrementAndGet(), Math::max);
+    opened.incrementAndGet();
+    return new Session(user);
+  }
+
+  private record Login(String address, String sessionSettings) implements GuestFactory<String> {
+    @Override
+    public Session open() {
+      return BY_NAME.get(address).connect(sessionSettings);
+    }
+
+    @Override
+    public Session openFor(String sink) {
+      return open();
+    }
+
+    @Override
+    public Session openBeside(Connection<?> other) {
+      Session session = (Session) other;
+      session.require(session.user.equals(sessionSettings), "given to another user");
+      return session;
+    }
+  }
+
+  private final class Session implements GuestConnection<String> {
+    private final String user;
+    private final AtomicBoolean closed = new AtomicBoolean();
+    private volatile Thread borrower;
+    private int uncommitted;
+
+    Session(String user) {
+      this.user = user;
+    }
+
+    void require(boolean condition, String misuse) {
+      if (!condition) {
+        misuses.add("a session was " + misuse);
+      }
+    }
+
+    @Override
+    public void serve(String sink, Guarding guarding) {
+      require(uncommitted == 0, "lent with uncommitted records");
+      borrower = Thread.currentThread();
+    }
+
+    @Override
+    public Locks locks() {
+      return Locks.NONE;
+    }
+
+    @Override
+    public void send(String record) {
+      require(!closed.get() && borrower.equals(Thread.currentThread()), "taken from its borrower");
+      uncommitted++;
+      if (record.equals("break")) {
+        throw new TransientException("the link is lost");
+      }
+    }
+
+    @Override
+    public void flush() {}
+
+    @Override
+    public void commit() {
+      require(!closed.get() && borrower.equals(Thread.currentThread()), "taken from its borrower");
+      committed.addAndGet(uncommitted);
+      uncommitted = 0;
+    }
+
+    @Override
+    public boolean isAlive() {
+      return true;
+    }
+
+    @Override
+    public void close() {
+      if (closed.compareAndSet(false, true)) {
+        open.decrementAndGet();
+      }
+    }
+  }
+}
