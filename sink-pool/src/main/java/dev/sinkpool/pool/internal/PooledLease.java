@@ -150,7 +150,6 @@ final class PooledLease<T> implements BoundLease<T> {
         // If a twin has just committed these records, they collide with its rows and are not bad.
         if (fence != null) {
           fence.claim();
-          pace.locked();
         }
         chunk.isolate(refusal, moreMayFollow);
       }
