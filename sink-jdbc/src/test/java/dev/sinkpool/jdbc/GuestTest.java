@@ -182,6 +182,25 @@ class GuestTest {
     List<String> first = db.rows("select session from " + tables.get(0) + " order by id");
     List<String> second = db.rows("select session from " + tables.get(1) + " order by id");
     assertThat(second.get(0)).isEqualTo(first.get(0));
-    assertThat(first.get(1)).isNotIn(second);
+    assertThat(second.get(1)).isNotEqualTo(first.get(1));
+  }
+
+  @Test
+  void whatATriggerSetsInItsSessionReachesNoOtherSink() {
+    db.skipOn("search path", Database.Family.MYSQL);
+    String other = db.table("id int, v int");
+    db.execute(
+        "create schema " + other + " create table " + other + " (id int, v int)",
+        "create function "
+            + table
+            + "() returns trigger language plpgsql as 'begin set search_path = "
+            + other
+            + "; return null; end'",
+        "create trigger t after insert on " + table + " execute function " + table + "()");
+
+    Sink.of("first", db.into(table).build()).write(rows(0, 1));
+    Sink.of("second", db.into(other).build()).write(rows(0, 1));
+
+    assertThat(db.count("public." + other)).isOne();
   }
 }

@@ -15,6 +15,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Properties;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
@@ -244,6 +246,77 @@ class GoodGuestTest {
       assertThatThrownBy(() -> writing.get(20, TimeUnit.SECONDS)).hasMessageContaining("cancelled");
       assertThat(counts()).isEqualTo("0|0");
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"executors", "driver"})
+  void andSoDoesOneThatWaitsForALock(String from) throws Exception {
+    try (var holder = postgres.connect();
+        var statement = holder.createStatement()) {
+      holder.setAutoCommit(false);
+      statement.execute("lock table " + table + " in share mode");
+      var writing =
+          new FutureTask<>(
+              () -> {
+                spark.sparkContext().setJobGroup(table, "", false);
+                writer(spark.range(0, 10, 1, 1), postgres.url()).option("write-from", from).save();
+                return true;
+              });
+      new Thread(writing).start();
+      String waiting =
+          "select count(*) from pg_stat_activity where wait_event_type = 'Lock' and query_start < now() - interval '%s'";
+      await().until(() -> postgres.number(waiting.formatted("1s")) == 1);
+
+      spark.sparkContext().cancelJobGroup(table);
+
+      assertThatThrownBy(() -> writing.get(20, TimeUnit.SECONDS)).hasMessageContaining("cancelled");
+      await().until(() -> postgres.number(waiting.formatted("0s")) == 0);
+    }
+    assertThat(counts()).isEqualTo("0|0");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"postgres, 11999", "template1, 10000"})
+  void onlyAPartitionThatMayBeReadFromItsTargetIsNeverComputedTwice(
+      String database, int rows, @TempDir Path letters) {
+    postgres.execute("alter table " + table + " add check (id <> 9000)");
+    boolean isTarget = database.equals("postgres");
+    String source =
+        isTarget
+            ? "(select id, row_number() over (order by id) n from generate_series(1, 12000) id where id not in (select id from "
+                + table
+                + ")) s"
+            : "(select id, id n from generate_series(-10000, -1) id) s";
+
+    spark
+        .read()
+        .jdbc(
+            postgres.url().replace("/postgres?", "/" + database + "?"),
+            source,
+            "n",
+            0,
+            4_000,
+            2,
+            new Properties())
+        .select("id")
+        .write()
+        .format("sinkpool")
+        .mode("append")
+        .options(
+            Map.of(
+                "url",
+                postgres.url(),
+                "dbtable",
+                table,
+                "batchsize",
+                "100",
+                "dead-letter-dir",
+                letters.toString()))
+        .save();
+
+    assertThat(counts()).isEqualTo(rows + "|" + rows);
+    assertThat(postgres.number("select count(distinct xmin::text) from " + table) > 4)
+        .isEqualTo(isTarget);
   }
 
   @Test

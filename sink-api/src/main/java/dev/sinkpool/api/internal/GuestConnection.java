@@ -20,6 +20,9 @@ public interface GuestConnection<T> extends Connection<T> {
   /** Called each time that the connection is lent. */
   void serve(String sink, Guarding guarding);
 
+  /** Whether it has run code of the user's, which may have changed the session's settings. */
+  boolean hasRunUsersCode();
+
   /** Called between transactions. */
   Locks locks();
 }

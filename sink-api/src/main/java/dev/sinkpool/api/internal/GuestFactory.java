@@ -3,6 +3,7 @@ package dev.sinkpool.api.internal;
 import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.ConnectionFactory;
 import java.io.Serializable;
+import java.util.Optional;
 
 /**
  * A factory for a server that has other users, and few sessions to give. The pool lets sinks take
@@ -11,8 +12,11 @@ import java.io.Serializable;
  * @param <T> the type of the records
  */
 public interface GuestFactory<T> extends ConnectionFactory<T> {
-  /** Serializes alike for all factories whose sessions count against one limit. */
-  Serializable address();
+  /** The server whose limit its sessions count against; nothing if it shares no sessions. */
+  Optional<String> address();
+
+  /** Whether a JDBC URL may lead to this factory's database. */
+  boolean mayBeAt(String url);
 
   /** Serializes alike for all factories that can use each other's sessions. */
   Serializable sessionSettings();

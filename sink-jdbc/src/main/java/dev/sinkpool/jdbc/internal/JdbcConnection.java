@@ -29,6 +29,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   private @Nullable JdbcLedger ledger;
   private BadRecordSearch.@Nullable Refusal refusal;
   private boolean begun;
+  private boolean hasRunUsersCode;
 
   private boolean canRollBack;
   private boolean broken;
@@ -50,6 +51,11 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   public void serve(String sink, Guarding guarding) {
     attempt(() -> session.workFor(sink));
     transaction.guard(guarding);
+  }
+
+  @Override
+  public boolean hasRunUsersCode() {
+    return hasRunUsersCode;
   }
 
   @Override
@@ -87,6 +93,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
     transaction.endIfIdle();
     canRollBack = table().filter(table -> table.has(Table.Trait.NO_ROLLBACK)).isEmpty();
     begun = true;
+    hasRunUsersCode |= table().map(table -> table.has(Table.Trait.TRIGGERS)).orElse(true);
     if (ledger == null && buffer.table().isPresent() && buffer.table().get().increments()) {
       LogOnce.warn(
           "mode increment is at least once here, so a retry or a restart can count records twice; guarantee = exactly-once prevents that");

@@ -24,6 +24,7 @@ import java.sql.SQLException;
 import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The settings of a JDBC sink, as they travel. */
@@ -49,19 +50,19 @@ public record JdbcFactory<T>(
     return on(((JdbcConnection<?>) other).session());
   }
 
-  /**
-   * A database within this JVM may vanish with its last connection, so none is closed for another's
-   * sake.
-   */
   @Override
-  public Serializable address() {
-    return server.address().<Serializable>map(address -> address).orElseGet(this::sessionSettings);
+  public Optional<String> address() {
+    return server.address();
   }
 
-  /** The user's own statement could change the session's settings. */
+  @Override
+  public boolean mayBeAt(String url) {
+    return server.mayBeAt(url);
+  }
+
   @Override
   public Serializable sessionSettings() {
-    return destination instanceof Destination.IntoTable ? server : this;
+    return server;
   }
 
   private Connection<T> on(Session session) {

@@ -34,8 +34,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.regex.MatchResult;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -162,13 +160,23 @@ public record Server(
                         + " is not one of Sinkpool's, and the JDBC driver does not list it either; it is passed to the driver, which may ignore it"));
   }
 
-  /** The URL as far as its host and port; nothing if it names none. */
+  /**
+   * The URL as far as its host and port. A database within this JVM has none, since it may vanish
+   * when a connection is closed for another's sake.
+   */
   Optional<String> address() {
-    return Pattern.compile(".*?//[^/]*")
-        .matcher(toString())
-        .results()
-        .findFirst()
-        .map(MatchResult::group);
+    return url.matches("(?s)jdbc:(h2|sqlite|duckdb|derby|hsqldb):.*")
+        ? Optional.empty()
+        : Optional.of(toString().replaceFirst("(?s)(//[^/]*).*", "$1"));
+  }
+
+  /** A host has many names, so only the databases' own are compared. */
+  boolean mayBeAt(String other) {
+    return databaseOf(url).equals(databaseOf(other));
+  }
+
+  private static String databaseOf(String url) {
+    return url.replaceFirst("(?s)[?;].*", "").replaceFirst("(?s).*[/:]", "");
   }
 
   /** Whether a second connection can write while one has a transaction open. */

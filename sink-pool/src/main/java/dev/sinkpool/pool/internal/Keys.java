@@ -18,11 +18,11 @@ record Keys(String pool, String session, String server) implements Serializable 
   static Keys of(String name, ConnectionFactory<?> factory, SinkSettings settings) {
     String owner = "sink " + name;
     String pool = SerialForm.digest(owner, name, factory, settings);
-    return factory instanceof GuestFactory<?> guest
+    return factory instanceof GuestFactory<?> guest && guest.address().isPresent()
         ? new Keys(
             pool,
             SerialForm.digest(owner, guest.sessionSettings()),
-            SerialForm.digest(owner, guest.address()))
+            SerialForm.digest(owner, guest.address().get()))
         : new Keys(pool, pool, pool);
   }
 }

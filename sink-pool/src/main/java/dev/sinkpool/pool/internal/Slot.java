@@ -7,6 +7,7 @@ import dev.sinkpool.api.Ledger;
 import dev.sinkpool.api.LedgerConnection;
 import dev.sinkpool.api.TableConnection;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.GuestConnection;
 import dev.sinkpool.api.internal.Hint;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.binding.Terms;
@@ -150,6 +151,8 @@ final class Slot<T> implements AutoCloseable {
     try {
       if (reason != null) {
         disconnect(reason);
+      } else if (connection instanceof GuestConnection<T> guest && guest.hasRunUsersCode()) {
+        requireNonNull(link).makePrivate();
       }
     } finally {
       links.giveBack(this, link);

@@ -8,6 +8,7 @@ import dev.sinkpool.api.internal.GuestFactory;
 import dev.sinkpool.api.internal.Hint;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -45,10 +46,20 @@ final class FakeServer {
     return new Session(user);
   }
 
-  private record Login(String address, String sessionSettings) implements GuestFactory<String> {
+  private record Login(String name, String sessionSettings) implements GuestFactory<String> {
+    @Override
+    public Optional<String> address() {
+      return Optional.of(name);
+    }
+
+    @Override
+    public boolean mayBeAt(String url) {
+      return false;
+    }
+
     @Override
     public Session open() {
-      return BY_NAME.get(address).connect(sessionSettings);
+      return BY_NAME.get(name).connect(sessionSettings);
     }
 
     @Override
@@ -84,6 +95,11 @@ final class FakeServer {
     public void serve(String sink, Guarding guarding) {
       require(uncommitted == 0, "lent with uncommitted records");
       borrower = Thread.currentThread();
+    }
+
+    @Override
+    public boolean hasRunUsersCode() {
+      return false;
     }
 
     @Override

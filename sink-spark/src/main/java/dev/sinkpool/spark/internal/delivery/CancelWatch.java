@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.support.Deadline;
 import dev.sinkpool.api.support.Text;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
@@ -24,15 +25,15 @@ import org.slf4j.LoggerFactory;
  */
 final class CancelWatch {
   private static final Logger log = LoggerFactory.getLogger(CancelWatch.class);
-  private static final long LONGEST_NAP_MILLIS = 2_000;
+  private static final long LONGEST_NAP_MILLIS = 1_000;
   private static final long OVERLAP_MILLIS = 50;
 
   private volatile boolean isOver;
   private volatile @Nullable Throwable cancelled;
 
   /** The new thread inherits the group and the tags of this one. */
-  CancelWatch(JavaSparkContext spark) {
-    Deadline.daemon(() -> nap(spark), "sinkpool-cancel-watch").start();
+  CancelWatch(JavaSparkContext spark, Duration delay) {
+    Deadline.daemon(() -> nap(spark, delay), "sinkpool-cancel-watch").start();
   }
 
   /** Whether this thread's jobs can be cancelled together. A query is stopped by an interrupt. */
@@ -42,10 +43,11 @@ final class CancelWatch {
             .anyMatch(key -> spark.getLocalProperty(key) != null);
   }
 
-  private void nap(JavaSparkContext spark) {
-    spark.setJobDescription("Sinkpool waits to try again");
+  private void nap(JavaSparkContext spark, Duration delay) {
+    spark.setJobDescription("Sinkpool waits for its server");
     Future<Void> earlier = CompletableFuture.completedFuture(null);
     try {
+      Thread.sleep(delay.toMillis());
       for (long millis = 2 * OVERLAP_MILLIS;
           !isOver;
           millis = Math.min(2 * millis, LONGEST_NAP_MILLIS)) {
@@ -71,8 +73,7 @@ final class CancelWatch {
   void check() {
     Throwable cause = cancelled;
     if (cause != null) {
-      throw new FatalException(
-          "the write was cancelled while it waited to try again: " + Text.reason(cause), cause);
+      throw new FatalException("the write was cancelled: " + Text.reason(cause), cause);
     }
   }
 

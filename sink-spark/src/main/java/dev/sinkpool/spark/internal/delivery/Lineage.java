@@ -1,8 +1,12 @@
 package dev.sinkpool.spark.internal.delivery;
 
+import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.GuestFactory;
 import dev.sinkpool.spark.internal.versions.SparkReflection;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -17,6 +21,7 @@ import org.apache.spark.SparkEnv;
 import org.apache.spark.SparkException;
 import org.apache.spark.rdd.DeterministicLevel;
 import org.apache.spark.rdd.RDD;
+import org.apache.spark.sql.execution.datasources.jdbc.JDBCRDD;
 import org.jspecify.annotations.Nullable;
 import scala.Option;
 
@@ -63,6 +68,28 @@ final class Lineage {
   /** Whether a later job may differ from an earlier one, even if nothing is lost in between. */
   boolean shiftsWithEveryJob() {
     return isIndeterminate && shuffles.isEmpty();
+  }
+
+  /**
+   * Whether a partition, computed again, could see what the others have committed: as when it is
+   * read by JDBC from the database that it is written to, with no shuffle in between.
+   */
+  static boolean readsTarget(RDD<?> rdd, ConnectionFactory<?> target) {
+    Deque<RDD<?>> open = new ArrayDeque<>(List.of(rdd));
+    Set<Integer> seen = new HashSet<>();
+    while (!open.isEmpty()
+        && rdd.getNumPartitions() > 1
+        && target instanceof GuestFactory<?> database) {
+      RDD<?> next = open.pop();
+      if (next instanceof JDBCRDD source
+          && SparkReflection.urlOf(source).map(database::mayBeAt).orElse(true)) {
+        return true;
+      }
+      SparkReflection.<Dependency<?>>list(next, "dependencies").stream()
+          .filter(parent -> !(parent instanceof ShuffleDependency) && seen.add(parent.rdd().id()))
+          .forEach(parent -> open.push(parent.rdd()));
+    }
+    return false;
   }
 
   /** The failure of a job as a transient one, if another job could succeed. */

@@ -5,6 +5,7 @@ import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.pool.binding.Backoff;
 import dev.sinkpool.spark.Totals;
+import java.time.Duration;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -39,11 +40,14 @@ final class OnDriver<E> {
       boolean isRandom,
       boolean hasFailed) {
     var batch = new OnDriver<>(elements, writer, isRandom);
+    Runnable end = SparkHost.stayCancellableAfter(Duration.ofMillis(200));
     try {
       return batch.write(writer.isOneTransaction() || (hasFailed && writer.spans().isEmpty()));
     } catch (SinkException e) {
       PartlyWritten.attach(e, batch.committed);
       throw e;
+    } finally {
+      end.run();
     }
   }
 

@@ -71,7 +71,11 @@ final class OnExecutors<E, S extends E> {
     if (writer.sink().settings().rateRecords() > 0) {
       terms = terms.pacedBy(DriverPacer.start());
     }
-    this.writer = writer.under(lineage.shiftsWithEveryJob() ? terms : terms.repeatable());
+    this.writer =
+        writer.under(
+            lineage.shiftsWithEveryJob() || Lineage.readsTarget(rdd, writer.sink().factory())
+                ? terms
+                : terms.repeatable());
     this.commits =
         rdd.getNumPartitions() == 1 || lineage.shiftsWithEveryJob()
             ? Commits.ALL

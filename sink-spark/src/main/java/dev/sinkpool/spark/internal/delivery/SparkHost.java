@@ -2,6 +2,7 @@ package dev.sinkpool.spark.internal.delivery;
 
 import dev.sinkpool.api.internal.Host;
 import java.io.Serializable;
+import java.time.Duration;
 import java.util.Collections;
 import java.util.Optional;
 import org.apache.spark.SparkContext;
@@ -36,11 +37,16 @@ public final class SparkHost implements Host {
 
   @Override
   public Runnable stayCancellable() {
+    return stayCancellableAfter(Duration.ZERO);
+  }
+
+  /** The same, but work that is over within the delay costs no job. */
+  static Runnable stayCancellableAfter(Duration delay) {
     Optional<JavaSparkContext> spark = driver().filter(CancelWatch::isNeeded);
     if (spark.isEmpty() || WATCH.get() != null) {
       return () -> {};
     }
-    CancelWatch watch = new CancelWatch(spark.get());
+    CancelWatch watch = new CancelWatch(spark.get(), delay);
     WATCH.set(watch);
     return () -> {
       WATCH.remove();

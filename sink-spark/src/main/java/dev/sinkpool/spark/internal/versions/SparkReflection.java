@@ -1,11 +1,14 @@
 package dev.sinkpool.spark.internal.versions;
 
+import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.execution.datasources.jdbc.JDBCRDD;
 
 /**
  * Calls the methods of Spark whose signatures or classes differ between its versions, since one jar
@@ -48,6 +51,17 @@ public final class SparkReflection {
             rows.queryExecution().toRdd(),
             rows.schema(),
             false);
+  }
+
+  /** The URL that the rows are read from, unless this version of Spark keeps it elsewhere. */
+  public static Optional<String> urlOf(JDBCRDD rows) {
+    try {
+      Field url = JDBCRDD.class.getDeclaredField("url");
+      url.setAccessible(true);
+      return Optional.ofNullable((String) url.get(rows));
+    } catch (ReflectiveOperationException e) {
+      return Optional.empty();
+    }
   }
 
   /** The elements of a Seq that a method returns. */
