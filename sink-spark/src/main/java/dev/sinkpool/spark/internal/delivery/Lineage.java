@@ -21,7 +21,6 @@ import org.apache.spark.SparkEnv;
 import org.apache.spark.SparkException;
 import org.apache.spark.rdd.DeterministicLevel;
 import org.apache.spark.rdd.RDD;
-import org.apache.spark.sql.execution.datasources.jdbc.JDBCRDD;
 import org.jspecify.annotations.Nullable;
 import scala.Option;
 
@@ -81,8 +80,9 @@ final class Lineage {
         && rdd.getNumPartitions() > 1
         && target instanceof GuestFactory<?> database) {
       RDD<?> next = open.pop();
-      if (next instanceof JDBCRDD source
-          && SparkReflection.urlOf(source).map(database::mayBeAt).orElse(true)) {
+      if (SparkReflection.jdbcUrlOf(next)
+          .filter(url -> url.isEmpty() || database.mayBeAt(url))
+          .isPresent()) {
         return true;
       }
       SparkReflection.<Dependency<?>>list(next, "dependencies").stream()

@@ -6,9 +6,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.execution.datasources.jdbc.JDBCRDD;
 
 /**
  * Calls the methods of Spark whose signatures or classes differ between its versions, since one jar
@@ -53,14 +53,22 @@ public final class SparkReflection {
             false);
   }
 
-  /** The URL that the rows are read from, unless this version of Spark keeps it elsewhere. */
-  public static Optional<String> urlOf(JDBCRDD rows) {
-    try {
-      Field url = JDBCRDD.class.getDeclaredField("url");
-      url.setAccessible(true);
-      return Optional.ofNullable((String) url.get(rows));
-    } catch (ReflectiveOperationException e) {
+  /**
+   * The URL that an RDD reads by JDBC, if it does; the empty text if this version of Spark keeps
+   * that elsewhere. Its class goes by name, since a DStream's job may lack Spark SQL.
+   */
+  public static Optional<String> jdbcUrlOf(RDD<?> rdd) {
+    if (!rdd.getClass()
+        .getName()
+        .equals("org.apache.spark.sql.execution.datasources.jdbc.JDBCRDD")) {
       return Optional.empty();
+    }
+    try {
+      Field url = rdd.getClass().getDeclaredField("url");
+      url.setAccessible(true);
+      return Optional.of(String.valueOf(url.get(rdd)));
+    } catch (ReflectiveOperationException e) {
+      return Optional.of("");
     }
   }
 
