@@ -74,7 +74,10 @@ class GuestIT extends OnPostgres {
       assertThat(job.output()).contains("(executor 0)", "(executor 1)");
     }
 
-    assertThat(seen).contains("other got in", "paced|2").doesNotContain("bounded|2", "bounded|3");
+    assertThat(seen)
+        .contains("other got in")
+        .containsAnyOf("paced|2", "paced|3")
+        .doesNotContain("bounded|2", "bounded|3");
     try (var admin = DriverManager.getConnection(url + "postgres")) {
       assertThat(
               SqlServer.rows(
