@@ -29,13 +29,13 @@ class GuestIT extends OnPostgres {
 
   @Test
   void aJobKeepsWithinItsLimitsAndAnotherApplicationIsNeverRefused() throws Exception {
-    // One for each executor and the driver, one for the other application, and one for a session
+    // One for each executor and the driver, one for the other application, and two for sessions
     // that the server has yet to clear away.
     postgres.execute(
         "create role job login",
         "create role other login",
         "create role alone login connection limit 1",
-        "create database shop connection limit 5");
+        "create database shop connection limit 6");
     String url = postgres.url().replace("/postgres?user=postgres", "/shop?user=");
     String rows = "select id from range(0, 2000, 1, 4)|url=" + url;
     List<String> writes = new ArrayList<>();
