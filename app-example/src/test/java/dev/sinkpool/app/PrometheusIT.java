@@ -20,6 +20,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
@@ -57,6 +58,7 @@ class PrometheusIT {
       workspace.pipeline(
           "source { type = files, path = in }, dead-letter-dir = rejected, metrics.port = %d\nsinks.t { type = jdbc, url = \"%s\", table = t, pool.idle-timeout = 5s }",
           metricsPort, postgres.url());
+      AtomicInteger dropped = new AtomicInteger();
       try (var app = AppProcess.submit(workspace, List.of())) {
         await()
             .atMost(Duration.ofMinutes(2))
@@ -66,6 +68,7 @@ class PrometheusIT {
                 () -> {
                   workspace.drop(
                       Workspace.records(0, 100), Workspace.records(0, 100), List.of("not JSON"));
+                  dropped.addAndGet(200);
                   return query("increase(sinkpool_records_written_total{sink='t'}[1m]) > 1000")
                           .size()
                       == 2;
@@ -89,6 +92,13 @@ class PrometheusIT {
                         && panel.at("/fieldConfig/defaults/unit").isTextual());
         promtool(get(metricsPort, "/metrics"), "check", "metrics");
 
+        await("every record to be in the table, and counted")
+            .atMost(Duration.ofMinutes(1))
+            .untilAsserted(
+                () ->
+                    assertThat(query("sum(sinkpool_records_written_total{sink='t'})"))
+                        .isEqualTo(postgres.rows("select count(*) from t"))
+                        .containsExactly(dropped.toString()));
         await("idle connections to close, with no task running")
             .atMost(Duration.ofMinutes(1))
             .until(
@@ -96,8 +106,6 @@ class PrometheusIT {
                     query(
                             "sum(sinkpool_pool_connections_idle{sink='t'} + sinkpool_pool_connections_active)")
                         .equals(List.of("0")));
-        assertThat(query("sum(sinkpool_records_written_total{sink='t'})"))
-            .isEqualTo(postgres.rows("select count(*) from t"));
 
         app.executors().get(0).destroyForcibly();
         await("a lost executor's series to go")
