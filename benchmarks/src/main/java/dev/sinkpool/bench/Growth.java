@@ -8,27 +8,39 @@ import dev.sinkpool.spark.Sinks;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.IntConsumer;
 import java.util.function.IntFunction;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 
-/** One huge partition, and then many small batches, in a JVM with a heap of 512 MB. */
+/** One huge partition, many small batches, and huge overwrites, in a JVM with a heap of 512 MB. */
 final class Growth {
+  private static final String RELOADS = "reloads";
+
   private Growth() {}
 
   static void run(Bench bench) throws IOException, InterruptedException {
     if (bench.wants("growth")) {
-      ProcessBuilder jvm =
-          bench.java(
-              "512m",
-              System.getProperty("java.class.path"),
-              Growth.class.getName(),
-              "" + bench.scaled(1_000_000),
-              "" + bench.scaled(2_000));
-      Race.requireArrived(jvm.inheritIO().start().waitFor(), 0);
+      inSmallJvm(bench, bench.scaled(1_000_000), "" + bench.scaled(2_000));
     }
+    if (bench.wants("reload-growth")) {
+      inSmallJvm(bench, bench.scaled(bench.scaled(1_000_000)), RELOADS);
+    }
+  }
+
+  private static void inSmallJvm(Bench bench, int rows, String batches)
+      throws IOException, InterruptedException {
+    ProcessBuilder jvm =
+        bench.java(
+            "512m",
+            System.getProperty("java.class.path"),
+            Growth.class.getName(),
+            "" + rows,
+            batches);
+    Race.requireArrived(jvm.inheritIO().start().waitFor(), 0);
   }
 
   public static void main(String[] args) throws Exception {
@@ -39,6 +51,10 @@ final class Growth {
         var session = new Session(settings)) {
       OrdersTable table = new OrdersTable(server);
       int rows = Integer.parseInt(args[0]);
+      if (args[1].equals(RELOADS)) {
+        reloads(table, session, rows);
+        return;
+      }
       tenfold(
           "an RDD",
           table,
@@ -58,18 +74,66 @@ final class Growth {
 
   private static void tenfold(String way, OrdersTable table, int rows, IntConsumer write)
       throws Exception {
-    IntFunction<Race.Side> side =
+    tenfold(
+        "One partition of " + way,
+        rows,
+        3,
         count ->
             table.side(
                 OrdersTable.NO_INDEX,
                 Order.checksum(LongStream.range(0, count)),
-                () -> write.accept(count));
+                () -> write.accept(count)));
+  }
+
+  /** An overwrite of an indexed table in each way, which is chosen by what else the table has. */
+  private static void reloads(OrdersTable table, Session session, int rows) throws Exception {
+    PostgresServer server = table.server();
+    server.execute(
+        "create publication of_inserts with (publish = 'insert')",
+        "create function pass() returns trigger language plpgsql as 'begin return null; end'");
+    for (var way :
+        List.of(
+            Map.entry("a swap", "select 1"),
+            Map.entry("the difference", ReloadCases.VIEW),
+            Map.entry("DELETE and INSERT", "alter publication of_inserts add table orders"),
+            Map.entry(
+                "one writer",
+                "create trigger seen after update on orders execute function pass()"))) {
+      tenfold(
+          "An overwrite by " + way.getKey(),
+          rows,
+          1,
+          count ->
+              () -> {
+                ReloadCases.fill(
+                    session,
+                    server,
+                    count,
+                    Stream.concat(Stream.of(ReloadCases.INDEXES), Stream.of(way.getValue()))
+                        .toList());
+                Cost cost =
+                    Race.timed(
+                        () ->
+                            ReloadCases.overwrite(
+                                ReloadCases.changed(ReloadCases.orders(session, count)),
+                                server.url(),
+                                Map.of()));
+                Race.requireArrived(
+                    server.rows("select count(*), count(*) filter (where price < 0) from orders"),
+                    List.of(count + "|" + count / 100));
+                return cost;
+              });
+    }
+  }
+
+  private static void tenfold(String way, int rows, int rounds, IntFunction<Race.Side> side)
+      throws Exception {
     Race.Side small = side.apply(rows);
     small.run();
-    Result result = new Race(way, 0, 1, small, side.apply(10 * rows)).run(3, Duration.ZERO);
+    Result result = new Race(way, 0, 1, small, side.apply(10 * rows)).run(rounds, Duration.ZERO);
     System.out.printf(
         Locale.ROOT,
-        "%nOne partition of %s in 512 MB: %,d rows in %.2f s, %,d in %.2f s; %.1f times as long%n",
+        "%n%s in 512 MB: %,d rows in %.2f s, %,d in %.2f s; %.1f times as long%n",
         way,
         rows,
         1 / result.rate(result.sinkpool()),

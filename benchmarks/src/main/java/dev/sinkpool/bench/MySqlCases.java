@@ -19,7 +19,15 @@ import org.mariadb.jdbc.Statement;
 
 /** Inserts into MariaDB and MySQL, with a primary key. */
 final class MySqlCases {
+  static final String TABLE =
+      "create table orders (id bigint primary key, account int, sku varchar(40), quantity int, price double, placed datetime(3))";
+
   private MySqlCases() {}
+
+  /** Spark 3.5 knows MySQL's quoting only by the scheme jdbc:mysql. */
+  static String urlForSpark(SqlServer mariaDb) {
+    return mariaDb.url().replace("jdbc:mariadb", "jdbc:mysql") + "&permitMysqlScheme";
+  }
 
   static void run(Bench bench) throws Exception {
     int count = bench.scaled(1_000_000);
@@ -28,8 +36,7 @@ final class MySqlCases {
           var session = new Session(Map.of())) {
         Dataset<Row> rows = session.rows(session.orders(0, count));
         Race.Side sinkpool = side(server, count, () -> Session.writeSinkpool(rows, server.url()));
-        // Spark 3.5 knows MySQL's quoting only by the scheme jdbc:mysql.
-        String sparkUrl = server.url().replace("jdbc:mariadb", "jdbc:mysql") + "&permitMysqlScheme";
+
         bench.race(
             "mariadb-insert",
             1,
@@ -40,7 +47,7 @@ final class MySqlCases {
                 count,
                 () ->
                     Session.writeJdbc(
-                        rows, sparkUrl, PeerBatch.MARIADB, "org.mariadb.jdbc.Driver")));
+                        rows, urlForSpark(server), PeerBatch.MARIADB, "org.mariadb.jdbc.Driver")));
         bench.race(
             "mariadb-ceiling",
             0,
@@ -74,9 +81,7 @@ final class MySqlCases {
   private static Race.Side side(SqlServer server, int count, Race.Work work) {
     String checksum = Order.checksum(LongStream.range(0, count));
     return () -> {
-      server.execute(
-          "drop table if exists orders",
-          "create table orders (id bigint primary key, account int, sku varchar(40), quantity int, price double, placed datetime(3))");
+      server.execute("drop table if exists orders", TABLE);
       Cost cost = Race.timed(work);
       Race.requireArrived(server.rows(Order.CHECKSUM), List.of(checksum));
       return cost;

@@ -3,12 +3,12 @@ package dev.sinkpool.bench;
 import dev.sinkpool.pool.Span;
 import java.util.List;
 import java.util.Map;
-import java.util.Properties;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.apache.spark.SparkConf;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.sql.DataFrameWriter;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -67,15 +67,22 @@ final class Session implements AutoCloseable {
   }
 
   static void writeJdbc(Dataset<Row> rows, String url, int batchSize, String driver) {
+    jdbcWriter(rows, url, batchSize, driver).save();
+  }
+
+  static DataFrameWriter<Row> jdbcWriter(
+      Dataset<Row> rows, String url, int batchSize, String driver) {
     String rewriting =
         url.startsWith("jdbc:postgresql")
             ? "&reWriteBatchedInserts=true"
             : "&rewriteBatchedStatements=true";
-    rows.write()
+    return rows.write()
+        .format("jdbc")
         .mode("append")
         .option("driver", driver)
         .option("batchsize", PeerBatch.size(batchSize))
-        .jdbc(url + rewriting, "orders", new Properties());
+        .option("url", url + rewriting)
+        .option("dbtable", "orders");
   }
 
   /** The data source, with its default settings. */

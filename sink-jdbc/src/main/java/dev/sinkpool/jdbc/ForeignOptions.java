@@ -13,15 +13,15 @@ final class ForeignOptions {
   private static final Map<String, String> ADVICE =
       Map.of(
           "(pre|post|before|after)(actions?|sql|statements?)",
-          "run the statements yourself, before or after the write",
+          "use before-sql or after-sql",
           "(is|use|enable)?upsert.*|(merge|update|primary|conflict|unique)(keys?|columns?|fields?|keycolumns?)|key(columns?|fields?)|on(conflict|duplicatekey).*|idfieldlist|overwritebehavior|operationtype|hoodie\\..*",
           "use mode = upsert, or another mode, and key",
-          "atomic|usestagingtable|stagingtable|reliabilitylevel",
-          "txnAppId and txnVersion make a write all or nothing, and safe to repeat",
+          "usestagingtable|stagingtable|reliabilitylevel",
+          "atomic makes a write all or nothing, and txnAppId and txnVersion make it safe to repeat",
           "badrecordspath|continueonerror|maxerrors?",
           "use dead-letter-dir or dead-letter-table, and the limits under rejects",
           "overwrite(mode|filter|condition)|datepartition",
-          "an overwrite replaces all rows of the table; to replace only some, delete those yourself and append",
+          "use replaceWhere, or partitionBy with partitionOverwriteMode = dynamic",
           "savemode|writemode",
           "call mode() on the writer, and see the option mode for upserts");
 

@@ -106,6 +106,7 @@ public final class Jdbc {
     private @Nullable Dialect dialect;
     private Duration connectTimeout = Duration.ZERO;
     private Duration writeTimeout = Duration.ZERO;
+    private Duration lockTimeout = Duration.ZERO;
     private @Nullable String ledgerSchema;
     private @Nullable OwnStatement<T> statement;
     private @Nullable TableName table;
@@ -288,6 +289,15 @@ public final class Jdbc {
       return this;
     }
 
+    /**
+     * The longest wait for a lock on a table, while other users queue behind it. The write then
+     * backs off, and tries again.
+     */
+    public Builder<T> lockTimeout(Duration value) {
+      lockTimeout = Require.positive("lockTimeout", value);
+      return this;
+    }
+
     /** An immutable factory. It opens nothing. */
     public LedgerConnectionFactory<T> build() {
       Server server =
@@ -297,6 +307,7 @@ public final class Jdbc {
               dialect,
               connectTimeout,
               writeTimeout,
+              lockTimeout,
               driverClass,
               isolation);
       return new JdbcFactory<>(server, destination(), ledgerSchema);

@@ -80,6 +80,7 @@ final class JdbcKeys {
     block.text("ledger-schema", builder::ledgerSchema);
     block.duration("connect-timeout", builder::connectTimeout);
     block.duration("write-timeout", builder::writeTimeout);
+    block.duration("lock-timeout", builder::lockTimeout);
     readMapping(block, builder);
     return mode;
   }

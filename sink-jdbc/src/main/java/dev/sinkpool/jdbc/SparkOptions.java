@@ -34,7 +34,7 @@ record SparkOptions(
   /** Spark's writer passes these over too, or they have no effect here. */
   private static final Pattern WITHOUT_EFFECT =
       Pattern.compile(
-          "truncate|fetchsize|partitioncolumn|(lower|upper)bound|sessioninitstatement"
+          "fetchsize|partitioncolumn|(lower|upper)bound|sessioninitstatement"
               + "|customschema|pushdown.*|preparequery|prefertimestampntz|connectionprovider|tablecomment|path");
 
   /** Properties of drivers that would be taken for slips of our own keys. */

@@ -13,7 +13,14 @@ import org.junit.jupiter.api.Nested;
 
 /** The whole suite. A database inherits it, and supplies only itself. */
 abstract class DatabaseSuite
-    implements ValueCases, ModeCases, OperationCases, FidelityCases, MappingCases, SchemaCases {
+    implements ValueCases,
+        ModeCases,
+        OperationCases,
+        FidelityCases,
+        MappingCases,
+        SchemaCases,
+        LoadCases,
+        StageCases {
   @Nested
   class Contract extends TransportContract<Fields> {
     @Override

@@ -14,6 +14,7 @@ class OtherServersTest {
     @Test
     void generatedCasesAgreeWithPlainStatements() throws SQLException {
       DifferentialTest.compare(db(), 3, 15, 10);
+      assertThat(LoadDifferentialTest.compare(db(), 3, 15)).contains("by swapping");
     }
   }
 

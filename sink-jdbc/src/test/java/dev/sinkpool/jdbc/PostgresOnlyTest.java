@@ -9,6 +9,7 @@ import com.typesafe.config.ConfigFactory;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Lease;
 import dev.sinkpool.pool.Pools;
@@ -283,7 +284,8 @@ class PostgresOnlyTest {
     db.table("id int references " + table + " on delete cascade");
 
     try (var lease = Sink.of("overwrite", db.into(table).build()).bound().lease("", null)) {
-      assertThatThrownBy(lease::clearTable).hasMessageContaining("would delete or change rows of");
+      assertThatThrownBy(() -> lease.begin(Load.OVERWRITE))
+          .hasMessageContaining("would delete or change rows of");
     }
   }
 }

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Schema;
+import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.jdbc.Database.Family;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.binding.BoundSink;
@@ -135,7 +136,7 @@ interface SchemaCases {
     Consumer<Boolean> overwrite =
         commit -> {
           try (var lease = sink.lease("", null)) {
-            lease.clearTable();
+            lease.begin(Load.OVERWRITE);
             lease.send(fields("id", 2));
             if (commit) {
               lease.commit();

@@ -7,11 +7,13 @@ import dev.sinkpool.spark.internal.source.CatalogWrite;
 import dev.sinkpool.spark.internal.source.QuerySink;
 import dev.sinkpool.spark.internal.source.SinkRelation;
 import dev.sinkpool.spark.internal.source.SourceOptions;
+import dev.sinkpool.spark.internal.versions.SparkReflection;
 import java.util.Optional;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SQLContext;
 import org.apache.spark.sql.SaveMode;
+import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.execution.streaming.Sink;
 import org.apache.spark.sql.sources.BaseRelation;
 import org.apache.spark.sql.sources.CreatableRelationProvider;
@@ -104,8 +106,7 @@ public final class SinkpoolSource
       Map<String, String> given,
       scala.collection.Seq<String> partitionColumns,
       OutputMode mode) {
-    return new QuerySink(
-        SourceOptions.read(given, spark.sparkSession()), mode, spark.sparkSession());
+    return sinkOf(spark.sparkSession(), given, partitionColumns, mode);
   }
 
   /** The same under Scala 2.13, whose Seq is another. */
@@ -114,7 +115,14 @@ public final class SinkpoolSource
       Map<String, String> given,
       scala.collection.immutable.Seq<String> partitionColumns,
       OutputMode mode) {
+    return sinkOf(spark.sparkSession(), given, partitionColumns, mode);
+  }
+
+  private static Sink sinkOf(
+      SparkSession spark, Map<String, String> given, Object partitionColumns, OutputMode mode) {
     return new QuerySink(
-        SourceOptions.read(given, spark.sparkSession()), mode, spark.sparkSession());
+        SourceOptions.read(given, SparkReflection.list(partitionColumns, "toList"), spark),
+        mode,
+        spark);
   }
 }

@@ -53,7 +53,7 @@ public final class Sinks {
   /** Writes the rows at least once, as fields named after their columns. */
   public static Totals writeRows(Dataset<Row> rows, Sink<Fields> sink) {
     return new RowDelivery(new BatchDelivery<>(sink.bound(), false), List.of(), 0)
-        .write(rows, null, false);
+        .write(rows, null, null);
   }
 
   /** The same for a Dataset of beans, case classes or tuples. */
@@ -90,7 +90,7 @@ public final class Sinks {
     sink.bound().validate();
     RowDelivery delivery =
         new RowDelivery(new BatchDelivery<>(sink.bound(), false), List.copyOf(spreadBy), 0);
-    return (rows, batchId) -> delivery.writeBatchOfQuery(rows, batchId, false);
+    return (rows, batchId) -> delivery.writeBatchOfQuery(rows, batchId, null);
   }
 
   /**

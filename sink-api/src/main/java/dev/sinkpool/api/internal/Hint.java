@@ -15,7 +15,9 @@ public enum Hint {
   SERVER_FULL,
   LOGIN_REFUSED,
   /** A statement took too long. */
-  TIMED_OUT;
+  TIMED_OUT,
+  /** The parts of a stage may not fit together, so all must be staged again. */
+  STAGE_SPOILT;
 
   private static final class Carrier extends Exception {
     private static final long serialVersionUID = 1L;

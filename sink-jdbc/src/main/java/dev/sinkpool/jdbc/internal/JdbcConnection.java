@@ -10,6 +10,14 @@ import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.internal.BadRecordSearch;
 import dev.sinkpool.api.internal.Guarding;
+import dev.sinkpool.api.internal.Load;
+import dev.sinkpool.api.internal.LoadingConnection;
+import dev.sinkpool.api.internal.Staging;
+import dev.sinkpool.jdbc.internal.load.DirectLoad;
+import dev.sinkpool.jdbc.internal.load.JdbcStaging;
+import dev.sinkpool.jdbc.internal.load.LoadTarget;
+import dev.sinkpool.jdbc.internal.load.Slice;
+import dev.sinkpool.jdbc.internal.load.StagingDialect;
 import dev.sinkpool.jdbc.internal.mapping.LogOnce;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;
@@ -27,6 +35,8 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   private final Sieve sieve;
   private final @Nullable String ledgerSchema;
   private @Nullable JdbcLedger ledger;
+  private @Nullable Slice slice;
+  private @Nullable DirectLoad load;
   private BadRecordSearch.@Nullable Refusal refusal;
   private boolean begun;
   private boolean hasRunUsersCode;
@@ -76,10 +86,13 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   public void send(T record) {
     dropWithdrawn();
     if (!begun) {
-      attempt(this::begin);
+      attempt(this::beginRecords);
     }
     try {
       buffer.add(record);
+      if (slice != null) {
+        slice.requireOfLast(session.store());
+      }
       if (!canRollBack) {
         writeAtOnce();
       }
@@ -88,7 +101,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
     }
   }
 
-  private void begin() throws SQLException {
+  private void beginRecords() throws SQLException {
     session.run(buffer::begin);
     transaction.endIfIdle();
     canRollBack = table().filter(table -> table.has(Table.Trait.NO_ROLLBACK)).isEmpty();
@@ -162,14 +175,18 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
     attempt(
         () -> {
           session.run(() -> session.dialect().beforeCommit(session));
-          if (begun
-              && session.dialect().sendsUntypedBytes()
-              && buffer.table().isPresent()
-              && buffer.table().get().isStale()) {
-            throw new TransientException("the table was altered during the write");
-          }
+          requireUnaltered();
           transaction.commit();
         });
+  }
+
+  private void requireUnaltered() throws SQLException {
+    if (begun
+        && session.dialect().sendsUntypedBytes()
+        && buffer.table().isPresent()
+        && buffer.table().get().isStale()) {
+      throw new TransientException("the table was altered during the write");
+    }
     begun = false;
   }
 
@@ -190,7 +207,9 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
           () ->
               session.run(
                   () -> {
-                    requireAtomicity("exactly-once");
+                    if (!isAtomic()) {
+                      throw LoadTarget.lacksTransactions("exactly-once");
+                    }
                     ledger = newLedger().opened();
                   }));
     }
@@ -233,31 +252,78 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
 
   @Override
   public void clear() {
+    begin(Load.OVERWRITE);
+  }
+
+  @Override
+  public void begin(Load whole) {
     attempt(
         () -> {
-          begin();
-          Table table =
-              table()
-                  .orElseThrow(
-                      () ->
-                          new FatalException(
-                              "with your own statement, there is no table to overwrite"));
-          requireAtomicity("overwriting");
-          new Emptying(session, table).run(this::ledger);
+          beginRecords();
+          DirectLoad direct = new DirectLoad(target(whole), whole);
+          direct.begin();
           transaction.gainedWork();
+          load = direct;
+          slice = whole.where() == null ? null : direct.slice();
         });
+  }
+
+  @Override
+  public void end() {
+    attempt(
+        () -> {
+          requireUnaltered();
+          requireNonNull(load).end();
+        });
+    load = null;
+    slice = null;
+  }
+
+  @Override
+  public Staging<T> staging() {
+    return new JdbcStaging<>(
+        session,
+        new JdbcStaging.Owner<>() {
+          @Override
+          public LoadTarget target(Load whole) {
+            return JdbcConnection.this.target(whole);
+          }
+
+          @Override
+          public LoadingConnection<T> into(Table stage, @Nullable Slice required) {
+            var staging =
+                new JdbcConnection<>(session, ((TableBuffer<T>) buffer).into(stage), null);
+            staging.slice = required;
+            return staging;
+          }
+
+          @Override
+          public void noteSwap(Table table, StagingDialect dialect) throws SQLException {
+            new JdbcLedger(session, Optional.of(table), ledgerSchema, transaction::gainedWork)
+                .noteSwap(dialect);
+          }
+        });
+  }
+
+  private LoadTarget target(Load whole) {
+    hasRunUsersCode |= whole.hasStatements();
+    return new LoadTarget(
+        session,
+        buffer
+            .table()
+            .orElseThrow(
+                () ->
+                    new FatalException(
+                        "with your own statement, there is no table to "
+                            + (whole.has(Load.Trait.REPLACES)
+                                ? "overwrite"
+                                : "write atomically; use txnAppId and txnVersion"))),
+        this::ledger);
   }
 
   private boolean isAtomic() throws SQLException {
     return table().filter(table -> table.has(Table.Trait.NO_ROLLBACK)).isEmpty()
         && session.hasSavepoints();
-  }
-
-  private void requireAtomicity(String purpose) throws SQLException {
-    if (!isAtomic()) {
-      throw new FatalException(
-          purpose + " needs transactions and savepoints, which this table's engine lacks");
-    }
   }
 
   private Optional<Table> table() throws SQLException {

@@ -6,10 +6,10 @@ import dev.sinkpool.api.LedgerConnection;
 import dev.sinkpool.api.LedgerConnectionFactory;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.SerializableFunction;
-import dev.sinkpool.api.TableConnection;
 import dev.sinkpool.api.TableConnectionFactory;
 import dev.sinkpool.api.internal.GuestConnection;
 import dev.sinkpool.api.internal.GuestFactory;
+import dev.sinkpool.api.internal.LoadingConnection;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.UnknownFields;
@@ -30,10 +30,16 @@ import org.jspecify.annotations.Nullable;
 /** The settings of a JDBC sink, as they travel. */
 public record JdbcFactory<T>(
     Server server, Destination<T> destination, @Nullable String ledgerSchema)
-    implements LedgerConnectionFactory<T>, TableConnectionFactory<T>, GuestFactory<T> {
+    implements LedgerConnectionFactory<T>,
+        TableConnectionFactory<T>,
+        GuestFactory<T>,
+        LoadingConnection.Factory {
   /** All that a connection of this transport can do. */
   public interface Connection<T>
-      extends LedgerConnection<T>, TableConnection<T>, IsolatingConnection<T>, GuestConnection<T> {}
+      extends LedgerConnection<T>,
+          LoadingConnection<T>,
+          IsolatingConnection<T>,
+          GuestConnection<T> {}
 
   @Override
   public Connection<T> open() {
@@ -69,7 +75,8 @@ public record JdbcFactory<T>(
     try {
       RecordBuffer<T> buffer =
           destination instanceof Destination.IntoTable<T> table
-              ? session.call(() -> new TableBuffer<>(session, table))
+              ? session.call(
+                  () -> new TableBuffer<>(session, table, new KnownTable(session, table)))
               : new StatementBuffer<>(session, (Destination.OwnStatement<T>) destination);
       session.run(session.jdbc()::rollback);
       return new JdbcConnection<>(session, buffer, ledgerSchema);

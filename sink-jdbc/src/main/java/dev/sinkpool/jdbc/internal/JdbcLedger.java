@@ -4,6 +4,7 @@ import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Ledger;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.support.Text;
+import dev.sinkpool.jdbc.internal.load.StagingDialect;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.TableName;
 import java.sql.ResultSet;
@@ -25,6 +26,7 @@ final class JdbcLedger implements Ledger {
   private static final String ROW = " WHERE scope_id = ? AND shard_id = ?";
 
   private final Session session;
+  private final TableName name;
   private final String table;
   private final String target;
   private final Optional<Table> described;
@@ -42,6 +44,7 @@ final class JdbcLedger implements Ledger {
     this.described = target;
     this.onWork = onWork;
     String home = schema != null ? schema : target.map(table -> table.name().schema()).orElse(null);
+    this.name = new TableName(home, NAME, true);
     this.table =
         home == null
             ? NAME
@@ -60,6 +63,17 @@ final class JdbcLedger implements Ledger {
 
   /** Starts a new generation, if the ledger knows an earlier table of the target's name. */
   void noteCreation() throws SQLException {
+    noteIdentity(true);
+  }
+
+  /** Keeps the generation of a table that a copy has replaced, under the copy's identity. */
+  void noteSwap(StagingDialect staging) throws SQLException {
+    if (staging.exists(name)) {
+      noteIdentity(false);
+    }
+  }
+
+  private void noteIdentity(boolean isJustCreated) throws SQLException {
     if (tryAlone(probe()) == null
         && session
                 .query(
@@ -68,7 +82,7 @@ final class JdbcLedger implements Ledger {
                     target)
                 .get(0)
             > 0) {
-      var unused = new Generations(session, described.orElseThrow(), this).current(true);
+      var unused = new Generations(session, described.orElseThrow(), this).current(isJustCreated);
     }
   }
 
@@ -102,11 +116,14 @@ final class JdbcLedger implements Ledger {
                 + ", PRIMARY KEY (scope_id, shard_id))"
                 + session.dialect().ledgerOptions());
     // Another executor may have been creating it at the same moment.
-    if (refusal != null && tryAlone(probe()) != null) {
+    SQLException denial = refusal == null ? null : tryAlone(probe());
+    if (refusal != null && denial != null) {
       throw new FatalException(
           "the ledger "
               + table
-              + " can be neither read nor created ("
+              + " can be neither read ("
+              + Text.reason(denial)
+              + ") nor created ("
               + Text.reason(refusal)
               + "); docs/guarantees.md has its DDL and grants");
     }

@@ -12,9 +12,6 @@ import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.RowStore;
 import dev.sinkpool.jdbc.internal.table.StandardTypes;
 import dev.sinkpool.jdbc.internal.table.Table;
-import dev.sinkpool.jdbc.internal.table.TableName;
-import java.sql.DatabaseMetaData;
-import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
@@ -25,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * A table's metadata and the user's rules applied to it, kept for as long as the table's version
  * stays the same.
  */
-final class KnownTable {
+public final class KnownTable {
   /**
    * H2 alters a table by copying it, which two threads cannot do at once, so those of one JVM take
    * turns.
@@ -38,27 +35,43 @@ final class KnownTable {
   private @Nullable Described described;
   private @Nullable Schema prepared;
 
-  private record Described(String version, Table table, Mapping mapping) {}
+  /** {@code version} is null for a stage, which is described to its writers and never changes. */
+  private record Described(@Nullable String version, Table table, Mapping mapping) {}
 
   /**
    * The table may be missing, or lack columns that the rules name, if it is about to be created or
    * widened.
    */
-  KnownTable(Session session, Destination.IntoTable<?> settings, RowStore store)
-      throws SQLException {
+  KnownTable(Session session, Destination.IntoTable<?> settings) throws SQLException {
     this.session = session;
     this.settings = settings;
-    this.store = store;
+    this.store = session.store();
     if (!settings.altersTable()) {
       described();
     }
   }
 
-  Table table() throws SQLException {
+  KnownTable(Session session, Destination.IntoTable<?> settings, Table stage) {
+    this.session = session;
+    this.settings = settings;
+    this.store = session.store();
+    this.described = new Described(null, stage, mappingOf(stage, settings.rules()));
+  }
+
+  public Destination.IntoTable<?> settings() {
+    return settings;
+  }
+
+  /** What rules would make of another table. */
+  public Mapping mappingOf(Table table, Rules rules) {
+    return new Mapping(table, rules, session.dialect().limits(), store);
+  }
+
+  public Table table() throws SQLException {
     return described().table();
   }
 
-  Mapping mapping() throws SQLException {
+  public Mapping mapping() throws SQLException {
     return described().mapping();
   }
 
@@ -70,7 +83,9 @@ final class KnownTable {
   GuestConnection.Locks locks() throws SQLException {
     Rules rules = settings.rules();
     if (rules.mode() == Mode.INSERT && rules.deleteMarker() == null) {
-      return table().has(Table.Trait.TRIGGERS) || (session.dialect().locksParents() && hasParents())
+      return table().has(Table.Trait.TRIGGERS)
+              || (session.dialect().locksParents()
+                  && !new ForeignKeys(session, table().name()).parents().isEmpty())
           ? GuestConnection.Locks.WHOLE
           : GuestConnection.Locks.NONE;
     }
@@ -79,24 +94,14 @@ final class KnownTable {
         : GuestConnection.Locks.DIVISIBLE;
   }
 
-  private boolean hasParents() throws SQLException {
-    DatabaseMetaData database = session.jdbc().getMetaData();
-    boolean hasSchemas = database.supportsSchemasInTableDefinitions();
-    TableName name = table().name();
-    try (ResultSet keys =
-        database.getImportedKeys(
-            hasSchemas ? null : name.schema(), hasSchemas ? name.schema() : null, name.name())) {
-      return keys.next();
-    }
-  }
-
   boolean isStale() throws SQLException {
     return described != null
+        && described.version() != null
         && !described.version().equals(session.dialect().version(session, described.table()));
   }
 
   /** Forgets the description if the table has changed since. */
-  void refresh() throws SQLException {
+  public void refresh() throws SQLException {
     if (isStale()) {
       described = null;
       prepared = null;
@@ -109,7 +114,7 @@ final class KnownTable {
       String version =
           session.dialect().version(session, find().orElseThrow(settings.table()::notFound));
       Table table = find().orElseThrow(settings.table()::notFound);
-      Mapping mapping = new Mapping(table, settings.rules(), session.dialect().limits(), store);
+      Mapping mapping = mappingOf(table, settings.rules());
       if (settings.toFields() instanceof RecordFields<?> records) {
         require(mapping.problemsOf(records.schema(), true), records.className(), table);
       }
@@ -118,7 +123,8 @@ final class KnownTable {
     return described;
   }
 
-  private Optional<Table> find() throws SQLException {
+  /** The table as it is now, whether or not the rules fit it. */
+  public Optional<Table> find() throws SQLException {
     return session.call(() -> session.dialect().describe(session, settings.table()));
   }
 

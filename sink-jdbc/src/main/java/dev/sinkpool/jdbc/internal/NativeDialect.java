@@ -3,6 +3,7 @@ package dev.sinkpool.jdbc.internal;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.internal.Hint;
 import dev.sinkpool.jdbc.Dialect;
+import dev.sinkpool.jdbc.internal.load.LoadDialect;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Limits;
@@ -15,6 +16,7 @@ import java.sql.SQLException;
 import java.sql.SQLTimeoutException;
 import java.sql.Statement;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -124,10 +126,39 @@ public interface NativeDialect extends Dialect {
   }
 
   /**
-   * A statement that makes other writers of the table wait for this transaction, if there is one.
+   * A condition that a row differs from the values of these columns, with a parameter for each;
+   * nothing where an update to the same values does no harm.
    */
-  default Optional<String> lockAgainstWriters(Table table) {
+  default Optional<String> differsFrom(List<Column> columns) {
     return Optional.empty();
+  }
+
+  /** What a load needs of this database. */
+  default LoadDialect loads(Session session) {
+    return () -> session;
+  }
+
+  /** What a session of the server is doing. */
+  enum Activity {
+    GONE,
+    IDLE,
+    BUSY
+  }
+
+  /** The number by which other sessions can ask after this one; 0 if they cannot. */
+  default long sessionId(Session session) throws SQLException {
+    return 0;
+  }
+
+  default Activity activityOf(Session asking, long sessionId) throws SQLException {
+    return Activity.GONE;
+  }
+
+  /** Limits the waits for locks on tables; with null, as far as the server does by itself. */
+  default void limitLockWaits(Session session, @Nullable Duration limit) throws SQLException {}
+
+  default boolean isLockTimeout(SQLException failure) {
+    return false;
   }
 
   /**

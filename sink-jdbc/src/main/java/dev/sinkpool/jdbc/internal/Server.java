@@ -50,6 +50,7 @@ public record Server(
     @Nullable Dialect custom,
     Duration connectTimeout,
     Duration writeTimeout,
+    Duration lockTimeout,
     @Nullable String driverClass,
     int isolation)
     implements Serializable {
@@ -62,21 +63,16 @@ public record Server(
     given.putAll(H2Dialect.driverProperties(url, writeTimeout));
     boolean isNamed =
         (url + properties.keySet()).matches("(?s).*(ApplicationName|connectionAttributes).*");
-    if (!isNamed) {
-      given.putAll(dialect.introduction(Caller.of(sink)));
+    Caller caller = isNamed ? null : Caller.of(sink);
+    if (caller != null) {
+      given.putAll(dialect.introduction(caller));
     }
     Map<String, String> revealed = new HashMap<>();
     properties.forEach((name, value) -> revealed.put(name, value.reveal()));
     given.putAll(revealed);
     SqlFailures failures = new SqlFailures(dialect, Redaction.of(url, revealed));
     try {
-      return new Session(
-          open(given),
-          dialect,
-          failures,
-          writeTimeout,
-          isolation,
-          isNamed ? null : Caller.of(sink));
+      return new Session(this, open(given), dialect, failures, caller);
     } catch (SQLException e) {
       throw failures.of("cannot connect to " + this + ": ", e, false);
     }
@@ -180,7 +176,7 @@ public record Server(
   }
 
   /** Whether a second connection can write while one has a transaction open. */
-  boolean takesTwoWriters() {
+  public boolean takesTwoWriters() {
     return !url.startsWith("jdbc:sqlite:");
   }
 

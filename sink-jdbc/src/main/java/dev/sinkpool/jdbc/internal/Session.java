@@ -33,6 +33,7 @@ public final class Session {
   /** How long the server gets to hear that a statement is cancelled. */
   private static final Duration CANCEL_WAIT = Duration.ofMillis(500);
 
+  private final Server server;
   private final Connection jdbc;
   private final NativeDialect dialect;
   private final SqlFailures failures;
@@ -63,13 +64,14 @@ public final class Session {
   }
 
   Session(
+      Server server,
       Connection jdbc,
       NativeDialect dialect,
       SqlFailures failures,
-      Duration timeout,
-      int isolation,
       @Nullable Caller caller)
       throws SQLException {
+    Duration timeout = server.writeTimeout();
+    this.server = server;
     this.jdbc = jdbc;
     this.caller = caller;
     this.dialect = dialect;
@@ -80,10 +82,10 @@ public final class Session {
     try {
       run(
           () -> {
-            setReadTimeout(timeout.plusSeconds(2)); // The deadline comes first, and cancels.
+            setReadTimeout(timeout);
             dialect.prepare(jdbc);
-            if (isolation != Connection.TRANSACTION_NONE) {
-              jdbc.setTransactionIsolation(isolation);
+            if (server.isolation() != Connection.TRANSACTION_NONE) {
+              jdbc.setTransactionIsolation(server.isolation());
             }
             requireIsolation();
             jdbc.setAutoCommit(false);
@@ -102,12 +104,17 @@ public final class Session {
     }
   }
 
+  /** The deadline comes first, and cancels. */
   private void setReadTimeout(Duration timeout) throws SQLException {
     try {
-      jdbc.setNetworkTimeout(Runnable::run, (int) timeout.toMillis());
+      jdbc.setNetworkTimeout(Runnable::run, (int) timeout.plusSeconds(2).toMillis());
     } catch (SQLFeatureNotSupportedException e) {
       log.debug("the driver has no network timeout; the deadline remains", e);
     }
+  }
+
+  public Server server() {
+    return server;
   }
 
   public Connection jdbc() {
@@ -128,8 +135,8 @@ public final class Session {
   }
 
   void workFor(String sink) throws SQLException {
-    if (caller != null && !caller.sink().equals(sink)) {
-      Caller next = Caller.of(sink);
+    Caller next = Caller.of(sink);
+    if (caller != null && !caller.sink().equals(next.sink())) {
       run(() -> dialect.reintroduce(this, next));
       caller = next;
     }
@@ -165,6 +172,67 @@ public final class Session {
     } finally {
       running = null;
     }
+  }
+
+  /**
+   * Executes a statement whose time grows with a table. It may outlast the deadline, for as long as
+   * the server is seen to work on it.
+   */
+  public <V> V awaitLong(Statement statement, Call<V> execution) throws SQLException {
+    long id = call(() -> dialect.sessionId(this));
+    if (id == 0) {
+      return await(statement, execution);
+    }
+    setReadTimeout(WorkWatch.LONGEST);
+    try (var watch = new WorkWatch(server, id, () -> deadline.start(Duration.ZERO))) {
+      return await(
+          statement,
+          () -> {
+            deadline.start(WorkWatch.LONGEST);
+            return execution.call();
+          });
+    } finally {
+      deadline.stop();
+      if (!jdbc.isClosed()) {
+        setReadTimeout(server.writeTimeout());
+      }
+    }
+  }
+
+  /** The same for SQL without parameters. */
+  public void executeLong(String sql) throws SQLException {
+    try (Statement statement = jdbc.createStatement()) {
+      awaitLong(statement, () -> statement.execute(sql));
+    }
+  }
+
+  /** Does work that locks tables, and gives up on a lock before others have queued for long. */
+  public <V> V callLocking(Call<V> work) throws SQLException {
+    dialect.limitLockWaits(this, server.lockTimeout());
+    try {
+      V result = work.call();
+      dialect.limitLockWaits(this, null);
+      return result;
+    } catch (SQLException e) {
+      throw dialect.isLockTimeout(e)
+          ? new SQLException(
+              "another transaction held its lock for longer than lock-timeout ("
+                  + Text.duration(server.lockTimeout())
+                  + ")",
+              e.getSQLState(),
+              e.getErrorCode(),
+              e)
+          : e;
+    }
+  }
+
+  public void locking(Step work) throws SQLException {
+    var unused =
+        callLocking(
+            () -> {
+              work.run();
+              return true;
+            });
   }
 
   public boolean hasSavepoints() throws SQLException {
@@ -204,6 +272,16 @@ public final class Session {
     }
   }
 
+  /** The first column of each row, as text. */
+  public List<String> texts(String sql, String... parameters) throws SQLException {
+    return query(sql, row -> row.getString(1), parameters);
+  }
+
+  /** The one number that a query gives. */
+  public long number(String sql, String... parameters) throws SQLException {
+    return query(sql, row -> row.getLong(1), parameters).get(0);
+  }
+
   /** Reads a result to its end, and closes it. */
   public static <V> List<V> rows(ResultSet result, RowReader<V> reader) throws SQLException {
     try (result) {
@@ -224,11 +302,11 @@ public final class Session {
   }
 
   /** Whether the server refused what was written, and the session can go on. */
-  boolean isRefusal(SQLException failure) {
+  public boolean isRefusal(SQLException failure) {
     return translate(failure, true) instanceof BadRecordException;
   }
 
-  SinkException translate(SQLException failure, boolean mayBeBadRecord) {
+  public SinkException translate(SQLException failure, boolean mayBeBadRecord) {
     return deadline.hasExpired()
         ? Hint.attach(
             new TransientException(

@@ -32,11 +32,24 @@ final class TableBuffer<T> implements RecordBuffer<T> {
   private final KnownTable known;
   private int suspect = -1;
 
-  TableBuffer(Session session, Destination.IntoTable<T> settings) throws SQLException {
+  TableBuffer(Session session, Destination.IntoTable<T> settings, KnownTable known) {
     this.session = session;
     this.settings = settings;
     this.store = session.store();
-    this.known = new KnownTable(session, settings, store);
+    this.known = known;
+  }
+
+  /** The same records as plain inserts into a stage. */
+  TableBuffer<T> into(Table stage) {
+    var inserts =
+        new Destination.IntoTable<>(
+            settings.table(),
+            settings.toFields(),
+            settings.rules().asInserts(),
+            settings.bulk(),
+            settings.creation(),
+            settings.schema());
+    return new TableBuffer<>(session, inserts, new KnownTable(session, inserts, stage));
   }
 
   @Override

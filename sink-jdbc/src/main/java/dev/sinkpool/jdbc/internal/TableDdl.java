@@ -29,7 +29,7 @@ import java.util.stream.Stream;
  * Creates and widens a table. A statement that fails is no failure if another job has just done the
  * same.
  */
-record TableDdl(Session session, TableName name, Rules rules, Creation creation) {
+public record TableDdl(Session session, TableName name, Rules rules, Creation creation) {
 
   /** Returns false if another job was first. */
   boolean create(Schema schema) throws SQLException {
@@ -40,13 +40,8 @@ record TableDdl(Session session, TableName name, Rules rules, Creation creation)
               + name
               + " cannot be created without a key; set key to the columns of its primary key");
     }
-    Stream.concat(creation.columnTypes().keySet().stream(), Stream.ofNullable(rules.version()))
-        .forEach(named -> field(named, fields));
     List<Schema.Field> key = rules.key().stream().map(named -> field(named, fields)).toList();
-    StringJoiner parts = new StringJoiner(", ", " (", ") ");
-    for (Schema.Field field : fields) {
-      parts.add(definition(field, key.contains(field), field.nullable(), fields));
-    }
+    StringJoiner parts = new StringJoiner(", ", " (", ") ").add(definitions(fields, key));
     if (!key.isEmpty()) {
       String quote = quote();
       parts.add(
@@ -56,6 +51,17 @@ record TableDdl(Session session, TableName name, Rules rules, Creation creation)
     }
     return run(
         "CREATE TABLE " + folded().sql(quote()) + parts + creation.options(), Optional::isPresent);
+  }
+
+  /** The columns of a new table, as CREATE TABLE lists them. */
+  public String definitions(List<Schema.Field> fields, List<Schema.Field> key) throws SQLException {
+    Stream.concat(creation.columnTypes().keySet().stream(), Stream.ofNullable(rules.version()))
+        .forEach(named -> field(named, fields));
+    StringJoiner parts = new StringJoiner(", ");
+    for (Schema.Field field : fields) {
+      parts.add(definition(field, key.contains(field), field.nullable(), fields));
+    }
+    return parts.toString();
   }
 
   void widen(Table table, Schema schema) throws SQLException {
@@ -70,7 +76,7 @@ record TableDdl(Session session, TableName name, Rules rules, Creation creation)
     }
   }
 
-  private Schema.Field field(String named, List<Schema.Field> fields) {
+  public Schema.Field field(String named, List<Schema.Field> fields) {
     return NewColumns.named(named, fields)
         .orElseThrow(
             () ->
@@ -148,7 +154,7 @@ record TableDdl(Session session, TableName name, Rules rules, Creation creation)
 
   private boolean run(String sql, Predicate<Optional<Table>> isDone) throws SQLException {
     try {
-      session.execute(sql);
+      session.locking(() -> session.execute(sql));
       session.run(session.jdbc()::commit);
       LogOnce.info(sql);
       return true;

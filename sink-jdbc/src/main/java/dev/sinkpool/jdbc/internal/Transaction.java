@@ -42,7 +42,7 @@ public final class Transaction {
   }
 
   /** Notes work that must outlive a step that is undone. */
-  void gainedWork() {
+  public void gainedWork() {
     holdsWork = true;
   }
 
@@ -156,6 +156,10 @@ public final class Transaction {
     }
   }
 
+  public void rollBack() throws SQLException {
+    undo(null);
+  }
+
   /**
    * Ends a transaction that has only read, so that it holds no lock or snapshot while records are
    * computed.
@@ -166,7 +170,7 @@ public final class Transaction {
     }
   }
 
-  void commit() throws SQLException {
+  public void commit() throws SQLException {
     session.run(session.jdbc()::commit);
     ended();
   }

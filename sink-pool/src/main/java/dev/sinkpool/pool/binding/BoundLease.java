@@ -1,7 +1,10 @@
 package dev.sinkpool.pool.binding;
 
 import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.internal.Load;
+import dev.sinkpool.api.internal.Staging;
 import dev.sinkpool.pool.Lease;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -28,8 +31,22 @@ public interface BoundLease<T> extends Lease<T> {
   /** Whether the target is still there. */
   boolean isAlive();
 
-  /** Removes the table's rows, in this lease's transaction. */
-  void clearTable();
+  /** Makes this lease's transaction the whole of a load. It comes before the first record. */
+  void begin(Load load);
+
+  /**
+   * Commits the records as one part of the stage that the terms name.
+   *
+   * @return false if that part is there already; closing the lease then rolls the records back
+   */
+  boolean commitPart(int part);
+
+  /** Publishes a stage in this lease's transaction; see {@link Staging#publish}. */
+  Staging.Outcome publish(
+      Staging.Stage stage, Load load, long written, long rejected, boolean isInDoubt);
+
+  /** For {@link Terms#knownLetters}: the digests of this lease's first bad records in a stage. */
+  Set<String> letters();
 
   /** Sends a record, unless the ledger already holds its position. */
   void send(T record, long position);

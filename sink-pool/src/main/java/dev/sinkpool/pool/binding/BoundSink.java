@@ -6,6 +6,8 @@ import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TableConnectionFactory;
+import dev.sinkpool.api.internal.LoadingConnection;
+import dev.sinkpool.api.internal.Staging;
 import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.Span;
@@ -46,6 +48,12 @@ public interface BoundSink<T> extends Sink<T> {
    * letters.
    */
   void prepare(@Nullable Schema schema);
+
+  /** The same for the table of dead letters alone. */
+  void prepareDeadLetters();
+
+  /** Works on stages, with one attempt. The factory must be a {@link LoadingConnection.Factory}. */
+  <V> V withStaging(Function<Staging<T>, V> work);
 
   /** The columns of the target; nothing if it is no table, or not there yet. */
   Optional<Schema> schema();

@@ -3,7 +3,9 @@ package dev.sinkpool.pool.binding;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.internal.Guarding;
 import dev.sinkpool.api.internal.Hint;
+import dev.sinkpool.api.internal.Staging;
 import java.io.Serializable;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,27 +14,44 @@ import org.jspecify.annotations.Nullable;
  * @param isRepeatable whether the binding sends a lease's records again when it is asked to
  * @param flushLimit what the timeouts of earlier attempts have taught, if there were any
  * @param keepsConnections false to close each connection on its return
+ * @param stage where the records go in place of the table, if they do
+ * @param knownLetters the digests of records that are dead letters already
  */
 public record Terms(
     boolean isRepeatable,
     Guarding guarding,
     @Nullable FlushLimit flushLimit,
     boolean keepsConnections,
-    Pacer pacer)
+    Pacer pacer,
+    Staging.@Nullable Stage stage,
+    Set<String> knownLetters)
     implements Serializable {
   /** Those of a lease that a user has borrowed. */
-  public static final Terms BARE = new Terms(false, Guarding.ALL, null, true, Pacer.Local.THIS_JVM);
+  public static final Terms BARE =
+      new Terms(false, Guarding.ALL, null, true, Pacer.Local.THIS_JVM, null, Set.of());
 
   public Terms repeatable() {
-    return new Terms(true, Guarding.LITTLE, flushLimit, keepsConnections, pacer);
+    return new Terms(
+        true, Guarding.LITTLE, flushLimit, keepsConnections, pacer, stage, knownLetters);
   }
 
   public Terms keepingConnections(boolean keeps) {
-    return new Terms(isRepeatable, guarding, flushLimit, keeps, pacer);
+    return new Terms(isRepeatable, guarding, flushLimit, keeps, pacer, stage, knownLetters);
   }
 
   public Terms pacedBy(Pacer other) {
-    return new Terms(isRepeatable, guarding, flushLimit, keepsConnections, other);
+    return new Terms(
+        isRepeatable, guarding, flushLimit, keepsConnections, other, stage, knownLetters);
+  }
+
+  public Terms into(Staging.Stage other) {
+    return new Terms(
+        isRepeatable, guarding, flushLimit, keepsConnections, pacer, other, knownLetters);
+  }
+
+  public Terms knowing(Set<String> letters) {
+    return new Terms(
+        isRepeatable, guarding, flushLimit, keepsConnections, pacer, stage, Set.copyOf(letters));
   }
 
   /** The terms for the next attempt at the same records. */
@@ -42,6 +61,8 @@ public record Terms(
         Hint.find(failure, Guarding.class).orElse(guarding),
         Hint.find(failure, FlushLimit.class).orElse(flushLimit),
         keepsConnections,
-        pacer);
+        pacer,
+        stage,
+        knownLetters);
   }
 }

@@ -1,5 +1,7 @@
 package dev.sinkpool.pool.internal;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.LedgerConnection;
@@ -9,12 +11,16 @@ import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.internal.Guarding;
 import dev.sinkpool.api.internal.Hint;
 import dev.sinkpool.api.internal.Host;
+import dev.sinkpool.api.internal.Load;
+import dev.sinkpool.api.internal.LoadingConnection;
+import dev.sinkpool.api.internal.Staging;
 import dev.sinkpool.pool.Span;
 import dev.sinkpool.pool.binding.BoundLease;
 import dev.sinkpool.pool.binding.FlushLimit;
 import dev.sinkpool.pool.binding.Rewording;
 import dev.sinkpool.pool.binding.SinkLedger;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -33,6 +39,7 @@ final class PooledLease<T> implements BoundLease<T> {
   private final @Nullable Fence fence;
   private final Pace pace;
   private @Nullable FlushLimit flushLimit;
+  private @Nullable Load load;
   private long flushedRecords;
   private boolean hasCommittedPart;
   private long flushRecords;
@@ -42,6 +49,8 @@ final class PooledLease<T> implements BoundLease<T> {
 
   private long countedRecords;
   private long countedBytes;
+  private long publishedRecords;
+  private long publishedRejects;
   private boolean uncommitted;
   private @Nullable SinkException failure;
   private boolean closed;
@@ -181,7 +190,9 @@ final class PooledLease<T> implements BoundLease<T> {
   }
 
   private void countWritten() {
-    meters.written(chunk.acceptedRecords() - countedRecords, chunk.acceptedBytes() - countedBytes);
+    meters.written(
+        publishedRecords + chunk.acceptedRecords() - countedRecords,
+        chunk.acceptedBytes() - countedBytes);
     countedRecords = chunk.acceptedRecords();
     countedBytes = chunk.acceptedBytes();
   }
@@ -214,6 +225,9 @@ final class PooledLease<T> implements BoundLease<T> {
     long start;
     try {
       flush(false);
+      if (load != null) {
+        endLoad(load);
+      }
       start = System.nanoTime();
       if (fence != null && !fence.coversAll()) {
         fence.claim();
@@ -232,7 +246,7 @@ final class PooledLease<T> implements BoundLease<T> {
     Host.CURRENT.requireNotCancelled();
     try {
 
-      meters.deadLetters.add(rejects.commit(chunk.acceptedRecords()));
+      meters.deadLetters.add(publishedRejects + rejects.commit(chunk.acceptedRecords()));
       connection.commit();
 
       meters.commits.recordSince(start);
@@ -260,16 +274,72 @@ final class PooledLease<T> implements BoundLease<T> {
   }
 
   @Override
-  public void clearTable() {
+  public void begin(Load begun) {
     requireUsable();
     uncommitted = true;
     try {
-      slot.table().clear();
+      if (connection instanceof LoadingConnection<T> loading) {
+        loading.begin(begun);
+      } else {
+        slot.table().clear();
+      }
+      load = begun;
       pace.locked();
       setFlushLimits();
     } catch (RuntimeException e) {
       throw fail(e);
     }
+  }
+
+  private void endLoad(Load ending) {
+    rejects.requireWithinLimits(chunk.acceptedRecords());
+    ending.requireGoodRecords(chunk.acceptedRecords(), rejects.count());
+    if (connection instanceof LoadingConnection<T> loading) {
+      loading.end();
+    }
+    load = null;
+  }
+
+  /** The limits on bad records are for the stage as a whole, so its owner applies them. */
+  @Override
+  public boolean commitPart(int part) {
+    requireUsable();
+    try {
+      flush(false);
+      if (!slot.staging()
+          .claim(requireNonNull(sink.terms().stage()), part, chunk.acceptedRecords())) {
+        return false;
+      }
+      Host.CURRENT.requireNotCancelled();
+      var unused = rejects.commitLetters();
+      connection.commit();
+      meters.staged(chunk.acceptedBytes());
+      uncommitted = false;
+      return true;
+    } catch (RuntimeException e) {
+      throw fail(e);
+    }
+  }
+
+  @Override
+  public Staging.Outcome publish(
+      Staging.Stage stage, Load staged, long written, long rejected, boolean isInDoubt) {
+    requireUsable();
+    uncommitted = true;
+    slot.expectSilence();
+    try {
+      staged.requireGoodRecords(written, rejected);
+      publishedRecords = written;
+      publishedRejects = rejected;
+      return slot.staging().publish(stage, staged, written, isInDoubt);
+    } catch (RuntimeException e) {
+      throw fail(e);
+    }
+  }
+
+  @Override
+  public Set<String> letters() {
+    return rejects.digests();
   }
 
   @Override

@@ -11,6 +11,7 @@ import dev.sinkpool.api.TableConnectionFactory;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.internal.GuestFactory;
 import dev.sinkpool.api.internal.Host;
+import dev.sinkpool.api.internal.Staging;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.DeadLetter;
@@ -268,9 +269,19 @@ public final class PooledSink<T> implements BoundSink<T> {
             return true;
           });
     }
+    prepareDeadLetters();
+  }
+
+  @Override
+  public void prepareDeadLetters() {
     if (deadLetters != null) {
       deadLetters.bound().prepare(null);
     }
+  }
+
+  @Override
+  public <V> V withStaging(Function<Staging<T>, V> work) {
+    return withSlotOnce(slot -> work.apply(slot.staging()));
   }
 
   @Override
@@ -279,19 +290,19 @@ public final class PooledSink<T> implements BoundSink<T> {
   }
 
   private <V> V withSlot(Function<Slot<T>, V> work) {
-    return backoff()
-        .retry(
-            () -> {
-              try (Slot<T> slot = PoolRegistry.borrow(this)) {
-                V result = work.apply(slot);
-                Host.CURRENT.requireNotCancelled();
-                slot.connection().commit();
-                slot.markClean();
-                return result;
-              } catch (RuntimeException e) {
-                throw counted(e);
-              }
-            });
+    return backoff().retry(() -> withSlotOnce(work));
+  }
+
+  private <V> V withSlotOnce(Function<Slot<T>, V> work) {
+    try (Slot<T> slot = PoolRegistry.borrow(this)) {
+      V result = work.apply(slot);
+      Host.CURRENT.requireNotCancelled();
+      slot.connection().commit();
+      slot.markClean();
+      return result;
+    } catch (RuntimeException e) {
+      throw counted(e);
+    }
   }
 
   /** Counts a failure, and puts the sink's name to it. */

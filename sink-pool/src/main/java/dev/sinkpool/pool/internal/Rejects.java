@@ -10,10 +10,13 @@ import dev.sinkpool.api.support.Values;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Lease;
 import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.binding.Terms;
 import java.util.ArrayList;
 import java.util.Base64;
+import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.IntPredicate;
 import java.util.function.UnaryOperator;
@@ -21,9 +24,12 @@ import org.jspecify.annotations.Nullable;
 
 /** The bad records of a lease: passed on as dead letters, up to the sink's limits. */
 final class Rejects<T> {
+  private static final int MOST_DIGESTS = 10_000;
+
   private final PooledSink<T> sink;
   private final String originPrefix;
   private final List<T> respelt = new ArrayList<>();
+  private final Set<String> digests = new HashSet<>();
   private @Nullable Lease<DeadLetter> letters;
   private long count;
   private long durable;
@@ -53,12 +59,28 @@ final class Rejects<T> {
     if (sink.rejectLimits().isTooMany(++count)) {
       requireWithinLimits(0);
     }
+    String text = storable(asText(record));
+    if (isKnown(text)) {
+      return;
+    }
     if (letters == null) {
       letters = target.borrow();
     }
-    DeadLetter letter =
-        new DeadLetter(sink.name(), storable(reason), storable(origin), storable(asText(record)));
+    DeadLetter letter = new DeadLetter(sink.name(), storable(reason), storable(origin), text);
     pass(lease -> lease.send(letter));
+  }
+
+  /** A load that was staged in vain meets the same bad records again when one writer does it. */
+  private boolean isKnown(String record) {
+    Terms terms = sink.terms();
+    if (terms.stage() != null && digests.size() < MOST_DIGESTS) {
+      digests.add(Text.digest(record));
+    }
+    return !terms.knownLetters().isEmpty() && terms.knownLetters().contains(Text.digest(record));
+  }
+
+  Set<String> digests() {
+    return Set.copyOf(digests);
   }
 
   /** A target whose character set refused a record would refuse its dead letter too. */
@@ -115,7 +137,7 @@ final class Rejects<T> {
     }
   }
 
-  private void requireWithinLimits(long written) {
+  void requireWithinLimits(long written) {
     sink.rejectLimits()
         .excess(count, written)
         .ifPresent(

@@ -145,6 +145,11 @@ public final class SinkMeters {
     lastSuccessMillis = System.currentTimeMillis();
   }
 
+  /** Records in a stage count only once they are published. */
+  void staged(long byteCount) {
+    bytes.add(byteCount);
+  }
+
   private List<Latency> latencies() {
     return List.of(borrowWait, flushes, commits);
   }

@@ -9,6 +9,8 @@ import dev.sinkpool.api.TableConnection;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.internal.GuestConnection;
 import dev.sinkpool.api.internal.Hint;
+import dev.sinkpool.api.internal.LoadingConnection;
+import dev.sinkpool.api.internal.Staging;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.binding.Terms;
 import java.time.Duration;
@@ -79,6 +81,9 @@ final class Slot<T> implements AutoCloseable {
       links.opened();
     }
     connection = link.serve(sink, terms.guarding());
+    if (terms.stage() != null) {
+      connection = staging().into(terms.stage());
+    }
     keepsLink = terms.keepsConnections();
     onReturn = CloseReason.BROKEN;
     touch();
@@ -108,6 +113,10 @@ final class Slot<T> implements AutoCloseable {
     return (TableConnection<T>) connection();
   }
 
+  Staging<T> staging() {
+    return ((LoadingConnection<T>) connection()).staging();
+  }
+
   ConnectionPool<T> pool() {
     return pool;
   }
@@ -123,6 +132,11 @@ final class Slot<T> implements AutoCloseable {
   /** Shows that the borrower is still at work. */
   void touch() {
     lastActiveNanos = System.nanoTime();
+  }
+
+  /** Keeps a borrower whose statements take long from being reported. */
+  void expectSilence() {
+    borrower = null;
   }
 
   /** Logs the borrower, once, if it has left the slot alone too long. */

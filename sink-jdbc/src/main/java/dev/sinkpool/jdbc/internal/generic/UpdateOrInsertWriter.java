@@ -8,9 +8,11 @@ import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
-import java.util.Arrays;
+import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -23,6 +25,7 @@ public final class UpdateOrInsertWriter implements RowWriter {
 
   private final Session session;
   private final Write write;
+  private final boolean sparesRows;
   private final Sql update;
   private final Sql exists;
   private final Sql insert;
@@ -41,6 +44,11 @@ public final class UpdateOrInsertWriter implements RowWriter {
             + write.table().sql();
     String older =
         version == null ? "" : String.format(" AND (%1$s IS NULL OR %1$s < ?)", version.sql());
+    Optional<String> differs =
+        write.sparesUnchangedRows() && !write.updated().isEmpty()
+            ? session.dialect().differsFrom(write.updated())
+            : Optional.empty();
+    this.sparesRows = differs.isPresent();
     this.update =
         new Sql(
             "UPDATE "
@@ -54,8 +62,13 @@ public final class UpdateOrInsertWriter implements RowWriter {
                             + (write.adds(column) ? "COALESCE(" + column.sql() + ", 0) + ?" : "?"))
                 + " WHERE "
                 + write.keyMatches()
-                + older,
-            Stream.of(write.updated().stream(), write.key().stream(), Stream.ofNullable(version))
+                + older
+                + differs.map(condition -> " AND " + condition).orElse(""),
+            Stream.of(
+                    write.updated().stream(),
+                    write.key().stream(),
+                    Stream.ofNullable(version),
+                    differs.stream().flatMap(condition -> write.updated().stream()))
                 .flatMap(columns -> columns)
                 .toList());
     this.exists = new Sql("SELECT 1 FROM " + table + " WHERE " + write.keyMatches(), write.key());
@@ -129,16 +142,35 @@ public final class UpdateOrInsertWriter implements RowWriter {
     boolean won = true;
     try (PreparedStatement updating = session.jdbc().prepareStatement(update.text())) {
       for (int from = 0; won && from < rows.size(); from += MOST_BATCHED) {
-        for (@Nullable Object[] row :
-            rows.subList(from, Math.min(rows.size(), from + MOST_BATCHED))) {
+        Rows batch = rows.subList(from, Math.min(rows.size(), from + MOST_BATCHED));
+        for (@Nullable Object[] row : batch) {
           bind(updating, update, row).addBatch();
         }
-        won =
-            Arrays.stream(session.await(updating, updating::executeBatch))
-                .allMatch(count -> count == 1);
+        int[] counts = session.await(updating, updating::executeBatch);
+        Rows untouched =
+            batch.select(IntStream.range(0, counts.length).filter(row -> counts[row] != 1));
+        won = untouched.isEmpty() || (sparesRows && areKnown(untouched));
       }
     }
     return won;
+  }
+
+  private boolean areKnown(Rows rows) throws SQLException {
+    String each =
+        String.join(" AND ", Collections.nCopies(rows.size(), "EXISTS (" + exists.text() + ")"));
+    int[] key = write.positionsOf(write.key());
+    try (PreparedStatement finding = session.jdbc().prepareStatement("SELECT 1 WHERE " + each)) {
+      for (int i = 0; i < rows.size() * key.length; i++) {
+        session
+            .dialect()
+            .set(
+                finding,
+                i + 1,
+                rows.value(i / key.length, key[i % key.length]),
+                write.key().get(i % key.length).type());
+      }
+      return !Session.rows(session.await(finding, finding::executeQuery), found -> true).isEmpty();
+    }
   }
 
   private PreparedStatement bind(PreparedStatement statement, Sql sql, @Nullable Object[] row)

@@ -12,7 +12,9 @@ import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Column.Absent;
 import dev.sinkpool.jdbc.internal.table.Limits;
 import dev.sinkpool.jdbc.internal.table.RowStore;
+import dev.sinkpool.jdbc.internal.table.StandardTypes;
 import dev.sinkpool.jdbc.internal.table.Table;
+import dev.sinkpool.jdbc.internal.table.Write;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -112,7 +114,8 @@ public final class Mapping {
     return columns;
   }
 
-  private Column column(String name, String role) {
+  /** The column that a setting names, or else a {@link FatalException}. */
+  public Column column(String name, String role) {
     try {
       int position = Names.find(name, columnNames);
       if (position < 0) {
@@ -128,6 +131,38 @@ public final class Mapping {
   /** The key that orders records; empty if they are only ever inserted. */
   public List<Column> key() {
     return key;
+  }
+
+  /** The statement that stores the records of a schema. */
+  public Write storing(Schema schema) {
+    return new Shape(paths.apply(schema).stream().map(Schema.Field::name).toList(), target)
+        .store(false);
+  }
+
+  /** What a column would hold of a value, or else a {@link BadRecordException}. */
+  public @Nullable Object stored(Column column, @Nullable Object value) {
+    return requireNonNull(cells.get(column)).converter().convert(value);
+  }
+
+  /** In words, each column that holds less than its field of the schema can. */
+  public List<String> narrowings(Schema schema) {
+    List<Schema.Field> fields = paths.apply(schema);
+    Matching matching =
+        new Matching(fields.stream().map(Schema.Field::name).toList(), table.columns(), rules);
+    return table.columns().stream()
+        .filter(
+            column ->
+                matching.isGiven(column)
+                    && StandardTypes.narrows(column.type(), fields.get(matching.fieldOf(column))))
+        .map(
+            column ->
+                column.name()
+                    + " ("
+                    + column.type().name()
+                    + ", given as "
+                    + fields.get(matching.fieldOf(column)).type().name().toLowerCase(Locale.ROOT)
+                    + ")")
+        .toList();
   }
 
   /** Adds the record's row to the store, or throws {@link BadRecordException} and adds nothing. */

@@ -16,4 +16,10 @@ public record Rules(
     UnknownFields unknownFields,
     Map<String, ColumnRule> columns,
     Conversions conversions)
-    implements Serializable {}
+    implements Serializable {
+  /** The same matching and conversions, for rows that are only inserted. */
+  public Rules asInserts() {
+    return new Rules(
+        Mode.INSERT, List.of(), version, null, ignored, unknownFields, columns, conversions);
+  }
+}

@@ -112,7 +112,7 @@ final class Shape {
         version);
   }
 
-  private Write store(boolean movesRow) {
+  Write store(boolean movesRow) {
     requireColumns();
     if (rules.mode() == Mode.INSERT || !canFindRow()) {
       // Sending the nulls lets records with and without optional fields share a statement.

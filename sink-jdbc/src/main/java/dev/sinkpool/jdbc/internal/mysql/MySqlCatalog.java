@@ -42,12 +42,21 @@ record MySqlCatalog(Session session) {
   private static final Pattern TRIGGER_GRANT =
       Pattern.compile("GRANT [^`]*\\b(?:ALL PRIVILEGES|TRIGGER)\\b[^`]*? ON (.+?) TO ");
 
-  /** What SHOW prints, and leaves out, depends on settings that the user's own SQL may need. */
   Optional<Table> describe(TableName given) throws SQLException {
+    return plainly(() -> find(given));
+  }
+
+  Definition definitionOf(TableName name) throws SQLException {
+    return new Definition(
+        plainly(() -> session.call(() -> definition(name.sql("`")))).lines().toList());
+  }
+
+  /** What SHOW prints, and leaves out, depends on settings that the user's own SQL may need. */
+  private <V> V plainly(Session.Call<V> showing) throws SQLException {
     session.execute(
         "SET @sinkpool_mode = @@sql_mode, @sinkpool_quotes = @@sql_quote_show_create, sql_mode = '', sql_quote_show_create = 1");
     try {
-      return find(given);
+      return showing.call();
     } finally {
       session.execute("SET sql_mode = @sinkpool_mode, sql_quote_show_create = @sinkpool_quotes");
     }
@@ -107,7 +116,7 @@ record MySqlCatalog(Session session) {
     }
   }
 
-  private List<String> triggers(TableName name) throws SQLException {
+  List<String> triggers(TableName name) throws SQLException {
     return session.query(
         TRIGGERS, row -> row.getString(1), requireNonNull(name.schema()), name.name());
   }

@@ -11,6 +11,7 @@ import dev.sinkpool.jdbc.internal.RowWriter;
 import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.generic.BatchWriter;
 import dev.sinkpool.jdbc.internal.generic.UpdateOrInsertWriter;
+import dev.sinkpool.jdbc.internal.load.LoadDialect;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Limits;
 import dev.sinkpool.jdbc.internal.table.Table;
@@ -30,6 +31,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** MySQL 8 and MariaDB 10.5 and later. */
 public final class MySqlDialect implements NativeDialect {
@@ -232,6 +234,40 @@ public final class MySqlDialect implements NativeDialect {
             .stream()
             .findFirst()
             .orElse("utf8mb4_bin");
+  }
+
+  @Override
+  public LoadDialect loads(Session session) {
+    return new MySqlStaging(session);
+  }
+
+  @Override
+  public long sessionId(Session session) throws SQLException {
+    return session.number("SELECT CONNECTION_ID()");
+  }
+
+  @Override
+  public Activity activityOf(Session asking, long sessionId) throws SQLException {
+    return asking
+        .query(
+            "SELECT command = 'Sleep' FROM information_schema.processlist WHERE id = " + sessionId,
+            row -> row.getBoolean(1) ? Activity.IDLE : Activity.BUSY)
+        .stream()
+        .findFirst()
+        .orElse(Activity.GONE);
+  }
+
+  /** The server counts in whole seconds. */
+  @Override
+  public void limitLockWaits(Session session, @Nullable Duration limit) throws SQLException {
+    session.execute(
+        "SET SESSION lock_wait_timeout = "
+            + (limit == null ? "DEFAULT" : Math.max(1, limit.toSeconds())));
+  }
+
+  @Override
+  public boolean isLockTimeout(SQLException failure) {
+    return failure.getErrorCode() == 1205;
   }
 
   @Override

@@ -9,6 +9,7 @@ import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.generic.BatchWriter;
 import dev.sinkpool.jdbc.internal.generic.UpdateOrInsertWriter;
 import dev.sinkpool.jdbc.internal.generic.ValuesWriter;
+import dev.sinkpool.jdbc.internal.load.LoadDialect;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;
@@ -22,6 +23,7 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.sql.Types;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
@@ -231,10 +233,51 @@ public final class PostgresDialect implements NativeDialect {
     };
   }
 
-  /** It keeps writers out, and lets readers in. */
+  /** Each CASE gives the parameter the type of its column. */
   @Override
-  public Optional<String> lockAgainstWriters(Table table) {
-    return Optional.of("LOCK TABLE " + table.sql() + " IN SHARE ROW EXCLUSIVE MODE");
+  public Optional<String> differsFrom(List<Column> columns) {
+    return Optional.of(
+        "NOT "
+            + PostgresSql.areSame(
+                Write.list(
+                    columns, column -> "CASE WHEN false THEN NULL ELSE " + column.sql() + " END"),
+                Write.list(
+                    columns, column -> "CASE WHEN false THEN " + column.sql() + " ELSE ? END")));
+  }
+
+  @Override
+  public LoadDialect loads(Session session) {
+    return new PostgresLoads(session);
+  }
+
+  @Override
+  public long sessionId(Session session) throws SQLException {
+    return session.number("SELECT pg_backend_pid()");
+  }
+
+  @Override
+  public Activity activityOf(Session asking, long sessionId) throws SQLException {
+    return asking
+        .query(
+            "SELECT state LIKE 'idle%' FROM pg_stat_activity WHERE pid = " + sessionId,
+            row -> row.getBoolean(1) ? Activity.IDLE : Activity.BUSY)
+        .stream()
+        .findFirst()
+        .orElse(Activity.GONE);
+  }
+
+  @Override
+  public void limitLockWaits(Session session, @Nullable Duration limit) throws SQLException {
+    session.execute(
+        "SET LOCAL lock_timeout TO "
+            + (limit == null
+                ? "DEFAULT"
+                : Math.max(1, Math.min(Integer.MAX_VALUE, limit.toMillis()))));
+  }
+
+  @Override
+  public boolean isLockTimeout(SQLException failure) {
+    return "55P03".equals(failure.getSQLState());
   }
 
   @Override

@@ -31,7 +31,6 @@ final class PostgresSql {
       // Naming the key takes the right to SELECT it, so it is named only if it is not the only one.
       return (write.table().uniqueKeys().size() == 1 ? " ON CONFLICT" : conflict) + " DO NOTHING";
     }
-    Column version = write.version();
     return conflict
         + " DO UPDATE SET "
         + Write.list(
@@ -40,9 +39,28 @@ final class PostgresSql {
                 column.sql()
                     + " = "
                     + write.newValue(column, "stored." + column.sql(), "excluded." + column.sql()))
-        + (version == null
-            ? ""
-            : String.format(
-                " WHERE stored.%1$s IS NULL OR stored.%1$s < excluded.%1$s", version.sql()));
+        + unless(write);
+  }
+
+  /**
+   * The clause that leaves a stored row alone: one that is newer, or would stay byte for byte the
+   * same.
+   */
+  private static String unless(Write write) {
+    if (write.version() != null) {
+      return String.format(
+          " WHERE stored.%1$s IS NULL OR stored.%1$s < excluded.%1$s", write.version().sql());
+    }
+    return write.sparesUnchangedRows()
+        ? " WHERE NOT "
+            + areSame(
+                Write.list(write.updated(), column -> "stored." + column.sql()),
+                Write.list(write.updated(), column -> "excluded." + column.sql()))
+        : "";
+  }
+
+  /** Unlike equality, this exists for every type, and tells 1.0 from 1.00. */
+  static String areSame(String values, String others) {
+    return "pg_catalog.record_image_eq(ROW(" + values + "), ROW(" + others + "))";
   }
 }

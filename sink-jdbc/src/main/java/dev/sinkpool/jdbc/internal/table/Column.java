@@ -1,5 +1,7 @@
 package dev.sinkpool.jdbc.internal.table;
 
+import java.io.Serializable;
+
 /**
  * A column of a table.
  *
@@ -7,7 +9,8 @@ package dev.sinkpool.jdbc.internal.table;
  * @param refusesNull whether a null must be refused here, because the server would store something
  *     else
  */
-public record Column(String name, String sql, ColumnType type, Absent absent, boolean refusesNull) {
+public record Column(String name, String sql, ColumnType type, Absent absent, boolean refusesNull)
+    implements Serializable {
   public Column(String name, String sql, ColumnType type, Absent absent) {
     this(name, sql, type, absent, false);
   }

@@ -1,5 +1,6 @@
 package dev.sinkpool.jdbc.internal.table;
 
+import java.io.Serializable;
 import java.sql.Types;
 import java.util.List;
 import java.util.Map;
@@ -22,7 +23,8 @@ public record ColumnType(
     int scale,
     @Nullable ColumnType element,
     List<String> labels,
-    Map<String, ColumnType> members) {
+    Map<String, ColumnType> members)
+    implements Serializable {
   public ColumnType(Kind kind, String name, int code, int size, int scale) {
     this(kind, name, code, size, scale, null, List.of());
   }

@@ -1,5 +1,6 @@
 package dev.sinkpool.jdbc.internal.table;
 
+import java.io.Serializable;
 import java.util.List;
 import java.util.Set;
 import java.util.UUID;
@@ -21,7 +22,8 @@ public record Table(
     List<String> primaryKey,
     List<Set<String>> uniqueKeys,
     Set<Trait> traits,
-    String deferredCheck) {
+    String deferredCheck)
+    implements Serializable {
 
   /** What changes the way a table is written. */
   public enum Trait {

@@ -2,8 +2,10 @@ package dev.sinkpool.jdbc.internal.table;
 
 import static java.util.stream.Collectors.joining;
 
+import java.io.Serializable;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,7 +22,8 @@ public record Write(
     List<Column> columns,
     List<Column> key,
     @Nullable Column version,
-    boolean movesRow) {
+    boolean movesRow)
+    implements Serializable {
   public Write(
       Table table,
       Action action,
@@ -94,6 +97,14 @@ public record Write(
     return hasKey()
         && !updated().isEmpty()
         && omitted().stream().anyMatch(column -> column.absent() == Column.Absent.ERROR);
+  }
+
+  /** Whether nothing could tell that an update to the same values was left out. */
+  public boolean sparesUnchangedRows() {
+    return action == Action.UPSERT
+        && version == null
+        && Stream.of(Table.Trait.TRIGGERS, Table.Trait.HISTORY, Table.Trait.NO_BULK_LOAD)
+            .noneMatch(table::has);
   }
 
   /** Where in a row the values of these columns are. */

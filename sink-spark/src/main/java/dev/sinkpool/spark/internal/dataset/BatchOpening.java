@@ -1,6 +1,7 @@
 package dev.sinkpool.spark.internal.dataset;
 
 import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.pool.binding.SinkLedger;
 import java.util.HashMap;
 import java.util.List;
@@ -47,8 +48,8 @@ final class BatchOpening {
   }
 
   /** Throws, with a way on, if the batch can be neither written nor skipped safely. */
-  Verdict decide(Spread wanted, boolean replaces) {
-    forgetDroppedTable(replaces);
+  Verdict decide(Spread wanted, @Nullable Load load) {
+    forgetDroppedTable(load != null && load.replacesAll());
     long latest = latestOfShard.values().stream().max(Long::compare).orElse(-1L);
     BatchNote noted = last;
     if (latest > batch.id()
@@ -60,7 +61,7 @@ final class BatchOpening {
             && noted.batch().id() == latest
             && committed(noted).size() < noted.spread().buckets();
     if (noted != null && isHalfWritten) {
-      return resumed(noted, replaces);
+      return resumed(noted, load != null);
     }
     if (latest == batch.id()) {
       return replayed();
@@ -119,16 +120,16 @@ final class BatchOpening {
     return new Skip(WRITTEN);
   }
 
-  private Verdict resumed(BatchNote noted, boolean replaces) {
+  private Verdict resumed(BatchNote noted, boolean isLoad) {
     if (noted.batch().id() != batch.id()) {
       throw new FatalException(
           noted.batch() + " is half written; let it finish, or write it again, before " + batch);
     }
     requireSameInput(noted);
-    if (replaces) {
+    if (isLoad) {
       throw new FatalException(
           batch
-              + " is half written as an append, and cannot become an overwrite; finish it as it was begun, or overwrite under "
+              + " is half written as an append, and cannot become an overwrite or atomic; finish it as it was begun, or write under "
               + batch.anotherName());
     }
     return begin(noted.spread(), committed(noted));

@@ -3,11 +3,14 @@ package dev.sinkpool.spark.internal.dataset;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SinkException;
+import dev.sinkpool.api.internal.Condition;
+import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.binding.BoundSink;
 import dev.sinkpool.spark.Totals;
 import dev.sinkpool.spark.internal.delivery.BatchDelivery;
 import dev.sinkpool.spark.internal.delivery.PartitionWriter;
+import dev.sinkpool.spark.internal.delivery.StagedLoad;
 import dev.sinkpool.spark.internal.metrics.Health;
 import dev.sinkpool.spark.internal.versions.SparkReflection;
 import java.io.IOException;
@@ -23,6 +26,7 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.RepartitionOperation;
 import org.apache.spark.sql.catalyst.plans.logical.Sort;
 import org.apache.spark.sql.catalyst.plans.logical.WithCTE;
+import org.apache.spark.util.CollectionAccumulator;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -39,7 +43,7 @@ public record RowDelivery(BatchDelivery<Fields> batches, List<String> spreadBy, 
   private static final Logger log = LoggerFactory.getLogger(RowDelivery.class);
 
   /** A batch of the query that runs on this thread. */
-  public void writeBatchOfQuery(Dataset<Row> rows, long batchId, boolean replace)
+  public void writeBatchOfQuery(Dataset<Row> rows, long batchId, @Nullable Load load)
       throws IOException, InterruptedException {
     RunningQuery query =
         RunningQuery.find(rows.sparkSession())
@@ -49,7 +53,7 @@ public record RowDelivery(BatchDelivery<Fields> batches, List<String> spreadBy, 
                         "Sinks.batches is for foreachBatch; outside a query, use Sinks.writeRows"));
     query.showMeters(batches.sink(), batchId);
     try {
-      write(rows, batches.sink().isExactlyOnce() ? query.identityOf(batchId) : null, replace);
+      write(rows, batches.sink().isExactlyOnce() ? query.identityOf(batchId) : null, load);
     } catch (SinkException e) {
       // Spark stops a query by an interrupt, and takes anything else that comes back for a failure.
       // Its thread can ignore the flag being set again, while the first interrupt is still under
@@ -61,17 +65,14 @@ public record RowDelivery(BatchDelivery<Fields> batches, List<String> spreadBy, 
     }
   }
 
-  /**
-   * With an identity, the rows are written exactly once. To replace the table's rows takes one
-   * transaction, and so one writer.
-   */
-  public Totals write(Dataset<Row> rows, @Nullable BatchIdentity batch, boolean replace) {
+  /** With an identity, the rows are written exactly once. As a load, they show all at once. */
+  public Totals write(Dataset<Row> rows, @Nullable BatchIdentity batch, @Nullable Load load) {
     BoundSink<Fields> sink = batches.sink();
     if (batch == null) {
       batches.requireAtLeastOnce();
     }
     Spread wanted =
-        replace || spreadBy.isEmpty()
+        load != null || spreadBy.isEmpty()
             ? Spread.ONE_WRITER
             : Spread.by(
                 spreadBy,
@@ -79,11 +80,24 @@ public record RowDelivery(BatchDelivery<Fields> batches, List<String> spreadBy, 
                     ? mostWriters
                     : rows.sparkSession().sparkContext().defaultParallelism(),
                 rows);
-    sink.prepare(SparkSchemas.of(rows.schema()));
+    if (load != null && load.has(Load.Trait.TAKES_SCHEMA) && sink.schema().isPresent()) {
+      sink.prepareDeadLetters();
+    } else {
+      sink.prepare(SparkSchemas.of(rows.schema()));
+    }
     try {
       Optional<RunningQuery> query = RunningQuery.find(rows.sparkSession());
       if (batch == null) {
-        return atLeastOnce(rows, wanted, replace, query);
+        return load == null
+            ? atLeastOnce(rows, wanted, query)
+            : load(
+                rows,
+                load,
+                new PartitionWriter<>(
+                    sink,
+                    List.of(),
+                    PartitionWriter.Unit.RECORD,
+                    (row, lease) -> lease.send(row.fields())));
       }
       return exactlyOnce(
           rows,
@@ -91,33 +105,30 @@ public record RowDelivery(BatchDelivery<Fields> batches, List<String> spreadBy, 
               ? batch.within(query.get().identityOf(query.get().currentBatch()))
               : batch,
           wanted,
-          replace);
+          load);
     } catch (IOException e) {
       throw new FatalException(sink + ": cannot read the query's checkpoint: " + Text.reason(e), e);
     }
   }
 
-  private Totals atLeastOnce(
-      Dataset<Row> rows, Spread spread, boolean replace, Optional<RunningQuery> query)
+  private Totals atLeastOnce(Dataset<Row> rows, Spread spread, Optional<RunningQuery> query)
       throws IOException {
     // Side by side, an earlier row of a sort could overtake the later one that replaces it.
-    boolean takesOneWriter = replace || (dependsOnOrder() && (mostWriters == 1 || isSorted(rows)));
+    boolean takesOneWriter = dependsOnOrder() && isInOrder(rows);
     boolean isDealt = takesOneWriter || !spreadBy.isEmpty();
-    PartitionWriter<Fields, Fields> writer = PartitionWriter.atLeastOnce(batches.sink());
-    // A query's batch hides its plan, so it may be random too.
-    boolean mayBeRandom = query.isPresent() || !rows.queryExecution().analyzed().deterministic();
+
     return batches.write(
         isDealt ? deal(rows, spread).map(Spread.Dealt::fields) : limited(RowFields.of(rows)),
-        replace ? writer.replacing() : writer,
-        !isDealt && mayBeRandom,
+        PartitionWriter.atLeastOnce(batches.sink()),
+        !isDealt && mayBeRandom(rows),
         query.isPresent() && query.get().isRepeating());
   }
 
   private Totals exactlyOnce(
-      Dataset<Row> rows, BatchIdentity batch, Spread wanted, boolean replace) {
+      Dataset<Row> rows, BatchIdentity batch, Spread wanted, @Nullable Load load) {
     BoundSink<Fields> sink = batches.sink();
     BatchOpening.Verdict verdict =
-        sink.withLedger(ledger -> new BatchOpening(ledger, batch).decide(wanted, replace));
+        sink.withLedger(ledger -> new BatchOpening(ledger, batch).decide(wanted, load));
     if (!(verdict instanceof BatchOpening.Write rest)) {
       return skip(rows, batch, ((BatchOpening.Skip) verdict).reason());
     }
@@ -125,6 +136,9 @@ public record RowDelivery(BatchDelivery<Fields> batches, List<String> spreadBy, 
     if (!rest.spread().columns().stream()
         .allMatch(name -> Stream.of(rows.columns()).anyMatch(name::equalsIgnoreCase))) {
       throw BucketKeys.changed(sink, begun);
+    }
+    if (load != null) {
+      return load(rows, load, BucketSender.writerOf(sink, begun));
     }
     JavaRDD<Spread.Dealt> buckets = deal(rows, rest.spread());
     if (!rest.committed().isEmpty()) {
@@ -140,7 +154,58 @@ public record RowDelivery(BatchDelivery<Fields> batches, List<String> spreadBy, 
     var writer =
         BucketSender.writerOf(sink, begun)
             .after(BucketKeys.totals(batch.id(), rest.committed().values()));
-    return batches.write(buckets, replace ? writer.replacing() : writer, false, false);
+    return batches.write(buckets, writer, false, false);
+  }
+
+  /** Stages the rows if that leaves the table as the one writer would. */
+  private Totals load(
+      Dataset<Row> rows, Load asked, PartitionWriter<Spread.Dealt, Fields> oneWriter) {
+    Load load =
+        asked
+            .with(Load.Trait.KEEPS_ORDER, isInOrder(rows))
+            .with(Load.Trait.EXACTLY_ONCE, batches.sink().isExactlyOnce())
+            .with(Load.Trait.DEAD_LETTERS, batches.sink().hasDeadLetters());
+    StagedLoad staged = new StagedLoad(batches, oneWriter, load);
+    return staged
+        .write(() -> limited(RowFields.of(rows)), mayBeRandom(rows))
+        .orElseGet(
+            () -> {
+              JavaRDD<Spread.Dealt> all = deal(rows, Spread.ONE_WRITER);
+              return batches.write(
+                  all,
+                  oneWriter
+                      .doing(withSlicesOf(all, load))
+                      .under(batches.sink().terms().knowing(staged.letters())),
+                  false,
+                  false);
+            });
+  }
+
+  /** One writer deletes first, so it must know the slices before it has seen the rows. */
+  private static Load withSlicesOf(JavaRDD<Spread.Dealt> rows, Load load) {
+    if (!(load.where() instanceof Condition.Slices none)) {
+      return load;
+    }
+    Condition.Slices all = none.open();
+    CollectionAccumulator<Condition.Slices> found = rows.context().collectionAccumulator();
+    rows.foreachPartition(
+        partition -> {
+          Condition.Slices some = none.open();
+          partition.forEachRemaining(row -> some.add(row.fields()));
+          found.add(some);
+        });
+    found.value().forEach(some -> some.values().forEach(all::add));
+    return load.with(all);
+  }
+
+  /** A query's batch hides its plan, so it may be random too. */
+  private static boolean mayBeRandom(Dataset<Row> rows) {
+    return RunningQuery.find(rows.sparkSession()).isPresent()
+        || !rows.queryExecution().analyzed().deterministic();
+  }
+
+  private boolean isInOrder(Dataset<Row> rows) {
+    return mostWriters == 1 || isSorted(rows);
   }
 
   private Totals skip(Dataset<Row> rows, BatchIdentity batch, String reason) {

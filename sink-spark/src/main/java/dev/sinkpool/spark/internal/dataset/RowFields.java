@@ -20,6 +20,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.CatalystTypeConverters;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.catalyst.util.ArrayData;
@@ -168,6 +169,11 @@ final class RowFields {
             DataTypes.TimestampType,
             ValueForm.INSTANT)
         .getOrDefault(type, ValueForm.OBJECT);
+  }
+
+  /** One value in Catalyst's form, as a field would hold it. */
+  static @Nullable Object valueOf(Object value, DataType type) {
+    return getter(type).nullable(new GenericInternalRow(new Object[] {value}), 0);
   }
 
   private static Getter getter(DataType type) {

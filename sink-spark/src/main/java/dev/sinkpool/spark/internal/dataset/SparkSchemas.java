@@ -29,7 +29,7 @@ public final class SparkSchemas {
 
   private SparkSchemas() {}
 
-  static Schema of(StructType struct) {
+  public static Schema of(StructType struct) {
     return new Schema(
         Stream.of(struct.fields())
             .map(field -> field(field.name(), field.dataType(), field.nullable()))

@@ -5,6 +5,7 @@ import dev.sinkpool.pool.binding.BoundSink;
 import dev.sinkpool.spark.Totals;
 import dev.sinkpool.spark.internal.metrics.Health;
 import java.io.Serializable;
+import java.util.function.Supplier;
 import org.apache.spark.api.java.JavaRDD;
 
 /** Writes one batch to a sink, from the executors or from the driver. Every way in ends here. */
@@ -31,13 +32,25 @@ public record BatchDelivery<T>(BoundSink<T> sink, boolean isFromDriver) implemen
       boolean isRandom,
       boolean wasBegun) {
     boolean hasFailed = !sink.isExactlyOnce() && (wasBegun || Health.hasFailed(sink.name()));
+    Totals totals = watched(() -> send(elements, writer, isRandom, hasFailed));
+    Health.delivered(sink.name());
+    return totals;
+  }
+
+  <E> Totals send(
+      JavaRDD<? extends E> elements,
+      PartitionWriter<E, T> writer,
+      boolean isRandom,
+      boolean hasFailed) {
+    return isFromDriver
+        ? OnDriver.write(elements, writer, isRandom, hasFailed)
+        : OnExecutors.write(elements, writer, isRandom, hasFailed);
+  }
+
+  /** Does some of a batch's work, and marks the sink as unhealthy if that fails. */
+  <V> V watched(Supplier<V> work) {
     try {
-      Totals totals =
-          isFromDriver
-              ? OnDriver.write(elements, writer, isRandom, hasFailed)
-              : OnExecutors.write(elements, writer, isRandom, hasFailed);
-      Health.delivered(sink.name());
-      return totals;
+      return work.get();
     } catch (RuntimeException e) {
       if (!Thread.currentThread().isInterrupted()) {
         Health.failed(sink.name());

@@ -64,6 +64,10 @@ final class Lineage {
     return before != null && !before.equals(now);
   }
 
+  boolean isIndeterminate() {
+    return isIndeterminate;
+  }
+
   /** Whether a later job may differ from an earlier one, even if nothing is lost in between. */
   boolean shiftsWithEveryJob() {
     return isIndeterminate && shuffles.isEmpty();

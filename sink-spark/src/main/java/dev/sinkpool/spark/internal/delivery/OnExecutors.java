@@ -73,11 +73,12 @@ final class OnExecutors<E, S extends E> {
     }
     this.writer =
         writer.under(
-            lineage.shiftsWithEveryJob() || Lineage.readsTarget(rdd, writer.sink().factory())
+            lineage.shiftsWithEveryJob()
+                    || (!writer.isStaged() && Lineage.readsTarget(rdd, writer.sink().factory()))
                 ? terms
                 : terms.repeatable());
     this.commits =
-        rdd.getNumPartitions() == 1 || lineage.shiftsWithEveryJob()
+        rdd.getNumPartitions() == 1 || writer.isStaged() || lineage.shiftsWithEveryJob()
             ? Commits.ALL
             : hasFailed ? Commits.NONE : Commits.FAIR_SHARES;
   }
@@ -115,7 +116,11 @@ final class OnExecutors<E, S extends E> {
     for (long most = 0; results.size() < rdd.getNumPartitions(); ) {
       Set<Integer> earlier = Set.copyOf(results.keySet());
       SinkException setback = round();
-      if (lineage.hasShifted() && writer.spans().isEmpty() && results.keySet().removeAll(earlier)) {
+      boolean hasShifted = lineage.hasShifted();
+      if (writer.isStaged() && (hasShifted || (setback != null && lineage.shiftsWithEveryJob()))) {
+        throw PartSender.spoilt();
+      }
+      if (hasShifted && writer.spans().isEmpty() && results.keySet().removeAll(earlier)) {
         log.warn(
             "{}: the records may have moved between partitions, so all are written again",
             writer.sink());

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.SerializableFunction;
+import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.pool.Span;
 import dev.sinkpool.pool.binding.BoundLease;
@@ -26,13 +27,13 @@ import org.slf4j.LoggerFactory;
  *
  * @param spans one for each partition; none if the records have no positions
  * @param unit what a span stands for
- * @param replaces whether the one partition first removes the table's rows
+ * @param load if given, the one partition is the whole of it
  */
 public record PartitionWriter<E, T>(
-    BoundSink<T> sink, List<Span> spans, Unit unit, Sender<E, T> sender, boolean replaces)
+    BoundSink<T> sink, List<Span> spans, Unit unit, Sender<E, T> sender, @Nullable Load load)
     implements Serializable {
   public PartitionWriter(BoundSink<T> sink, List<Span> spans, Unit unit, Sender<E, T> sender) {
-    this(sink, spans, unit, sender, false);
+    this(sink, spans, unit, sender, null);
   }
 
   private static final Logger log = LoggerFactory.getLogger(PartitionWriter.class);
@@ -46,7 +47,9 @@ public record PartitionWriter<E, T>(
     /** All partitions go through one lease, under one span. */
     WHOLE_BATCH,
     /** Each partition is a fixed share of a batch. */
-    BUCKET
+    BUCKET,
+    /** Each partition is a part of a stage, and has no span. */
+    PART
   }
 
   /** Hands the elements of a partition to the lease. */
@@ -107,8 +110,8 @@ public record PartitionWriter<E, T>(
         });
   }
 
-  public PartitionWriter<E, T> replacing() {
-    return new PartitionWriter<>(sink, spans, unit, sender, true);
+  public PartitionWriter<E, T> doing(Load whole) {
+    return new PartitionWriter<>(sink, spans, unit, sender, whole);
   }
 
   /** This writer for the rest of a batch. */
@@ -120,10 +123,10 @@ public record PartitionWriter<E, T>(
 
   /** This writer, with a variant of its sink. */
   PartitionWriter<E, T> to(BoundSink<T> variant) {
-    return new PartitionWriter<>(variant, spans, unit, sender, replaces);
+    return new PartitionWriter<>(variant, spans, unit, sender, load);
   }
 
-  PartitionWriter<E, T> under(Terms terms) {
+  public PartitionWriter<E, T> under(Terms terms) {
     return to(sink.withTerms(terms));
   }
 
@@ -138,9 +141,16 @@ public record PartitionWriter<E, T>(
     return unit == Unit.WHOLE_BATCH;
   }
 
-  /** Whether all partitions must go through one lease. */
+  boolean isStaged() {
+    return unit == Unit.PART;
+  }
+
+  /** Whether the driver must take all partitions through one lease. */
   boolean isOneTransaction() {
-    return isWholeBatch() || replaces || (unit == Unit.BUCKET && spans.size() == 1);
+    return isWholeBatch()
+        || isStaged()
+        || load != null
+        || (unit == Unit.BUCKET && spans.size() == 1);
   }
 
   /**
@@ -151,13 +161,13 @@ public record PartitionWriter<E, T>(
     // A span without records is committed all the same, or the ledger would fill with gaps.
     boolean spanCounts =
         span != null && !isWholeBatch() && sink.isExactlyOnce() && span.until() > span.from();
-    if (!spanCounts && !replaces && !elements.hasNext()) {
+    if (!spanCounts && load == null && !elements.hasNext()) {
       return new Result(Totals.NONE, true, "");
     }
     Sender<E, T> own = sender.forOnePartition();
     try (BoundLease<T> lease = sink.lease(originPrefix(partition, span), span)) {
-      if (replaces && !lease.isReplay()) {
-        lease.clearTable();
+      if (load != null && !lease.isReplay()) {
+        lease.begin(load);
       }
       // A replayed batch is still read to its end, since stateful operators commit only there.
       if (unit != Unit.RECORD || !lease.isReplay()) {

@@ -1,6 +1,7 @@
 package dev.sinkpool.spark.internal.source;
 
 import dev.sinkpool.spark.internal.versions.SparkReflection;
+import java.util.List;
 import java.util.Optional;
 import org.apache.spark.sql.SaveMode;
 import org.apache.spark.sql.SparkSession;
@@ -18,7 +19,7 @@ import org.apache.spark.sql.execution.datasources.InsertIntoDataSourceCommand;
  *     Spark itself asks for an overwrite whenever its catalog lacks the table, though the database
  *     may have it.
  */
-public record CatalogWrite(Optional<SaveMode> mode, boolean isPartitioned) {
+public record CatalogWrite(Optional<SaveMode> mode, List<String> partitionBy) {
   /** The write that runs on this thread, if it goes through the catalog. */
   public static Optional<CatalogWrite> find(SparkSession spark) {
     String id = spark.sparkContext().getLocalProperty("spark.sql.execution.id");
@@ -34,6 +35,6 @@ public record CatalogWrite(Optional<SaveMode> mode, boolean isPartitioned) {
   }
 
   private static CatalogWrite of(CatalogTable table, Optional<SaveMode> mode) {
-    return new CatalogWrite(mode, !SparkReflection.list(table, "partitionColumnNames").isEmpty());
+    return new CatalogWrite(mode, SparkReflection.list(table, "partitionColumnNames"));
   }
 }

@@ -28,7 +28,7 @@ public final class QuerySink implements Sink {
     }
     this.options = options;
     this.replaces = mode.equals(OutputMode.Complete()) && options.sink().isTable();
-    options.overwrite().check(spark, replaces);
+    options.loads().check(options.rows(), spark, replaces);
     if (mode.equals(OutputMode.Update())
         && options.sink().isTable()
         && !options.sink().factory().dependsOnOrder()) {
@@ -45,7 +45,9 @@ public final class QuerySink implements Sink {
     // The batch's own plan holds the query's state, and must be neither planned again nor added to.
     Dataset<Row> rows = SparkReflection.withoutPlan(batch);
     try {
-      options.rows().writeBatchOfQuery(rows, batchId, replaces);
+      options
+          .rows()
+          .writeBatchOfQuery(rows, batchId, options.loads().loadOf(rows, options.sink(), replaces));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     } catch (InterruptedException e) {

@@ -17,6 +17,7 @@ import dev.sinkpool.spark.internal.dataset.RowDelivery;
 import dev.sinkpool.spark.internal.delivery.BatchDelivery;
 import dev.sinkpool.spark.internal.letters.LetterSinks;
 import dev.sinkpool.spark.internal.versions.ScalaIterator;
+import dev.sinkpool.spark.internal.versions.SparkReflection;
 import java.net.URI;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -35,6 +36,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.util.CaseInsensitiveMap;
+import org.apache.spark.sql.execution.datasources.DataSourceUtils$;
 import org.jspecify.annotations.Nullable;
 import scala.Tuple2;
 
@@ -43,8 +45,7 @@ import scala.Tuple2;
  *
  * @param job the identity of a batch job's write, if it has one
  */
-public record SourceOptions(
-    RowDelivery rows, @Nullable BatchIdentity job, OverwriteOptions overwrite) {
+public record SourceOptions(RowDelivery rows, @Nullable BatchIdentity job, LoadOptions loads) {
   /** Spark has dealt with these. */
   private static final Set<String> OF_SPARK =
       Set.of("checkpointlocation", "queryname", "__partition_columns");
@@ -52,12 +53,24 @@ public record SourceOptions(
   /** Throws {@link InvalidSettingException} for a wrong option. It opens nothing. */
   public static SourceOptions read(
       scala.collection.immutable.Map<String, String> given, SparkSession spark) {
+    return read(given, List.of(), spark);
+  }
+
+  /** The same for a query, whose {@code partitionBy} is not among its options. */
+  public static SourceOptions read(
+      scala.collection.immutable.Map<String, String> given,
+      List<String> ofQuery,
+      SparkSession spark) {
     Map<String, String> options = new HashMap<>();
     scala.collection.Iterable<Tuple2<String, String>> asTyped =
         given instanceof CaseInsensitiveMap<String> folded ? folded.originalMap() : given;
     ScalaIterator.asJava(asTyped.iterator())
         .forEachRemaining(option -> options.put(option._1(), option._2()));
-    boolean isPartitioned = !options.getOrDefault("__partition_columns", "[]").equals("[]");
+    String encoded = options.get("__partition_columns");
+    List<String> partitionBy =
+        encoded == null
+            ? ofQuery
+            : SparkReflection.list(DataSourceUtils$.MODULE$, "decodePartitioningColumns", encoded);
     options
         .entrySet()
         .removeIf(
@@ -67,7 +80,7 @@ public record SourceOptions(
     ConfigBlock block = ConfigBlock.ofOptions(options).suggest("type", "jdbc");
 
     BatchIdentity job = job(block);
-    OverwriteOptions overwrite = OverwriteOptions.read(block, isPartitioned);
+    LoadOptions loads = LoadOptions.read(block, partitionBy);
     List<String> spreadBy = new ArrayList<>();
     AtomicInteger mostWriters = new AtomicInteger();
     block.texts("spread-by", spreadBy::addAll);
@@ -94,7 +107,7 @@ public record SourceOptions(
             List.copyOf(spreadBy),
             mostWriters.get()),
         job,
-        overwrite);
+        loads);
   }
 
   private static @Nullable BatchIdentity job(ConfigBlock block) {
@@ -180,8 +193,9 @@ public record SourceOptions(
       throw new InvalidSettingException(
           sink() + " is no table, so it cannot be overwritten; use the save mode append");
     }
-    overwrite.check(data.sparkSession(), replace);
-    rows.write(data, job != null && areReused ? job.stored() : job, replace);
+    loads.check(rows, data.sparkSession(), replace);
+    rows.write(
+        data, job != null && areReused ? job.stored() : job, loads.loadOf(data, sink(), replace));
   }
 
   @Override

@@ -74,9 +74,9 @@ public final class SparkReflection {
 
   /** The elements of a Seq that a method returns. */
   @SuppressWarnings("unchecked")
-  public static <E> List<E> list(Object target, String name) {
+  public static <E> List<E> list(Object target, String name, Object... arguments) {
     List<E> elements = new ArrayList<>();
-    ScalaIterator.asJava(((scala.collection.Iterable<E>) call(target, name)).iterator())
+    ScalaIterator.asJava(((scala.collection.Iterable<E>) call(target, name, arguments)).iterator())
         .forEachRemaining(elements::add);
     return elements;
   }

@@ -1,0 +1,70 @@
+package dev.sinkpool.api.internal;
+
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.Schema;
+import java.io.Serializable;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A write that shows all at once or not at all: an overwrite, or an append that is atomic.
+ *
+ * @param schema that of every record
+ * @param where the rows that an overwrite replaces; null for all of them
+ * @param beforeSql the user's statements, to run before the rows are written; or empty
+ */
+public record Load(
+    Schema schema, Set<Trait> traits, @Nullable Condition where, String beforeSql, String afterSql)
+    implements Serializable {
+  /** An overwrite, with nothing more said. */
+  public static final Load OVERWRITE =
+      new Load(new Schema(List.of()), Set.of(Trait.REPLACES), null, "", "");
+
+  /** What a load asks for, and what its sink is like. */
+  public enum Trait {
+    /** It removes old rows. */
+    REPLACES,
+    /** The table takes the columns of the schema. */
+    TAKES_SCHEMA,
+    /** The table may be truncated, if its rows cannot be deleted. */
+    MAY_TRUNCATE,
+    /** The user has put the records in order. */
+    KEEPS_ORDER,
+    /** An entry in the ledger commits with it. */
+    EXACTLY_ONCE,
+    /** Bad records have a place to go. */
+    DEAD_LETTERS
+  }
+
+  public boolean has(Trait trait) {
+    return traits.contains(trait);
+  }
+
+  public boolean replacesAll() {
+    return has(Trait.REPLACES) && where == null;
+  }
+
+  public boolean hasStatements() {
+    return !beforeSql.isBlank() || !afterSql.isBlank();
+  }
+
+  public Load with(Trait trait, boolean isSo) {
+    Set<Trait> more = EnumSet.of(trait);
+    more.addAll(traits);
+    return isSo ? new Load(schema, more, where, beforeSql, afterSql) : this;
+  }
+
+  public Load with(Condition other) {
+    return new Load(schema, traits, other, beforeSql, afterSql);
+  }
+
+  /** Refuses to replace rows with nothing, where that is only because every record is bad. */
+  public void requireGoodRecords(long written, long rejected) {
+    if (has(Trait.REPLACES) && written == 0 && rejected > 0) {
+      throw new FatalException(
+          "all " + rejected + " records of the overwrite are bad, so the old rows stay");
+    }
+  }
+}

@@ -1,0 +1,60 @@
+package dev.sinkpool.jdbc.internal.load;
+
+import dev.sinkpool.jdbc.internal.ForeignKeys;
+import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.table.Column;
+import dev.sinkpool.jdbc.internal.table.Table;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
+
+/** What a load needs of a database, on one session. The defaults are standard SQL. */
+public interface LoadDialect {
+  Session session();
+
+  /** Nothing if loads cannot be staged here. */
+  default Optional<StagingDialect> staging() {
+    return Optional.empty();
+  }
+
+  /** Makes other writers of the table wait for this transaction; or returns false. */
+  default boolean lockAgainstWriters(Table table) throws SQLException {
+    return false;
+  }
+
+  /** The table in a FROM clause, without the rows of any that inherit from it. */
+  default String ownRows(Table table) {
+    return table.sql();
+  }
+
+  default List<ForeignKeys.Child> children(Table table) throws SQLException {
+    return new ForeignKeys(session(), table.name()).children();
+  }
+
+  /** Throws if DELETE would succeed and do nothing. */
+  default void requireDeletesAllowed(Table table) throws SQLException {}
+
+  /** Why DELETE would fail where TRUNCATE would not. */
+  default Optional<String> barToDeleting(Table table) throws SQLException {
+    return Optional.empty();
+  }
+
+  /** Whether rows may survive a DELETE, and any that is found after it has done so. */
+  default boolean maySwallowDeletes(Table table) throws SQLException {
+    return !session().server().takesTwoWriters();
+  }
+
+  /** A column's text such that it compares by code points, if SQL can say that here. */
+  default Optional<String> exactText(Column column) {
+    return Optional.empty();
+  }
+
+  /** SQLite stores a time in whichever form it is given. */
+  default boolean comparesTimes() {
+    return !session().server().url().startsWith("jdbc:sqlite:");
+  }
+
+  default boolean escapesByBackslash() {
+    return false;
+  }
+}

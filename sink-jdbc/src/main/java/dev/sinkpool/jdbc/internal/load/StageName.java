@@ -1,0 +1,63 @@
+package dev.sinkpool.jdbc.internal.load;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sinkpool.api.support.Text;
+import dev.sinkpool.jdbc.internal.table.Table;
+import dev.sinkpool.jdbc.internal.table.TableName;
+import java.io.Serializable;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * The names of a stage's tables, which carry the version of their format; see docs/reloading.md.
+ *
+ * @param id random
+ */
+public record StageName(String schema, String id) implements Serializable {
+  public static final String PREFIX = "sinkpool_stage_v1_";
+  private static final Pattern BOOK = Pattern.compile(PREFIX + "([0-9a-f]{24})_book");
+
+  static StageName beside(Table table) {
+    return new StageName(
+        requireNonNull(table.name().schema()),
+        Text.digest(UUID.randomUUID().toString()).substring(0, 24));
+  }
+
+  /** The stage of a table that is named as a book is. */
+  public static Optional<StageName> ofBook(String schema, String table) {
+    Matcher name = BOOK.matcher(table);
+    return name.matches() ? Optional.of(new StageName(schema, name.group(1))) : Optional.empty();
+  }
+
+  /** The table of the staged rows. */
+  public TableName rows() {
+    return with("");
+  }
+
+  /** The table of its {@link StageBook}. */
+  public TableName book() {
+    return with("_book");
+  }
+
+  /** Where a table goes that the stage has replaced, if it cannot be dropped at that moment. */
+  public TableName former() {
+    return with("_former");
+  }
+
+  /** The comment on the book, without which no table is taken for a stage. */
+  public String mark() {
+    return "Sinkpool removes the stage " + id + " once its job has ended";
+  }
+
+  private TableName with(String suffix) {
+    return new TableName(schema, PREFIX + id + suffix, true);
+  }
+
+  @Override
+  public String toString() {
+    return rows().toString();
+  }
+}

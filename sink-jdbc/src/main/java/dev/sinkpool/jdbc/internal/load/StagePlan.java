@@ -1,0 +1,240 @@
+package dev.sinkpool.jdbc.internal.load;
+
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.Schema;
+import dev.sinkpool.api.SinkException;
+import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.Load;
+import dev.sinkpool.api.support.Text;
+import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.TableDdl;
+import dev.sinkpool.jdbc.internal.mapping.LogOnce;
+import dev.sinkpool.jdbc.internal.mapping.Mode;
+import dev.sinkpool.jdbc.internal.mapping.NewColumns;
+import dev.sinkpool.jdbc.internal.mapping.Rules;
+import dev.sinkpool.jdbc.internal.table.Column;
+import dev.sinkpool.jdbc.internal.table.Table;
+import dev.sinkpool.jdbc.internal.table.Write;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Decides whether a load is staged, and makes its stage. */
+final class StagePlan {
+  /** The driver's, a task's, and one for a table of dead letters. */
+  private static final int FEWEST_CONNECTIONS = 3;
+
+  private final Session session;
+  private final LoadTarget target;
+  private final StagingDialect dialect;
+  private final Load load;
+  private final Rules rules;
+  private final Table table;
+  private final StageName name;
+  private final StageBook book;
+  private boolean needsStage;
+
+  StagePlan(LoadTarget target, StagingDialect dialect, Load load, Table table) {
+    this.session = target.session();
+    this.target = target;
+    this.dialect = dialect;
+    this.load = load;
+    this.rules = target.known().settings().rules();
+    this.table = table;
+    this.name = StageName.beside(table);
+    this.book = new StageBook(session, dialect, name);
+    this.needsStage = load.has(Load.Trait.TAKES_SCHEMA);
+  }
+
+  /** Why the staged rows of a table could not be published by a few statements. */
+  static void requireFit(Table table, StagingDialect dialect) throws Declined, SQLException {
+    Declined.when(table.has(Table.Trait.VIEW), "the table is a view");
+    Declined.when(
+        table.has(Table.Trait.TRIGGERS),
+        "the table has, or may have, triggers or other code that runs for each row");
+    Declined.when(
+        table.has(Table.Trait.SEES_STATEMENTS)
+            || (table.has(Table.Trait.ORDERED) && table.has(Table.Trait.REFERENCED)),
+        "the table's constraints depend on the order of its rows");
+    Declined.when(table.has(Table.Trait.HISTORY), "the table keeps a history, or may");
+    Declined.when(dialect.objection(table));
+  }
+
+  JdbcStage open() throws Declined, SQLException {
+    try {
+      new Sweep(session, dialect).run(name.schema());
+      Optional<JdbcStage> anew = needsStage ? withNewColumns() : Optional.empty();
+      JdbcStage stage = anew.isPresent() ? anew.get() : withSameColumns();
+      session.transaction().commit();
+      return stage;
+    } catch (SQLException e) {
+      SinkException failure = session.translate(e, false);
+      if (failure instanceof TransientException) {
+        throw e;
+      }
+      throw abandoned(
+          new Declined(
+              "no staging table can be made ("
+                  + Text.reason(failure).lines().findFirst().orElse("")
+                  + ")"));
+    } catch (Declined e) {
+      throw abandoned(e);
+    } catch (SinkException e) {
+      discard();
+      throw e;
+    }
+  }
+
+  private Declined abandoned(Declined declined) throws SQLException {
+    discard();
+    if (needsStage) {
+      throw new FatalException(
+          "overwriteSchema cannot give "
+              + table.name()
+              + " other columns, since "
+              + declined.getMessage()
+              + "; alter the table yourself");
+    }
+    return declined;
+  }
+
+  private void discard() throws SQLException {
+    session.transaction().rollBack();
+    if (dialect.stagesIn(name.schema()).contains(name)) {
+      book.dropAll();
+    }
+  }
+
+  private JdbcStage withSameColumns() throws Declined, SQLException {
+    boolean replaces = load.has(Load.Trait.REPLACES);
+    requireFit(table, dialect);
+    Declined.when(
+        rules.mode() == Mode.DELETE || rules.deleteMarker() != null, "some records are deletions");
+    Declined.when(replaces && rules.mode() == Mode.INCREMENT, "increments add up in the table");
+    Write write = target.known().mapping().storing(load.schema());
+    Declined.when(
+        write.columns().isEmpty() || !write.hasKey() || write.isUpdate(),
+        "the records lack columns that a row needs");
+    Declined.when(
+        load.has(Load.Trait.KEEPS_ORDER)
+            && (table.has(Table.Trait.ORDERED)
+                || write.omitted().stream().anyMatch(Column::isCounted)),
+        "the rows are in order, and the table numbers them");
+    long limit = dialect.connectionLimit();
+    Declined.when(
+        limit > 0 && limit < FEWEST_CONNECTIONS,
+        "this login may have only " + limit + " connections");
+    String noSwap = objectionToSwap().orElse(null);
+    book.create(table, noSwap == null);
+    session.locking(
+        () -> {
+          if (replaces) {
+            dialect.createImage(name, table, noSwap == null);
+          } else {
+            dialect.createList(name, table, write.columns());
+          }
+        });
+    return stage(replaces ? table.columns() : write.columns(), write, noSwap, null);
+  }
+
+  private Optional<String> objectionToSwap() throws SQLException {
+    if (!load.replacesAll()) {
+      return Optional.of("other rows stay");
+    }
+    if (load.hasStatements()) {
+      return Optional.of("before-sql and after-sql are for the table itself");
+    }
+    Swap swap = dialect.swap(name, table);
+    Optional<String> obstacle = swap.obstacle(load);
+    return obstacle.isPresent() ? obstacle : swap.risk(load);
+  }
+
+  /** Makes the table that the schema calls for; and returns nothing if that is the one there is. */
+  private Optional<JdbcStage> withNewColumns() throws Declined, SQLException {
+    var settings = target.known().settings();
+    TableDdl ddl = new TableDdl(session, table.name(), rules, settings.creation());
+    List<Schema.Field> fields = NewColumns.of(load.schema(), List.of(), rules);
+    List<Schema.Field> given =
+        rules.key().stream().map(column -> ddl.field(column, fields)).toList();
+    List<Schema.Field> key =
+        given.isEmpty()
+            ? fields.stream().filter(field -> table.primaryKey().contains(field.name())).toList()
+            : given;
+    Swap swap = dialect.swap(name, table);
+    Optional<String> obstacle = swap.obstacle(load);
+    book.create(table, true);
+    swap.createAnew(ddl.definitions(fields, key), settings.creation().options());
+    List<Column> columns = stagedColumns();
+    if (namesAndTypes(columns).equals(namesAndTypes(table.columns()))) {
+      discard();
+      needsStage = false;
+      return Optional.empty();
+    }
+    requireFit(table, dialect);
+    Declined.when(obstacle);
+    Declined.when(
+        rules.mode() == Mode.DELETE || rules.deleteMarker() != null, "some records are deletions");
+    swap.risk(load)
+        .ifPresent(
+            risk ->
+                LogOnce.warn(
+                    "table "
+                        + table.name()
+                        + ": overwriteSchema puts a new table in its place, though "
+                        + risk));
+    swap.keepColumns(
+        table.columns().stream()
+            .filter(
+                column ->
+                    column.absent() != Column.Absent.COMPUTED
+                        && namesAndTypes(columns).containsAll(namesAndTypes(List.of(column))))
+            .toList());
+    List<Column> finished = stagedColumns();
+    Write write =
+        target.known().mappingOf(rowsTable(finished), rules.asInserts()).storing(load.schema());
+    return Optional.of(
+        stage(finished, write, null, given.stream().map(Schema.Field::name).toList()));
+  }
+
+  private List<Column> stagedColumns() throws SQLException {
+    return session
+        .call(() -> session.dialect().describe(session, name.rows()))
+        .orElseThrow()
+        .columns();
+  }
+
+  private static List<List<Object>> namesAndTypes(List<Column> columns) {
+    return columns.stream().map(column -> List.<Object>of(column.name(), column.type())).toList();
+  }
+
+  private JdbcStage stage(
+      List<Column> columns, Write write, @Nullable String noSwap, @Nullable List<String> newKey) {
+    // As a plain insert, a row without its version would pass.
+    Table rows =
+        rowsTable(
+            columns.stream()
+                .map(
+                    column ->
+                        column.equals(write.version())
+                            ? new Column(
+                                column.name(), column.sql(), column.type(), column.absent(), true)
+                            : column)
+                .toList());
+    return new JdbcStage(
+        name, load, table, rows, write, noSwap, newKey, System.currentTimeMillis());
+  }
+
+  /** It has the real table's name, for messages. */
+  private Table rowsTable(List<Column> columns) {
+    return new Table(
+        table.name(),
+        dialect.sql(name.rows()),
+        columns,
+        List.of(),
+        List.of(),
+        Set.of(Table.Trait.CHECKS),
+        "");
+  }
+}

@@ -1,0 +1,9 @@
+/**
+ * Writes that show all at once: overwrites and atomic appends. {@code DirectLoad} does one in a
+ * single transaction, and so defines the result. {@code JdbcStaging} reaches the same result
+ * faster, where it can. The SQL of a database is in its own package.
+ */
+@NullMarked
+package dev.sinkpool.jdbc.internal.load;
+
+import org.jspecify.annotations.NullMarked;

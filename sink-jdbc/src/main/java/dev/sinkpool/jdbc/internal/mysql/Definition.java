@@ -1,0 +1,70 @@
+package dev.sinkpool.jdbc.internal.mysql;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.sinkpool.jdbc.internal.table.Column;
+import java.math.BigInteger;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** What SHOW CREATE TABLE prints, which has a line for each column, index and constraint. */
+record Definition(List<String> lines) {
+  private static final Pattern COUNTER = Pattern.compile(" AUTO_INCREMENT=(\\d+)");
+  private static final Pattern INDEX = Pattern.compile("(?:\\w+ )?KEY (`(?:[^`]|``)+`)?.*");
+
+  private Stream<String> parts() {
+    return lines.stream()
+        .filter(line -> line.startsWith("  "))
+        .map(line -> line.strip().replaceFirst(",$", ""));
+  }
+
+  List<String> indexes() {
+    return parts().filter(INDEX.asMatchPredicate()).toList();
+  }
+
+  List<String> constraints() {
+    return parts().filter(part -> part.startsWith("CONSTRAINT ")).toList();
+  }
+
+  String of(Column column) {
+    return parts().filter(part -> part.startsWith(column.sql() + " ")).findFirst().orElseThrow();
+  }
+
+  boolean isNumbered(Column column) {
+    return of(column).replaceAll("`(?:[^`]|``)*`|'(?:[^']|'')*'", "").contains(" AUTO_INCREMENT");
+  }
+
+  /** The clause of ALTER TABLE that drops an index. */
+  static String dropping(String index) {
+    Matcher name = INDEX.matcher(index);
+    return name.matches() && name.group(1) != null
+        ? "DROP KEY " + name.group(1)
+        : "DROP PRIMARY KEY";
+  }
+
+  /** What follows the list of columns. */
+  String options() {
+    return lines.stream()
+        .dropWhile(line -> !line.startsWith(")"))
+        .collect(joining("\n"))
+        .substring(1);
+  }
+
+  /** The next number of AUTO_INCREMENT. */
+  BigInteger counter() {
+    Matcher counter = COUNTER.matcher(options());
+    return counter.find() ? new BigInteger(counter.group(1)) : BigInteger.ONE;
+  }
+
+  /**
+   * The lines that a copy under another name must have too. MySQL names checks after their table.
+   */
+  List<String> ofAnyName(String name) {
+    return lines.stream()
+        .skip(1)
+        .map(line -> COUNTER.matcher(line).replaceFirst("").replace("`" + name + "_chk_", "`_chk_"))
+        .toList();
+  }
+}

@@ -1,0 +1,294 @@
+package dev.sinkpool.jdbc.internal.mysql;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import dev.sinkpool.api.support.Text;
+import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.load.JdbcStage;
+import dev.sinkpool.jdbc.internal.load.LoadDialect;
+import dev.sinkpool.jdbc.internal.load.Slice;
+import dev.sinkpool.jdbc.internal.load.StageName;
+import dev.sinkpool.jdbc.internal.load.StagingDialect;
+import dev.sinkpool.jdbc.internal.load.Swap;
+import dev.sinkpool.jdbc.internal.table.Column;
+import dev.sinkpool.jdbc.internal.table.Table;
+import dev.sinkpool.jdbc.internal.table.TableName;
+import dev.sinkpool.jdbc.internal.table.Write;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Loads and their stages in MySQL and MariaDB, where each CREATE and ALTER commits. */
+record MySqlStaging(Session session) implements LoadDialect, StagingDialect {
+  /** AUTO_INCREMENT needs an index, so a stage has this one until it gets the table's. */
+  static final String COUNTER_INDEX = "`sinkpool_counter`";
+
+  private static final int PUBLISHED = -2;
+
+  @Override
+  public Optional<StagingDialect> staging() {
+    return Optional.of(this);
+  }
+
+  @Override
+  public Optional<String> exactText(Column column) {
+    return Optional.of("CAST(CONVERT(" + column.sql() + " USING utf8mb4) AS BINARY)");
+  }
+
+  @Override
+  public boolean escapesByBackslash() {
+    return true;
+  }
+
+  @Override
+  public String sql(TableName name) {
+    return name.sql("`");
+  }
+
+  @Override
+  public boolean exists(TableName name) throws SQLException {
+    return session.number(
+            "SELECT COUNT(*) FROM information_schema.tables WHERE table_schema = ? AND table_name = ?",
+            requireNonNull(name.schema()),
+            name.name())
+        > 0;
+  }
+
+  @Override
+  public long connectionLimit() throws SQLException {
+    return session.number("SELECT @@max_user_connections");
+  }
+
+  /** A user sees only its own sessions, and so can judge only its own stages. */
+  private String markOf(StageName name) throws SQLException {
+    return name.mark()
+        + "; of user "
+        + Text.digest(session.texts("SELECT SUBSTRING_INDEX(CURRENT_USER(), '@', 1)").get(0));
+  }
+
+  @Override
+  public List<StageName> stagesIn(String schema) throws SQLException {
+    return session
+        .query(
+            "SELECT table_name, table_comment FROM information_schema.tables WHERE table_schema = ? AND table_name LIKE ?",
+            row -> {
+              Optional<StageName> name = StageName.ofBook(schema, row.getString(1));
+              return name.isPresent() && markOf(name.get()).equals(row.getString(2))
+                  ? name
+                  : Optional.<StageName>empty();
+            },
+            schema,
+            StageName.PREFIX + "%")
+        .stream()
+        .flatMap(Optional::stream)
+        .toList();
+  }
+
+  @Override
+  public boolean isInUse(StageName name) throws SQLException {
+    try (Statement statement = session.jdbc().createStatement()) {
+      String open =
+          "SHOW OPEN TABLES FROM "
+              + TableName.quote(name.schema(), "`")
+              + " LIKE '"
+              + name.rows().name()
+              + "'";
+      return Session.rows(
+              session.await(statement, () -> statement.executeQuery(open)),
+              row -> row.getInt("In_use") > 0)
+          .contains(true);
+    }
+  }
+
+  /**
+   * A user who may create tables and not drop them fails at the first statement, and so leaves
+   * none.
+   */
+  @Override
+  public void createBook(StageName name, Table table, boolean isDurable) throws SQLException {
+    session.execute("DROP TABLE IF EXISTS " + sql(name.book()));
+    session.execute(
+        "CREATE TABLE "
+            + sql(name.book())
+            + BOOK
+            + " ENGINE = InnoDB COMMENT '"
+            + markOf(name)
+            + "'");
+  }
+
+  @Override
+  public void createImage(StageName name, Table table, boolean isDurable) throws SQLException {
+    Definition definition = new MySqlCatalog(session).definitionOf(table.name());
+    session.execute("CREATE TABLE " + sql(name.rows()) + " LIKE " + table.sql());
+    alter(
+        name,
+        Stream.of(
+                new MySqlCatalog(session)
+                    .definitionOf(name.rows()).indexes().stream().map(Definition::dropping),
+                counterIndex(definition, table.columns()),
+                Stream.of("AUTO_INCREMENT = " + definition.counter()))
+            .flatMap(clauses -> clauses));
+  }
+
+  static Stream<String> counterIndex(Definition definition, List<Column> columns) {
+    return columns.stream()
+        .filter(column -> column.isCounted() && definition.isNumbered(column))
+        .map(column -> "ADD KEY " + COUNTER_INDEX + " (" + column.sql() + ")");
+  }
+
+  void alter(StageName name, Stream<String> clauses) throws SQLException {
+    String all = clauses.collect(joining(", "));
+    if (!all.isEmpty()) {
+      session.executeLong("ALTER TABLE " + sql(name.rows()) + " " + all);
+    }
+  }
+
+  /** The outer join makes each column take null. */
+  @Override
+  public void createList(StageName name, Table table, List<Column> columns) throws SQLException {
+    session.execute(
+        "CREATE TABLE "
+            + sql(name.rows())
+            + " ENGINE = InnoDB AS SELECT "
+            + Write.list(columns, column -> "model." + column.sql())
+            + " FROM (SELECT 1) one LEFT JOIN "
+            + table.sql()
+            + " model ON FALSE LIMIT 0");
+  }
+
+  @Override
+  public void markPublished(StageName name) throws SQLException {
+    session.execute("INSERT INTO " + sql(name.book()) + " VALUES (" + PUBLISHED + ", 0, 0)");
+  }
+
+  @Override
+  public boolean isPublished(StageName name) throws SQLException {
+    return !session
+        .texts(
+            "SELECT part FROM " + sql(name.book()) + " WHERE part = " + PUBLISHED + " FOR UPDATE")
+        .isEmpty();
+  }
+
+  /** The stage's counter is its own, so the table must number the rows again. */
+  @Override
+  public List<Column> copied(JdbcStage stage) {
+    return stage.target().columns().stream()
+        .filter(
+            column ->
+                column.absent() != Column.Absent.COMPUTED
+                    && !(column.isCounted() && stage.write().omitted().contains(column)))
+        .toList();
+  }
+
+  /**
+   * Under other names, the staged columns cannot be taken for the table's in an upsert's clause.
+   */
+  @Override
+  public String insert(Write write, StageName name) {
+    return write.insertInto()
+        + " SELECT * FROM (SELECT "
+        + Write.list(
+            write.columns(),
+            column -> column.sql() + " AS sinkpool_" + write.columns().indexOf(column))
+        + " FROM "
+        + sql(name.rows())
+        + ") staged"
+        + OnDuplicateKey.clause(write);
+  }
+
+  @Override
+  public Optional<String> objectionToDifference(JdbcStage stage) {
+    List<String> key = stage.target().primaryKey();
+    return key.isEmpty() || key.contains("")
+        ? Optional.of("it has no primary key to compare them by")
+        : Optional.empty();
+  }
+
+  @Override
+  public void prepareDifference(JdbcStage stage) throws SQLException {
+    if (new MySqlCatalog(session)
+        .definitionOf(stage.name().rows()).indexes().stream()
+            .noneMatch(index -> index.startsWith("PRIMARY"))) {
+      session.locking(
+          () ->
+              alter(
+                  stage.name(),
+                  Stream.of(
+                      "ADD PRIMARY KEY (" + Write.list(keyOf(stage.target()), Column::sql) + ")")));
+    }
+  }
+
+  private static List<Column> keyOf(Table table) {
+    return table.primaryKey().stream()
+        .flatMap(name -> table.columns().stream().filter(column -> column.name().equals(name)))
+        .toList();
+  }
+
+  /** The stage's primary key has refused any key that occurs twice. */
+  @Override
+  public boolean writeDifference(JdbcStage stage, Slice slice, long rows) throws SQLException {
+    Table table = stage.target();
+    List<Column> columns = copied(stage);
+    String stored = table.sql();
+    String staged = stage.rows().sql();
+    String paired =
+        keyOf(table).stream()
+            .map(column -> String.format("%2$s.%1$s = %3$s.%1$s", column.sql(), stored, staged))
+            .collect(joining(" AND "));
+    String same =
+        columns.stream()
+            .map(
+                column -> areSame(column, stored + "." + column.sql(), staged + "." + column.sql()))
+            .collect(joining(" AND "));
+    slice.update(
+        "DELETE FROM "
+            + stored
+            + " WHERE "
+            + slice.sql()
+            + " AND NOT EXISTS (SELECT 1 FROM "
+            + staged
+            + " WHERE "
+            + paired
+            + " AND "
+            + same
+            + ")",
+        1);
+    slice.update(
+        "INSERT INTO "
+            + stored
+            + " ("
+            + Write.list(columns, Column::sql)
+            + ") SELECT "
+            + Write.list(columns, Column::sql)
+            + " FROM "
+            + staged
+            + " WHERE NOT EXISTS (SELECT 1 FROM "
+            + stored
+            + " WHERE "
+            + paired
+            + " AND "
+            + slice.sql()
+            + ")",
+        1);
+    return true;
+  }
+
+  /** Texts can be equal and differ in case, and the text of a float is not all of it. */
+  private static String areSame(Column column, String one, String other) {
+    String equal = one + " <=> " + other;
+    String alike = "CAST(" + one + " AS BINARY) <=> CAST(" + other + " AS BINARY)";
+    return switch (column.type().kind()) {
+      case INTEGER, UNSIGNED, DECIMAL, DATE, TIME, TIMESTAMP, INSTANT -> equal;
+      case REAL, DOUBLE -> equal + " AND (" + one + " <> 0 OR " + alike + ")";
+      default -> alike;
+    };
+  }
+
+  @Override
+  public Swap swap(StageName name, Table table) {
+    return new MySqlSwap(this, name, table);
+  }
+}

@@ -1,0 +1,251 @@
+package dev.sinkpool.jdbc.internal.mysql;
+
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
+
+import dev.sinkpool.api.internal.Load;
+import dev.sinkpool.jdbc.internal.ForeignKeys;
+import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.load.JdbcStage;
+import dev.sinkpool.jdbc.internal.load.StageName;
+import dev.sinkpool.jdbc.internal.load.Swap;
+import dev.sinkpool.jdbc.internal.table.Column;
+import dev.sinkpool.jdbc.internal.table.Table;
+import dev.sinkpool.jdbc.internal.table.TableName;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * Renames a table away and the stage to its name, in one statement. Views and grants go by the
+ * name, and so stay. The statement commits by itself.
+ */
+record MySqlSwap(MySqlStaging staging, StageName name, Table table) implements Swap {
+  private static final int NEEDS_PRIVILEGE = 1227;
+
+  /** A missing column, and one whose new type takes no such index or check. */
+  private static final Set<Integer> MISFITS =
+      Set.of(1054, 1071, 1072, 1089, 1170, 1283, 3152, 3820, 3822);
+
+  private static final String READERS =
+      """
+      SELECT CONCAT(trx_mysql_thread_id, ' ', trx_started), trx_mysql_thread_id = CONNECTION_ID(), trx_query LIKE '%%%s%%'
+      FROM information_schema.innodb_trx WHERE trx_mysql_thread_id <> 0""";
+
+  private record Reader(String id, boolean isOwn, boolean isFresh) {}
+
+  private Session session() {
+    return staging.session();
+  }
+
+  private Definition definitionOf(TableName table) throws SQLException {
+    return new MySqlCatalog(session()).definitionOf(table);
+  }
+
+  @Override
+  public Optional<String> obstacle(Load load) throws SQLException {
+    Definition definition = definitionOf(table.name());
+    if (definition.constraints().stream()
+        .anyMatch(constraint -> constraint.contains(" FOREIGN KEY "))) {
+      return Optional.of("it has a foreign key");
+    }
+    if (!definition.options().contains("ENGINE=InnoDB")) {
+      return Optional.of("its engine is not InnoDB");
+    }
+    if (load.hasStatements()) {
+      return Optional.of("RENAME commits by itself, apart from before-sql and after-sql");
+    }
+    if (load.has(Load.Trait.TAKES_SCHEMA) && definition.options().contains("PARTITION BY")) {
+      return Optional.of("it is partitioned");
+    }
+    Optional<List<String>> children = childrenForInnoDb();
+    return (children.isPresent()
+            ? children.get().stream()
+            : staging.children(table).stream().map(ForeignKeys.Child::name))
+        .findFirst()
+        .map(child -> child + " refers to it");
+  }
+
+  /**
+   * All tables that refer to this one, even those that the user may not see; nothing without the
+   * PROCESS privilege. InnoDB respells odd characters in names, so those match any.
+   */
+  private Optional<List<String>> childrenForInnoDb() throws SQLException {
+    boolean isMariaDb = session().texts("SELECT VERSION()").get(0).contains("MariaDB");
+    try {
+      return Optional.of(
+          session()
+              .texts(
+                  "SELECT for_name FROM information_schema."
+                      + (isMariaDb ? "innodb_sys_foreign" : "innodb_foreign")
+                      + " WHERE ref_name LIKE ?",
+                  (name.schema() + "\0" + table.name().name())
+                      .replaceAll("[^\\w\0]", "%")
+                      .replace('\0', '/')));
+    } catch (SQLException e) {
+      if (e.getErrorCode() != NEEDS_PRIVILEGE) {
+        throw e;
+      }
+      return Optional.empty();
+    }
+  }
+
+  @Override
+  public Optional<String> risk(Load load) throws SQLException {
+    if (load.has(Load.Trait.EXACTLY_ONCE)) {
+      return Optional.of("RENAME commits by itself, apart from the ledger");
+    }
+    if (!session()
+        .texts("SHOW VARIABLES WHERE variable_name IN ('log_bin', 'wsrep_on') AND value = 'ON'")
+        .isEmpty()) {
+      return Optional.of(
+          "the server has a binary log, whose readers would not learn that the old rows are gone");
+    }
+    return childrenForInnoDb().isPresent()
+        ? Optional.empty()
+        : Optional.of("without the PROCESS privilege, its readers cannot be seen");
+  }
+
+  @Override
+  public void createAnew(String definitions, String options) throws SQLException {
+    session()
+        .execute(
+            "CREATE TABLE "
+                + staging.sql(name.rows())
+                + " ("
+                + definitions
+                + ") "
+                + (options.isBlank()
+                    ? definitionOf(table.name()).options().lines().findFirst().orElse("")
+                    : options));
+  }
+
+  @Override
+  public void keepColumns(List<Column> kept) throws SQLException {
+    Definition old = definitionOf(table.name());
+    staging.alter(
+        name,
+        Stream.concat(
+            kept.stream().map(column -> "MODIFY " + old.of(column)),
+            MySqlStaging.counterIndex(old, kept)));
+  }
+
+  @Override
+  public void build(JdbcStage stage) throws SQLException {
+    Definition old = definitionOf(table.name());
+    Definition built = definitionOf(name.rows());
+    List<String> wanted = new ArrayList<>(old.indexes());
+    List<String> key = requireNonNullElse(stage.newKey(), List.of());
+    if (!key.isEmpty()) {
+      wanted.removeIf(index -> index.startsWith("PRIMARY"));
+      wanted.add(
+          0,
+          key.stream()
+              .map(column -> TableName.quote(column, "`"))
+              .collect(joining(",", "PRIMARY KEY (", ")")));
+    }
+    Set<String> present =
+        built.indexes().stream().map(Definition::dropping).collect(Collectors.toSet());
+    wanted.removeIf(index -> present.contains(Definition.dropping(index)));
+    Stream<String> tidying =
+        Stream.of("DROP KEY " + MySqlStaging.COUNTER_INDEX).filter(present::contains);
+    if (!stage.hasNewColumns()) {
+      staging.alter(name, Stream.concat(tidying, wanted.stream().map(index -> "ADD " + index)));
+      return;
+    }
+    old.constraints().stream()
+        .filter(check -> !built.constraints().contains(check))
+        .forEach(wanted::add);
+    for (String part : wanted) {
+      addIfItFits(part);
+    }
+    staging.alter(name, tidying);
+  }
+
+  private void addIfItFits(String part) throws SQLException {
+    try {
+      staging.alter(name, Stream.of("ADD " + part));
+    } catch (SQLException e) {
+      if (!MISFITS.contains(e.getErrorCode())) {
+        throw e;
+      }
+      Swap.warnOfLoss(table, part, e);
+    }
+  }
+
+  /**
+   * The server keeps this list until nobody has asked for a tenth of a second. It is fresh if it
+   * shows this very query, whose transaction the first one starts.
+   */
+  @Override
+  public Optional<Set<String>> readers() throws SQLException {
+    if (childrenForInnoDb().isEmpty()) {
+      return Optional.of(Set.of()); // Only overwriteSchema comes here, after a warning.
+    }
+    var unused =
+        session()
+            .texts("SELECT 1 FROM " + staging.sql(name.rows()) + " LIMIT 1 LOCK IN SHARE MODE");
+    List<Reader> all =
+        session()
+            .query(
+                READERS.formatted(UUID.randomUUID()),
+                row -> new Reader(row.getString(1), row.getBoolean(2), row.getBoolean(3)));
+    return all.stream().anyMatch(reader -> reader.isOwn() && reader.isFresh())
+        ? Optional.of(
+            all.stream()
+                .filter(reader -> !reader.isOwn())
+                .map(Reader::id)
+                .collect(Collectors.toSet()))
+        : Optional.empty();
+  }
+
+  /** At random, or two jobs could keep each other's list from being renewed. */
+  @Override
+  public Duration betweenLooks() {
+    return Duration.ofMillis(ThreadLocalRandom.current().nextLong(110, 300));
+  }
+
+  @Override
+  public Optional<String> exchange(JdbcStage stage) throws SQLException {
+    Definition old = definitionOf(table.name());
+    Definition built = definitionOf(name.rows());
+    String staged = staging.sql(name.rows());
+    if (!stage.hasNewColumns()
+        && !old.ofAnyName(table.name().name()).equals(built.ofAnyName(name.rows().name()))) {
+      return Optional.of("a copy would differ from it in SHOW CREATE TABLE");
+    }
+    if (!new MySqlCatalog(session()).triggers(table.name()).isEmpty()) {
+      return Optional.of("it has been given a trigger");
+    }
+    for (Column column : stage.write().omitted()) {
+      if (column.isCounted()
+          && old.isNumbered(column)
+          && session()
+                  .number("SELECT MIN(" + column.sql() + ") < " + old.counter() + " FROM " + staged)
+              == 1) {
+        return Optional.of("it has meanwhile given out numbers that the staged rows have too");
+      }
+    }
+    if (old.counter().compareTo(built.counter()) > 0) {
+      staging.alter(name, Stream.of("AUTO_INCREMENT = " + old.counter()));
+    }
+    session()
+        .execute(
+            "RENAME TABLE "
+                + table.sql()
+                + " TO "
+                + staging.sql(name.former())
+                + ", "
+                + staged
+                + " TO "
+                + table.sql());
+    return Optional.empty();
+  }
+}

@@ -1,0 +1,87 @@
+package dev.sinkpool.jdbc.internal.postgres;
+
+import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.table.Table;
+import java.sql.SQLException;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+
+/** Everything in the catalog that belongs to a table or refers to it. */
+record PostgresTies(Session session, Table table) {
+  /** A swap makes these anew. */
+  private static final String PARTS =
+      PostgresLoads.TREE
+          + """
+      , sequences AS (
+          SELECT objid AS oid, deptype = 'i' AS is_identity FROM own, pg_depend JOIN pg_class s ON s.oid = objid
+          WHERE classid = 'pg_class'::regclass AND refclassid = classid AND refobjid = own.oid AND s.relkind = 'S'),
+        relations AS (
+          SELECT oid FROM own UNION ALL SELECT oid FROM sequences WHERE is_identity
+          UNION ALL SELECT indexrelid FROM own, pg_index WHERE indrelid = oid AND indisvalid),
+        parts AS (
+          SELECT 'pg_class'::regclass::oid AS class, oid FROM relations
+          UNION ALL SELECT 'pg_type'::regclass, unnest(ARRAY[t.oid, typarray]) FROM own, pg_type t WHERE t.oid = reltype
+          UNION ALL SELECT 'pg_attrdef'::regclass, d.oid FROM own, pg_attrdef d WHERE adrelid = own.oid
+          UNION ALL SELECT 'pg_constraint'::regclass, c.oid FROM own, pg_constraint c
+            WHERE conrelid = own.oid AND contype IN ('p', 'u', 'x', 'c', 'n') AND convalidated)
+      """;
+
+  private static final String OBSTACLES =
+      """
+      SELECT 'it is partitioned' FROM own WHERE relkind <> 'r'
+      UNION ALL SELECT 'this role does not own it' FROM own WHERE NOT pg_has_role(relowner, 'USAGE')
+      UNION ALL SELECT 'its owner may not create tables beside it' FROM own
+        WHERE NOT has_schema_privilege(relowner, relnamespace, 'CREATE') AND NOT current_setting('is_superuser')::bool
+      UNION ALL SELECT 'it has row security' FROM own WHERE relrowsecurity OR relforcerowsecurity
+      UNION ALL SELECT format('it is in the publication %I', pubname) FROM publications
+      UNION ALL SELECT 'it subscribes to another table' FROM own, pg_subscription_rel WHERE srrelid = own.oid
+      UNION ALL SELECT 'it has a security label' FROM pg_seclabel WHERE (classoid, objoid) IN (TABLE parts)
+      UNION ALL SELECT regexp_replace(pg_describe_object(classid, objid, 0), '^rule _RETURN on ', '') || ' depends on it'
+        FROM own, pg_depend WHERE (refclassid, refobjid) IN (TABLE parts) AND (classid, objid) NOT IN (TABLE parts)
+          AND NOT (classid = 'pg_class'::regclass AND (objid = reltoastrelid OR objid IN (SELECT oid FROM sequences)))
+      UNION ALL SELECT 'it belongs to ' || pg_describe_object(refclassid, refobjid, 0)
+        FROM own, pg_depend WHERE classid = 'pg_class'::regclass AND objid = own.oid AND objsubid = 0
+          AND refclassid NOT IN ('pg_namespace'::regclass, 'pg_am'::regclass) AND (refclassid, refobjid) NOT IN (TABLE parts)""";
+
+  /**
+   * Whole rows of the catalog, less what differs in any copy, so that what is unknown here counts
+   * too.
+   */
+  private static final String PORTRAIT =
+      """
+      SELECT c.oid::regclass::text, concat_ws(' ',
+        to_jsonb(c) - '{oid, reltype, relfilenode, relpages, reltuples, relallvisible, relallfrozen, reltoastrelid, relnatts,
+          relhasindex, relhasrules, relhastriggers, relhassubclass, relfrozenxid, relminmxid, relacl}'::text[],
+        ARRAY(SELECT unnest(coalesce(relacl, acldefault(CASE relkind WHEN 'S' THEN 's' ELSE 'r' END::"char", relowner)))::text ORDER BY 1),
+        obj_description(c.oid, 'pg_class'), obj_description(reltype, 'pg_type'),
+        (SELECT typacl FROM pg_type WHERE oid = c.reltype), (SELECT reloptions FROM pg_class WHERE oid = c.reltoastrelid),
+        (SELECT to_jsonb(s) - 'seqrelid' FROM pg_sequence s WHERE seqrelid = c.oid),
+        (SELECT (pg_get_indexdef(c.oid), indisclustered, indisreplident,
+            ARRAY(SELECT attstattarget FROM pg_attribute WHERE attrelid = c.oid ORDER BY attnum))::text
+          FROM pg_index WHERE indexrelid = c.oid))
+      FROM pg_class c WHERE oid IN (TABLE relations)
+      UNION ALL
+      SELECT format('the column %I', attname), concat_ws(' ', rank() OVER (ORDER BY attnum),
+        to_jsonb(a) - '{attrelid, attnum, attndims, atthasmissing, attmissingval}'::text[], pg_get_expr(adbin, adrelid),
+        col_description(attrelid, attnum), pg_get_serial_sequence(attrelid::regclass::text, attname))
+      FROM own, pg_attribute a LEFT JOIN pg_attrdef ON (adrelid, adnum) = (attrelid, attnum)
+      WHERE attrelid = own.oid AND attnum > 0 AND NOT attisdropped
+      UNION ALL
+      SELECT format('the constraint %I', conname), concat_ws(' ', pg_get_constraintdef(c.oid), obj_description(c.oid, 'pg_constraint'))
+      FROM own, pg_constraint c WHERE conrelid = own.oid""";
+
+  /** The first thing that a swap would not carry over. */
+  Optional<String> obstacle() throws SQLException {
+    return session.texts(PARTS + OBSTACLES, table.sql()).stream().findFirst();
+  }
+
+  /** All that is known of each part of the table, by its name. */
+  Map<String, String> portrait() throws SQLException {
+    Map<String, String> parts = new TreeMap<>();
+    session
+        .query(PARTS + PORTRAIT, row -> Map.entry(row.getString(1), row.getString(2)), table.sql())
+        .forEach(part -> parts.put(part.getKey(), part.getValue()));
+    return parts;
+  }
+}

@@ -1,0 +1,63 @@
+package dev.sinkpool.jdbc.internal.postgres;
+
+import dev.sinkpool.jdbc.internal.Session;
+import java.sql.SQLException;
+import java.util.List;
+
+/** Runs the statements that queries of the catalog write, to make one relation like another. */
+record Scripts(Session session, String model, String copy) {
+  private static final String BOTH =
+      """
+      WITH model AS (SELECT * FROM pg_class WHERE oid = to_regclass(?)),
+        copy AS (SELECT * FROM pg_class WHERE oid = to_regclass(?)),
+        columns AS (
+          SELECT a.*, pg_get_expr(adbin, adrelid) AS fallback,
+            format('ALTER TABLE %s ALTER %I ', copy.oid::regclass, a.attname) AS altering,
+            (a.atttypid, a.atttypmod, a.attgenerated) = (b.atttypid, b.atttypmod, b.attgenerated) AS is_kept
+          FROM model, copy, pg_attribute b, pg_attribute a LEFT JOIN pg_attrdef ON (adrelid, adnum) = (attrelid, attnum)
+          WHERE a.attrelid = model.oid AND b.attrelid = copy.oid AND a.attname = b.attname
+            AND a.attnum > 0 AND NOT a.attisdropped ORDER BY a.attnum)
+      """;
+
+  /** What the owner's default privileges have given away. */
+  private static final String REVOCATIONS =
+      """
+      SELECT DISTINCT format('REVOKE ALL ON %s FROM %s', oid::regclass,
+        CASE WHEN grantee = 0 THEN 'PUBLIC' ELSE grantee::regrole::text END)
+      FROM copy, aclexplode(relacl) WHERE grantee <> relowner""";
+
+  private static final String GRANTS =
+      """
+      SELECT format('REVOKE ALL ON %s FROM %s', copy.oid::regclass, copy.relowner::regrole)
+      FROM model, copy WHERE model.relacl IS NOT NULL
+      UNION ALL
+      SELECT format('GRANT %s%s ON %s TO %s%s', privilege_type, part, copy.oid::regclass,
+        CASE WHEN grantee = 0 THEN 'PUBLIC' ELSE grantee::regrole::text END,
+        CASE WHEN is_grantable THEN ' WITH GRANT OPTION' END)
+      FROM copy, (SELECT '' AS part, relacl AS acl FROM model
+                  UNION ALL SELECT format(' (%I)', attname), attacl FROM columns) parts, aclexplode(acl)""";
+
+  <V> List<V> query(String query, Session.RowReader<V> reader) throws SQLException {
+    return session.query(BOTH + query, reader, model, copy);
+  }
+
+  List<String> write(String query) throws SQLException {
+    return query(query, row -> row.getString(1));
+  }
+
+  void run(String query) throws SQLException {
+    for (String sql : write(query)) {
+      session.execute(sql);
+    }
+  }
+
+  /** Leaves the copy to its owner alone. */
+  void revokeAll() throws SQLException {
+    run(REVOCATIONS);
+  }
+
+  void copyPrivileges() throws SQLException {
+    revokeAll();
+    run(GRANTS);
+  }
+}

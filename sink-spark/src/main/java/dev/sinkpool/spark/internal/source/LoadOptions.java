@@ -1,0 +1,181 @@
+package dev.sinkpool.spark.internal.source;
+
+import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.Schema;
+import dev.sinkpool.api.config.ConfigBlock;
+import dev.sinkpool.api.config.InvalidSettingException;
+import dev.sinkpool.api.config.OptionalKeys;
+import dev.sinkpool.api.internal.Condition;
+import dev.sinkpool.api.internal.Load;
+import dev.sinkpool.api.internal.LoadingConnection;
+import dev.sinkpool.api.support.Text;
+import dev.sinkpool.pool.binding.BoundSink;
+import dev.sinkpool.spark.internal.dataset.Predicates;
+import dev.sinkpool.spark.internal.dataset.RowDelivery;
+import dev.sinkpool.spark.internal.dataset.SparkSchemas;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The options that make a write a {@link Load}, or say what an overwrite replaces. They are spelt
+ * as in Delta Lake.
+ *
+ * @param isDynamic null to leave that to the session
+ */
+record LoadOptions(
+    @Nullable String replaceWhere,
+    @Nullable Boolean isDynamic,
+    List<String> partitionBy,
+    boolean takesSchema,
+    boolean mayTruncate,
+    boolean isAtomic,
+    String beforeSql,
+    String afterSql) {
+  private static final Logger log = LoggerFactory.getLogger(LoadOptions.class);
+  private static final String DYNAMIC = "partitionOverwriteMode = dynamic";
+
+  static LoadOptions read(ConfigBlock block, List<String> partitionBy) {
+    Stream.of("replaceOn", "replaceUsing")
+        .filter(name -> block.has(name.toLowerCase(Locale.ROOT)))
+        .forEach(
+            name -> {
+              throw new InvalidSettingException(
+                  "the option "
+                      + name
+                      + " is not supported; use replaceWhere, or partitionBy with "
+                      + DYNAMIC);
+            });
+    OptionalKeys keys = block.optional();
+    String before = statements(block, "before-sql", "preactions");
+    String after = statements(block, "after-sql", "postactions");
+    boolean hasStatements = !(before + after).isBlank();
+    boolean isAtomic = keys.flag("atomic").orElse(hasStatements);
+    if (hasStatements && !isAtomic) {
+      throw block.invalid("atomic", "before-sql and after-sql need a write that is atomic");
+    }
+    return new LoadOptions(
+        keys.text("replacewhere").orElse(null),
+        block.has("partitionoverwritemode")
+            ? block.choice("partitionoverwritemode", Map.of("static", false, "dynamic", true))
+            : null,
+        partitionBy,
+        keys.flag("overwriteschema").orElse(false),
+        keys.text("truncate").filter("true"::equalsIgnoreCase).isPresent(),
+        isAtomic,
+        before,
+        after);
+  }
+
+  private static String statements(ConfigBlock block, String key, String alias) {
+    if (block.has(key) && block.has(alias)) {
+      throw block.invalid(alias, key + " means the same; give only one of them");
+    }
+    return block.optional().text(key).or(() -> block.optional().text(alias)).orElse("");
+  }
+
+  /** The options that only an overwrite has a use for, as far as they are set. */
+  private List<String> ofOverwrite() {
+    List<String> given = new ArrayList<>();
+    if (replaceWhere != null) {
+      given.add("replaceWhere");
+    }
+    if (Boolean.TRUE.equals(isDynamic)) {
+      given.add(DYNAMIC);
+    }
+    if (takesSchema) {
+      given.add("overwriteSchema");
+    }
+    return given;
+  }
+
+  /** Refuses what this sink cannot do, and warns of what would have no effect. */
+  void check(RowDelivery delivery, SparkSession spark, boolean overwrites) {
+    List<String> given = ofOverwrite();
+    if (!overwrites) {
+      given.forEach(option -> log.warn("the option {} has no effect on an append", option));
+      given.clear();
+    } else if (!slicedBy(spark).isEmpty() && !given.contains(DYNAMIC)) {
+      given.add(DYNAMIC);
+    } else if (given.contains(DYNAMIC) && slicedBy(spark).isEmpty() && replaceWhere == null) {
+      throw new InvalidSettingException(
+          DYNAMIC + " needs partitionBy, which names the columns of a slice");
+    }
+    if (given.size() > 1) {
+      throw new InvalidSettingException(
+          given.get(0) + " and " + given.get(1) + " cannot be used together");
+    }
+    BoundSink<Fields> sink = delivery.batches().sink();
+    if ((isAtomic || !given.isEmpty()) && !(sink.factory() instanceof LoadingConnection.Factory)) {
+      throw new InvalidSettingException(
+          sink
+              + " is no JDBC table, so it cannot take "
+              + (given.isEmpty() ? "atomic, before-sql or after-sql" : given.get(0)));
+    }
+    if ((overwrites || isAtomic) && !delivery.spreadBy().isEmpty()) {
+      log.warn("the option spread-by has no effect on a write that commits as a whole");
+    }
+  }
+
+  /** The columns of a dynamic overwrite; none if it is not one. */
+  private List<String> slicedBy(SparkSession spark) {
+    boolean isSliced =
+        replaceWhere == null
+            && (isDynamic != null
+                ? isDynamic
+                : spark
+                    .conf()
+                    .get("spark.sql.sources.partitionOverwriteMode")
+                    .equalsIgnoreCase("dynamic"));
+    return !isSliced
+        ? List.of()
+        : !partitionBy.isEmpty()
+            ? partitionBy
+            : CatalogWrite.find(spark).map(CatalogWrite::partitionBy).orElse(List.of());
+  }
+
+  /** The load of these rows; null for a plain append. */
+  @Nullable Load loadOf(Dataset<Row> rows, BoundSink<Fields> sink, boolean overwrites) {
+    if (!overwrites && !isAtomic) {
+      return null;
+    }
+    Schema schema = SparkSchemas.of(rows.schema());
+    Load load =
+        new Load(schema, Set.of(), null, beforeSql, afterSql)
+            .with(Load.Trait.REPLACES, overwrites)
+            .with(Load.Trait.TAKES_SCHEMA, overwrites && takesSchema)
+            .with(Load.Trait.MAY_TRUNCATE, mayTruncate);
+    if (overwrites && replaceWhere != null) {
+      sink.prepare(schema); // The predicate is about the table's columns, so those must be there.
+      return load.with(Predicates.read(replaceWhere, sink.schema().orElse(schema), rows));
+    }
+    List<String> fields = overwrites ? slicedBy(rows.sparkSession()) : List.of();
+    return fields.isEmpty()
+        ? load
+        : load.with(
+            new Condition.Slices(
+                fields.stream().map(name -> fieldOf(name, rows)).toList(), Set.of()));
+  }
+
+  private static String fieldOf(String name, Dataset<Row> rows) {
+    List<String> fields = List.of(rows.columns());
+    return fields.contains(name)
+        ? name
+        : fields.stream()
+            .filter(name::equalsIgnoreCase)
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    new InvalidSettingException(
+                        "partitionBy", Text.quote(name), "it is not among " + fields));
+  }
+}
