@@ -34,16 +34,19 @@ class UnsupportedRequestsTest extends DataSourceFixture {
   @CsvSource(
       delimiter = '|',
       value = {
-        "replaceWhere=day = 'tue' | replaces all rows",
-        "partitionOverwriteMode=dynamic | replaces all rows",
-        "overwriteSchema=true | keeps the table's columns",
-        "preactions=delete from t | run the statements yourself",
-        "postActions=analyze t | run the statements yourself",
-        "before-sql=select 1 | run the statements yourself",
+        "replaceUsing=day | use replaceWhere",
+        "partitionOverwriteMode=dynamic | needs partitionBy",
+        "replaceWhere=length(day) = 3 | faithfully",
+        "replaceWhere=day = 3 | faithfully",
+        "replaceWhere=id in (select 2) | faithfully",
+        "replaceWhere=night = 1 | night",
+        "replaceWhere=id = 2; drop table t | cannot apply",
+        "replaceWhere=day = 'tue' | does not match",
+        "preSql=select 1 | use before-sql",
         "upsertKeyColumns=id | mode = upsert",
         "merge_keys=id | mode = upsert",
-        "atomic=true | txnAppId",
-        "overwrite-mode=dynamic | replaces all rows",
+        "useStagingTable=true | atomic",
+        "overwrite-mode=dynamic | replaceWhere",
         "badRecordsPath=bad | dead-letter-dir"
       })
   void anOptionOfAnotherConnectorIsRefusedWithTheWayToDoIt(String option, String advice) {
@@ -52,14 +55,12 @@ class UnsupportedRequestsTest extends DataSourceFixture {
   }
 
   @Test
-  void dynamicOverwriteAsTheSessionsDefaultIsRefusedWithPartitionBy() {
+  void dynamicOverwriteAsTheSessionsDefaultNeedsPartitionBy() {
     spark.conf().set("spark.sql.sources.partitionOverwriteMode", "dynamic");
     try {
-      assertRefused(
-          () -> writer(tuesday()).mode("overwrite").partitionBy("day").save(), "partitionBy");
-      assertRefused(
-          () -> writer(tuesday()).mode("overwrite").partitionBy("day").saveAsTable(table),
-          "partitionBy");
+      writer(tuesday()).mode("overwrite").partitionBy("day").save();
+      writer(tuesday()).mode("overwrite").partitionBy("day").saveAsTable(table);
+      assertThat(rows()).containsExactly("1|mon", "2|TUE", "3|tue");
       writer(tuesday(), "partitionOverwriteMode=static")
           .mode("overwrite")
           .partitionBy("day")

@@ -1,0 +1,335 @@
+// needs: jdbc
+package dev.sinkpool.spark;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.servers.MariaDbServer;
+import dev.sinkpool.servers.SqlServer;
+import dev.sinkpool.testkit.FaultProxy;
+import java.io.IOException;
+import java.sql.DriverManager;
+import java.sql.Statement;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Encoders;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.types.DataTypes;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Named;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Overwrites and atomic appends through the data source. */
+@Tag("slow")
+@Timeout(120)
+class ReloadTest extends DataSourceFixture {
+  private static final AtomicInteger CALLS = new AtomicInteger();
+  @AutoClose private static MariaDbServer mariaDb;
+
+  @BeforeAll
+  static void startMariaDb() throws IOException {
+    mariaDb = new MariaDbServer();
+  }
+
+  static Stream<Named<SqlServer>> servers() {
+    return Stream.of(Named.of("PostgreSQL", postgres), Named.of("MariaDB", mariaDb));
+  }
+
+  private void sql(SqlServer server, String... statements) {
+    server.execute(
+        Stream.of(statements).map(sql -> sql.replace("$t", table)).toArray(String[]::new));
+  }
+
+  private List<String> select(SqlServer server, String query) {
+    return server.rows(query.replace("$t", table));
+  }
+
+  private String identity() {
+    return select(postgres, "select '$t'::regclass::oid").get(0);
+  }
+
+  @AfterEach
+  void leavesNoStage() {
+    servers()
+        .forEach(
+            server ->
+                assertThat(
+                        server
+                            .getPayload()
+                            .rows(
+                                "select table_name from information_schema.tables where table_name like 'sinkpool\\_stage%'"))
+                    .isEmpty());
+  }
+
+  @Test
+  void tasksStageSideBySideAndOneThatIsRepeatedStagesNothingTwice() throws IOException {
+    sql(postgres, "create table $t (id bigint)", "insert into $t values (-1)");
+    String before = identity();
+    CALLS.set(0);
+    spark
+        .udf()
+        .register(
+            "together",
+            (UDF1<Long, Long>)
+                id -> {
+                  CALLS.incrementAndGet();
+                  await().until(() -> CALLS.get() >= 3);
+                  return id;
+                },
+            DataTypes.LongType);
+    try (var proxy = new FaultProxy(postgres.port())) {
+      proxy.cutReplyTo("COPY", "COMMIT");
+      save(
+          "select together(id) id from range(0, 30, 1, 3)",
+          "overwrite",
+          "url=" + postgres.urlAt(proxy.port()));
+      assertThat(proxy.cutsMade()).isOne();
+    }
+    assertThat(counts()).isEqualTo("30|30");
+    assertThat(identity()).isNotEqualTo(before);
+  }
+
+  @ParameterizedTest
+  @MethodSource("servers")
+  void replaceWhereReplacesWhatSparkWouldChoose(SqlServer server) {
+    Dataset<Row> old =
+        spark.sql(
+            "select int(id) id, if(id = 5, null, date '2024-02-27' + int(id)) day, element_at(array('a', 'A', 'ab', 'b', 'é', null), int(id) + 1) name, id % 2 = 0 even, timestamp '2024-03-01 23:00' + make_dt_interval(0, int(id)) at, cast(id / 4 as decimal(4, 2)) price from range(6)");
+    for (String predicate :
+        List.of(
+            "day = '2024-02-29'",
+            "DAY between '2024-02-28' and '2024-03-01' and not even",
+            "day <> '2024-02-29' or name is null",
+            "not (day <=> date '2024-02-27')",
+            "name in ('a', 'x')",
+            "name like 'a%'",
+            "'a' < name",
+            "id in (1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21)",
+            "even",
+            "to_date(at) = '2024-03-02'",
+            "price > 0.499",
+            "id > 2.5",
+            "true",
+            "1 = 2")) {
+      writer(old, "url=" + server.url()).mode("overwrite").save();
+      writer(old.limit(0), "url=" + server.url(), "replaceWhere=" + predicate)
+          .mode("overwrite")
+          .save();
+      assertThat(select(server, "select id from $t order by 1"))
+          .as(predicate)
+          .isEqualTo(
+              old.where("(" + predicate + ") is not true")
+                  .selectExpr("string(id)")
+                  .as(Encoders.STRING())
+                  .collectAsList());
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"batchsize=1", "write-from=driver", "mode=upsert"})
+  void aDynamicOverwriteReplacesTheSlicesThatItHolds(String option) {
+    sql(
+        postgres,
+        "create table $t (id int primary key, day date, zone text)",
+        "insert into $t values (1, '2024-03-01', 'eu'), (2, '2024-03-01', 'us'), (3, '2024-03-02', 'us'), (4, null, 'eu')");
+    String repeated = option.startsWith("mode") ? ", (5, null, 'eu')" : "";
+    writer(
+            spark.sql(
+                "select * from values (3, '2024-03-01', 'eu'), (1, '2024-03-02', 'us'), (5, null, 'eu')"
+                    + repeated
+                    + " t (id, Day, zone)"),
+            "partitionOverwriteMode=dynamic",
+            option)
+        .mode("overwrite")
+        .partitionBy("day", "zone")
+        .save();
+    assertThat(rows())
+        .containsExactly("1|2024-03-02|us", "2|2024-03-01|us", "3|2024-03-01|eu", "5|null|eu");
+  }
+
+  @ParameterizedTest
+  @MethodSource("servers")
+  void overwriteSchemaKeepsWhatStillFits(SqlServer server) {
+    String url = "url=" + server.url();
+    sql(
+        server,
+        "create table $t (id int primary key, price int, gone int, n int not null default 7, check (n > 0))",
+        "create index $t_by_price on $t (price)",
+        "create index $t_by_gone on $t (gone)",
+        "insert into $t values (0, 0, 0, 1)");
+    String rows = "select 1.5 price, 1 id, 2 n, '00501' zip";
+
+    assertThatThrownBy(
+            () -> save(rows + " union all " + rows, "overwrite", url, "overwriteSchema=true"))
+        .hasMessageContaining("stays as it was");
+    assertThat(select(server, "select * from $t")).containsExactly("0|0|0|1");
+    assertThat(
+            Warnings.during(
+                () ->
+                    save(
+                        rows,
+                        "overwrite",
+                        url,
+                        "overwriteSchema=true",
+                        "txnAppId=a",
+                        "txnVersion=1")))
+        .contains(table + "_by_gone")
+        .doesNotContain("_by_price");
+
+    sql(
+        server,
+        "insert into $t (id, price) values (2, 0)",
+        "create view $t_view as select * from $t");
+    assertThat(select(server, "select * from $t order by id"))
+        .containsExactly("1.5|1|2|00501", "0.0|2|7|null");
+    assertThatThrownBy(() -> sql(server, "insert into $t (id, price) values (2, 0)"))
+        .hasMessageMatching("(?is).*duplicate.*");
+    assertThatThrownBy(() -> sql(server, "insert into $t (id, price, n) values (3, 0, 0)"))
+        .hasMessageMatching("(?is).*constraint.*");
+    save(rows, "overwrite", url, "overwriteSchema=true");
+    assertThat(select(server, "select id from $t_view")).containsExactly("1");
+  }
+
+  @Test
+  void overwriteSchemaIsRefusedUnderAView() {
+    sql(
+        postgres,
+        "create table $t (id int)",
+        "insert into $t values (0)",
+        "create view $t_view as table $t");
+    assertThatThrownBy(() -> save("select 'a' id", "overwrite", "overwriteSchema=true"))
+        .hasMessageContaining("view " + table + "_view depends on it");
+    assertThat(rows()).containsExactly("0");
+  }
+
+  @Test
+  void columnsThatHoldLessThanTheRowsAreNamedInAWarning() {
+    sql(postgres, "create table $t (a int, b decimal(10, 2), c int, fits bigint)");
+    assertThat(
+            Warnings.during(() -> save("select 1.5 a, 0.004567 b, '00501' c, 1 fits", "overwrite")))
+        .contains("a (integer", "b (numeric", "c (integer", "overwriteSchema")
+        .doesNotContain("fits");
+  }
+
+  @ParameterizedTest
+  @MethodSource("servers")
+  void anAtomicUpsertShowsWholeOrNotAtAllAndItsStatementsRunOnce(SqlServer server) {
+    sql(
+        server,
+        "create table $t (id int primary key, v int check (v >= 0), kept int)",
+        "insert into $t values (1, 1, 1)",
+        "create table $t_log (n int)");
+    String[] options = {
+      "url=" + server.url(),
+      "mode=increment",
+      "txnAppId=a",
+      "txnVersion=1",
+      "postActions=insert into " + table + "_log select count(*) from " + table
+    };
+    assertThatThrownBy(() -> save("select id, 2 - id v from range(0, 4, 1, 4)", "append", options))
+        .isInstanceOf(BadRecordException.class);
+    assertThat(select(server, "select * from $t")).containsExactly("1|1|1");
+    for (int run = 0; run < 2; run++) {
+      save("select id, 5 v from range(0, 3, 1, 3)", "append", options);
+    }
+    assertThat(select(server, "select * from $t order by 1"))
+        .containsExactly("0|5|null", "1|6|1", "2|5|null");
+    assertThat(select(server, "select * from $t_log")).containsExactly("3");
+  }
+
+  @Test
+  void rowsThatOnlyTheRealTableRefusesAreDeadLettersAndNoLetterIsDoubled() {
+    sql(postgres, "create table $t (id int primary key check (id >= 0))");
+    save(
+        "select * from values (1), (-1), (2), (1) t (id)",
+        "overwrite",
+        "dead-letter-table=" + table + "_bad");
+    assertThat(rows()).containsExactly("1", "2");
+    assertThat(select(postgres, "select record from $t_bad"))
+        .containsExactlyInAnyOrder("{\"id\":-1}", "{\"id\":1}");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"write-from=executors", "write-from=driver"})
+  void theLimitsOnRejectsAreForTheWholeLoad(String from) {
+    sql(postgres, "create table $t (id int check (id >= 0))", "insert into $t values (7)");
+    String[] options = {
+      from, "dead-letter-dir=" + directory, "rejects.tolerated=1", "rejects.max-share=0.3"
+    };
+    assertThatThrownBy(() -> save("select id from range(-4, 4, 1, 4)", "overwrite", options))
+        .hasMessageContaining("rejects.max-share");
+    assertThatThrownBy(
+            () -> save("select id from range(-50, 0, 1, 2)", "overwrite", from, options[1]))
+        .hasMessageContaining("all 50 records");
+    assertThat(rows()).containsExactly("7");
+    save("select id from range(-2, 6, 1, 4)", "overwrite", options);
+    assertThat(counts()).isEqualTo("6|6");
+  }
+
+  @Test
+  void aSwapIsNoNewTableForTheLedger() {
+    save("select 1 id", "append", "txnAppId=a", "txnVersion=1");
+    save("select 2 id", "overwrite");
+    save("select 3 id where false", "overwrite");
+    save("select 1 id", "append", "txnAppId=a", "txnVersion=1");
+    assertThat(rows()).isEmpty();
+  }
+
+  @Test
+  void sortedRowsAreNumberedInTheirOrder() {
+    sql(postgres, "create table $t (n serial, id int)");
+    save("select id from range(0, 300, 1, 3) distribute by id % 7", "overwrite");
+    save("select id from range(0, 300, 1, 3) order by -id", "overwrite");
+    assertThat(select(postgres, "select distinct n + id from $t")).containsExactly("600");
+  }
+
+  @Test
+  void aStageThatIsLostIsFilledAgain() {
+    sql(postgres, "create table $t (id bigint)");
+    String url = postgres.url();
+    CALLS.set(0);
+    spark
+        .udf()
+        .register(
+            "harmful",
+            (UDF1<Long, Long>)
+                id -> {
+                  if (CALLS.getAndIncrement() == 0) {
+                    try (var connection = DriverManager.getConnection(url);
+                        Statement statement = connection.createStatement()) {
+                      statement.execute(
+                          "drop table "
+                              + SqlServer.rows(
+                                      connection,
+                                      "select min(tablename::text) from pg_tables where tablename like 'sinkpool\\_stage%'")
+                                  .get(0));
+                    }
+                  }
+                  return id;
+                },
+            DataTypes.LongType);
+    save("select harmful(id) id from range(0, 3, 1, 1)", "overwrite");
+    assertThat(rows()).containsExactly("0", "1", "2");
+  }
+
+  @Test
+  void aStreamCanReplaceTheSlicesOfEachResult() throws Exception {
+    sql(postgres, "create table $t (id int, count int)", "insert into $t values (1, 9), (7, 9)");
+    stream(
+        idsWith(1, 3).groupBy("id").count().writeStream().outputMode("complete").partitionBy("id"),
+        options("partitionOverwriteMode=dynamic", "guarantee=exactly-once"));
+    assertThat(rows()).containsExactly("1|1", "2|1", "7|9");
+  }
+}
