@@ -103,9 +103,10 @@ final class Loader implements AutoCloseable {
   /** Returns the number of good rows, and adds the digests of the others. */
   long stage(Staging.Stage stage, int part, List<Object[]> rows, Set<String> digests) {
     try (var lease = sink.withTerms(Terms.BARE.into(stage)).lease("", null)) {
+      lease.beginPart(part);
       rows.forEach(row -> lease.send(Fields.of(names, row)));
       long written = lease.finish().written();
-      var unused = lease.commitPart(part);
+      var unused = lease.commitPart();
       digests.addAll(lease.letters());
       return written;
     }

@@ -3,8 +3,11 @@ package dev.sinkpool.jdbc;
 import static dev.sinkpool.jdbc.Loader.ids;
 import static dev.sinkpool.jdbc.Loader.row;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import dev.sinkpool.api.internal.Hint;
+import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.api.internal.Staging;
 import dev.sinkpool.jdbc.Database.Family;
 import dev.sinkpool.servers.SqlServer;
@@ -51,6 +54,22 @@ interface StageCases {
     }
     assertThat(idsIn(table)).containsExactly("1", "2", "3", "4");
     assertThat(stageTables()).isEmpty();
+  }
+
+  @Test
+  default void aTwinsRowsAreNotTakenForBadRecords() {
+    String table = full("id int primary key");
+    try (var loader = new Loader(db().into(table), "id").with(Load.Trait.DEAD_LETTERS)) {
+      Staging.Stage stage = loader.staged(ids(3, 4));
+      Throwable failure = catchThrowable(() -> loader.stage(stage, 0, ids(3, 4), new HashSet<>()));
+      assertThat(failure == null || Hint.STAGE_SPOILT.isOn(failure))
+          .as(() -> "" + failure)
+          .isTrue();
+      loader.publish(stage, 2, 0);
+      loader.use(stage, Staging::close);
+      assertThat(loader.letters.records()).isEmpty();
+    }
+    assertThat(idsIn(table)).containsExactly("3", "4");
   }
 
   @Test

@@ -101,7 +101,7 @@ class ReloadTest extends DataSourceFixture {
     assertThat(identity()).isNotEqualTo(before);
   }
 
-  @ParameterizedTest
+  @ParameterizedTest(autoCloseArguments = false)
   @MethodSource("servers")
   void replaceWhereReplacesWhatSparkWouldChoose(SqlServer server) {
     Dataset<Row> old =
@@ -159,7 +159,7 @@ class ReloadTest extends DataSourceFixture {
         .containsExactly("1|2024-03-02|us", "2|2024-03-01|us", "3|2024-03-01|eu", "5|null|eu");
   }
 
-  @ParameterizedTest
+  @ParameterizedTest(autoCloseArguments = false)
   @MethodSource("servers")
   void overwriteSchemaKeepsWhatStillFits(SqlServer server) {
     String url = "url=" + server.url();
@@ -190,13 +190,13 @@ class ReloadTest extends DataSourceFixture {
 
     sql(
         server,
-        "insert into $t (id, price) values (2, 0)",
+        "insert into $t (id, price, zip) values (2, 0, 'z')",
         "create view $t_view as select * from $t");
     assertThat(select(server, "select * from $t order by id"))
-        .containsExactly("1.5|1|2|00501", "0.0|2|7|null");
-    assertThatThrownBy(() -> sql(server, "insert into $t (id, price) values (2, 0)"))
+        .containsExactly("1.5|1|2|00501", "0.0|2|7|z");
+    assertThatThrownBy(() -> sql(server, "insert into $t (id, price, zip) values (2, 0, 'z')"))
         .hasMessageMatching("(?is).*duplicate.*");
-    assertThatThrownBy(() -> sql(server, "insert into $t (id, price, n) values (3, 0, 0)"))
+    assertThatThrownBy(() -> sql(server, "insert into $t values (0, 3, 0, 'z')"))
         .hasMessageMatching("(?is).*constraint.*");
     save(rows, "overwrite", url, "overwriteSchema=true");
     assertThat(select(server, "select id from $t_view")).containsExactly("1");
@@ -223,7 +223,7 @@ class ReloadTest extends DataSourceFixture {
         .doesNotContain("fits");
   }
 
-  @ParameterizedTest
+  @ParameterizedTest(autoCloseArguments = false)
   @MethodSource("servers")
   void anAtomicUpsertShowsWholeOrNotAtAllAndItsStatementsRunOnce(SqlServer server) {
     sql(

@@ -41,7 +41,10 @@ public interface Staging<T> {
    *
    * @return false if another transaction has committed that part, so that this one must be given up
    */
-  boolean claim(Stage stage, int part, long rows);
+  boolean claim(Stage stage, int part);
+
+  /** Notes how many rows a claimed part has. */
+  void count(Stage stage, int part, long rows);
 
   /** Shows other jobs that the stage's owner is alive. */
   void keepAlive(Stage stage);

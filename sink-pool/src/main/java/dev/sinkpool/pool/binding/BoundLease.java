@@ -35,11 +35,17 @@ public interface BoundLease<T> extends Lease<T> {
   void begin(Load load);
 
   /**
-   * Commits the records as one part of the stage that the terms name.
+   * Makes this lease's transaction a part of the stage that the terms name. It comes before the
+   * first record.
+   */
+  void beginPart(int number);
+
+  /**
+   * Commits that part.
    *
    * @return false if that part is there already; closing the lease then rolls the records back
    */
-  boolean commitPart(int part);
+  boolean commitPart();
 
   /** Publishes a stage in this lease's transaction; see {@link Staging#publish}. */
   Staging.Outcome publish(

@@ -40,6 +40,7 @@ final class PooledLease<T> implements BoundLease<T> {
   private final Pace pace;
   private @Nullable FlushLimit flushLimit;
   private @Nullable Load load;
+  private @Nullable StagePart part;
   private long flushedRecords;
   private boolean hasCommittedPart;
   private long flushRecords;
@@ -159,6 +160,9 @@ final class PooledLease<T> implements BoundLease<T> {
         // If a twin has just committed these records, they collide with its rows and are not bad.
         if (fence != null) {
           fence.claim();
+        }
+        if (part != null) {
+          part.requireClaim();
         }
         chunk.isolate(refusal, moreMayFollow);
       }
@@ -300,14 +304,18 @@ final class PooledLease<T> implements BoundLease<T> {
     load = null;
   }
 
+  @Override
+  public void beginPart(int number) {
+    part = new StagePart(slot.staging(), requireNonNull(sink.terms().stage()), number);
+  }
+
   /** The limits on bad records are for the stage as a whole, so its owner applies them. */
   @Override
-  public boolean commitPart(int part) {
+  public boolean commitPart() {
     requireUsable();
     try {
       flush(false);
-      if (!slot.staging()
-          .claim(requireNonNull(sink.terms().stage()), part, chunk.acceptedRecords())) {
+      if (!requireNonNull(part).enter(chunk.acceptedRecords())) {
         return false;
       }
       Host.CURRENT.requireNotCancelled();

@@ -97,17 +97,19 @@ public record JdbcStaging<T>(Session session, Owner<T> owner) implements Staging
   }
 
   @Override
-  public boolean claim(Stage stage, int part, long rows) {
-    return attempt(() -> bookOf(stage).claim(part, rows));
+  public boolean claim(Stage stage, int part) {
+    session.transaction().gainedWork();
+    return attempt(() -> bookOf(stage).claim(part));
+  }
+
+  @Override
+  public void count(Stage stage, int part, long rows) {
+    run(() -> bookOf(stage).count(part, rows));
   }
 
   @Override
   public void keepAlive(Stage stage) {
-    attempt(
-        () -> {
-          bookOf(stage).beat();
-          return true;
-        });
+    run(() -> bookOf(stage).beat());
   }
 
   @Override
@@ -127,13 +129,12 @@ public record JdbcStaging<T>(Session session, Owner<T> owner) implements Staging
   @Override
   public void close(Stage given) {
     JdbcStage stage = (JdbcStage) given;
-    attempt(
+    run(
         () -> {
           if (stage.noSwap() == null) {
             owner.noteSwap(stage.target(), dialect());
           }
           bookOf(stage).dropAll();
-          return true;
         });
   }
 
@@ -143,6 +144,14 @@ public record JdbcStaging<T>(Session session, Owner<T> owner) implements Staging
 
   private StagingDialect dialect() {
     return session.dialect().loads(session).staging().orElseThrow();
+  }
+
+  private void run(Session.Step step) {
+    attempt(
+        () -> {
+          step.run();
+          return true;
+        });
   }
 
   private <V> V attempt(Session.Call<V> work) {

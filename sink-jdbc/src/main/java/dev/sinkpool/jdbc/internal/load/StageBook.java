@@ -23,13 +23,13 @@ record StageBook(Session session, StagingDialect dialect, StageName name) {
 
   void create(Table table, boolean isDurable) throws SQLException {
     dialect.createBook(name, table, isDurable);
-    insert(OWNER, 0, session.dialect().sessionId(session));
+    insert(OWNER, session.dialect().sessionId(session));
   }
 
   /** Returns false if the part is there. */
-  boolean claim(int part, long rows) throws SQLException {
+  boolean claim(int part) throws SQLException {
     try {
-      insert(part, rows, 0);
+      insert(part, 0);
       return true;
     } catch (SQLException e) {
       if (session.isRefusal(e)) {
@@ -39,9 +39,12 @@ record StageBook(Session session, StagingDialect dialect, StageName name) {
     }
   }
 
-  private void insert(int part, long amount, long sessionId) throws SQLException {
-    session.execute(
-        "INSERT INTO " + table() + " VALUES (" + part + ", " + amount + ", " + sessionId + ")");
+  private void insert(int part, long sessionId) throws SQLException {
+    session.execute("INSERT INTO " + table() + " VALUES (" + part + ", 0, " + sessionId + ")");
+  }
+
+  void count(int part, long rows) throws SQLException {
+    session.execute("UPDATE " + table() + " SET amount = " + rows + " WHERE part = " + part);
   }
 
   /** The rows of all parts. */

@@ -131,7 +131,16 @@ final class StagePlan {
     session.locking(
         () -> {
           if (replaces) {
-            dialect.createImage(name, table, noSwap == null);
+            // A record is not bad for repeating the key of one that the real table goes on to
+            // refuse.
+            boolean mayHaveKey =
+                !write.merges()
+                    && !load.has(Load.Trait.KEEPS_ORDER)
+                    && (!load.has(Load.Trait.DEAD_LETTERS)
+                        || (load.replacesAll()
+                            && table.uniqueKeys().size() == 1
+                            && !table.has(Table.Trait.REFERENCED)));
+            dialect.createImage(name, table, noSwap == null, mayHaveKey);
           } else {
             dialect.createList(name, table, write.columns());
           }

@@ -38,8 +38,12 @@ public interface StagingDialect {
 
   /**
    * Makes a table for all that the rows will hold, with defaults and checks but without indexes.
+   *
+   * @param mayHaveKey whether it may have the primary key even so, since any of several records
+   *     with one key is then as bad as another
    */
-  void createImage(StageName name, Table table, boolean isDurable) throws SQLException;
+  void createImage(StageName name, Table table, boolean isDurable, boolean mayHaveKey)
+      throws SQLException;
 
   /** Makes a table for the values of some columns, which takes any. */
   void createList(StageName name, Table table, List<Column> columns) throws SQLException;

@@ -119,15 +119,25 @@ record MySqlStaging(Session session) implements LoadDialect, StagingDialect {
             + "'");
   }
 
+  /**
+   * The rows are stored by their primary key. One of numbers or times mostly arrives in order, and
+   * is then cheaper to keep than to add.
+   */
   @Override
-  public void createImage(StageName name, Table table, boolean isDurable) throws SQLException {
+  public void createImage(StageName name, Table table, boolean isDurable, boolean mayHaveKey)
+      throws SQLException {
+    boolean keepsKey =
+        mayHaveKey
+            && keyOf(table).stream().limit(1).anyMatch(column -> column.type().kind().isOrdered());
     Definition definition = new MySqlCatalog(session).definitionOf(table.name());
     session.execute("CREATE TABLE " + sql(name.rows()) + " LIKE " + table.sql());
     alter(
         name,
         Stream.of(
                 new MySqlCatalog(session)
-                    .definitionOf(name.rows()).indexes().stream().map(Definition::dropping),
+                    .definitionOf(name.rows()).indexes().stream()
+                        .filter(index -> !(keepsKey && index.startsWith("PRIMARY")))
+                        .map(Definition::dropping),
                 counterIndex(definition, table.columns()),
                 Stream.of("AUTO_INCREMENT = " + definition.counter()))
             .flatMap(clauses -> clauses));

@@ -122,7 +122,8 @@ record PostgresStaging(Session session) implements StagingDialect {
   }
 
   @Override
-  public void createImage(StageName name, Table table, boolean isDurable) throws SQLException {
+  public void createImage(StageName name, Table table, boolean isDurable, boolean mayHaveKey)
+      throws SQLException {
     Scripts scripts = scripts(name, table);
 
     session.execute(

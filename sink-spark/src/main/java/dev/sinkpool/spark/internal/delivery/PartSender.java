@@ -9,7 +9,6 @@ import dev.sinkpool.pool.binding.BoundLease;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Set;
-import org.apache.spark.TaskContext;
 import org.apache.spark.util.CollectionAccumulator;
 import org.jspecify.annotations.Nullable;
 
@@ -61,7 +60,7 @@ final class PartSender implements PartitionWriter.Sender<Fields, Fields> {
 
   @Override
   public void commit(BoundLease<Fields> lease, @Nullable Span span) {
-    if (!lease.commitPart(TaskContext.getPartitionId()) && (!isSameEachTime || slices != null)) {
+    if (!lease.commitPart() && (!isSameEachTime || slices != null)) {
       throw spoilt();
     }
     reports.add(

@@ -166,7 +166,9 @@ public record PartitionWriter<E, T>(
     }
     Sender<E, T> own = sender.forOnePartition();
     try (BoundLease<T> lease = sink.lease(originPrefix(partition, span), span)) {
-      if (load != null && !lease.isReplay()) {
+      if (isStaged()) {
+        lease.beginPart(partition);
+      } else if (load != null && !lease.isReplay()) {
         lease.begin(load);
       }
       // A replayed batch is still read to its end, since stateful operators commit only there.
