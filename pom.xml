@@ -533,7 +533,6 @@
     <profile>
       <id>kryo</id>
       <properties>
-        <tests.excluded>interop,exhaustive</tests.excluded>
         <tests.also>-Dspark.serializer=org.apache.spark.serializer.KryoSerializer -Duser.timezone=America/Los_Angeles</tests.also>
       </properties>
     </profile>

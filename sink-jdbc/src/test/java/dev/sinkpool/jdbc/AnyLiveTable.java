@@ -68,7 +68,7 @@ record AnyLiveTable(
               + RELATIONS
               + ") c, aclexplode(coalesce(relacl, acldefault(case relkind when 'S' then 's' else 'r' end::\"char\", relowner))) x",
           "select table_name, column_name, data_type, column_default, is_nullable, identity_generation, generation_expression from information_schema.columns where table_schema = 'live'",
-          "select attname, attstattarget, attstorage, attoptions, attacl, col_description(attrelid, attnum), pg_get_serial_sequence('live.t', attname) from pg_attribute where attrelid = 'live.t'::regclass and attnum > 0 and not attisdropped",
+          "select attname, attstattarget, attstorage, array(select o from unnest(attoptions) o where o like 'n_distinct%'), attacl, col_description(attrelid, attnum), pg_get_serial_sequence('live.t', attname) from pg_attribute where attrelid = 'live.t'::regclass and attnum > 0 and not attisdropped",
           "select pg_get_indexdef(indexrelid), indisclustered, indisvalid from pg_index where indrelid in (select oid "
               + RELATIONS
               + ")",

@@ -222,6 +222,17 @@ class PostgresLoadTest {
   }
 
   @Test
+  void aRoleThatMayNotReadAColumnStillUpdatesIt() {
+    sql(
+        "create table $t (id int primary key, v int, needed int not null)",
+        "insert into $t values (1, 0, 0)");
+    Database.write(
+        Jdbc.into(db.urlOfNewUser("blind", "select (id), insert, update", table), table).upsertOn(),
+        List.of(Database.fields("id,v", 1, 5)));
+    assertThat(select("select * from $t")).containsExactly("1|5|0");
+  }
+
+  @Test
   void onlyRowsThatDifferByAByteAreWritten() {
     sql(
         "create table $t (id int, n numeric, doc json)",

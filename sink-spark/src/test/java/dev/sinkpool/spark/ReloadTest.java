@@ -13,7 +13,9 @@ import java.io.IOException;
 import java.sql.DriverManager;
 import java.sql.Statement;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Encoders;
@@ -276,6 +278,35 @@ class ReloadTest extends DataSourceFixture {
     assertThat(rows()).containsExactly("7");
     save("select id from range(-2, 6, 1, 4)", "overwrite", options);
     assertThat(counts()).isEqualTo("6|6");
+  }
+
+  @Test
+  void theUsersOwnStatementCanBeAtomicToo() {
+    sql(postgres, "create table $t (id bigint check (id < 9))", "insert into $t values (-1)");
+    Consumer<Integer> write =
+        count ->
+            spark
+                .range(0, count, 1, 3)
+                .write()
+                .format("sinkpool")
+                .mode("append")
+                .options(
+                    Map.of(
+                        "url",
+                        postgres.url(),
+                        "mode",
+                        "statement",
+                        "sql",
+                        "insert into " + table + " values (?)",
+                        "parameters",
+                        "id",
+                        "preactions",
+                        "delete from " + table))
+                .save();
+    assertThatThrownBy(() -> write.accept(10)).isInstanceOf(BadRecordException.class);
+    assertThat(rows()).containsExactly("-1");
+    write.accept(3);
+    assertThat(rows()).containsExactly("0", "1", "2");
   }
 
   @Test

@@ -260,11 +260,14 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
     attempt(
         () -> {
           beginRecords();
-          DirectLoad direct = new DirectLoad(target(whole), whole);
-          direct.begin();
+          load = new DirectLoad(session, whole);
+          if (buffer.table().isEmpty() && !whole.has(Load.Trait.REPLACES)) {
+            load.begin();
+          } else {
+            Slice required = load.begin(target(whole), whole);
+            slice = whole.where() == null ? null : required;
+          }
           transaction.gainedWork();
-          load = direct;
-          slice = whole.where() == null ? null : direct.slice();
         });
   }
 
@@ -284,6 +287,11 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
     return new JdbcStaging<>(
         session,
         new JdbcStaging.Owner<>() {
+          @Override
+          public boolean hasTable() {
+            return buffer.table().isPresent();
+          }
+
           @Override
           public LoadTarget target(Load whole) {
             return JdbcConnection.this.target(whole);
@@ -313,11 +321,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
             .table()
             .orElseThrow(
                 () ->
-                    new FatalException(
-                        "with your own statement, there is no table to "
-                            + (whole.has(Load.Trait.REPLACES)
-                                ? "overwrite"
-                                : "write atomically; use txnAppId and txnVersion"))),
+                    new FatalException("with your own statement, there is no table to overwrite")),
         this::ledger);
   }
 

@@ -1,26 +1,29 @@
 package dev.sinkpool.jdbc.internal.load;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.sinkpool.api.internal.Load;
+import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;
-import org.jspecify.annotations.Nullable;
 
 /** What surrounds the records of a load that one writer does in one transaction. */
 public final class DirectLoad {
-  private final LoadTarget target;
-  private final Load load;
   private final Statements statements;
-  private @Nullable Slice slice;
+  private Session.Step lastCheck = () -> {};
 
-  public DirectLoad(LoadTarget target, Load load) throws SQLException {
-    this.target = target;
-    this.load = load;
-    this.statements = Statements.of(target.session(), load);
+  public DirectLoad(Session session, Load load) throws SQLException {
+    this.statements = Statements.of(session, load);
   }
 
+  /** Begins a load whose records go to the user's own statement. */
   public void begin() throws SQLException {
+    if (!statements.session().hasSavepoints()) {
+      throw LoadTarget.lacksTransactions("atomic");
+    }
+    statements.runBefore();
+  }
+
+  /** Begins a load into a table, and returns the slice that its rows must lie in. */
+  public Slice begin(LoadTarget target, Load load) throws SQLException {
     boolean replaces = load.has(Load.Trait.REPLACES);
     target.requireAtomic(target.known().table(), load);
     if (replaces) {
@@ -28,20 +31,17 @@ public final class DirectLoad {
     }
     statements.runBefore();
     Table table = target.current();
-    slice = target.sliceOf(load);
+    Slice slice = target.sliceOf(load);
     if (replaces) {
       target.requireContained(table, load);
       var unused = target.empty(table, slice);
     }
-  }
-
-  /** The rows that it has begun to replace. */
-  public Slice slice() {
-    return requireNonNull(slice);
+    lastCheck = () -> slice.requireFilled(target.dialect().ownRows(table));
+    return slice;
   }
 
   public void end() throws SQLException {
-    slice().requireFilled(target.dialect().ownRows(target.known().table()));
+    lastCheck.run();
     statements.runAfter();
   }
 }

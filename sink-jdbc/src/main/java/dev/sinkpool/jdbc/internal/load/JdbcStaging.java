@@ -23,6 +23,8 @@ public record JdbcStaging<T>(Session session, Owner<T> owner) implements Staging
 
   /** The connection to the real table. */
   public interface Owner<T> {
+    boolean hasTable();
+
     LoadTarget target(Load load);
 
     /** A connection that inserts into another table, and fails for a row outside the slice. */
@@ -34,6 +36,9 @@ public record JdbcStaging<T>(Session session, Owner<T> owner) implements Staging
 
   @Override
   public Optional<Stage> open(Load load) {
+    if (!owner.hasTable() && !load.has(Load.Trait.REPLACES)) {
+      return Optional.empty();
+    }
     return attempt(
         () -> {
           LoadTarget target = owner.target(load);

@@ -58,7 +58,8 @@ record PostgresSwap(Session session, StageName name, Table table, Scripts script
       SELECT format('ALTER TABLE %s OWNER TO %s', copy.oid::regclass, model.relowner::regrole)
       FROM model, copy WHERE model.relowner <> copy.relowner
       UNION ALL SELECT altering || 'SET STATISTICS ' || attstattarget FROM columns WHERE attstattarget >= 0
-      UNION ALL SELECT altering || 'SET (' || array_to_string(attoptions, ', ') || ')' FROM columns WHERE attoptions IS NOT NULL""";
+      UNION ALL SELECT altering || 'SET (' || array_to_string($OPTIONS, ', ') || ')' FROM columns WHERE $OPTIONS <> '{}'"""
+          .replace("$OPTIONS", PostgresTies.OPTIONS);
 
   /** Without statistics, the first queries of the new table would be planned blindly. */
   private static final String ANALYSIS =

@@ -9,6 +9,10 @@ import java.util.TreeMap;
 
 /** Everything in the catalog that belongs to a table or refers to it. */
 record PostgresTies(Session session, Table table) {
+  /** A column's options, less the number with which newer servers mark each version of a column. */
+  static final String OPTIONS =
+      "ARRAY(SELECT o FROM unnest(attoptions) o WHERE NOT starts_with(o, 'pg_attver='))";
+
   /** A swap makes these anew. */
   private static final String PARTS =
       PostgresLoads.TREE
@@ -63,13 +67,14 @@ record PostgresTies(Session session, Table table) {
       FROM pg_class c WHERE oid IN (TABLE relations)
       UNION ALL
       SELECT format('the column %I', attname), concat_ws(' ', rank() OVER (ORDER BY attnum),
-        to_jsonb(a) - '{attrelid, attnum, attndims, atthasmissing, attmissingval}'::text[], pg_get_expr(adbin, adrelid),
+        to_jsonb(a) - '{attrelid, attnum, attndims, atthasmissing, attmissingval, attoptions}'::text[], $OPTIONS, pg_get_expr(adbin, adrelid),
         col_description(attrelid, attnum), pg_get_serial_sequence(attrelid::regclass::text, attname))
       FROM own, pg_attribute a LEFT JOIN pg_attrdef ON (adrelid, adnum) = (attrelid, attnum)
       WHERE attrelid = own.oid AND attnum > 0 AND NOT attisdropped
       UNION ALL
       SELECT format('the constraint %I', conname), concat_ws(' ', pg_get_constraintdef(c.oid), obj_description(c.oid, 'pg_constraint'))
-      FROM own, pg_constraint c WHERE conrelid = own.oid""";
+      FROM own, pg_constraint c WHERE conrelid = own.oid"""
+          .replace("$OPTIONS", OPTIONS);
 
   /** The first thing that a swap would not carry over. */
   Optional<String> obstacle() throws SQLException {

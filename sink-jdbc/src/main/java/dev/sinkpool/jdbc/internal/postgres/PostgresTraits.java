@@ -61,6 +61,8 @@ record PostgresTraits(Session session, String oid) {
               "SELECT FROM pg_inherits JOIN pg_class c ON c.oid = inhparent WHERE inhparent IN (TABLE tree) AND relkind = 'r'",
               Trait.DEFERRED_SELF_REFERENCE,
               "SELECT FROM constraints WHERE condeferred AND confrelid IN (TABLE tree)",
+              Trait.UNREADABLE,
+              "SELECT FROM columns WHERE attrelid = (SELECT oid FROM tree LIMIT 1) AND NOT has_column_privilege(attrelid, attnum, 'SELECT')",
               Trait.EXACT_TEXT,
               """
       SELECT WHERE NOT EXISTS (

@@ -52,6 +52,8 @@ public record Table(
     INHERITED,
     /** It has no indexes of its own, as a view has none. */
     VIEW,
+    /** This user may not read all of its columns. */
+    UNREADABLE,
     /** A failed batch cannot be undone. */
     NO_ROLLBACK,
 

@@ -99,11 +99,15 @@ public record Write(
         && omitted().stream().anyMatch(column -> column.absent() == Column.Absent.ERROR);
   }
 
-  /** Whether nothing could tell that an update to the same values was left out. */
+  /** Whether an update to the same values can be found, and left out with nothing to tell. */
   public boolean sparesUnchangedRows() {
     return action == Action.UPSERT
         && version == null
-        && Stream.of(Table.Trait.TRIGGERS, Table.Trait.HISTORY, Table.Trait.NO_BULK_LOAD)
+        && Stream.of(
+                Table.Trait.TRIGGERS,
+                Table.Trait.HISTORY,
+                Table.Trait.NO_BULK_LOAD,
+                Table.Trait.UNREADABLE)
             .noneMatch(table::has);
   }
 
