@@ -33,7 +33,6 @@ record AnyLiveTable(
           "comment on table live.t is 'a table'; comment on column live.t.v is 'a column'",
           "create statistics live.pair on id, day from live.t",
           "alter table live.t replica identity full",
-          "alter table live.t replica identity full; create publication live_all for table live.t",
           "create publication live_inserts for table live.t with (publish = 'insert')",
           "alter table live.t enable row level security; create policy own on live.t to live_reader using (day = 1)",
           "create table live.days (day int primary key); insert into live.days select generate_series(0, 3); alter table live.t add foreign key (day) references live.days",
@@ -93,6 +92,7 @@ record AnyLiveTable(
   static AnyLiveTable of(boolean isPostgres, Random random) {
     boolean hasKey = random.nextInt(3) > 0;
     boolean isPartitioned = random.nextInt(7) == 0;
+    boolean computes = random.nextInt(4) == 0;
     boolean isNumbered = random.nextInt(4) == 0 && !isPartitioned;
     String counter =
         !isPostgres
@@ -106,9 +106,7 @@ record AnyLiveTable(
                 "create table live.t (id int not null, day int, v varchar(9) not null, doc "
                     + (isPostgres ? "json" : "text")
                     + (isNumbered ? ", n " + counter : "")
-                    + (random.nextInt(4) == 0
-                        ? ", twice int generated always as (2 * id) stored"
-                        : "")
+                    + (computes ? ", twice int generated always as (2 * id) stored" : "")
                     + (hasKey ? ", primary key (id)" : "")
                     + ")"
                     + (!isPartitioned
@@ -137,6 +135,12 @@ record AnyLiveTable(
     }
     if (hasKey && (isPostgres || !isPartitioned)) {
       features.add("create table live.child (id int, foreign key (id) references live.t (id))");
+    }
+    if (isPostgres
+        && !computes
+        && (hasKey || !isPartitioned)) { // Or else a plain DELETE could fail.
+      features.add(
+          "alter table live.t replica identity full; create publication live_all for table live.t");
     }
     Collections.shuffle(features, random);
     statements.addAll(features.subList(0, random.nextInt(isPostgres ? 5 : 3)));

@@ -72,6 +72,23 @@ interface LoadCases {
   }
 
   @Test
+  default void aTextOfFixedLengthIsTheSameWithItsPadding() {
+    String table = table("id int, v char(3)", "(1, 'a'), (2, 'b')");
+    for (String spelling : List.of("a", "a  ")) {
+      for (Condition slice :
+          List.of(
+              new Condition.In("v", List.of(spelling)),
+              new Condition.Slices(List.of("v"), Set.of(List.of(spelling))))) {
+        db().skipOn("padding", Database.Family.SQLITE);
+        try (var loader = new Loader(db().into(table), "id,v").where(slice)) {
+          loader.write(rows(row(3, "a  "), row(4, "a")));
+        }
+        assertThat(idsIn(table)).containsExactly("2", "3", "4");
+      }
+    }
+  }
+
+  @Test
   default void aSliceWhoseRecordsAreAllBadKeepsItsOldRows() {
     String table = table("id int check (id > 0), n int", "(1, 1), (2, 2), (3, null)");
     Set<List<Object>> slices = Set.of(Arrays.asList((Object) null), List.of("2"));

@@ -169,7 +169,7 @@ class PostgresLoadTest {
     try (var holder = db.connect();
         var loader = new Loader(db.into(table).lockTimeout(Duration.ofMillis(200)), "id")) {
       holder.setAutoCommit(false);
-      SqlServer.rows(holder, "insert into " + table + " values (1) returning id");
+      SqlServer.rows(holder, "select from " + table + " for update");
       var loading = CompletableFuture.supplyAsync(() -> loader.write(ids(3)));
       await()
           .pollInterval(Duration.ofMillis(10))
@@ -219,6 +219,50 @@ class PostgresLoadTest {
     sql("insert into $t values (3)");
     assertThat(select("select array_agg(id order by id) from $t group by loaded order by loaded"))
         .containsExactly("{1,2}", "{3}");
+  }
+
+  @Test
+  void theRowsMeetTheTableAsBeforeSqlHasLeftIt() {
+    sql(
+        "create table $t (n serial, id int constraint small check (id < 3))",
+        "insert into $t (id) values (1), (2)");
+    try (var loader = new Loader(db.into(table), "id").with(Load.Trait.DEAD_LETTERS)) {
+      loader
+          .between(
+              "alter sequence $t_n_seq restart; alter table $t drop constraint small"
+                  .replace("$t", table),
+              "")
+          .write(ids(5, 6));
+    }
+    assertThat(select("select * from $t order by 1")).containsExactly("1|5", "2|6");
+  }
+
+  @Test
+  void aConstantMayBeTooLargeForItsColumn() {
+    sql("create table $t (id smallint)", "insert into $t values (1)");
+    try (var loader =
+        new Loader(db.into(table), "id").where(new Condition.Below("id", 3_000_000_000L, false))) {
+      loader.write(ids(2));
+    }
+    assertThat(select("select * from $t")).containsExactly("2");
+  }
+
+  @Test
+  void aTableThatAnotherNamesByItsOidKeepsThat() {
+    sql("create table $t (id int)", "create table $t_list as select '$t'::regclass");
+    try {
+      overwrite(db.url(), ids(1));
+      assertThat(select("table $t_list")).containsExactly(table);
+    } finally {
+      sql("drop table $t_list");
+    }
+  }
+
+  @Test
+  void aLimitOnTemporaryFilesLeavesTheLoadToOneWriter() {
+    sql("create table $t as select generate_series(1, 9000) id", "create view $t_view as table $t");
+    assertThat(overwrite(db.url() + "&options=-c%20temp_file_limit=0%20-c%20work_mem=64", ids(1)))
+        .contains("by one writer", "temp_file_limit");
   }
 
   @Test

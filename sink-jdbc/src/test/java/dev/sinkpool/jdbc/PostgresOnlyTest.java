@@ -285,7 +285,7 @@ class PostgresOnlyTest {
 
     try (var lease = Sink.of("overwrite", db.into(table).build()).bound().lease("", null)) {
       assertThatThrownBy(() -> lease.begin(Load.OVERWRITE))
-          .hasMessageContaining("would delete or change rows of");
+          .hasMessageContaining("could delete or change rows of");
     }
   }
 }

@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.servers.MariaDbServer;
+import dev.sinkpool.servers.PostgresServer;
 import dev.sinkpool.servers.SqlServer;
 import dev.sinkpool.testkit.FaultProxy;
 import java.io.IOException;
@@ -202,6 +203,27 @@ class ReloadTest extends DataSourceFixture {
         .hasMessageMatching("(?is).*constraint.*");
     save(rows, "overwrite", url, "overwriteSchema=true");
     assertThat(select(server, "select id from $t_view")).containsExactly("1");
+  }
+
+  @ParameterizedTest(autoCloseArguments = false)
+  @MethodSource("servers")
+  void aTextThatGetsAnotherTypeKeepsItsCollation(SqlServer server) {
+    String collation = server instanceof PostgresServer ? "\"POSIX\"" : "utf8mb4_bin";
+    sql(server, "create table $t (v varchar(1) collate " + collation + ", gone int)");
+    assertThat(
+            Warnings.during(
+                () ->
+                    save(
+                        "select 'longer' v",
+                        "overwrite",
+                        "url=" + server.url(),
+                        "overwriteSchema=true")))
+        .contains("v (", "gone (");
+    assertThat(
+            select(
+                server,
+                "select v, collation_name from $t, information_schema.columns where table_name = '$t'"))
+        .containsExactly("longer|" + collation.replace("\"", ""));
   }
 
   @Test

@@ -14,7 +14,7 @@ public enum Hint {
   /** The server has no connection left for this login. */
   SERVER_FULL,
   LOGIN_REFUSED,
-  /** A statement took too long. */
+  /** A statement took too long, or more of the server's resources than it allows. */
   TIMED_OUT,
   /** The parts of a stage may not fit together, so all must be staged again. */
   STAGE_SPOILT;

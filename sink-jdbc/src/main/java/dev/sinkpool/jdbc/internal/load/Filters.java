@@ -213,7 +213,7 @@ final class Filters {
   /** A text of fixed length is the same with any spaces at its end. */
   private static Object unpadded(Column column, Object value) {
     return value instanceof String text
-            && column.type().name().matches("(?i)(char|character)(\\(.*)?|enum\\(.*")
+            && column.type().name().matches("(?i)(char|character|bpchar)(\\(.*)?|enum\\(.*")
         ? text.replaceFirst(" +$", "")
         : value;
   }

@@ -53,7 +53,7 @@ public record LoadTarget(Session session, KnownTable known, Supplier<Ledger> led
         throw new FatalException(
             "overwriting "
                 + table.name()
-                + " would delete or change "
+                + " could delete or change "
                 + (child.isOwn() ? "other rows of " : "rows of ")
                 + child.name()
                 + ", which refers to it; upsert instead");

@@ -215,10 +215,10 @@ final class Publication {
         "the table has been altered");
     StagePlan.requireFit(table, dialect);
     String how = replaces ? replace(table, noSwap, noDifference) : append();
+    statements.runAfter();
     if (!table.deferredCheck().isEmpty()) {
       session.executeLong(table.deferredCheck());
     }
-    statements.runAfter();
     return published(how);
   }
 
@@ -233,6 +233,7 @@ final class Publication {
   private String replace(Table table, String noSwap, Optional<String> noDifference)
       throws SQLException, Declined {
     target.requireContained(table, load);
+    Declined.when(dialect.objectionToCopying(stage));
     Slice slice = target.sliceOf(load);
     String how;
     if (noDifference.isEmpty()) {

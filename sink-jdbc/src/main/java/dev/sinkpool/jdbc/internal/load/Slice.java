@@ -89,7 +89,11 @@ public final class Slice {
     PreparedStatement statement = session.jdbc().prepareStatement(sql);
     for (int i = 0; i < times * parameters.size(); i++) {
       Filter.Parameter parameter = parameters.get(i % parameters.size());
-      session.dialect().set(statement, i + 1, parameter.value(), parameter.column().type());
+      if (parameter.value() instanceof Long whole) {
+        statement.setLong(i + 1, whole); // It may be too large for the column's own type.
+      } else {
+        session.dialect().set(statement, i + 1, parameter.value(), parameter.column().type());
+      }
     }
     return statement;
   }

@@ -113,6 +113,9 @@ final class StagePlan {
     Declined.when(
         rules.mode() == Mode.DELETE || rules.deleteMarker() != null, "some records are deletions");
     Declined.when(replaces && rules.mode() == Mode.INCREMENT, "increments add up in the table");
+    Declined.when(
+        Statements.of(session, load).mayChangeRules(!replaces),
+        "before-sql does more than write rows, and must come before any is checked");
     Write write = target.known().mapping().storing(load.schema());
     Declined.when(
         write.columns().isEmpty() || !write.hasKey() || write.isUpdate(),
@@ -193,13 +196,22 @@ final class StagePlan {
                         + table.name()
                         + ": overwriteSchema puts a new table in its place, though "
                         + risk));
-    swap.keepColumns(
+    List<Column> kept =
         table.columns().stream()
             .filter(
                 column ->
                     column.absent() != Column.Absent.COMPUTED
                         && namesAndTypes(columns).containsAll(namesAndTypes(List.of(column))))
-            .toList());
+            .toList();
+    swap.keepColumns(kept);
+    List<Column> lost = table.columns().stream().filter(column -> !kept.contains(column)).toList();
+    if (!lost.isEmpty()) {
+      LogOnce.warn(
+          "table "
+              + table.name()
+              + ": overwriteSchema drops these columns, or makes them anew without their defaults: "
+              + Write.list(lost, column -> column.name() + " (" + column.type().name() + ")"));
+    }
     List<Column> finished = stagedColumns();
     Write write =
         target.known().mappingOf(rowsTable(finished), rules.asInserts()).storing(load.schema());

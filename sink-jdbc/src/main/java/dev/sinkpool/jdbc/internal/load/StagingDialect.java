@@ -60,6 +60,11 @@ public interface StagingDialect {
   /** The columns to take from an image, where it does not replace the table. */
   List<Column> copied(JdbcStage stage);
 
+  /** Why those columns are not what the table would hold by now. */
+  default Optional<String> objectionToCopying(JdbcStage stage) throws SQLException {
+    return Optional.empty();
+  }
+
   /** An INSERT of the stage's rows, with the write's treatment of known keys. */
   String insert(Write write, StageName name);
 

@@ -35,6 +35,9 @@ record Statements(Session session, List<String> before, List<String> after) {
       Pattern.compile(
           "(?is)[(\\s]*(insert|update|delete|replace|merge|select|with|call|do|set)\\b.*");
 
+  private static final Pattern WRITES_ROWS =
+      Pattern.compile("(?is)(insert|update|delete|replace|merge)\\b.*");
+
   /** Throws if a statement would commit. */
   static Statements of(Session session, Load load) throws SQLException {
     return new Statements(
@@ -74,6 +77,18 @@ record Statements(Session session, List<String> before, List<String> after) {
       }
     }
     return statements;
+  }
+
+  /**
+   * Whether before-sql could change what the table makes of a record, as by moving a sequence on or
+   * dropping a check. An append gets its numbers only after it, so there it may truncate.
+   */
+  boolean mayChangeRules(boolean isAppend) {
+    return !before.stream()
+        .allMatch(
+            WRITES_ROWS
+                .asMatchPredicate()
+                .or(sql -> isAppend && sql.matches("(?is)truncate\\b.*")));
   }
 
   void runBefore() throws SQLException {

@@ -16,13 +16,19 @@ public interface Swap {
   /** What the table has, or what depends on it, that would be lost. */
   Optional<String> obstacle(Load load) throws SQLException;
 
-  /** Who could see the table empty, miss its changes, or be told of them apart from the ledger. */
+  /**
+   * Who could see the table empty, lose track of it, or be told of its changes apart from the
+   * ledger.
+   */
   Optional<String> risk(Load load) throws SQLException;
 
   /** Makes the stage with columns of its own. */
   void createAnew(String definitions, String options) throws SQLException;
 
-  /** Gives such a stage the defaults and so on of the columns that keep their names and types. */
+  /**
+   * Gives such a stage the defaults and so on of the columns that keep their names and types, and
+   * the collations of all texts.
+   */
   void keepColumns(List<Column> kept) throws SQLException;
 
   /** Gives the full stage its indexes and statistics, as far as it lacks them. */

@@ -4,12 +4,12 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import dev.sinkpool.api.internal.Load;
-import dev.sinkpool.jdbc.internal.ForeignKeys;
 import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.load.JdbcStage;
 import dev.sinkpool.jdbc.internal.load.StageName;
 import dev.sinkpool.jdbc.internal.load.Swap;
 import dev.sinkpool.jdbc.internal.table.Column;
+import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.TableName;
 import java.sql.SQLException;
@@ -28,7 +28,6 @@ import java.util.stream.Stream;
  * name, and so stay. The statement commits by itself.
  */
 record MySqlSwap(MySqlStaging staging, StageName name, Table table) implements Swap {
-  private static final int NEEDS_PRIVILEGE = 1227;
 
   /** A missing column, and one whose new type takes no such index or check. */
   private static final Set<Integer> MISFITS =
@@ -38,6 +37,12 @@ record MySqlSwap(MySqlStaging staging, StageName name, Table table) implements S
       """
       SELECT CONCAT(trx_mysql_thread_id, ' ', trx_started), trx_mysql_thread_id = CONNECTION_ID(), trx_query LIKE '%%%s%%'
       FROM information_schema.innodb_trx WHERE trx_mysql_thread_id <> 0""";
+
+  /** A text that gets another type must still tell apart what it did. */
+  private static final String COLLATION =
+      """
+      SELECT collation_name FROM information_schema.columns
+      WHERE table_schema = ? AND table_name = ? AND column_name = ? AND collation_name REGEXP '^utf8mb4|_(bin|cs)$'""";
 
   private record Reader(String id, boolean isOwn, boolean isFresh) {}
 
@@ -65,36 +70,9 @@ record MySqlSwap(MySqlStaging staging, StageName name, Table table) implements S
     if (load.has(Load.Trait.TAKES_SCHEMA) && definition.options().contains("PARTITION BY")) {
       return Optional.of("it is partitioned");
     }
-    Optional<List<String>> children = childrenForInnoDb();
-    return (children.isPresent()
-            ? children.get().stream()
-            : staging.children(table).stream().map(ForeignKeys.Child::name))
+    return staging.children(table).stream()
         .findFirst()
-        .map(child -> child + " refers to it");
-  }
-
-  /**
-   * All tables that refer to this one, even those that the user may not see; nothing without the
-   * PROCESS privilege. InnoDB respells odd characters in names, so those match any.
-   */
-  private Optional<List<String>> childrenForInnoDb() throws SQLException {
-    boolean isMariaDb = session().texts("SELECT VERSION()").get(0).contains("MariaDB");
-    try {
-      return Optional.of(
-          session()
-              .texts(
-                  "SELECT for_name FROM information_schema."
-                      + (isMariaDb ? "innodb_sys_foreign" : "innodb_foreign")
-                      + " WHERE ref_name LIKE ?",
-                  (name.schema() + "\0" + table.name().name())
-                      .replaceAll("[^\\w\0]", "%")
-                      .replace('\0', '/')));
-    } catch (SQLException e) {
-      if (e.getErrorCode() != NEEDS_PRIVILEGE) {
-        throw e;
-      }
-      return Optional.empty();
-    }
+        .map(child -> child.name() + " refers to it");
   }
 
   @Override
@@ -108,7 +86,7 @@ record MySqlSwap(MySqlStaging staging, StageName name, Table table) implements S
       return Optional.of(
           "the server has a binary log, whose readers would not learn that the old rows are gone");
     }
-    return childrenForInnoDb().isPresent()
+    return staging.childrenForInnoDb(table).isPresent()
         ? Optional.empty()
         : Optional.of("without the PROCESS privilege, its readers cannot be seen");
   }
@@ -135,6 +113,26 @@ record MySqlSwap(MySqlStaging staging, StageName name, Table table) implements S
         Stream.concat(
             kept.stream().map(column -> "MODIFY " + old.of(column)),
             MySqlStaging.counterIndex(old, kept)));
+    Definition built = definitionOf(name.rows());
+    List<String> collations = new ArrayList<>();
+    for (Column column :
+        session().dialect().describe(session(), name.rows()).orElseThrow().columns()) {
+      if (column.type().kind() == Kind.TEXT
+          && kept.stream().noneMatch(same -> same.name().equals(column.name()))) {
+        for (String collation :
+            session().texts(COLLATION, name.schema(), table.name().name(), column.name())) {
+          collations.add(
+              "MODIFY "
+                  + column.sql()
+                  + " "
+                  + column.type().name()
+                  + " COLLATE "
+                  + (collation.startsWith("utf8mb4") ? collation : "utf8mb4_bin")
+                  + (built.of(column).contains(" NOT NULL") ? " NOT NULL" : ""));
+        }
+      }
+    }
+    staging.alter(name, collations.stream());
   }
 
   @Override
@@ -186,7 +184,7 @@ record MySqlSwap(MySqlStaging staging, StageName name, Table table) implements S
    */
   @Override
   public Optional<Set<String>> readers() throws SQLException {
-    if (childrenForInnoDb().isEmpty()) {
+    if (staging.childrenForInnoDb(table).isEmpty()) {
       return Optional.of(Set.of()); // Only overwriteSchema comes here, after a warning.
     }
     var unused =
@@ -224,14 +222,8 @@ record MySqlSwap(MySqlStaging staging, StageName name, Table table) implements S
     if (!new MySqlCatalog(session()).triggers(table.name()).isEmpty()) {
       return Optional.of("it has been given a trigger");
     }
-    for (Column column : stage.write().omitted()) {
-      if (column.isCounted()
-          && old.isNumbered(column)
-          && session()
-                  .number("SELECT MIN(" + column.sql() + ") < " + old.counter() + " FROM " + staged)
-              == 1) {
-        return Optional.of("it has meanwhile given out numbers that the staged rows have too");
-      }
+    if (staging.sharesNumbers(stage)) {
+      return Optional.of(MySqlStaging.SHARED_NUMBERS);
     }
     if (old.counter().compareTo(built.counter()) > 0) {
       staging.alter(name, Stream.of("AUTO_INCREMENT = " + old.counter()));

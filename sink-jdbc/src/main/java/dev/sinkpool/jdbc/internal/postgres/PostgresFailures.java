@@ -56,6 +56,9 @@ final class PostgresFailures {
     if ("53300".equals(failure.getSQLState()) || ofPooler.contains("no more connections allowed")) {
       return Optional.of(Hint.SERVER_FULL);
     }
+    if ("53400".equals(failure.getSQLState())) {
+      return Optional.of(Hint.TIMED_OUT);
+    } // temp_file_limit
     return ofPooler.contains("authentication failed")
         ? Optional.of(Hint.LOGIN_REFUSED)
         : Optional.empty();

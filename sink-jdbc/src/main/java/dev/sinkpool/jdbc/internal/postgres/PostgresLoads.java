@@ -52,11 +52,10 @@ record PostgresLoads(Session session) implements LoadDialect {
     return Optional.of(new PostgresStaging(session));
   }
 
-  /** It lets readers in. */
+  /** It lets readers in. A weaker lock would deadlock with those that select for update. */
   @Override
   public boolean lockAgainstWriters(Table table) throws SQLException {
-    session.locking(
-        () -> session.execute("LOCK TABLE " + ownRows(table) + " IN SHARE ROW EXCLUSIVE MODE"));
+    session.locking(() -> session.execute("LOCK TABLE " + ownRows(table) + " IN EXCLUSIVE MODE"));
     return true;
   }
 

@@ -70,8 +70,8 @@ record PostgresSwap(Session session, StageName name, Table table, Scripts script
 
   private static final String KEPT_COLUMNS =
       """
-      SELECT altering || format('TYPE %s COLLATE %s.%I', format_type(atttypid, atttypmod), collnamespace::regnamespace, collname)
-      FROM columns JOIN pg_collation c ON c.oid = attcollation WHERE is_kept AND collname <> 'default'
+      SELECT altering || format('TYPE %s COLLATE %s.%I', new_type, collnamespace::regnamespace, collname)
+      FROM columns JOIN pg_collation c ON c.oid = attcollation WHERE takes_collation AND collname <> 'default'
       UNION ALL SELECT altering || CASE WHEN attnotnull THEN 'SET' ELSE 'DROP' END || ' NOT NULL' FROM columns WHERE is_kept
       UNION ALL SELECT format('COMMENT ON COLUMN %s.%I IS %L', copy.oid::regclass, attname, col_description(attrelid, attnum))
       FROM copy, columns""";
@@ -119,7 +119,10 @@ record PostgresSwap(Session session, StageName name, Table table, Scripts script
       WHERE EXISTS (SELECT FROM pg_stat_replication JOIN pg_stat_activity USING (pid) WHERE datid IS NULL)
         OR EXISTS (SELECT FROM pg_replication_slots WHERE slot_type = 'physical')
       UNION ALL SELECT format('the replication slot %I would not learn that the old rows are gone', slot_name)
-      FROM pg_replication_slots WHERE database = current_database()""";
+      FROM pg_replication_slots WHERE database = current_database()
+      UNION ALL SELECT format('the column %I of %s may refer to it by its OID', attname, attrelid::regclass)
+      FROM pg_attribute JOIN pg_class c ON c.oid = attrelid
+      WHERE atttypid IN ('regclass'::regtype, 'regclass[]'::regtype) AND relkind = 'r'""";
 
   /** Autovacuum has no user, and gives way by itself. */
   private static final String READERS =

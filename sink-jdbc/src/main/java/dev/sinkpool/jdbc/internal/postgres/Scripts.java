@@ -13,7 +13,8 @@ record Scripts(Session session, String model, String copy) {
         columns AS (
           SELECT a.*, pg_get_expr(adbin, adrelid) AS fallback,
             format('ALTER TABLE %s ALTER %I ', copy.oid::regclass, a.attname) AS altering,
-            (a.atttypid, a.atttypmod, a.attgenerated) = (b.atttypid, b.atttypmod, b.attgenerated) AS is_kept
+            (a.atttypid, a.atttypmod, a.attgenerated) = (b.atttypid, b.atttypmod, b.attgenerated) AS is_kept,
+            format_type(b.atttypid, b.atttypmod) AS new_type, b.attcollation <> 0 AS takes_collation
           FROM model, copy, pg_attribute b, pg_attribute a LEFT JOIN pg_attrdef ON (adrelid, adnum) = (attrelid, attnum)
           WHERE a.attrelid = model.oid AND b.attrelid = copy.oid AND a.attname = b.attname
             AND a.attnum > 0 AND NOT a.attisdropped ORDER BY a.attnum)

@@ -187,6 +187,6 @@ public final class Predicates {
     return new InvalidSettingException(
         "replaceWhere cannot be given to the database faithfully, because of "
             + part
-            + "; compare columns with values of their own types, by =, <, >, IN, BETWEEN and IS NULL, joined by AND, OR and NOT");
+            + "; compare columns with values of their own types, by =, <, >, IN, BETWEEN, IS NULL and startswith, joined by AND, OR and NOT");
   }
 }
