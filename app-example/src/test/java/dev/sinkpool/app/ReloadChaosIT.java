@@ -79,13 +79,7 @@ class ReloadChaosIT {
 
     List<Fault> faults = new ArrayList<>();
     for (int round = 0; round < Integer.getInteger("chaos.rounds", 1); round++) {
-      faults.add(
-          () ->
-              inMidReload(
-                  () -> {
-                    driver().process.destroyForcibly().waitFor();
-                    start();
-                  }));
+      faults.add(this::killDriver);
       faults.addAll(
           Collections.nCopies(
               2,
@@ -116,11 +110,7 @@ class ReloadChaosIT {
             postgres.rows("select count(*), count(distinct id), 1 from appended group by version"))
         .containsOnly(WHOLE);
     assertThat(runs.stream().map(AppProcess::output).collect(Collectors.joining()))
-        .contains(
-            "by swapping",
-            "only the difference",
-            "an earlier attempt has published",
-            "whose job has died");
+        .contains("by swapping", "only the difference", "an earlier attempt has published");
   }
 
   /** Every other transaction takes its snapshot a while before it reads. */
@@ -172,6 +162,20 @@ class ReloadChaosIT {
                         > 0);
     LockSupport.parkNanos(Duration.ofMillis(random.nextInt(100)).toNanos());
     fault.inject();
+  }
+
+  /** Until that leaves a stage behind, which the next driver must remove. */
+  private void killDriver() throws Exception {
+    List<String> orphans = new ArrayList<>();
+    while (orphans.isEmpty()) {
+      inMidReload(() -> driver().process.destroyForcibly().waitFor());
+      orphans.addAll(postgres.rows(STAGES));
+      start();
+      awaitAnotherVersion();
+    }
+    await()
+        .atMost(Duration.ofMinutes(1))
+        .until(() -> Collections.disjoint(postgres.rows(STAGES), orphans));
   }
 
   private void cutting(Runnable arm) {
