@@ -119,10 +119,7 @@ record PostgresSwap(Session session, StageName name, Table table, Scripts script
       WHERE EXISTS (SELECT FROM pg_stat_replication JOIN pg_stat_activity USING (pid) WHERE datid IS NULL)
         OR EXISTS (SELECT FROM pg_replication_slots WHERE slot_type = 'physical')
       UNION ALL SELECT format('the replication slot %I would not learn that the old rows are gone', slot_name)
-      FROM pg_replication_slots WHERE database = current_database()
-      UNION ALL SELECT format('the column %I of %s may refer to it by its OID', attname, attrelid::regclass)
-      FROM pg_attribute JOIN pg_class c ON c.oid = attrelid
-      WHERE atttypid IN ('regclass'::regtype, 'regclass[]'::regtype) AND relkind = 'r'""";
+      FROM pg_replication_slots WHERE database = current_database()""";
 
   /** Autovacuum has no user, and gives way by itself. */
   private static final String READERS =
@@ -142,7 +139,10 @@ record PostgresSwap(Session session, StageName name, Table table, Scripts script
 
   @Override
   public Optional<String> risk(Load load) throws SQLException {
-    return session.texts(RISKS).stream().findFirst();
+    Optional<String> ofReplication = session.texts(RISKS).stream().findFirst();
+    return ofReplication.isPresent()
+        ? ofReplication
+        : new PostgresTies(session, table).storedReference();
   }
 
   @Override

@@ -6,6 +6,7 @@ import java.sql.SQLException;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** Everything in the catalog that belongs to a table or refers to it. */
 record PostgresTies(Session session, Table table) {
@@ -75,6 +76,33 @@ record PostgresTies(Session session, Table table) {
       SELECT format('the constraint %I', conname), concat_ws(' ', pg_get_constraintdef(c.oid), obj_description(c.oid, 'pg_constraint'))
       FROM own, pg_constraint c WHERE conrelid = own.oid"""
           .replace("$OPTIONS", OPTIONS);
+
+  /**
+   * The columns that name tables by OID, each with a query for this one if that is cheap and
+   * allowed.
+   */
+  private static final String OID_COLUMNS =
+      """
+      SELECT format('the column %I of %s', attname, attrelid::regclass),
+        CASE WHEN atttypid = 'regclass'::regtype AND pg_relation_size(attrelid) < 1e8
+            AND has_schema_privilege(relnamespace, 'USAGE') AND has_column_privilege(attrelid, attnum, 'SELECT')
+            AND NOT row_security_active(attrelid)
+          THEN format('SELECT count(*) FROM ONLY %s WHERE %I = to_regclass(?)', attrelid::regclass, attname) END
+      FROM pg_attribute JOIN pg_class c ON c.oid = attrelid
+      WHERE atttypid IN ('regclass'::regtype, 'regclass[]'::regtype) AND relkind = 'r' AND relpersistence <> 't'""";
+
+  private record OidColumn(String name, @Nullable String query) {}
+
+  /** The first column that would name no table after a swap, or might. */
+  Optional<String> storedReference() throws SQLException {
+    for (OidColumn column :
+        session.query(OID_COLUMNS, row -> new OidColumn(row.getString(1), row.getString(2)))) {
+      if (column.query() == null || session.number(column.query(), table.sql()) > 0) {
+        return Optional.of(column.name() + " may refer to it by its OID");
+      }
+    }
+    return Optional.empty();
+  }
 
   /** The first thing that a swap would not carry over. */
   Optional<String> obstacle() throws SQLException {
