@@ -43,8 +43,7 @@ record AnyLiveTable(
           "alter table live.t set (fillfactor = 80, autovacuum_enabled = off)",
           "alter table live.t set (toast.autovacuum_enabled = off)",
           "create index sorted on live.t (id); alter table live.t cluster on sorted",
-          "alter table live.t add gone int; alter table live.t drop gone; alter table live.t add late int default 5",
-          "create table live.heir () inherits (live.t); insert into live.heir (id, day, v) values (1, 1, 'heir')");
+          "alter table live.t add gone int; alter table live.t drop gone; alter table live.t add late int default 5");
 
   private static final List<String> OF_MYSQL =
       List.of(
@@ -132,6 +131,10 @@ record AnyLiveTable(
     List<String> features = new ArrayList<>(isPostgres ? OF_POSTGRES : OF_MYSQL);
     if (isPostgres && !isPartitioned) {
       features.addAll(OF_PLAIN_POSTGRES);
+    }
+    if (isPostgres && !isPartitioned && !isNumbered) {
+      features.add(
+          "create table live.heir () inherits (live.t); insert into live.heir (id, day, v) values (1, 1, 'heir')");
     }
     if (hasKey && (isPostgres || !isPartitioned)) {
       features.add("create table live.child (id int, foreign key (id) references live.t (id))");
