@@ -5,7 +5,7 @@
 
   <groupId>dev.sinkpool</groupId>
   <artifactId>sinkpool-parent</artifactId>
-  <version>1.2.0</version>
+  <version>2.0.0</version>
   <packaging>pom</packaging>
   <description>Gets records out of Spark Streaming into databases and servers.</description>
 

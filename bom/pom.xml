@@ -6,7 +6,7 @@
   <!-- It has no parent, whose versions of Spark and Jackson would be forced on its users. -->
   <groupId>dev.sinkpool</groupId>
   <artifactId>sinkpool-bom</artifactId>
-  <version>1.2.0</version>
+  <version>2.0.0</version>
   <packaging>pom</packaging>
   <description>Aligns the versions of the modules, and of nothing else.</description>
 

@@ -13,13 +13,13 @@
   </properties>
 
   <dependencies>
-    <dependency><groupId>dev.sinkpool</groupId><artifactId>sink-spark</artifactId><version>1.2.0</version></dependency>
-    <dependency><groupId>dev.sinkpool</groupId><artifactId>sink-jdbc</artifactId><version>1.2.0</version></dependency>
+    <dependency><groupId>dev.sinkpool</groupId><artifactId>sink-spark</artifactId><version>2.0.0</version></dependency>
+    <dependency><groupId>dev.sinkpool</groupId><artifactId>sink-jdbc</artifactId><version>2.0.0</version></dependency>
     <dependency><groupId>org.postgresql</groupId><artifactId>postgresql</artifactId><version>42.7.15</version></dependency>
     <dependency><groupId>org.apache.spark</groupId><artifactId>spark-sql_2.12</artifactId><version>3.5.10</version><scope>provided</scope></dependency>
     <dependency><groupId>org.apache.spark</groupId><artifactId>spark-streaming_2.12</artifactId><version>3.5.10</version><scope>provided</scope></dependency>
 
-    <dependency><groupId>dev.sinkpool</groupId><artifactId>embedded-servers</artifactId><version>1.2.0</version><scope>test</scope></dependency>
+    <dependency><groupId>dev.sinkpool</groupId><artifactId>embedded-servers</artifactId><version>2.0.0</version><scope>test</scope></dependency>
     <dependency><groupId>org.junit.jupiter</groupId><artifactId>junit-jupiter</artifactId><version>5.14.1</version><scope>test</scope></dependency>
   </dependencies>
 

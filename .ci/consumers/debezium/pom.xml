@@ -11,6 +11,6 @@
   <dependencies>
     <dependency><groupId>io.debezium</groupId><artifactId>debezium-embedded</artifactId><version>3.7.1.Final</version></dependency>
     <dependency><groupId>io.debezium</groupId><artifactId>debezium-connector-postgres</artifactId><version>3.7.1.Final</version></dependency>
-    <dependency><groupId>dev.sinkpool</groupId><artifactId>embedded-servers</artifactId><version>1.2.0</version></dependency>
+    <dependency><groupId>dev.sinkpool</groupId><artifactId>embedded-servers</artifactId><version>2.0.0</version></dependency>
   </dependencies>
 </project>

@@ -10,7 +10,7 @@
   <dependencyManagement>
     <dependencies>
       <dependency>
-        <groupId>dev.sinkpool</groupId><artifactId>sinkpool-bom</artifactId><version>1.2.0</version>
+        <groupId>dev.sinkpool</groupId><artifactId>sinkpool-bom</artifactId><version>2.0.0</version>
         <type>pom</type><scope>import</scope>
       </dependency>
     </dependencies>
