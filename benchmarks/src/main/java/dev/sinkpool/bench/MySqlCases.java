@@ -57,8 +57,7 @@ final class MySqlCases {
       }
     }
     if (bench.wants("mysql-insert") && !MySqlServer.isAvailable()) {
-      System.out.println(
-          "| mysql-insert | skipped: MySQL needs Linux on x86-64, libaio and libnuma |");
+      System.out.println("| mysql-insert | skipped: " + MySqlServer.MISSING + " |");
     } else if (bench.wants("mysql-insert")) {
       try (var server = new MySqlServer();
           var session = new Session(Map.of())) {

@@ -15,8 +15,6 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /** A running database, and the little that the shared suite must know of its SQL. */
 record Database(Family family, String url, int port, Optional<Dialect> dialect)
@@ -72,14 +70,7 @@ record Database(Family family, String url, int port, Optional<Dialect> dialect)
   String table(String columns) {
     String name = newName();
     execute(family.translate("create table " + name + " (" + columns + ")"));
-    if (!hasChecks()) {
-      enforceChecks(name, columns);
-    }
     return name;
-  }
-
-  boolean hasChecks() {
-    return family != Family.MYSQL || !rows("select version()").get(0).equals("8.0.15");
   }
 
   /** The URL of a user, made if need be, after it is granted these privileges on a table. */
@@ -152,17 +143,4 @@ record Database(Family family, String url, int port, Optional<Dialect> dialect)
   /** The servers are shared by all tests; see {@link Servers}. */
   @Override
   public void close() {}
-
-  /** MySQL reads CHECK and ignores it before 8.0.16, so triggers do its work. */
-  private void enforceChecks(String table, String columns) {
-    Matcher check = Pattern.compile("check \\((.+?)\\)").matcher(columns);
-    while (check.find()) {
-      for (String event : List.of("insert", "update")) {
-        execute(
-            String.format(
-                "create trigger %s before %s on %s for each row if not (new.%s) then signal sqlstate '23000'; end if",
-                newName(), event, table, check.group(1)));
-      }
-    }
-  }
 }

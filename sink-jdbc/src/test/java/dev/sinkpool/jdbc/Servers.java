@@ -39,8 +39,7 @@ final class Servers {
 
   /** The scheme picks the driver here too. */
   static synchronized Database mySql(String scheme) {
-    assumeTrue(
-        MySqlServer.isAvailable(), "MySQL needs -Pservers, Linux on x86-64, libaio and libnuma");
+    assumeTrue(MySqlServer.isAvailable(), MySqlServer.MISSING);
     mySql = mySql != null ? mySql : untilExit(MySqlServer::new);
     return new Database(
         Database.Family.MYSQL, mySql.url().replace("jdbc:mysql", "jdbc:" + scheme), mySql.port());

@@ -123,7 +123,6 @@ interface StageCases {
 
   @Test
   default void checksStayWhenTheTableTakesOtherColumns() {
-    assumeTrue(db().hasChecks(), "this server ignores CHECK");
     String named = "constraint " + db().newName() + "_small check (id < 9)";
     String table = full("id int check (id > 0), gone int check (gone > 0), " + named);
     for (String fields : List.of("id,v", "id,w")) {
@@ -142,7 +141,6 @@ interface StageCases {
 
   @Test
   default void anOverwriteKeepsTheNameOfACheck() {
-    assumeTrue(db().hasChecks(), "this server ignores CHECK");
     String check = db().newName() + "_small";
     String table = full("id int primary key, constraint " + check + " check (id < 9)");
     try (var loader = new Loader(db().into(table), "id")) {
