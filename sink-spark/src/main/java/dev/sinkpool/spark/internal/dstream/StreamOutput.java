@@ -54,7 +54,7 @@ public final class StreamOutput<T> implements VoidFunction2<JavaRDD<T>, Time> {
   public static IOException ofAnotherRelease(@Nullable Exception cause) {
     return new IOException(
         "this DStream checkpoint was written by another release of Sinkpool or of the application, and cannot be restored;"
-            + " see Upgrading in docs/guarantees.md",
+            + " see Checkpoints of DStreams in docs/spark.md",
         cause);
   }
 
