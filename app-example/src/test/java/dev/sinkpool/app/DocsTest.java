@@ -19,7 +19,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** The examples in the README and in docs/ compile or load, and the links lead somewhere. */
+/** The examples in the manual compile or load, and the links lead somewhere. */
 class DocsTest {
   private static final List<String> PACKAGES =
       List.of(
@@ -49,12 +49,14 @@ class DocsTest {
       Dataset<Row> dataset, Sink<String> sink, Sink<Fields> rowSink, Map<String, Object> consumer,
       ConfigBlock settings, ConnectionFactory<String> factory, ConnectionFactory<DeadLetter> deadLetterFactory""";
 
-  static Stream<Path> pages() throws IOException {
-    try (Stream<Path> docs = Files.list(Path.of("../docs"))) {
-      return Stream.concat(
-          Stream.of(Path.of("../README.md")), docs.filter(file -> file.toString().endsWith(".md")))
-          .toList()
-          .stream();
+  static List<Path> pages() throws IOException {
+    return pagesOf(Path.of(".."));
+  }
+
+  static List<Path> pagesOf(Path checkout) throws IOException {
+    try (Stream<Path> top = Files.list(checkout);
+        Stream<Path> docs = Files.list(checkout.resolve("docs"))) {
+      return Stream.concat(top, docs).filter(file -> file.toString().endsWith(".md")).toList();
     }
   }
 
@@ -70,6 +72,12 @@ class DocsTest {
             .toList()) {
       assertThat(Path.of("..", shown.group(1))).hasContent(shown.group(2));
     }
+    assertFragmentsCompileAndLoad(text, directory);
+    assertThat(found("]\\(([\\w./-]+)[#)]", text))
+        .allSatisfy(link -> assertThat(page.resolveSibling(link)).exists());
+  }
+
+  static void assertFragmentsCompileAndLoad(String text, Path directory) throws IOException {
     for (String java : found("(?s)```java\n(?!import |package )(.*?)```", text)) {
       assertCompiles(java, directory);
     }
@@ -78,8 +86,6 @@ class DocsTest {
       Path file = Files.writeString(directory.resolve("example.conf"), hocon);
       assertThatCode(() -> PipelineModule.load(file)).as(hocon).doesNotThrowAnyException();
     }
-    assertThat(found("]\\(([\\w./-]+)[#)]", text))
-        .allSatisfy(link -> assertThat(page.resolveSibling(link)).exists());
   }
 
   private static void assertCompiles(String example, Path directory) throws IOException {
@@ -116,7 +122,7 @@ class DocsTest {
     assertThat(status).as(() -> errors.toString(UTF_8)).isZero();
   }
 
-  private static List<String> found(String pattern, String text) {
+  static List<String> found(String pattern, String text) {
     return Pattern.compile(pattern).matcher(text).results().map(match -> match.group(1)).toList();
   }
 }

@@ -6,8 +6,11 @@ import dev.sinkpool.jdbc.Jdbc;
 import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkSettings;
+import dev.sinkpool.spark.KafkaSinks;
 import dev.sinkpool.spark.Sinks;
+import java.util.List;
 import java.util.Map;
+import org.apache.kafka.common.serialization.StringDeserializer;
 import org.apache.spark.SparkConf;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -15,6 +18,9 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.streaming.Trigger;
 import org.apache.spark.streaming.Durations;
 import org.apache.spark.streaming.api.java.JavaStreamingContext;
+import org.apache.spark.streaming.kafka010.ConsumerStrategies;
+import org.apache.spark.streaming.kafka010.KafkaUtils;
+import org.apache.spark.streaming.kafka010.LocationStrategies;
 
 /**
  * A user's program, written against the first release. It runs on that release's jars and on
@@ -39,6 +45,10 @@ final class ReleasedJob {
       dstream(conf, args[3], args[4], sink);
       return;
     }
+    if (args[0].equals("direct")) {
+      direct(conf, args[4], args[2], sink);
+      return;
+    }
     try (SparkSession spark = SparkSession.builder().config(conf).getOrCreate()) {
       Dataset<Row> lines =
           args[0].equals("files")
@@ -59,6 +69,36 @@ final class ReleasedJob {
           .start()
           .awaitTermination();
     }
+  }
+
+  private static void direct(SparkConf conf, String servers, String topic, Sink<Fields> sink)
+      throws InterruptedException {
+    Map<String, Object> consumer =
+        Map.of(
+            "bootstrap.servers",
+            servers,
+            "group.id",
+            topic,
+            "key.deserializer",
+            StringDeserializer.class,
+            "value.deserializer",
+            StringDeserializer.class,
+            "auto.offset.reset",
+            "earliest",
+            "enable.auto.commit",
+            false);
+    var streaming = new JavaStreamingContext(conf, Durations.milliseconds(200));
+    KafkaSinks.write(
+        KafkaUtils.<String, String>createDirectStream(
+            streaming,
+            LocationStrategies.PreferConsistent(),
+            ConsumerStrategies.Subscribe(
+                List.of(topic), consumer, KafkaSinks.resume("main", sink))),
+        "main",
+        message -> Fields.of(Map.of("id", message.value().split("[:,]")[1])),
+        sink);
+    streaming.start();
+    streaming.awaitTermination();
   }
 
   private static void dstream(

@@ -60,7 +60,7 @@ class ReleasedNamesTest {
       strings = {
         "type = files, path = in, max-batch-size = 1MiB, settle-time = 1s, name = a, adopt-ledger = true",
         "type = kafka, bootstrap-servers = \"localhost:1\", topics = [a], properties.a = b, allow-data-loss = true, name = a, adopt-ledger = false, tombstones = skip",
-        "type = socket, host = localhost, port = 1, envelope = debezium"
+        "type = socket, host = localhost, port = 1, envelope = debezium, truncations = skip"
       })
   void keysStay(String source, @TempDir Path directory) throws IOException {
     Files.createDirectory(directory.resolve("in"));
@@ -78,7 +78,7 @@ class ReleasedNamesTest {
   /**
    * An option that the data source did not know would go to the driver, so each is shown to be
    * read: its wrong value is refused. {@code createTableOptions} has no wrong value, and
-   * DataSourceTest shows its effect.
+   * DataSourceTest shows its effect. ReleasedCalls does that for the options of a reload.
    */
   @ParameterizedTest
   @ValueSource(
@@ -110,7 +110,13 @@ class ReleasedNamesTest {
         "rounding=x",
         "epoch-unit=x",
         "time-zone=x",
-        "columns.a.epoch-unit=x"
+        "columns.a.epoch-unit=x",
+        "rate.records=x",
+        "lock-timeout=x",
+        "atomic=x",
+        "overwriteSchema=x",
+        "mergeSchema=x",
+        "partitionOverwriteMode=x"
       })
   void optionsStay(String wrong) {
     String[] option = wrong.split("=");
@@ -192,6 +198,7 @@ class ReleasedNamesTest {
     Stream<String> others =
         Stream.of(
             "pool_connections_closed_total{%s,reason=\"idle\",%s}",
+            "waited_seconds_total{%s,reason=\"paced\",%s}",
             "failures_total{%s,kind=\"bad_record\",%s}",
             "batch_duration_seconds{%s}",
             "batch_interval_seconds{%s}",

@@ -20,6 +20,8 @@ public final class MariaDbServer implements SqlServer {
     var settings =
         DBConfigurationBuilder.newBuilder()
             .setPort(port)
+            // By default all JVMs unpack it into one directory, and the first to end deletes that.
+            .setBaseDir(directory.path().resolve("base").toFile())
             .setDataDir(directory.path().resolve("data").toFile())
             .addArg("--bind-address=127.0.0.1")
             .addArg("--character-set-server=utf8mb4")
