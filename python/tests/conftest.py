@@ -24,7 +24,7 @@ def _spark_settings(tmp_path_factory):
         f"""
         spark.ui.enabled false
         spark.sql.shuffle.partitions 2
-        spark.driver.extraJavaOptions -XX:TieredStopAtLevel=1
+        spark.driver.extraJavaOptions -XX:TieredStopAtLevel=1 -XX:+UseSerialGC
         spark.jars.ivy {home}/ivy
         spark.sql.warehouse.dir {home}/warehouse
         """

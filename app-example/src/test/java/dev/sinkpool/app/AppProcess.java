@@ -22,6 +22,11 @@ import java.util.stream.Stream;
 final class AppProcess implements AutoCloseable {
   private static final String JAVA =
       Path.of(System.getProperty("java.home"), "bin", "java").toString();
+
+  /** These JVMs are short-lived, and spend most of their time in starting. */
+  private static final String QUICK_START =
+      "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:MetaspaceSize=256m";
+
   private static final String JVM_OPTIONS = "@" + Path.of("../bin/jvm.options").toAbsolutePath();
 
   /** What is on sink-spark's test class path, but not in an installation of Spark. */
@@ -81,8 +86,8 @@ final class AppProcess implements AutoCloseable {
             List.of(
                 JAVA,
                 JVM_OPTIONS,
-                "-XX:TieredStopAtLevel=1",
                 "-Dlog4j2.configurationFile=classpath:sinkpool-log4j2.properties"));
+    command.addAll(List.of(QUICK_START.split(" ")));
     command.addAll(jvmOptions);
     command.addAll(List.of("-cp", classPath, main));
     command.addAll(arguments);
@@ -168,7 +173,7 @@ final class AppProcess implements AutoCloseable {
                 "--master",
                 "local-cluster[2,1,1024]",
                 "--conf",
-                "spark.executor.extraJavaOptions=-XX:TieredStopAtLevel=1"));
+                "spark.executor.extraJavaOptions=" + QUICK_START));
     arguments.addAll(sparkOptions);
     arguments.addAll(application);
     return java(

@@ -30,13 +30,12 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * Real processes under seeded faults. Another order: {@code -Dchaos.seed=N}. A soak: {@code
- * -Dchaos.rounds=5}.
+ * -Dchaos.rounds=5}. Each kind of fault just once in each run: {@code -Dchaos.once}.
  */
 @Tag("chaos")
 @Timeout(value = 2, unit = TimeUnit.HOURS)
 class ChaosIT {
   private static final long SEED = Long.getLong("chaos.seed", 1);
-  private static final int ROUNDS = Integer.getInteger("chaos.rounds", 1);
   private static final Map<ChaosRun.Fault, Integer> SEVENTEEN_FAULTS =
       Map.of(
           KILL_DRIVER,
@@ -93,7 +92,7 @@ class ChaosIT {
                 postgres,
                 postgres.port(),
                 SEED)) {
-      run.inject(SEVENTEEN_FAULTS, ROUNDS);
+      run.inject(SEVENTEEN_FAULTS);
       run.driver().process.destroy();
       run.driver().assertExits(0);
 
@@ -122,7 +121,7 @@ class ChaosIT {
                 SEED + 1)) {
       kafka.createCompactedTopic("events", 3);
 
-      run.inject(SEVENTEEN_FAULTS, ROUNDS);
+      run.inject(SEVENTEEN_FAULTS);
 
       assertGuarantees(run);
     }
@@ -151,8 +150,7 @@ class ChaosIT {
               BLACK_HOLE,
               1,
               SPECULATE,
-              1),
-          ROUNDS);
+              1));
 
       assertGuarantees(run);
     }
@@ -179,7 +177,7 @@ class ChaosIT {
                 SEED + (spread ? 4 : 3))) {
       kafka.createTopic("events", 3);
 
-      run.inject(TEN_FAULTS_OF_A_QUERY, ROUNDS);
+      run.inject(TEN_FAULTS_OF_A_QUERY);
 
       assertGuarantees(run);
     }

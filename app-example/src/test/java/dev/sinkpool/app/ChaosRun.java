@@ -80,11 +80,16 @@ final class ChaosRun implements AutoCloseable {
     this.plain = new FaultProxy(port);
   }
 
+  /** How often to inject a fault that one round has so many times. */
+  static int times(int inARound) {
+    return Boolean.getBoolean("chaos.once") ? 1 : inARound * Integer.getInteger("chaos.rounds", 1);
+  }
+
   /** Injects the faults in a seeded order, each while records are on their way. */
-  void inject(Map<Fault, Integer> counts, int rounds) throws Exception {
+  void inject(Map<Fault, Integer> counts) throws Exception {
     List<Fault> faults = new ArrayList<>();
     new TreeMap<>(counts)
-        .forEach((fault, count) -> faults.addAll(Collections.nCopies(count * rounds, fault)));
+        .forEach((fault, count) -> faults.addAll(Collections.nCopies(times(count), fault)));
     Collections.shuffle(faults, random);
     restartDriver();
     send();

@@ -20,6 +20,8 @@ import org.junit.jupiter.api.Test;
 /** What takes a process of its own: signals, locks, heap limits and locales. */
 @Tag("slow")
 class ProcessIT extends OnPostgres {
+  /** A gigabyte is worth the time of the optimizing compiler. */
+  private static final String OPTIMIZED = "-XX:TieredStopAtLevel=4";
 
   @BeforeEach
   void create() throws IOException {
@@ -73,6 +75,7 @@ class ProcessIT extends OnPostgres {
             workspace,
             List.of(
                 "-Xmx512m",
+                OPTIMIZED,
                 "-Duser.language=tr",
                 "-Duser.country=TR",
                 "-Duser.timezone=Asia/Kathmandu"),
@@ -159,7 +162,8 @@ class ProcessIT extends OnPostgres {
       out.write("]");
     }
     try (var app =
-        AppProcess.launch(workspace, List.of("-Xmx512m"), "run", "pipeline.conf", "--once")) {
+        AppProcess.launch(
+            workspace, List.of("-Xmx512m", OPTIMIZED), "run", "pipeline.conf", "--once")) {
       app.assertExits(0);
     }
 

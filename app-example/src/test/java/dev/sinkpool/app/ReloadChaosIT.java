@@ -23,8 +23,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Tag;
@@ -78,20 +78,17 @@ class ReloadChaosIT {
     start();
 
     List<Fault> faults = new ArrayList<>();
-    for (int round = 0; round < Integer.getInteger("chaos.rounds", 1); round++) {
-      faults.add(this::killDriver);
-      faults.addAll(
-          Collections.nCopies(
-              2,
-              () ->
-                  inMidReload(
-                      () -> driver().executors().get(random.nextInt(2)).destroyForcibly())));
-      faults.addAll(Collections.nCopies(3, () -> inMidReload(postgres::crash)));
-      Stream.of("COPY", "RENAME TO", "differing", "INSERT INTO \"public\".\"appended\"")
-          .forEach(
-              statement -> faults.add(() -> cutting(() -> proxy.cutReplyTo(statement, "COMMIT"))));
-      faults.add(() -> cutting(() -> proxy.cutReplyTo("RENAME TO")));
+    BiConsumer<Integer, Fault> add =
+        (inARound, fault) -> faults.addAll(Collections.nCopies(ChaosRun.times(inARound), fault));
+    add.accept(1, this::killDriver);
+    add.accept(
+        2, () -> inMidReload(() -> driver().executors().get(random.nextInt(2)).destroyForcibly()));
+    add.accept(3, () -> inMidReload(postgres::crash));
+    for (String statement :
+        List.of("COPY", "RENAME TO", "differing", "INSERT INTO \"public\".\"appended\"")) {
+      add.accept(1, () -> cutting(() -> proxy.cutReplyTo(statement, "COMMIT")));
     }
+    add.accept(1, () -> cutting(() -> proxy.cutReplyTo("RENAME TO")));
     Collections.shuffle(faults, random);
     for (Fault fault : faults) {
       awaitAnotherVersion();

@@ -1,6 +1,7 @@
 package dev.sinkpool.bench;
 
 import dev.sinkpool.pool.Pools;
+import dev.sinkpool.servers.Sample;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -64,7 +65,7 @@ public final class Bench {
 
   boolean wants(String... cases) {
     known.addAll(List.of(cases));
-    return chosen.isEmpty() || Stream.of(cases).anyMatch(chosen::contains);
+    return Stream.of(cases).anyMatch(chosen.isEmpty() ? Sample::has : chosen::contains);
   }
 
   /** The full number, or a tenth of it under {@code --quick}. */

@@ -3,7 +3,7 @@ package dev.sinkpool.jdbc;
 import org.junit.jupiter.api.Tag;
 
 /** MariaDB through MySQL's own driver. */
-@Tag("slow")
+@Tag("servers")
 class ConnectorJTest extends DatabaseSuite {
   @Override
   public Database db() {

@@ -8,7 +8,7 @@ import org.junit.jupiter.api.Tag;
 /**
  * H2, by someone who knows standard SQL and JDBC and nothing more than its code for a lost link.
  */
-@Tag("slow")
+@Tag("servers")
 class GenericDialectTest extends DatabaseSuite {
   record OwnDialect() implements Dialect {
     @Override

@@ -2,6 +2,7 @@ package dev.sinkpool.jdbc;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sinkpool.servers.Sample;
 import java.sql.SQLException;
 import org.junit.jupiter.api.Nested;
 import org.junit.jupiter.api.Tag;
@@ -19,6 +20,7 @@ class OtherServersTest {
   }
 
   @Nested
+  @Tag(Sample.ALWAYS)
   class MySqlThroughConnectorJ extends Everything {
     @Override
     public Database db() {
@@ -40,10 +42,12 @@ class OtherServersTest {
     public Database db() {
       return Servers.postgres();
     }
+  }
 
-    @Test
-    void isTheServerInUse() {
-      assertThat(db().rows("show server_version")).singleElement().asString().startsWith("18.");
-    }
+  @Test
+  @Tag(Sample.ALWAYS)
+  void thoseAreTheVersionsThatTheManualNames() {
+    assertThat(Servers.postgres().rows("show server_version").get(0)).startsWith("18.");
+    assertThat(Servers.mySql("mysql").rows("select version()").get(0)).startsWith("8.4.");
   }
 }
