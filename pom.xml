@@ -40,6 +40,7 @@
     <tests.included></tests.included>
     <tests.jvm>@../bin/jvm.options -Xmx1g -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:MetaspaceSize=256m ${tests.also}</tests.jvm>
     <tests.also></tests.also>
+    <tests.forks>2</tests.forks> <!-- A test spends about half of its time waiting for a server. -->
     <lint.also></lint.also>
     <launcher.phase>none</launcher.phase>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/target/.* -Xep:StringSplitter:OFF</errorprone>
@@ -323,6 +324,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.4</version>
           <configuration>
+            <forkCount>${tests.forks}</forkCount>
             <argLine>${tests.jvm}</argLine>
             <groups>${tests.included}</groups>
             <excludedGroups>${tests.excluded}</excludedGroups>

@@ -2,7 +2,7 @@
 # Runs the steps of .ci/run, one for each core at a time, and prints how long each took.
 
 work=$(mktemp -d)
-declare -A running began # By process id
+declare -A running=() began=() # By process id
 times=()
 
 # step COMMAND... runs by itself.
