@@ -84,15 +84,23 @@ class GeneratedProjectsIT {
   }
 
   @Test
-  void aTransportWorksBesideTheBundleAndDoesNotCompileWithWhatThatRelocates() throws Exception {
-    succeed(inCheckout("bin/new-sink"), "log", "--into", "sink");
-    succeed("mvn", "-B", "-ntp", "-f", "sink", "-DskipTests", "package");
+  void aTransportPassesTheContractWorksBesideTheBundleAndDoesNotCompileWithWhatThatRelocates()
+      throws Exception {
+    succeed(inCheckout("bin/new-sink"), "log", "--into", "my sink");
+    succeed("mvn", "-B", "-ntp", "-f", "my sink", "verify");
+    Path code = directory.resolve("my sink/src/main/java/com/example/log");
+    String source =
+        Files.readString(code.resolve("LogType.java"))
+            + Files.readString(code.resolve("LogConnection.java"));
+    assertThat(source.lines()).hasSizeLessThanOrEqualTo(100);
+    Path jar =
+        Files.copy(directory.resolve("my sink/target/sink-log.jar"), directory.resolve("log.jar"));
     Path out = directory.resolve("out.jsonl");
     try (var app =
         AppProcess.submitJob(
             new Workspace(directory),
             List.of(),
-            List.of(directory + "/sink/target/sink-log.jar"),
+            List.of(jar.toString()),
             SqlJob.class,
             "select id from range(3)|type=log|path=" + out)) {
       app.assertExits(0);
@@ -101,11 +109,11 @@ class GeneratedProjectsIT {
         .containsExactlyInAnyOrder("{\"id\":0}", "{\"id\":1}", "{\"id\":2}");
 
     Files.writeString(
-        directory.resolve("sink/src/main/java/Own.java"),
+        directory.resolve("my sink/src/main/java/Own.java"),
         "class Own { Object config = com.typesafe.config.ConfigFactory.empty(); }");
     try (var build =
         AppProcess.command(
-            new Workspace(directory), "mvn", "-B", "-ntp", "-f", "sink", "compile")) {
+            new Workspace(directory), "mvn", "-B", "-ntp", "-f", "my sink", "compile")) {
       build.assertExits(1);
       assertThat(build.output()).contains("package com.typesafe.config does not exist");
     }

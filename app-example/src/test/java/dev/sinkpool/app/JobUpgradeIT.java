@@ -5,10 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import dev.sinkpool.servers.MariaDbServer;
+import dev.sinkpool.servers.PostgresServer;
+import dev.sinkpool.servers.SqlServer;
 import java.io.File;
 import java.nio.file.Files;
 import java.time.Duration;
 import java.util.concurrent.Callable;
+import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -21,7 +25,10 @@ class JobUpgradeIT extends Upgrade {
     if (source.equals("kafka")) {
       release.assumeInSample("a query from Kafka");
     }
-    String[] query = job(source, source.equals("files") ? "in" : kafka.bootstrapServers());
+    String[] query =
+        job(
+            source,
+            source.equals("files") ? workspace.directory() + "/in" : kafka.bootstrapServers());
     send(source);
     finish(release.start(workspace, ReleasedJob.class, query), 0);
     // As if the release had died between its commit and Spark's.
@@ -29,9 +36,8 @@ class JobUpgradeIT extends Upgrade {
     Files.delete(workspace.directory().resolve("checkpoint/commits/.0.crc"));
 
     send(source);
-    for (int run = 0; run < 2; run++) {
-      finish(Release.startToday(workspace, ReleasedJob.class, query), 0);
-    }
+    ReleasedJob.main(query);
+    ReleasedJob.main(query);
 
     assertEachOnce(table);
   }
@@ -40,14 +46,28 @@ class JobUpgradeIT extends Upgrade {
   void aDirectStreamResumesFromTheReleasesOffsets() throws Exception {
     release.assumeInSample("a direct stream");
     String[] stream = job("direct", kafka.bootstrapServers());
-    Callable<Boolean> hasAll =
-        () -> postgres.number("select count(distinct id) from " + table) == sent;
     send("kafka");
-    killOnce(release.start(workspace, ReleasedJob.class, stream), hasAll);
+    killOnce(release.start(workspace, ReleasedJob.class, stream), this::hasAll);
 
     send("kafka");
-    killOnce(Release.startToday(workspace, ReleasedJob.class, stream), hasAll);
+    killOnce(Release.startToday(workspace, ReleasedJob.class, stream), this::hasAll);
 
+    assertEachOnce(table);
+  }
+
+  @Test
+  void aDirectStreamNoticesThatTheReleasesTopicWasMadeAnew() throws Exception {
+    assumeTrue(release.isAtLeast("1.1"), "release 1.0 did not note a topic's id");
+    release.assumeInSample("a new topic");
+    String[] stream = job("direct", kafka.bootstrapServers());
+    send("kafka");
+    killOnce(release.start(workspace, ReleasedJob.class, stream), this::hasAll);
+    kafka.deleteTopic(table);
+    kafka.createTopic(table, 2);
+    kafka.send(table, Workspace.records(100, 1_000));
+
+    assertThat(finish(Release.startToday(workspace, ReleasedJob.class, stream), 1))
+        .contains("made anew");
     assertEachOnce(table);
   }
 
@@ -71,14 +91,15 @@ class JobUpgradeIT extends Upgrade {
     postgres.execute(
         "alter table " + table + " add constraint flaw check (id <> 1500), add check (id >= 0)");
     String letters = "|dead-letter-table=" + table + "_rejected";
-    String first = version(1, "range(-1, 1000)", table) + letters;
-    String second = version(2, "range(1000, 2000)", table) + "|spread-by=id|numPartitions=4";
+    String first = version(1, "range(-1, 1000)", postgres, table) + letters;
+    String second =
+        version(2, "range(1000, 2000)", postgres, table) + "|spread-by=id|numPartitions=4";
     finish(release.start(workspace, SqlJob.class, first, second), 1);
     assertThat(postgres.number("select count(*) from " + table)).isBetween(1_001L, 1_999L);
 
     postgres.execute("alter table " + table + " drop constraint flaw");
-    String third = version(3, "range(-2, -1)", table) + letters;
-    finish(Release.startToday(workspace, SqlJob.class, first, second, second, third), 0);
+    String third = version(3, "range(-2, -1)", postgres, table) + letters;
+    writeToday(first, second, second, third);
 
     sent = 2_000;
     assertEachOnce(table);
@@ -88,21 +109,25 @@ class JobUpgradeIT extends Upgrade {
         .containsExactly("1|{\"id\":-1}", "1|{\"id\":-2}");
   }
 
-  @Test
-  void aTableThatWasMadeAnewIsFilledOnceWhetherThatWasBeforeTheUpgradeOrAfter() throws Exception {
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aTableThatWasMadeAnewIsFilledOnceWhetherThatWasBeforeTheUpgradeOrAfter(boolean onMariaDb)
+      throws Exception {
     assumeTrue(release.isAtLeast("1.2"), "earlier releases did not count a table's generations");
-    String later = table + "_later";
-    String[] writes = {version(1, "range(10)", table), version(1, "range(10)", later)};
-    finish(release.start(workspace, SqlJob.class, writes), 0);
-    postgres.execute("drop table " + table);
-    finish(release.start(workspace, SqlJob.class, writes), 0);
-    postgres.execute("drop table " + later, "create table " + later + " (id bigint)");
+    try (SqlServer server = onMariaDb ? new MariaDbServer() : new PostgresServer()) {
+      String[] writes = {
+        version(1, "range(10)", server, "early"), version(1, "range(10)", server, "late")
+      };
+      finish(release.start(workspace, SqlJob.class, writes), 0);
+      server.execute("drop table early");
+      finish(release.start(workspace, SqlJob.class, writes), 0);
+      server.execute("drop table late", "create table late (id bigint)");
 
-    finish(Release.startToday(workspace, SqlJob.class, writes), 0);
+      writeToday(writes);
 
-    sent = 10;
-    assertEachOnce(table);
-    assertEachOnce(later);
+      assertThat(server.number("select count(*) from early")).isEqualTo(10);
+      assertThat(server.number("select count(*) from late")).isEqualTo(10);
+    }
   }
 
   @Test
@@ -115,20 +140,35 @@ class JobUpgradeIT extends Upgrade {
         release.start(workspace, SqlJob.class, stuck + " from range(0, 2, 1, 2)" + atomic),
         () -> postgres.number(staged) > 1);
 
-    finish(Release.startToday(workspace, SqlJob.class, "select id from range(10)" + atomic), 0);
+    writeToday("select id from range(10)" + atomic);
 
     sent = 10;
     assertEachOnce(table);
     assertThat(postgres.number(staged)).isZero();
   }
 
-  private String[] job(String kind, String from) {
-    return new String[] {kind, postgres.url(), table, "checkpoint", from};
+  /** A JVM of its own would take several times as long. */
+  private static void writeToday(String... writes) {
+    try (var session =
+        SparkSession.builder()
+            .master("local[2]")
+            .config("spark.ui.enabled", "false")
+            .getOrCreate()) {
+      SqlJob.main(writes);
+    }
   }
 
-  private static String version(int number, String rows, String into) {
+  private boolean hasAll() {
+    return postgres.number("select count(distinct id) from " + table) == sent;
+  }
+
+  private String[] job(String kind, String from) {
+    return new String[] {kind, postgres.url(), table, workspace.directory() + "/checkpoint", from};
+  }
+
+  private static String version(int number, String rows, SqlServer server, String into) {
     return "select id from %s|url=%s|table=%s|txnAppId=nightly|txnVersion=%d"
-        .formatted(rows, postgres.url(), into, number);
+        .formatted(rows, server.url(), into, number);
   }
 
   private static String finish(AppProcess job, int status) throws InterruptedException {

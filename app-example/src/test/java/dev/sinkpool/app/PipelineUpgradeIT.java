@@ -7,8 +7,11 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import dev.sinkpool.servers.Scratch;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -28,8 +31,10 @@ class PipelineUpgradeIT extends Upgrade {
     runRelease();
     List<String> letters = workspace.deadLetters();
 
+    renameFiles(name -> name + ".1"); // As a log is rotated.
     send(source);
     runToday(0);
+    renameFiles(name -> name.replace(".jsonl.1", ".jsonl"));
     assertEachOnce(plain);
     assertThat(workspace.deadLetters()).hasSize(2).isEqualTo(letters);
 
@@ -61,6 +66,31 @@ class PipelineUpgradeIT extends Upgrade {
     runToday(0);
 
     assertEachOnce(table);
+  }
+
+  @Test
+  void theLedgerIsFoundForATableThatWasMadeAnewAndForAStatement() throws Exception {
+    assumeTrue(release.isAtLeast("1.2"), "earlier releases did not count a table's generations");
+    String own = table + "_own";
+    postgres.execute("create table " + own + " (id int)");
+    String statement =
+        "mode = statement, sql = \"insert into " + own + " values (?)\", parameters = [id]";
+    pipeline(
+        "files",
+        "sinks.own { type = jdbc, url = \"%s\", guarantee = exactly-once, %s }"
+            .formatted(postgres.url(), statement));
+    send("files");
+    runRelease();
+    postgres.execute("drop table " + table, "create table " + table + " (id int, v text)");
+    removeState();
+    runRelease();
+    removeState();
+    send("files");
+
+    runToday(0);
+
+    assertEachOnce(table);
+    assertEachOnce(own);
   }
 
   @Test
@@ -107,6 +137,8 @@ class PipelineUpgradeIT extends Upgrade {
     postgres.execute("alter table " + table + " drop constraint flaw");
 
     assertThat(workspace.execute("status").output()).contains("1 dead letter", "check constraint");
+    assertThat(workspace.execute("status", "--json").output())
+        .contains("\"unit\"", "\"sinks\"", "\"delivered\"", "\"waiting\"", "\"dead_letters\"");
     assertThat(workspace.execute("replay").output()).contains("1 delivered");
     assertEachOnce(table);
   }
@@ -141,6 +173,14 @@ class PipelineUpgradeIT extends Upgrade {
         postgres.url(),
         table,
         more);
+  }
+
+  private void renameFiles(UnaryOperator<String> newName) throws IOException {
+    try (Stream<Path> files = Files.list(workspace.directory().resolve("in"))) {
+      for (Path file : files.toList()) {
+        Files.move(file, file.resolveSibling(newName.apply(file.getFileName().toString())));
+      }
+    }
   }
 
   private void removeState() throws IOException {

@@ -45,7 +45,7 @@ record Release(Path checkout) {
 
   /** As the release's bin/sinkpool starts it. */
   AppProcess launch(Workspace workspace, String... arguments) throws IOException {
-    return start(workspace, classPath(), Main.class, arguments);
+    return start(workspace, classPath(), "dev.sinkpool.app.Main", arguments);
   }
 
   /** Compiles a program of these tests against the release, as its user would, and starts it. */
@@ -58,36 +58,33 @@ record Release(Path checkout) {
       int status = ToolProvider.getSystemJavaCompiler().run(null, null, errors, options);
       assertThat(status).as(() -> errors.toString(UTF_8)).isZero();
     }
-    return start(workspace, classes + File.pathSeparator + classPath(), program, arguments);
+    return start(
+        workspace, classes + File.pathSeparator + classPath(), program.getName(), arguments);
   }
 
   /** Starts the same program on today's code. */
   static AppProcess startToday(Workspace workspace, Class<?> program, String... arguments)
       throws IOException {
-    return start(workspace, TODAY, program, arguments);
+    return start(workspace, TODAY, program.getName(), arguments);
   }
 
   private static AppProcess start(
-      Workspace workspace, String classPath, Class<?> main, String... arguments)
-      throws IOException {
+      Workspace workspace, String classPath, String main, String... arguments) throws IOException {
     List<String> options = List.of("-Dspark.master=local[2]", "-Dspark.sql.shuffle.partitions=2");
-    return AppProcess.java(
-        workspace, options, classPath, main.getName(), List.of(arguments), Map.of());
+    return AppProcess.java(workspace, options, classPath, main, List.of(arguments), Map.of());
   }
 
-  /** The release's modules, with today's libraries and nothing of today's own. */
+  /**
+   * The release's modules and libraries. Today's libraries follow, for what only a program needs.
+   */
   private String classPath() throws IOException {
-    Path root = Path.of("..").toAbsolutePath().normalize();
-    try (Stream<Path> modules = Files.list(checkout)) {
-      return Stream.concat(
-              modules.map(module -> module.resolve("target/classes")).filter(Files::exists),
-              Stream.of(TODAY.split(File.pathSeparator))
-                  .map(Path::of)
-                  .filter(entry -> !entry.startsWith(root))
-                  .filter(entry -> !entry.toString().contains("/dev/sinkpool/")))
-          .map(Path::toString)
-          .collect(joining(File.pathSeparator));
-    }
+    Path app = checkout.resolve("app-example/target");
+    String root = Path.of("..").toAbsolutePath().normalize() + "/";
+    return Stream.concat(
+            Stream.of(app + "/classes", Files.readString(app.resolve("libraries"))),
+            Stream.of(TODAY.split(File.pathSeparator))
+                .filter(entry -> !entry.startsWith(root) && !entry.contains("/dev/sinkpool/")))
+        .collect(joining(File.pathSeparator));
   }
 
   @Override

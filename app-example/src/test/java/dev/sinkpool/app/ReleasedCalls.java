@@ -11,8 +11,14 @@ import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Ledger;
 import dev.sinkpool.api.LedgerConnection;
+import dev.sinkpool.api.Request;
+import dev.sinkpool.api.RequestConnection;
 import dev.sinkpool.api.Secret;
+import dev.sinkpool.api.support.JsonText;
 import dev.sinkpool.api.support.Redaction;
+import dev.sinkpool.api.support.SharedClients;
+import dev.sinkpool.hbase.HBase;
+import dev.sinkpool.http.Http;
 import dev.sinkpool.jdbc.Dialect;
 import dev.sinkpool.jdbc.Jdbc;
 import dev.sinkpool.pool.DeadLetter;
@@ -29,6 +35,8 @@ import dev.sinkpool.spark.Sinks;
 import dev.sinkpool.spark.Totals;
 import dev.sinkpool.tcp.Framing;
 import dev.sinkpool.tcp.Tcp;
+import dev.sinkpool.tcp.Tls;
+import dev.sinkpool.testkit.FaultProxy;
 import dev.sinkpool.testkit.MemorySink;
 import dev.sinkpool.testkit.Target;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
@@ -63,6 +71,19 @@ import org.apache.spark.streaming.api.java.JavaStreamingContext;
 final class ReleasedCalls {
   private static final SinkSettings ONCE =
       SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build();
+
+  /** The fragments have no imports, so this pins the packages of their other classes. */
+  static final List<Class<?>> SHOWN =
+      List.of(
+          Http.class,
+          HBase.class,
+          Tls.class,
+          RequestConnection.class,
+          Request.class,
+          SharedClients.class,
+          SharedClients.Share.class,
+          JsonText.class,
+          FaultProxy.class);
 
   private static String url;
   private static SparkSession spark;
@@ -211,6 +232,16 @@ final class ReleasedCalls {
     }
     assertThat(sql("select line from log order by 1")).containsExactly("3", "4", "4", "5");
 
+    spark
+        .sql("select 9 id, 1 day")
+        .write()
+        .format("sinkpool")
+        .options(Map.of("url", url, "dbtable", "days", "partitionOverwriteMode", "dynamic"))
+        .partitionBy("day")
+        .mode("overwrite")
+        .save();
+    assertThat(sql("select id from days order by 1")).containsExactly("0", "0", "4", "9");
+
     sql("alter table days add gone int");
     save("overwrite", "7, 8", Map.of("overwriteSchema", "true"));
     assertThat(sql("select days::text from days")).containsExactly("(7,1)");
@@ -264,6 +295,7 @@ final class ReleasedCalls {
                     .contains(
                         "sinkpool_query_batch_duration_seconds{",
                         "sinkpool_query_batch_interval_seconds{"));
+    assertThat(metrics.resolve("health").toURL().openStream()).hasContent("ok");
     query.stop();
     assertThat(sql("select id from spread join streamed using (id)")).hasSize(3);
   }

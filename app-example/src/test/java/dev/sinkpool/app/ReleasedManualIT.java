@@ -39,6 +39,32 @@ class ReleasedManualIT {
     DocsTest.assertFragmentsCompileAndLoad(Files.readString(page), directory);
   }
 
+  /** So a name cannot be changed in the code together with the tests that hold it. */
+  @Test
+  void eachKeyOptionCommandAndMeterInItsTablesIsStillTested() throws IOException {
+    var tests =
+        new StringBuilder(Files.readString(Path.of("src/test/resources/released-keys.conf")));
+    for (String test : List.of("ReleasedNamesTest", "ReleasedCalls", "PrometheusIT")) {
+      tests.append(Files.readString(Path.of("src/test/java/dev/sinkpool/app", test + ".java")));
+    }
+    String table =
+        "(?m)^\\| (?:Key|Option|Setting|Meter|Command|`mode`|`framing`) .*\n((?:\\|.*\n)+)";
+    var manual = new StringBuilder();
+    for (String name :
+        "configuration data-source reloading jdbc http tcp hbase metrics operating".split(" ")) {
+      manual.append(page(name));
+    }
+    List<String> names =
+        DocsTest.found(table, manual.toString()).stream()
+            .flatMap(rows -> DocsTest.found("(?m)^\\| (`[^|]*)", rows).stream())
+            .flatMap(cell -> DocsTest.found("`(?:sinkpool_)?([^`]*)`", cell).stream())
+            .flatMap(name -> DocsTest.found("([a-z][\\w-]*)", name).stream())
+            .toList();
+
+    assertThat(names).contains("max-size", "replaceWhere", "retries_total", "replay");
+    assertThat(names).filteredOn(name -> tests.indexOf(name) < 0).isEmpty();
+  }
+
   /** The run on the release shows that the program has not been changed along with the code. */
   @ParameterizedTest
   @ValueSource(booleans = {true, false})

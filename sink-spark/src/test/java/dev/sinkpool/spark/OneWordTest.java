@@ -9,6 +9,7 @@ import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.jdbc.Jdbc;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.servers.MariaDbServer;
+import dev.sinkpool.servers.Sample;
 import dev.sinkpool.servers.SqlServer;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -416,6 +417,7 @@ class OneWordTest extends DataSourceFixture {
   }
 
   @Test
+  @Tag(Sample.ALWAYS)
   void theTimesOfSpark4GetTimeColumns() {
     assumeTrue(spark.version().startsWith("4"), "only Spark 4 has these types");
     spark.conf().set("spark.sql.timeType.enabled", "true");
