@@ -135,16 +135,16 @@ class JobUpgradeIT extends Upgrade {
     assumeTrue(release.isAtLeast("1.2"), "earlier releases staged nothing");
     String atomic = "|atomic=true|url=%s|table=%s".formatted(postgres.url(), table);
     String stuck = "select id, java_method('java.lang.Thread', 'sleep', id * 600000) v";
-    String staged = "select count(*) from pg_tables where tablename like 'sinkpool_stage%'";
+    String staged = "select tablename from pg_tables where tablename like 'sinkpool_stage%'";
     killOnce(
         release.start(workspace, SqlJob.class, stuck + " from range(0, 2, 1, 2)" + atomic),
-        () -> postgres.number(staged) > 1);
+        () -> postgres.rows(staged).size() > 1);
 
     writeToday("select id from range(10)" + atomic);
 
     sent = 10;
     assertEachOnce(table);
-    assertThat(postgres.number(staged)).isZero();
+    assertThat(postgres.rows(staged)).isEmpty();
   }
 
   /** A JVM of its own would take several times as long. */

@@ -56,7 +56,11 @@ record Release(Path checkout) {
       String[] options = {"-proc:none", "-cp", classPath(), "-d", classes.toString(), source};
       var errors = new ByteArrayOutputStream();
       int status = ToolProvider.getSystemJavaCompiler().run(null, null, errors, options);
-      assertThat(status).as(() -> errors.toString(UTF_8)).isZero();
+      assertThat(status)
+          .withFailMessage(
+              "%s must still compile against %s, whose names are promised:%n%s",
+              source, this, errors.toString(UTF_8))
+          .isZero();
     }
     return start(
         workspace, classes + File.pathSeparator + classPath(), program.getName(), arguments);
