@@ -36,10 +36,12 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.ClassOrderer;
 import org.junit.jupiter.api.Nested;
 import org.junit.jupiter.api.Order;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestClassOrder;
 import org.junit.jupiter.api.Timeout;
 
+@Tag("interop")
 @TestClassOrder(ClassOrderer.OrderAnnotation.class)
 class HBaseTest {
   @AutoClose private static MiniCluster cluster;
