@@ -105,6 +105,30 @@ class ReloadTest extends DataSourceFixture {
     assertThat(identity()).isNotEqualTo(before);
   }
 
+  @Test
+  void aWriteThatEndsBeforeItKnowsTheFateOfItsCommitSaysSo() throws IOException {
+    sql(postgres, "create table $t (id bigint)");
+    try (var proxy = new FaultProxy(postgres.port())) {
+      Consumer<String> append =
+          statement ->
+              save(
+                  "select id from range(0, 30, 1, 3)",
+                  "append",
+                  "url=" + postgres.urlAt(proxy.port()),
+                  "atomic=true",
+                  "retry.give-up-after=0s",
+                  "after-sql=" + statement);
+      assertThatThrownBy(() -> append.accept("select 1 / 0"))
+          .hasMessageContaining("division by zero")
+          .hasMessageNotContaining("see whether");
+
+      proxy.cutReplyTo("last word", "COMMIT");
+      assertThatThrownBy(() -> append.accept("select 'last word'"))
+          .hasMessageContaining("see whether the table has the rows");
+    }
+    assertThat(counts()).isEqualTo("30|30");
+  }
+
   @ParameterizedTest(autoCloseArguments = false)
   @MethodSource("servers")
   void replaceWhereReplacesWhatSparkWouldChoose(SqlServer server) {

@@ -52,10 +52,7 @@ final class Publication {
     boolean hasBook = dialect.exists(name.book());
     session.transaction().rollBack();
     if (!hasBook && isInDoubt && (load.hasStatements() || !load.has(Load.Trait.REPLACES))) {
-      throw new FatalException(
-          "the reply to its commit was lost, and so is "
-              + stage
-              + "; see whether the table has the rows");
+      throw new FatalException("the reply to its commit was lost, and so is " + stage);
     }
     if (hasBook && dialect.isPublished(name)) {
       return new Staging.Outcome(

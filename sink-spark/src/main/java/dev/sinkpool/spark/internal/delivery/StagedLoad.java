@@ -2,6 +2,7 @@ package dev.sinkpool.spark.internal.delivery;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.internal.Condition;
 import dev.sinkpool.api.internal.Hint;
@@ -12,6 +13,7 @@ import dev.sinkpool.pool.Span;
 import dev.sinkpool.pool.binding.Backoff;
 import dev.sinkpool.pool.binding.BoundLease;
 import dev.sinkpool.pool.binding.BoundSink;
+import dev.sinkpool.pool.binding.Rewording;
 import dev.sinkpool.pool.binding.Terms;
 import dev.sinkpool.spark.Totals;
 import dev.sinkpool.spark.internal.metrics.Health;
@@ -152,6 +154,12 @@ public final class StagedLoad {
     Runnable end = SparkHost.stayCancellableAfter(Duration.ofMillis(200));
     try {
       return sink.backoff().retry(() -> publishOnce(stage, totals));
+    } catch (SinkException e) {
+      if (isInDoubt) {
+        String advice = "; the write may have committed, so see whether the table has the rows";
+        throw Rewording.like(e, e.getMessage() + advice, e);
+      }
+      throw e;
     } finally {
       end.run();
     }
@@ -163,10 +171,9 @@ public final class StagedLoad {
       Staging.Outcome outcome =
           lease.isReplay()
               ? new Staging.Outcome(Staging.Fate.PUBLISHED, "the ledger has these rows already")
-              : lease.publish(
-                  stage, load, totals.written(), totals.rejected(), isInDoubt && span == null);
+              : lease.publish(stage, load, totals.written(), totals.rejected(), isInDoubt);
       if (outcome.fate() == Staging.Fate.PUBLISHED) {
-        isInDoubt = true;
+        isInDoubt = span == null; // A ledger would settle it.
         oneWriter.sender().commit(lease, span);
       }
       return outcome;
