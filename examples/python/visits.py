@@ -7,7 +7,7 @@ visits = spark.readStream.schema("id long, page string").json("visits")
 
 query = (
     visits.writeStream.format("sinkpool")
-    .options(url=sys.argv[1], dbtable="visits", guarantee="exactly-once")
+    .options(url=sys.argv[1], dbtable="visits")
     .option("checkpointLocation", "checkpoints/visits")
     .trigger(availableNow=True)  # Without this, it goes on to wait for new files.
     .start()

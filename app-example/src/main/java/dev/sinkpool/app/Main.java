@@ -92,9 +92,11 @@ public final class Main {
   int replay(
       @Parameters(paramLabel = "FILE", description = "The pipeline.") Path file,
       @Option(names = "--sink", paramLabel = "NAME", description = "Only those of this sink.")
-          @Nullable String sink)
+          @Nullable String sink,
+      @Option(names = "--force", description = "Even if they may replace newer rows.")
+          boolean force)
       throws IOException {
-    PipelineModule.load(file).replay(sink, System.out);
+    PipelineModule.load(file).replay(sink, force, System.out);
     return 0;
   }
 

@@ -191,9 +191,10 @@ class ChangeStreamTest extends OnPostgres {
     postgres.execute("alter table t drop constraint flaw");
 
     Files.writeString(workspace.file(), pipeline);
-    assertThat(workspace.execute("replay").output()).contains("set from-table");
+    assertThat(workspace.execute("replay", "--force").output()).contains("set from-table");
     Files.writeString(workspace.file(), pipeline + "sinkpool.sinks.t.from-table = customers");
-    assertThat(workspace.execute("replay").output()).contains("1 delivered, 1 rejected again");
+    assertThat(workspace.execute("replay", "--force").output())
+        .contains("1 delivered, 1 rejected again");
     assertThat(postgres.rows("select id from t")).containsExactly("1");
   }
 
@@ -206,7 +207,7 @@ class ChangeStreamTest extends OnPostgres {
         .isEqualTo(event.replace('\'', '"'));
 
     postgres.execute("alter table t drop constraint flaw");
-    assertThat(workspace.execute("replay").output()).contains("1 delivered");
+    assertThat(workspace.execute("replay", "--force").output()).contains("1 delivered");
     assertThat(postgres.rows("select id, price from t")).containsExactly("1|9");
   }
 

@@ -199,9 +199,9 @@ class ChaosIT {
               + source
               + " }\nsinks.once { "
               + sink
-              + ", table = once, guarantee = exactly-once }\nsinks.plain { "
+              + ", table = once }\nsinks.plain { "
               + sink
-              + ", table = plain }",
+              + ", table = plain, guarantee = at-least-once }",
           once,
           plain);
       return AppProcess.submit(

@@ -34,12 +34,12 @@ public final class ChaosQuery {
             .selectExpr("inline(array(from_json(string(value), 'id int, v string')))")
             .repartition(partitions)
             .selectExpr("*", "rand() noise");
-    Map<String, String> once = new HashMap<>(Map.of("url", args[1], "guarantee", "exactly-once"));
+    Map<String, String> once = new HashMap<>(Map.of("url", args[1]));
     if (args.length > 3) {
       once.putAll(Map.of("spread-by", args[3], "numPartitions", String.valueOf(partitions)));
     }
     start(events, "once", once);
-    start(events, "plain", Map.of("url", args[2]));
+    start(events, "plain", Map.of("url", args[2], "guarantee", "at-least-once"));
     spark.streams().awaitAnyTermination();
   }
 

@@ -22,9 +22,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * One application on two executor JVMs, into two tables without a key: {@code once} is
- * exactly-once, and {@code plain} is the same with the ledger off. Each is reached through a proxy
- * of its own.
+ * One application on two executor JVMs, into two tables without a key: {@code once} has the default
+ * guarantee, and {@code plain} is at-least-once. Each is reached through a proxy of its own.
  */
 final class ChaosRun implements AutoCloseable {
   private static final int RECORDS_PER_FAULT = 6_000;

@@ -2,6 +2,7 @@
 package dev.sinkpool.app;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
@@ -39,6 +40,37 @@ class JobUpgradeIT extends Upgrade {
     ReleasedJob.main(query);
     ReleasedJob.main(query);
 
+    assertEachOnce(table);
+  }
+
+  @Test
+  void aQueryThatWasAtLeastOnceByDefaultGoesOnAndIsExactlyOnceFromThen() throws Exception {
+    assumeTrue(release.isAtLeast("1.2"), "the checkpoint is Spark's, and the same in each release");
+    String[] query = job("files by default", workspace.directory() + "/in");
+    send("files");
+    finish(release.start(workspace, ReleasedJob.class, query), 0);
+
+    send("files");
+    ReleasedJob.main(query);
+    Files.delete(workspace.directory().resolve("checkpoint/commits/1"));
+    Files.delete(workspace.directory().resolve("checkpoint/commits/.1.crc"));
+    ReleasedJob.main(query);
+
+    assertEachOnce(table);
+  }
+
+  @Test
+  void theReleasesLastVersionIsSkippedAndAnEarlierOneIsNotTakenForWritten() throws Exception {
+    assumeTrue(release.isAtLeast("1.2"), "release 1.1 kept versions in the same way");
+    String last = version(3, "range(10, 20)", postgres, table);
+    finish(
+        release.start(workspace, SqlJob.class, version(1, "range(10)", postgres, table), last), 0);
+
+    writeToday(last, version(4, "range(20, 30)", postgres, table), last);
+    assertThatThrownBy(() -> writeToday(version(2, "range(30, 40)", postgres, table)))
+        .hasMessageContaining("does not show that txnVersion 2");
+
+    sent = 30;
     assertEachOnce(table);
   }
 
@@ -98,10 +130,10 @@ class JobUpgradeIT extends Upgrade {
     assertThat(postgres.number("select count(*) from " + table)).isBetween(1_001L, 1_999L);
 
     postgres.execute("alter table " + table + " drop constraint flaw");
-    String third = version(3, "range(-2, -1)", postgres, table) + letters;
+    String third = version(3, "values (-2L), (2000L) t (id)", postgres, table) + letters;
     writeToday(first, second, second, third);
 
-    sent = 2_000;
+    sent = 2_001;
     assertEachOnce(table);
     assertThat(
             postgres.rows(

@@ -90,7 +90,8 @@ class KafkaChangesTest extends OnPostgres {
     assertThat(run(source, "sinks.t { JDBC, table = keyed }").status()).isZero();
     postgres.execute("alter table keyed drop constraint flaw");
 
-    assertThat(workspace.execute("replay").output()).contains("1 delivered, 1 rejected again");
+    assertThat(workspace.execute("replay", "--force").output())
+        .contains("1 delivered, 1 rejected again");
     assertThat(postgres.rows("select * from keyed order by id"))
         .containsExactly("5|own", "7|a", "8|b", "9|late");
   }
@@ -108,7 +109,7 @@ class KafkaChangesTest extends OnPostgres {
             + rest
             + "\" }";
 
-    assertThat(run(source, "sinks.t { JDBC, table = t }").output())
+    assertThat(run(source, "sinks.t { JDBC, table = t, mode = upsert }").output())
         .contains("sasl.jaas.config")
         .doesNotContain("hunter");
   }
@@ -120,7 +121,7 @@ class KafkaChangesTest extends OnPostgres {
     assertThat(
             run(
                     "topics = t, properties { security.protocol = SSL, ssl.truststore.location = trust.jks }",
-                    "sinks.t { JDBC, table = t }")
+                    "sinks.t { JDBC, table = t, mode = upsert }")
                 .output())
         .contains(store.toString());
   }

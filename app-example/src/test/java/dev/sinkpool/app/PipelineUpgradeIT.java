@@ -159,7 +159,7 @@ class PipelineUpgradeIT extends Upgrade {
     postgres.execute(
         "alter table " + table + " drop constraint flaw", "drop table " + table + "_child");
 
-    assertThat(workspace.execute("replay").output()).contains("2 delivered");
+    assertThat(workspace.execute("replay", "--force").output()).contains("2 delivered");
     assertThat(postgres.rows("select id from " + table)).containsExactly("2");
   }
 

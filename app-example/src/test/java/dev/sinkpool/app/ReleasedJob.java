@@ -38,7 +38,9 @@ final class ReleasedJob {
         Sink.of(
             "once",
             Jdbc.into(args[1], args[2]).build(),
-            SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build());
+            args[0].equals("files by default")
+                ? SinkSettings.builder().build()
+                : SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build());
     SparkConf conf =
         new SparkConf().setMaster("local[2]").setAppName("job").set("spark.ui.enabled", "false");
     if (args[0].equals("dstream")) {
@@ -51,7 +53,7 @@ final class ReleasedJob {
     }
     try (SparkSession spark = SparkSession.builder().config(conf).getOrCreate()) {
       Dataset<Row> lines =
-          args[0].equals("files")
+          args[0].startsWith("files")
               ? spark.readStream().text(args[4])
               : spark
                   .readStream()

@@ -40,4 +40,17 @@ public interface ConnectionFactory<T> extends Serializable {
   default boolean dependsOnOrder() {
     return false;
   }
+
+  /**
+   * Whether a record that comes late would undo a newer one. Dead letters are then replayed only if
+   * the user insists.
+   */
+  default boolean letsLastRecordWin() {
+    return dependsOnOrder();
+  }
+
+  /** Whether the settings leave a field of this name out. Dead letters then lack it too. */
+  default boolean ignores(String field) {
+    return false;
+  }
 }

@@ -39,4 +39,12 @@ public interface Ledger {
   default String generation() {
     return "";
   }
+
+  /**
+   * Whether the target is known to hold no record, though it keeps those that it is sent. Called
+   * between transactions.
+   */
+  default boolean isTargetEmpty() {
+    return false;
+  }
 }

@@ -8,4 +8,12 @@ package dev.sinkpool.api;
 public interface LedgerConnectionFactory<T> extends ConnectionFactory<T> {
   @Override
   LedgerConnection<T> open();
+
+  /**
+   * Whether a record that arrives twice shows in the target, as it does after an insert and does
+   * not after an upsert. Only then are queries and pipelines exactly-once by default.
+   */
+  default boolean showsRepeats() {
+    return true;
+  }
 }

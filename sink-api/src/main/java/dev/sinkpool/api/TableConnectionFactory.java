@@ -1,5 +1,7 @@
 package dev.sinkpool.api;
 
+import org.jspecify.annotations.Nullable;
+
 /**
  * A factory for a table.
  *
@@ -10,13 +12,14 @@ public interface TableConnectionFactory<T> extends ConnectionFactory<T> {
   TableConnection<T> open();
 
   /** Whether the settings give {@link TableConnection#prepare} anything to do. */
-  boolean wantsPreparing();
+  boolean wantsPreparing(@Nullable Schema schema);
 
   /** Whether the settings need a schema, which the factory does not know by itself. */
   boolean needsSchema();
 
   /**
    * Inserts into another table of the same database, which is created with this schema if need be.
+   * It gets no readers that this table lacks.
    *
    * @throws IllegalArgumentException if the database cannot take a second writer
    */

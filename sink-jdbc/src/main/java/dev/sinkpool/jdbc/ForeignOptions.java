@@ -20,7 +20,11 @@ final class ForeignOptions {
           "atomic makes a write all or nothing, and txnAppId and txnVersion make it safe to repeat",
           "badrecordspath|continueonerror|maxerrors?",
           "use dead-letter-dir or dead-letter-table, and the limits under rejects",
-          "overwrite(mode|filter|condition)|datepartition",
+          "dryrun|simulate",
+          "leave it out to write",
+          "exactlyonce|idempotent",
+          "use guarantee = exactly-once, or txnAppId and txnVersion",
+          "overwrite(mode|filter|condition|where)|datepartition",
           "use replaceWhere, or partitionBy with partitionOverwriteMode = dynamic",
           "savemode|writemode",
           "call mode() on the writer, and see the option mode for upserts");

@@ -28,6 +28,7 @@ import java.math.RoundingMode;
 import java.time.Duration;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -118,11 +119,15 @@ public final class Jdbc {
     private List<String> ignored = List.of();
     private ZoneId zone = ZoneOffset.UTC;
     private boolean parseJsonStrings;
+    private @Nullable Boolean decodesBase64;
+    private boolean isExact;
+    private final List<String> declared = new ArrayList<>();
+    private List<String> counters = List.of();
     private boolean bulk;
 
     private RoundingMode rounding = RoundingMode.UNNECESSARY;
     private EpochUnit epochUnit = EpochUnit.AUTO;
-    private UnknownFields unknownFields = UnknownFields.WARN;
+    private UnknownFields unknownFields = UnknownFields.REJECT;
     private final Map<String, ColumnRule> columns = new TreeMap<>();
     private Creation creation = new Creation(false, Map.of(), "");
     private @Nullable String driverClass;
@@ -159,12 +164,19 @@ public final class Jdbc {
     }
 
     /**
-     * Adds the record's numbers to the row of its key, or inserts it; its other fields replace the
-     * row's. Unless the sink is exactly-once, a retry can add them twice. With no columns, the key
-     * is the primary key.
+     * Adds the record's number, or its {@link #counters}, to the row of its key, or inserts it; its
+     * other fields replace the row's. With no columns, the key is the primary key.
      */
     public Builder<T> incrementOn(String... keyColumns) {
       return keyed(Mode.INCREMENT, keyColumns);
+    }
+
+    /**
+     * The columns that an increment adds to. They must be named if a record has several numbers.
+     */
+    public Builder<T> counters(String... columnNames) {
+      counters = List.of(columnNames);
+      return this;
     }
 
     /** Deletes the row of each record's key. With no columns, the key is the primary key. */
@@ -192,8 +204,7 @@ public final class Jdbc {
     }
 
     /**
-     * Leaves these fields out. Otherwise a record component without a column is an error, and a
-     * named field without one is logged once.
+     * Leaves these fields out, of dead letters too. Otherwise a field without a column is refused.
      */
     public Builder<T> ignoring(String... fields) {
       ignored = List.of(fields);
@@ -220,6 +231,7 @@ public final class Jdbc {
      */
     public Builder<T> rounding(RoundingMode value) {
       rounding = requireNonNull(value, "rounding");
+      isExact = false;
       return this;
     }
 
@@ -264,6 +276,15 @@ public final class Jdbc {
     /** Whether a string for a JSON column is JSON text, or else a JSON string. */
     public Builder<T> parseJsonStrings(boolean value) {
       parseJsonStrings = value;
+      return this;
+    }
+
+    /**
+     * Whether a string for a binary column is Base64, as in JSON, or else stands for its UTF-8.
+     * Until this is said, a string that could be either is a bad record.
+     */
+    public Builder<T> decodeBase64(boolean value) {
+      decodesBase64 = value;
       return this;
     }
 
@@ -341,16 +362,30 @@ public final class Jdbc {
           "delete-when",
           "set",
           "in mode delete every record is a deletion; use upsert to mix the two");
+      Require.that(
+          counters.isEmpty() || mode == Mode.INCREMENT,
+          "counters",
+          counters,
+          "only mode increment adds numbers");
       Rules rules =
           new Rules(
               mode,
               key,
               version,
+              counters,
               deleteMarker,
               ignored,
               unknownFields,
               new TreeMap<>(columns),
-              new Conversions(zone, parseJsonStrings, rounding, epochUnit, isOfDataSource));
+              new Conversions(
+                  zone,
+                  parseJsonStrings,
+                  rounding,
+                  epochUnit,
+                  isOfDataSource,
+                  decodesBase64,
+                  isExact,
+                  List.copyOf(declared)));
       return new IntoTable<>(
           requireNonNull(table),
           requireNonNull(toFields),
@@ -388,6 +423,11 @@ public final class Jdbc {
       return this;
     }
 
+    void exact() {
+      rounding = RoundingMode.UNNECESSARY;
+      isExact = true;
+    }
+
     Builder<T> epochUnit(EpochUnit value) {
       epochUnit = value;
       return this;
@@ -403,6 +443,7 @@ public final class Jdbc {
     /** What only Spark's own options can set. */
     void asInSpark(SparkOptions options) {
       creation = new Creation(creation.isOn(), options.columnTypes(), options.tableOptions());
+      declared.addAll(options.columnTypes().keySet());
       driverClass = options.driver();
       isolation = options.isolation();
       isOfDataSource = true;

@@ -3,9 +3,12 @@ package dev.sinkpool.jdbc;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SerializableFunction;
 import dev.sinkpool.api.config.ConfigBlock;
+import dev.sinkpool.api.config.InvalidSettingException;
 import dev.sinkpool.jdbc.internal.JdbcFactory;
+import dev.sinkpool.jdbc.internal.Server;
 import dev.sinkpool.jdbc.internal.mapping.EpochUnit;
 import dev.sinkpool.jdbc.internal.mapping.FieldBinder;
+import dev.sinkpool.jdbc.internal.mapping.LogOnce;
 import dev.sinkpool.jdbc.internal.mapping.Mode;
 import java.math.RoundingMode;
 import java.time.DateTimeException;
@@ -13,17 +16,16 @@ import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 
 /** Reads the keys of docs/jdbc.md into a builder. */
 final class JdbcKeys {
-  private static final Map<String, RoundingMode> ROUNDINGS =
+  private static final Map<String, Consumer<Jdbc.Builder<?>>> ROUNDINGS =
       Map.of(
-          "refuse",
-          RoundingMode.UNNECESSARY,
-          "half-up",
-          RoundingMode.HALF_UP,
-          "half-even",
-          RoundingMode.HALF_EVEN);
+          "exact", Jdbc.Builder::exact,
+          "refuse", builder -> builder.rounding(RoundingMode.UNNECESSARY),
+          "half-up", builder -> builder.rounding(RoundingMode.HALF_UP),
+          "half-even", builder -> builder.rounding(RoundingMode.HALF_EVEN));
 
   private JdbcKeys() {}
 
@@ -44,19 +46,40 @@ final class JdbcKeys {
     if (mode == Mode.UPSERT_IF_NEWER) {
       block.require("version");
     }
-    List<String> passedOn = new ArrayList<>();
     if (spark != null) {
       builder.asInSpark(spark);
+    }
+    Server server = ((JdbcFactory<T>) block.checked(builder::build)).server();
+    if (spark != null) {
       block.remainder(
           (name, value) -> {
             ForeignOptions.refuse(name, value);
-            builder.property(name, value);
-            passedOn.add(name);
+            builder.property(propertyFor(name, server.listedProperties()), value);
           });
     }
-    JdbcFactory<T> factory = (JdbcFactory<T>) block.checked(builder::build);
-    factory.server().warnOfUnknown(passedOn);
     return builder;
+  }
+
+  /** The driver's own spelling of an option that is not Sinkpool's. */
+  private static String propertyFor(String option, List<String> listed) {
+    if (listed.isEmpty()) {
+      LogOnce.warn(
+          "the option "
+              + option
+              + " is not one of Sinkpool's, so it is passed to the JDBC driver, which does not list its properties");
+      return option;
+    }
+    return listed.stream()
+        .filter(option::equalsIgnoreCase)
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new InvalidSettingException(
+                    "the option "
+                        + option
+                        + " is not one of Sinkpool's, and the JDBC driver does not list it either; leave it out, or name it properties."
+                        + option
+                        + " to pass it to the driver all the same"));
   }
 
   /** Returns the mode. */
@@ -70,6 +93,7 @@ final class JdbcKeys {
     block.texts("key", key::addAll);
     builder.keyed(mode, key.toArray(String[]::new));
     block.text("version", builder::ifNewer);
+    block.texts("counters", names -> builder.counters(names.toArray(String[]::new)));
     if (block.has("delete-when")) {
       ConfigBlock marker = block.block("delete-when");
       builder.deleteWhen(marker.text("field"));
@@ -88,7 +112,8 @@ final class JdbcKeys {
   private static void readMapping(ConfigBlock block, Jdbc.Builder<?> builder) {
     block.texts("ignore-fields", names -> builder.ignoring(names.toArray(String[]::new)));
     block.choice("unknown-fields", UnknownFields.class, builder::unknownFields);
-    block.choice("rounding", ROUNDINGS, builder::rounding);
+    block.choice("rounding", ROUNDINGS, choice -> choice.accept(builder));
+    block.flag("decode-base64", builder::decodeBase64);
     block.choice("epoch-unit", EpochUnit.class, builder::epochUnit);
     block.flag("parse-json-strings", builder::parseJsonStrings);
     block.text(

@@ -1,8 +1,8 @@
 package dev.sinkpool.jdbc;
 
 import dev.sinkpool.api.config.ConfigBlock;
+import dev.sinkpool.api.config.InvalidSettingException;
 import dev.sinkpool.api.support.Require;
-import dev.sinkpool.jdbc.internal.mapping.LogOnce;
 import java.sql.Connection;
 import java.time.ZoneId;
 import java.util.List;
@@ -39,16 +39,26 @@ record SparkOptions(
               + "|customschema|pushdown.*|preparequery|prefertimestampntz|path");
 
   /** Spark's writer acts on these, and Sinkpool cannot. Each has what to do instead. */
-  private static final Map<String, String> NOT_HONOURED =
+  private static final Map<String, String> REFUSED =
       Map.of(
           "connectionProvider", "connections come from the JDBC driver itself",
           "keytab", "log in to Kerberos through the JDBC driver's own properties",
           "refreshKrb5Config", "Kerberos is left to the JDBC driver",
           "tableComment", "comment on the table yourself, and an overwrite will keep that");
 
-  /** Properties of drivers that would be taken for slips of our own keys. */
+  /** Properties of drivers that would be taken for slips of our own keys, or that not all list. */
   private static final List<String> OF_DRIVERS =
-      List.of("connectTimeout", "timezone", "ssl", "password1", "password2", "password3");
+      List.of(
+          "connectTimeout",
+          "ssl",
+          "password1",
+          "password2",
+          "password3",
+          "rewriteBatchedStatements",
+          "useSSL",
+          "useUnicode",
+          "characterEncoding",
+          "serverTimezone");
 
   private static final Pattern COLUMN_TYPE =
       Pattern.compile(
@@ -78,17 +88,16 @@ record SparkOptions(
     block.flag(
         "mergeschema", merges -> block.suggest("unknown-fields", merges ? "add-column" : "reject"));
     block.keys().stream().filter(WITHOUT_EFFECT.asMatchPredicate()).forEach(block::has);
-    NOT_HONOURED.forEach(
-        (name, advice) ->
-            block.text(
-                name.toLowerCase(Locale.ROOT),
-                value -> LogOnce.warn("the option " + name + " has no effect; " + advice)));
+    REFUSED.forEach(
+        (name, advice) -> {
+          if (block.keys().contains(name.toLowerCase(Locale.ROOT))) {
+            throw new InvalidSettingException(
+                "the option " + name + " is not supported; " + advice);
+          }
+        });
     OF_DRIVERS.forEach(
         name -> block.text(name.toLowerCase(Locale.ROOT), value -> builder.property(name, value)));
-    if (block.has("timezone")) {
-      LogOnce.warn(
-          "the option timeZone only goes to the JDBC driver; the option time-zone says in which zone times are stored");
-    }
+
     block.text(
         "mode",
         mode ->
@@ -99,7 +108,7 @@ record SparkOptions(
                 "that is a save mode; call .mode(\"" + mode + "\") instead"));
     block
         .suggest("create-table", "true")
-        .suggest("unknown-fields", "reject")
+        .suggest("decode-base64", "false")
         .suggest("rounding", "half-up")
         .suggest("epoch-unit", "none")
         .suggest("time-zone", ZoneId.systemDefault().getId());

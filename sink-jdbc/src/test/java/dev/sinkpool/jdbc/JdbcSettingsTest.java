@@ -38,12 +38,20 @@ class JdbcSettingsTest {
                 Mode.INSERT,
                 List.of(),
                 null,
+                List.of(),
                 null,
                 List.of(),
-                UnknownFields.WARN,
+                UnknownFields.REJECT,
                 Map.of(),
                 new Conversions(
-                    ZoneOffset.UTC, true, RoundingMode.UNNECESSARY, EpochUnit.AUTO, false)));
+                    ZoneOffset.UTC,
+                    true,
+                    RoundingMode.UNNECESSARY,
+                    EpochUnit.AUTO,
+                    false,
+                    null,
+                    false,
+                    List.of())));
   }
 
   @ParameterizedTest

@@ -67,15 +67,12 @@ interface MappingCases {
   }
 
   @Test
-  default void aMisspeltFieldIsDiscardedWithAWarningOrRefused() {
+  default void aMisspeltFieldIsRefusedUnlessItIsToBeDiscarded() {
     String table = db().table("id int, item varchar(9)");
     List<Fields> records = List.of(fields("id,itme", 3, "tea"));
 
-    assertThat(write(configured(table, "unknown-fields = reject"), records))
-        .singleElement()
-        .asString()
-        .contains("itme");
-    assertThat(Logged.during(() -> write(db().into(table), records)))
+    assertThat(write(db().into(table), records)).singleElement().asString().contains("itme");
+    assertThat(Logged.during(() -> write(configured(table, "unknown-fields = warn"), records)))
         .contains("its value is discarded");
     assertThat(db().rows("select * from " + table)).containsExactly("3|null");
   }

@@ -125,4 +125,13 @@ class MariaDbLoadTest {
     }
     assertThat(db.rows("select f + 0e0 from " + table)).containsExactly("16777215");
   }
+
+  @Test
+  void aTableWithAPeriodIsNotGivenOtherColumns() {
+    String table = db.table("id bigint, since date, till date, period for valid (since, till)");
+
+    try (var loader = new Loader(db.into(table), "id").takingSchema()) {
+      assertThatThrownBy(() -> loader.write(rows(row(1)))).hasMessageContaining("PERIOD FOR");
+    }
+  }
 }

@@ -2,6 +2,7 @@ package dev.sinkpool.jdbc;
 
 import static dev.sinkpool.jdbc.Database.fields;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
@@ -27,7 +28,9 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -137,7 +140,8 @@ interface OperationCases {
   @Test
   default void aTableThatIsAlteredBetweenBatchesIsReadAgain() {
     String table = db().table("id int");
-    Sink<Fields> sink = Sink.of("altered", db().into(table).build());
+    Sink<Fields> sink =
+        Sink.of("altered", db().into(table).unknownFields(UnknownFields.WARN).build());
     sink.write(List.of(fields("id,added", 1, "lost")));
 
     db().execute("alter table " + table + " add column added varchar(9)");
@@ -180,6 +184,30 @@ interface OperationCases {
       assertThat(sink.committed("stream")).containsExactly(span);
     }
     assertThat(db().count(table)).isEqualTo(100);
+  }
+
+  @Test
+  @Tag("slow")
+  default void withoutALedgerALostReplyToCommitIsSettledOrReported() throws IOException {
+    String table = db().table("id int");
+    String keyed = db().table("id int primary key");
+    assumeFalse(db().is(Database.Family.H2), "H2's protocol does not spell out its commit");
+    try (var proxy = new FaultProxy(db().port())) {
+      Database remote = db().behind(proxy);
+      proxy.cutReplyTo(table, "COMMIT");
+      ThrowingCallable insert = () -> Database.write(remote.into(table), List.of(fields("id", 1)));
+      if (db().is(Database.Family.POSTGRES)) {
+        assertThatCode(insert).doesNotThrowAnyException();
+      } else {
+        assertThatThrownBy(insert).hasMessageContainingAll("cannot tell", "txnAppId");
+      }
+
+      proxy.cutReplyTo(keyed, "COMMIT");
+      Database.write(remote.into(keyed).upsertOn("id"), List.of(fields("id", 1)));
+
+      assertThat(proxy.cutsMade()).isEqualTo(2);
+    }
+    assertThat(List.of(db().count(table), db().count(keyed))).containsOnly(1L);
   }
 
   @Test

@@ -111,11 +111,13 @@ class PostgresBlameTest {
   }
 
   @Test
-  void anExplicitIdentityIsStoredWithAWarning() {
-    String table = db.table("id int generated always as identity");
+  void anExplicitIdentityIsStoredAndTheNextRowGetsAHigherOne() {
+    String table = db.table("id int generated always as identity (increment 10)");
 
-    assertThat(Logged.during(() -> write(db.into(table), ids(1))))
-        .contains("sequence is left behind");
+    write(db.into(table), ids(22));
+
+    assertThat(db.rows("insert into " + table + " default values returning id"))
+        .containsExactly("31");
   }
 
   @Test

@@ -21,6 +21,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -341,5 +342,41 @@ class PostgresLoadTest {
     }
     assertThat(select("select *, xmin = '" + version.get(0) + "' from $t order by 1"))
         .containsExactly("1|1.0|{}|t", "2|1.00|{}|f", "3|1.0|{ }|f");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"CREATE TABLE", "ALTER TABLE"})
+  @Tag("slow")
+  void aTriggerThatAnEventTriggerGivesTheCopyChangesNoValueAndDoesNotStay(String event) {
+    sql("create database $t");
+    var own =
+        new Database(db.family(), db.url().replace("/postgres?", "/" + table + "?"), db.port());
+    own.execute(
+        "create table t (id int primary key)",
+        "create function doubled() returns trigger language plpgsql as 'begin new.id = 2 * new.id; return new; end'",
+        """
+        create function equip() returns event_trigger language plpgsql as $$ declare made regclass; begin
+          for made in select objid from pg_event_trigger_ddl_commands() where object_type = 'table' and object_identity !~ 'book' loop
+            execute format('create or replace trigger doubles before insert on %s for each row execute function doubled()', made);
+          end loop; end $$""",
+        "create event trigger equips on ddl_command_end when tag in ('"
+            + event
+            + "') execute function equip()");
+
+    try (var loader = new Loader(own.into("t"), "id")) {
+      loader.write(ids(1, 2));
+    }
+
+    assertThat(own.rows("table t order by 1")).containsExactly("1", "2");
+    assertThat(own.rows("select tgname from pg_trigger where tgrelid = 't'::regclass")).isEmpty();
+  }
+
+  /** Up to PostgreSQL 13, a sequence has a type of its own, which depends on it. */
+  @Tag("postgres13")
+  @Test
+  void aTableWithAnIdentityColumnIsSwapped() {
+    sql("create table $t (id int generated always as identity primary key)");
+
+    assertThat(overwrite(db.url(), ids(1, 2))).contains("by swapping");
   }
 }

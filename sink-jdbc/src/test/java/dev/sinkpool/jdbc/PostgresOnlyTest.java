@@ -288,4 +288,48 @@ class PostgresOnlyTest {
           .hasMessageContaining("could delete or change rows of");
     }
   }
+
+  @OnBothPaths
+  void theElementsOfAnArrayOfBoxesAreSeparatedAsTheServerWantsThem(boolean bulk) {
+    String table = db.table("v box[]");
+
+    assertThat(
+            write(
+                db.into(table).bulk(bulk),
+                List.of(fields("v", List.of("(1,1),(0,0)", "(3,3),(2,2)")))))
+        .isEmpty();
+
+    assertThat(db.rows("select v[2] from " + table)).containsExactly("(3,3),(2,2)");
+  }
+
+  @Test
+  void aNumberForATimeIsTakenOnlyWhereNoOtherUnitIsPlausible() {
+    String table = db.table("at timestamp, of_day time");
+
+    var letters =
+        write(
+            db.into(table),
+            List.of(
+                fields("at", 157_766_400_000_000L),
+                fields("at", 19_786),
+                fields("of_day", 10_000_000),
+                fields("at", 157_766_400_000L)));
+
+    assertThat(letters).hasSize(3).allMatch(letter -> letter.reason().contains("epoch-unit"));
+    assertThat(db.rows("select at from " + table)).containsExactly("1975-01-01 00:00:00");
+  }
+
+  @Test
+  void anObjectOfAnUnknownClassIsNeverStoredAsItsToString() {
+    String table = db.table("words text, json jsonb");
+    Object unknown = new java.util.BitSet();
+
+    assertThat(
+            write(
+                db.into(table),
+                List.of(fields("words", unknown), fields("json", List.of(unknown)))))
+        .hasSize(2);
+
+    assertThat(db.count(table)).isZero();
+  }
 }

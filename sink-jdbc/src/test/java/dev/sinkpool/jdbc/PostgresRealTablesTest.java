@@ -82,12 +82,14 @@ class PostgresRealTablesTest {
             List.of(
                 fields("b,e,h,c,cs", "\\xdead", "\\x", pairs, row, List.of(row, Map.of())),
                 fields("b", "\\xdea"),
+                fields("b", "John"),
                 fields("c", Map.of("other", 1))));
 
     assertThat(letters)
         .extracting(DeadLetter::reason)
         .satisfiesExactly(
             reason -> assertThat(reason).contains("hex digits"),
+            reason -> assertThat(reason).contains("decode-base64"),
             reason -> assertThat(reason).contains("members [n, Label, at, part]"));
     assertThat(
             db.rows(

@@ -70,7 +70,7 @@ class TimeSpellingsTest {
         "timestamptz | 202403041015 | | columns.v.pattern or columns.v.epoch-unit",
         "timestamptz | 18990304 | | columns.v.pattern or columns.v.epoch-unit",
         "timestamptz | 202403 | | columns.v.pattern or columns.v.epoch-unit",
-        "date | 19786 | | columns.v.epoch-unit = days",
+        "date | 19786 | | columns.v.epoch-unit",
         "date | 03/04/2024 | | columns.v.pattern",
         "date | 14.03.2024 | | columns.v.pattern",
         "date | 14 Mar 24 | | columns.v.pattern",

@@ -153,10 +153,7 @@ interface ValueCases {
     write(
         db().into(table).bulk(bulk),
         List.of(
-            fields("id", 1),
-            fields("id,v", 2, null),
-            fields("id,v,unknown", 3, "given", 0),
-            fields("id", 4)));
+            fields("id", 1), fields("id,v", 2, null), fields("id,v", 3, "given"), fields("id", 4)));
 
     assertThat(db().select("select * from " + table + " order by id"))
         .containsExactly("1|default", "2|null", "3|given", "4|default");

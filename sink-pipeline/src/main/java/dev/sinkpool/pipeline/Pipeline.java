@@ -27,6 +27,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import org.apache.spark.SparkConf;
 import org.jspecify.annotations.Nullable;
@@ -144,8 +145,10 @@ public final class Pipeline {
    * letters. It works beside a run.
    *
    * @param sink the name of the one sink whose letters are sent; null for all
+   * @param isForced whether they may replace or delete rows that have been written since
    */
-  public void replay(@Nullable String sink, PrintStream console) throws IOException {
+  public void replay(@Nullable String sink, boolean isForced, PrintStream console)
+      throws IOException {
     LetterFiles letters =
         settings
             .deadLetters()
@@ -161,8 +164,23 @@ public final class Pipeline {
         "it must be one of " + outputs.stream().map(Output::name).toList());
     try (FileChannel lock =
         StateDirectory.lock(settings.stateDirectory(), "replay.lock", "replay")) {
+      Set<String> waiting = letters.countByReason().keySet();
       for (Output output : chosen) {
-        new Resending(letters, output, format.encoding(), console::println)
+        if (!isForced
+            && waiting.contains(output.name())
+            && output.sink().factory().letsLastRecordWin()) {
+          throw new InvalidSettingException(
+              "the dead letters of sink "
+                  + output.name()
+                  + " would replace or delete what has been written under their keys since; for a table, mode = upsert-if-newer keeps the newer rows. To send them all the same, add --force");
+        }
+      }
+      for (Output output : chosen) {
+        new Resending(
+                letters,
+                waiting.contains(output.name()) ? output.forReplays() : output,
+                format.encoding(),
+                console::println)
             .run(StateDirectory.glance(settings.stateDirectory()).tables().get(output.name()));
       }
     } finally {

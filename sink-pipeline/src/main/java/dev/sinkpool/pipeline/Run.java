@@ -1,5 +1,7 @@
 package dev.sinkpool.pipeline;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pipeline.internal.ProgressDisplay;
 import dev.sinkpool.pipeline.internal.source.Backlog;
@@ -16,6 +18,7 @@ import org.apache.spark.SparkConf;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.streaming.Durations;
 import org.apache.spark.streaming.api.java.JavaStreamingContext;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One run of a pipeline. A DStream of empty batches sets the pace, and the feed delivers when each
@@ -23,12 +26,13 @@ import org.apache.spark.streaming.api.java.JavaStreamingContext;
  */
 final class Run {
   private final Source source;
-  private final List<Output> outputs;
+  private List<Output> outputs;
   private final boolean once;
   private final Stop stop;
   private final ProgressDisplay display;
   private final Object batchInFlight = new Object();
   private volatile Duration timeInBatches = Duration.ZERO;
+  private @Nullable Outputs writing;
   private volatile boolean drained;
   private volatile boolean finished;
 
@@ -42,10 +46,10 @@ final class Run {
 
   /** Returns the time spent in batches. */
   Duration stream(SparkConf conf, Duration interval) throws IOException, InterruptedException {
-    Outputs writing = new Outputs(outputs, display::say);
+
     Runnable forgetStop = Backoff.stopWhen(stop::isRequested);
     try (var spark = new JavaStreamingContext(conf, Durations.milliseconds(interval.toMillis()));
-        Source.Feed feed = source.open(spark, writing, once)) {
+        Source.Feed feed = open(spark)) {
       outputs.forEach(output -> output.delivery().validated());
       report(feed, false);
       // Read at each scrape, so that it shows what waits while a batch is being retried.
@@ -77,7 +81,7 @@ final class Run {
         throw new IOException(
             "the other files are delivered, but " + String.join("; ", feed.damage()));
       }
-      if (once && !writing.hasWritten()) {
+      if (once && !requireNonNull(writing).hasWritten()) {
         display.say("the source holds nothing new");
       }
       return timeInBatches;
@@ -86,6 +90,14 @@ final class Run {
       forgetStop.run();
       Pools.closeAll();
     }
+  }
+
+  private Source.Feed open(JavaStreamingContext spark) throws IOException {
+    if (source.canReplay()) {
+      outputs = outputs.stream().map(Output::forReplays).toList();
+    }
+    writing = new Outputs(outputs, display::say);
+    return source.open(spark, writing, once);
   }
 
   private void deliver(Source.Feed feed) throws IOException {

@@ -26,6 +26,9 @@ public interface Lease<T> extends AutoCloseable {
   /** Makes the dead letters durable, then the records. The lease can go on afterwards. */
   void commit();
 
+  /** Gives up the records since the last commit, and closes the lease. */
+  void rollback();
+
   /**
    * The client object underneath, such as a {@code java.sql.Connection}. Valid until the lease is
    * closed.
@@ -35,6 +38,9 @@ public interface Lease<T> extends AutoCloseable {
   /**
    * Gives the connection back. Uncommitted work is rolled back, by closing the connection. A second
    * call does nothing.
+   *
+   * @throws IllegalStateException if records were sent, and neither {@link #commit} nor {@link
+   *     #rollback} has followed
    */
   @Override
   void close();

@@ -55,9 +55,9 @@ public interface Sink<T> extends Serializable {
   Lease<T> borrow();
 
   /**
-   * Sends and commits the records at least once. After a transient failure it backs off and
-   * iterates them again, so each of their iterators must start from the first record. For records
-   * that come only once, use {@link #borrow}.
+   * Sends and commits the records. After a transient failure it backs off and iterates them again,
+   * so each of their iterators must start from the first record. For records that come only once,
+   * use {@link #borrow}.
    */
   void write(Iterable<? extends T> records);
 

@@ -130,7 +130,7 @@ public final class SinkSettings implements Serializable {
 
   /** Each setter throws {@link IllegalArgumentException} for an impossible value. */
   public static final class Builder {
-    private Guarantee guarantee = Guarantee.AT_LEAST_ONCE;
+    private Guarantee guarantee = Guarantee.AUTO;
     private int maxSize;
     private Duration idleTimeout = Duration.ZERO;
     private Duration maxLifetime = Duration.ZERO;

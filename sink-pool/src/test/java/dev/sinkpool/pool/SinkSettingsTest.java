@@ -12,7 +12,7 @@ class SinkSettingsTest {
   void hasTheseDefaults() {
     assertThat(values(SinkSettings.builder().build()))
         .hasToString(
-            "[AT_LEAST_ONCE, 8, PT1M, PT30M, PT30S, PT10M, 20000, 8388608, PT0.1S, PT10S, PT5M, 10000, 0.1, 100, 0]");
+            "[AUTO, 8, PT1M, PT30M, PT30S, PT10M, 20000, 8388608, PT0.1S, PT10S, PT5M, 10000, 0.1, 100, 0]");
   }
 
   @Test

@@ -7,11 +7,15 @@ import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.internal.SerialForm;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.Span;
+import dev.sinkpool.pool.binding.BatchHistory;
 import dev.sinkpool.pool.binding.BoundSink;
+import dev.sinkpool.pool.binding.SinkLedger;
 import dev.sinkpool.spark.internal.delivery.BatchDelivery;
+import dev.sinkpool.spark.internal.delivery.JobFailure;
 import dev.sinkpool.spark.internal.delivery.PartitionWriter;
 import dev.sinkpool.spark.internal.dstream.Checkpoints;
 import dev.sinkpool.spark.internal.dstream.StreamOutput;
+import dev.sinkpool.spark.internal.metrics.Health;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.List;
@@ -87,16 +91,27 @@ public final class Delivery<T> implements Serializable {
               checked = true;
             }
             Checkpoints.awaitCheckpoint(time);
-            writeBatch(batch, name, time.milliseconds());
+            sink.prepare(null);
+            batches.write(
+                batch,
+                PartitionWriter.wholeBatch(sink, name, time.milliseconds(), true),
+                false,
+                false);
           }
         });
   }
 
-  /**
-   * Writes at least once. An exactly-once sink is refused, since these records have no identity.
-   */
+  /** Writes a batch job. An exactly-once sink is refused, since these records have no identity. */
   public Totals write(JavaRDD<? extends T> records) {
-    return write(records, false);
+    if (StreamOutput.isRunning(records.context())) {
+      return write(records, false);
+    }
+    batches.requireAtLeastOnce();
+    BatchDelivery<T> job = batches.ofJob();
+    return JobFailure.guarded(
+        sink,
+        sink.prepare(null),
+        () -> job.write(records, PartitionWriter.atLeastOnce(job.sink()), false, false));
   }
 
   private Totals write(JavaRDD<? extends T> records, boolean wasBegun) {
@@ -107,17 +122,34 @@ public final class Delivery<T> implements Serializable {
 
   /**
    * Writes a batch that is known by its number. An exactly-once sink takes it in one transaction,
-   * and so in one task, unless it has taken this or a later number of the stream before.
+   * and so in one task, unless it has taken this number of the stream before. It fails if it has
+   * taken only a later one.
    *
    * @param stream a name that stays the same across restarts
    * @param batchId at least 0, and rising; the same id must always stand for the same records
    */
   public Totals writeBatch(JavaRDD<? extends T> records, String stream, long batchId) {
     if (!sink.isExactlyOnce()) {
-      return write(records);
+      return write(records, false);
     }
     sink.prepare(null);
-    return batches.write(records, PartitionWriter.wholeBatch(sink, stream, batchId), false, false);
+    boolean isWritten =
+        sink.withLedger(
+            ledger -> {
+              long latest =
+                  SinkLedger.end(
+                          ledger
+                              .committed(stream)
+                              .getOrDefault(PartitionWriter.WHOLE_BATCHES, List.of()))
+                      - 1;
+              BatchHistory history = new BatchHistory(ledger, stream);
+              if (batchId > latest) {
+                history.enter(latest);
+              }
+              return history.has(batchId);
+            });
+    return batches.write(
+        records, PartitionWriter.wholeBatch(sink, stream, batchId, isWritten), false, false);
   }
 
   /**
@@ -160,7 +192,7 @@ public final class Delivery<T> implements Serializable {
         elements,
         PartitionWriter.spans(sink, spans, position, toRecord, toEvidence),
         false,
-        wasBegun);
+        wasBegun || Health.hasFailed(sink.name()));
   }
 
   /**

@@ -92,7 +92,7 @@ public final class KafkaSinks {
       Require.that(
           sink.settings().guarantee() == Guarantee.EXACTLY_ONCE,
           sink.toString(),
-          "at-least-once",
+          "not exactly-once",
           "only an exactly-once sink keeps offsets");
       Map<TopicPartition, Long> own = new HashMap<>();
       sink.bound()

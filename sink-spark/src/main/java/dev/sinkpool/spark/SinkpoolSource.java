@@ -24,6 +24,7 @@ import org.apache.spark.sql.sources.RelationProvider;
 import org.apache.spark.sql.sources.SchemaRelationProvider;
 import org.apache.spark.sql.sources.StreamSinkProvider;
 import org.apache.spark.sql.streaming.OutputMode;
+import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -61,35 +62,35 @@ public final class SinkpoolSource
 
   private static BaseRelation save(
       SQLContext spark, SaveMode asked, Map<String, String> given, Dataset<Row> data) {
-    SourceOptions options = SourceOptions.read(given, spark.sparkSession());
     Optional<SaveMode> ofCatalog =
         CatalogWrite.find(spark.sparkSession()).flatMap(CatalogWrite::mode);
     SaveMode mode = ofCatalog.orElse(asked);
+    boolean overwrites = mode == SaveMode.Overwrite;
+    SourceOptions options = SourceOptions.read(given, spark.sparkSession(), overwrites);
+    if (ofCatalog.isPresent()) {
+      options.requireStorable();
+    }
     boolean areReused = ofCatalog.isPresent() && asked == SaveMode.Append;
     if (areReused) {
       log.warn(
           "{}: saveAsTable appends with the options that Spark's catalog has kept for the table, and ignores any others; save() takes new ones",
           options.sink());
     }
-    boolean mustBeNew = mode == SaveMode.ErrorIfExists || mode == SaveMode.Ignore;
-    if (!mustBeNew || options.sink().schema().isEmpty()) {
-      options.write(
-          areReused ? InsertCasts.undoneIn(data, options) : data,
-          mode == SaveMode.Overwrite,
-          areReused);
-    } else if (mode == SaveMode.ErrorIfExists) {
-      throw new FatalException(
-          "table "
-              + options.sink().name()
-              + " already exists; choose the save mode append, overwrite or ignore");
+    // For a sink that has no table, CREATE TABLE AS speaks of Spark's catalog alone.
+    if (overwrites
+        || mode == SaveMode.Append
+        || (ofCatalog.isPresent() && !options.sink().isTable())) {
+      options.write(areReused ? InsertCasts.undoneIn(data, options) : data, overwrites, false);
+    } else {
+      options.writeIfNew(data, mode == SaveMode.Ignore);
     }
-    return new SinkRelation(spark, data.schema(), options);
+    return new SinkRelation(spark, data.schema(), given);
   }
 
   /** A view of SQL, with the columns of the table. */
   @Override
   public BaseRelation createRelation(SQLContext spark, Map<String, String> given) {
-    SourceOptions options = SourceOptions.read(given, spark.sparkSession());
+    SourceOptions options = SourceOptions.read(given, spark.sparkSession(), false);
     Schema schema =
         CallerErrors.plain(
             () ->
@@ -101,7 +102,7 @@ public final class SinkpoolSource
                             new FatalException(
                                 options.sink()
                                     + " has no table to take the columns from; list them after the name of the view")));
-    return new SinkRelation(spark, SparkSchemas.toSpark(schema), options);
+    return new SinkRelation(spark, SparkSchemas.toSpark(schema), given);
   }
 
   /**
@@ -111,9 +112,13 @@ public final class SinkpoolSource
   @Override
   public BaseRelation createRelation(
       SQLContext spark, Map<String, String> given, StructType schema) {
-    boolean isBare = given.size() == (given.contains("path") ? 1 : 0);
-    return new SinkRelation(
-        spark, schema, isBare ? null : SourceOptions.read(given, spark.sparkSession()));
+
+    return new SinkRelation(spark, schema, given);
+  }
+
+  /** Spark 4 asks this, and would otherwise refuse intervals and variants in a batch job. */
+  public boolean supportsDataType(DataType type) {
+    return true;
   }
 
   /** {@code df.writeStream}, under Scala 2.12. */

@@ -4,9 +4,9 @@ import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.pool.Sink;
-import dev.sinkpool.spark.internal.dataset.Execution;
 import dev.sinkpool.spark.internal.dataset.RowDelivery;
 import dev.sinkpool.spark.internal.delivery.BatchDelivery;
+import dev.sinkpool.spark.internal.delivery.JobFailure;
 import dev.sinkpool.spark.internal.dstream.StreamOutput;
 import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
@@ -41,7 +41,7 @@ public final class Sinks {
     write(new JavaDStream<>(stream, anyType()), sink);
   }
 
-  /** Writes the records at least once, and returns when they are committed. */
+  /** Writes the records, and returns when they are committed. */
   public static <T> Totals write(JavaRDD<? extends T> records, Sink<T> sink) {
     return Delivery.to(sink).write(records);
   }
@@ -51,10 +51,11 @@ public final class Sinks {
     return write(records.toJavaRDD(), sink);
   }
 
-  /** Writes the rows at least once, as fields named after their columns. */
+  /** Writes the rows as fields named after their columns. */
   public static Totals writeRows(Dataset<Row> rows, Sink<Fields> sink) {
     var delivery = new RowDelivery(new BatchDelivery<>(sink.bound(), false), List.of(), 0);
-    return Execution.of(rows, () -> delivery.write(rows, null, null));
+    return JobFailure.guarded(
+        sink.bound(), delivery.prepare(rows, false), () -> delivery.writeJob(rows, null, null));
   }
 
   /** The same for a Dataset of beans, case classes or tuples. */
@@ -70,8 +71,9 @@ public final class Sinks {
   }
 
   /**
-   * For Structured Streaming's {@code foreachBatch}. An exactly-once sink computes each batch on
-   * all cores, and takes it in one transaction, under the ids of the query and the batch.
+   * For Structured Streaming's {@code foreachBatch}. A sink that is exactly-once, as a table that
+   * is inserted into is by default, computes each batch on all cores, and takes it in one
+   * transaction, under the ids of the query and the batch.
    *
    * @throws FatalException if the sink can be reached, and could take no record
    */
@@ -91,7 +93,7 @@ public final class Sinks {
     sink.bound().validate();
     RowDelivery delivery =
         new RowDelivery(new BatchDelivery<>(sink.bound(), false), List.copyOf(spreadBy), 0);
-    return (rows, batchId) -> delivery.writeBatchOfQuery(rows, batchId, null);
+    return (rows, batchId) -> delivery.writeBatchOfQuery(rows, batchId, false, () -> null);
   }
 
   /**

@@ -108,7 +108,8 @@ class BetweenRunsTest extends DataSourceFixture {
     List<String> before = change == Change.TABLE_DROPPED ? List.of() : rows();
     Throwable stop = catchThrowable(() -> runUpTo(BATCHES));
     if (stop != null) {
-      assertThat(rows()).as(stop.getMessage()).isEqualTo(before);
+      boolean isGone = postgres.number("select count(to_regclass('" + table + "'))") == 0;
+      assertThat(isGone ? List.<String>of() : rows()).as(stop.getMessage()).isEqualTo(before);
       follow(stop.getMessage(), failed, keyBefore);
       runUpTo(BATCHES);
     }

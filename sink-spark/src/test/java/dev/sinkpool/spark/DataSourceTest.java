@@ -260,13 +260,13 @@ class DataSourceTest extends DataSourceFixture {
         "select id, string(if(id = 2, x'ff', x'61')) v from range(3)",
         "append",
         "dead-letter-table=" + table + "_rejected");
-    save("select 1 id", "append", "dead-letter-dir=" + directory);
+    save("select explode(array(1, 3)) id", "append", "dead-letter-dir=" + directory);
 
-    assertThat(rows()).containsExactly("0|a");
+    assertThat(rows()).containsExactly("0|a", "3|null");
     assertThat(postgres.rows("select version, sink, record from " + table + "_rejected order by 3"))
         .containsExactly(
             "1|" + table + "|{\"id\":1,\"v\":\"a\"}",
-            "1|" + table + "|{\"id\":2,\"v\":\"\uFFFD\"}");
+            "1|" + table + "|{\"id\":2,\"v\":\"\\udcff\"}");
     assertThat(
             spark
                 .read()

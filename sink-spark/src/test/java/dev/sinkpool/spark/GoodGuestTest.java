@@ -15,21 +15,16 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
-import java.util.Properties;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.spark.api.java.function.FilterFunction;
 import org.apache.spark.sql.DataFrameWriter;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.api.java.UDF1;
-import org.apache.spark.sql.types.DataTypes;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
@@ -39,14 +34,12 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Spark on eight task slots, as the administrator of its database sees it. */
 @Tag("slow")
 @Timeout(120)
 class GoodGuestTest {
-  private static final AtomicBoolean IS_SECOND_READ = new AtomicBoolean();
   @AutoClose static SparkSession spark;
   @AutoClose static PostgresServer postgres;
   private static final AtomicInteger TABLES = new AtomicInteger();
@@ -156,39 +149,6 @@ class GoodGuestTest {
     assertThat(postgres.number("select count(*) from " + table + "_letters")).isEqualTo(16);
   }
 
-  @ParameterizedTest
-  @CsvSource({"write-from, executors", "write-from, driver", "txnAppId, a"})
-  void onlyThePartitionWithALateRefusalTakesManyTransactionIds(
-      String option, String value, @TempDir Path letters) {
-    postgres.execute("alter table " + table + " add check (id <> 9000)");
-
-    writer(spark.range(0, 20_000, 1, 2), postgres.url())
-        .option(option, value)
-        .option("txnVersion", option.equals("txnAppId") ? "1" : null)
-        .option("batchsize", 100)
-        .option("retry.give-up-after", "0s")
-        .option("dead-letter-dir", letters.toString())
-        .save();
-
-    assertThat(counts()).isEqualTo("19999|19999");
-    if (!option.equals("txnAppId")) { // which has one writer
-      assertThat(
-              postgres.number(
-                  "select count(distinct xmin::text) from " + table + " where id >= 10000"))
-          .isLessThanOrEqualTo(4);
-    }
-  }
-
-  @Test
-  void withoutDeadLettersALateRefusalStillNamesItsRecord() {
-    postgres.execute("alter table " + table + " add check (id <> 9000)");
-
-    assertThatThrownBy(
-            writer(spark.range(0, 10_000, 1, 1), postgres.url()).option("batchsize", 100)::save)
-        .hasMessageContaining("bad record at partition 0, record 9001");
-    assertThat(counts()).isEqualTo("0|0");
-  }
-
   @Test
   @Tag("interop")
   void aStandbyThatIsStartedDuringAWriteOfThreeMillionRowsOpens() throws Exception {
@@ -277,67 +237,6 @@ class GoodGuestTest {
       await().until(() -> postgres.number(waiting.formatted("0s")) == 0);
     }
     assertThat(counts()).isEqualTo("0|0");
-  }
-
-  @ParameterizedTest
-  @CsvSource({"postgres, 11999", "template1, 10000"})
-  void onlyAPartitionThatMayBeReadFromItsTargetIsNeverComputedTwice(
-      String database, int rows, @TempDir Path letters) {
-    postgres.execute("alter table " + table + " add check (id <> 9000)");
-    boolean isTarget = database.equals("postgres");
-    String source =
-        isTarget
-            ? "(select id, row_number() over (order by id) n from generate_series(1, 12000) id where id not in (select id from "
-                + table
-                + ")) s"
-            : "(select id, id n from generate_series(-10000, -1) id) s";
-    // A partition whose query began after the other's commit would find fewer rows, with any
-    // writer.
-    IS_SECOND_READ.set(false);
-    spark
-        .udf()
-        .register(
-            "after_both_queries",
-            (UDF1<Integer, Integer>)
-                id -> {
-                  if (id == 1) {
-                    await().untilTrue(IS_SECOND_READ);
-                  } else if (id >= 2_000) {
-                    IS_SECOND_READ.set(true);
-                  }
-                  return id;
-                },
-            DataTypes.IntegerType);
-
-    spark
-        .read()
-        .jdbc(
-            postgres.url().replace("/postgres?", "/" + database + "?"),
-            source,
-            "n",
-            0,
-            4_000,
-            2,
-            new Properties())
-        .selectExpr("after_both_queries(id) id")
-        .write()
-        .format("sinkpool")
-        .mode("append")
-        .options(
-            Map.of(
-                "url",
-                postgres.url(),
-                "dbtable",
-                table,
-                "batchsize",
-                "100",
-                "dead-letter-dir",
-                letters.toString()))
-        .save();
-
-    assertThat(counts()).isEqualTo(rows + "|" + rows);
-    assertThat(postgres.number("select count(distinct xmin::text) from " + table) > 4)
-        .isEqualTo(isTarget);
   }
 
   @Test

@@ -111,7 +111,7 @@ class JobLedgerTest extends DataSourceFixture {
   }
 
   @Test
-  void aTableThatIsRestoredOrDrainedKeepsItsVersionsAndEachSkipIsAWarning() {
+  void aTableThatIsRestoredKeepsItsVersionsAndEachSkipIsAWarning() {
     version(2, "select id from range(10)");
     postgres.execute(
         "create table copy as table " + table,
@@ -120,11 +120,31 @@ class JobLedgerTest extends DataSourceFixture {
     assertThat(Warnings.during(() -> version(2, "select id from range(10)")))
         .contains("txnVersion 2 of txnAppId job is skipped, since it is written already");
     assertThat(counts()).isEqualTo("10|10");
+  }
 
-    postgres.execute("delete from " + table);
-    assertThat(Warnings.during(() -> version(1, "select id from range(10)")))
-        .contains("the later txnVersion 2");
-    assertThat(rows()).isEmpty();
+  @Test
+  void onlyAVersionThatWasWrittenIsSkipped() {
+    version(20240303, "select 3 id");
+    version(20240305, "select 5 id");
+
+    version(20240303, "select 3 id");
+    assertThatThrownBy(() -> version(20240304, "select 4 id"))
+        .hasMessageContainingAll("does not show that txnVersion 20240304", "higher txnVersion");
+
+    assertThat(rows()).containsExactly("3", "5");
+  }
+
+  @Test
+  void afterTheTableIsEmptiedAnAppendStopsAndAnOverwriteWrites() {
+    version(1, "select id from range(10)");
+    postgres.execute("truncate " + table);
+
+    assertThatThrownBy(() -> version(1, "select id from range(10)"))
+        .hasMessageContainingAll("the table is empty now", "another txnAppId");
+    version(1, "select id from range(0)");
+    save("select id from range(10)", "overwrite", "txnAppId=job", "txnVersion=1");
+
+    assertThat(counts()).isEqualTo("10|10");
   }
 
   @Test
@@ -200,13 +220,11 @@ class JobLedgerTest extends DataSourceFixture {
 
   @Test
   void aVersionThatSparkHasStoredIsRefusedTheSecondTime() {
-    writer(spark.sql("select 1 id"), "txnAppId=job", "txnVersion=1").saveAsTable(table);
     assertThatThrownBy(
             () ->
-                writer(spark.sql("select 2 id"), "txnAppId=job", "txnVersion=2").saveAsTable(table))
-        .hasMessageContaining("Write each version with save()");
-    assertThatThrownBy(() -> spark.sql("insert into " + table + " values (2)"))
-        .hasMessageContaining("Write each version with save()");
+                writer(spark.sql("select 1 id"), "txnAppId=job", "txnVersion=1").saveAsTable(table))
+        .hasMessageContaining("cannot take txnVersion");
+    version(1, "select 1 id");
     version(2, "select 2 id");
 
     spark.sql(

@@ -11,6 +11,7 @@ import dev.sinkpool.pool.Sink;
 import dev.sinkpool.servers.MariaDbServer;
 import dev.sinkpool.servers.Sample;
 import dev.sinkpool.servers.SqlServer;
+import dev.sinkpool.testkit.FaultProxy;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -106,7 +107,7 @@ class OneWordTest extends DataSourceFixture {
   }
 
   @Test
-  void aPartitionThatIsWrittenAgainIsCountedOnceAndItsBadRowIsNamed() throws InterruptedException {
+  void aPartitionThatIsWrittenAgainIsCountedOnceAndItsBadRowIsNamed() throws Exception {
     postgres.execute("create table " + table + " (id int check (id <> 90), k int)");
     var observation = new Observation();
     var written = new AtomicLong();
@@ -121,13 +122,18 @@ class OneWordTest extends DataSourceFixture {
         };
     spark.sparkContext().addSparkListener(listener);
 
-    String warnings =
-        Warnings.during(
-            () -> {
-              writer(observed(observation), "batchsize=2", "dead-letter-table=" + table + "_bad")
-                  .save();
-              spark.sparkContext().listenerBus().waitUntilEmpty();
-            });
+    String warnings;
+    try (var proxy = new FaultProxy(postgres.port())) {
+      proxy.cutReplyTo("COPY");
+      warnings =
+          Warnings.during(
+              () -> {
+                writer(observed(observation), "dead-letter-table=" + table + "_bad")
+                    .option("url", postgres.urlAt(proxy.port()))
+                    .save();
+                spark.sparkContext().listenerBus().waitUntilEmpty();
+              });
+    }
 
     spark.sparkContext().removeSparkListener(listener);
     assertThat(tasks).hasValueGreaterThan(2);
@@ -336,15 +342,17 @@ class OneWordTest extends DataSourceFixture {
 
   @ParameterizedTest
   @ValueSource(strings = {"connectionProvider", "keytab", "tableComment"})
-  void anOptionOfSparksThatIsNotHonouredGetsAWarning(String option) {
-    assertThat(Warnings.during(() -> save("select 1 id", "append", option + "=some")))
-        .contains(option + " has no effect");
+  void anOptionOfSparksThatIsNotHonouredIsRefused(String option) {
+    assertThatThrownBy(() -> save("select 1 id", "append", option + "=some"))
+        .hasMessageContaining(option + " is not supported");
   }
 
-  @ParameterizedTest
-  @CsvSource({"timeZone=Asia/Tokyo, the option time-zone", "ignore-fields=snn, names snn"})
-  void anOptionThatMissesItsAimGetsAWarning(String option, String words) {
-    assertThat(Warnings.during(() -> save("select 1 ssn", "append", option))).contains(words);
+  @Test
+  void aMisspeltFieldToIgnoreIsRefusedBeforeTheRealOneGetsAColumn() {
+    assertThatThrownBy(() -> save("select 1 id, 2 ssn", "append", "ignore-fields=snn"))
+        .hasMessageContaining("names snn");
+
+    assertThat(postgres.rows("select to_regclass('" + table + "')")).containsExactly("null");
   }
 
   @ParameterizedTest

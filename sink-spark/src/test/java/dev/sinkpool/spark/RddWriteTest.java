@@ -197,6 +197,8 @@ class RddWriteTest {
                 records.forEachRemaining(lease::send);
                 if (TaskContext.getPartitionId() == 0) {
                   lease.commit();
+                } else {
+                  lease.rollback();
                 }
               }
             });

@@ -68,9 +68,9 @@ class RejectLimitsTest extends DataSourceFixture {
   }
 
   @ParameterizedTest
-  @CsvSource({"id % 5 = 0, executors, 0", "id % 5 = 0, driver, 400", "id >= 800, executors, 800"})
-  void aStreamThatIsRestartedPilesUpNoCopies(String bad, String from, int committedAtFirst)
-      throws Exception {
+  @CsvSource({"id % 5 = 0, driver, 400", "id >= 800, executors, 800"})
+  void anAtLeastOnceStreamThatIsRestartedPilesUpNoCopies(
+      String bad, String from, int committedAtFirst) throws Exception {
     refuse(bad);
     for (int file = 0; file < 10; file++) {
       var unused = idsWith(file * 100, file * 100 + 100);
@@ -79,11 +79,17 @@ class RejectLimitsTest extends DataSourceFixture {
     try {
       for (int run = 0; run < 3; run++) {
         assertThatThrownBy(
-                () -> stream(ids().writeStream(), options(letters, "write-from=" + from)))
+                () ->
+                    stream(
+                        ids().writeStream(),
+                        options(letters, "guarantee=at-least-once", "write-from=" + from)))
             .hasStackTraceContaining("records were rejected");
         assertThat(rows().size()).isEqualTo(committedAtFirst);
       }
-      stream(ids().writeStream(), options(letters, "write-from=" + from, "rejects.max-share=0.5"));
+      stream(
+          ids().writeStream(),
+          options(
+              letters, "guarantee=at-least-once", "write-from=" + from, "rejects.max-share=0.5"));
     } finally {
       spark.conf().unset("spark.sql.files.maxPartitionBytes");
     }

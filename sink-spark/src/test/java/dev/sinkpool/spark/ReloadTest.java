@@ -369,11 +369,13 @@ class ReloadTest extends DataSourceFixture {
   }
 
   @Test
-  void overwriteSchemaWarnsOfASequenceThatItLeavesBehind() {
+  void overwriteSchemaMovesTheSequenceThatItKeeps() {
     sql(postgres, "create table $t (id serial)");
 
-    assertThat(Warnings.during(() -> save("select 1 id, 2 n", "overwrite", "overwriteSchema=true")))
-        .contains("setval()");
+    save("select 7 id, 2 n", "overwrite", "overwriteSchema=true");
+
+    assertThat(postgres.rows("insert into " + table + " (n) values (0) returning id"))
+        .containsExactly("8");
   }
 
   @Test
@@ -421,16 +423,6 @@ class ReloadTest extends DataSourceFixture {
     assertThatThrownBy(() -> save("select 'a' id", "overwrite", "overwriteSchema=true"))
         .hasMessageContaining("view " + table + "_view depends on it");
     assertThat(rows()).containsExactly("0");
-  }
-
-  @Test
-  void columnsThatHoldLessThanTheRowsAreNamedInAWarning() {
-    sql(postgres, "create table $t (a int, b decimal(10, 2), c int, d real, fits bigint)");
-    assertThat(
-            Warnings.during(
-                () -> save("select 1.5 a, 0.004567 b, '00501' c, 16777217 d, 1 fits", "overwrite")))
-        .contains("a (integer", "b (numeric", "c (integer", "d (real", "overwriteSchema")
-        .doesNotContain("fits");
   }
 
   @ParameterizedTest(autoCloseArguments = false)
@@ -522,8 +514,8 @@ class ReloadTest extends DataSourceFixture {
     save("select 1 id", "append", "txnAppId=a", "txnVersion=1");
     save("select 2 id", "overwrite");
     save("select 3 id where false", "overwrite");
-    save("select 1 id", "append", "txnAppId=a", "txnVersion=1");
-    assertThat(rows()).isEmpty();
+    assertThatThrownBy(() -> save("select 1 id", "append", "txnAppId=a", "txnVersion=1"))
+        .hasMessageContaining("was written before");
   }
 
   @Test

@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.util.Map;
+import java.util.function.Supplier;
+import org.apache.spark.sql.DataFrameWriter;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
@@ -13,8 +15,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
-/** What a write asks for is done, refused or warned of. */
+/** What a write asks for is done or refused. */
 @Timeout(120)
 class UnsupportedRequestsTest extends DataSourceFixture {
   @BeforeEach
@@ -48,7 +51,14 @@ class UnsupportedRequestsTest extends DataSourceFixture {
         "merge_keys=id | mode = upsert",
         "useStagingTable=true | atomic",
         "overwrite-mode=dynamic | replaceWhere",
-        "badRecordsPath=bad | dead-letter-dir"
+        "badRecordsPath=bad | dead-letter-dir",
+        "dry-run=true | leave it out",
+        "overwriteWhere=id = 2 | replaceWhere",
+        "merge_exclude_columns=day | properties.merge_exclude_columns",
+        "exactly-once=true | txnAppId",
+        "keytab=my.keytab | Kerberos",
+        "timeZone=UTC | time-zone",
+        "mode=delete | would remove all rows"
       })
   void anOptionOfAnotherConnectorIsRefusedWithTheWayToDoIt(String option, String advice) {
     assertRefused(
@@ -74,20 +84,45 @@ class UnsupportedRequestsTest extends DataSourceFixture {
   }
 
   @Test
-  void anOptionThatNobodyKnowsGetsAWarningWithoutItsValue() {
-    assertThat(
-            Warnings.during(
-                () ->
-                    save(
-                        "select 3 id, 'wed' day, 1 more",
-                        "append",
-                        "frobnicate=hunter2",
-                        "tcpKeepAlive=true",
-                        "mergeSchema=true",
-                        "atomic=false")))
-        .contains("the option frobnicate")
-        .doesNotContain("hunter2", "tcpKeepAlive", "mergeSchema");
+  void anOptionThatNobodyKnowsIsRefusedWithoutItsValueUnlessItIsMeantForTheDriver() {
+    assertThatThrownBy(() -> writer(tuesday(), "frobnicate=hunter2").save())
+        .hasMessageContaining("the option frobnicate")
+        .hasMessageNotContaining("hunter2");
+
+    save(
+        "select 3 id, 'wed' day, 1 more",
+        "append",
+        "properties.frobnicate=hunter2",
+        "tcpkeepalive=true",
+        "mergeSchema=true",
+        "atomic=false");
+
     assertThat(rows()).endsWith("3|wed|1");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {"replaceWhere=id > 1", "overwriteSchema=true", "partitionOverwriteMode=dynamic"})
+  void anOptionOfAnOverwriteIsRefusedForAnAppend(String option) {
+    assertRefused(() -> writer(tuesday(), option, "mode=upsert").save(), "is for an overwrite");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"mode=delete", "preactions=select 1", "overwriteSchema=true"})
+  void anOptionForOneWriteIsNeverStoredInSparksCatalog(String option) {
+    assertRefused(() -> writer(tuesday(), option).saveAsTable(table), "for one write", "save()");
+
+    assertThat(spark.catalog().tableExists(table)).isFalse();
+  }
+
+  @Test
+  void insertIntoCannotOverwriteSinceSparkDropsItsOptions() {
+    writer(tuesday().limit(0)).saveAsTable(table);
+
+    assertRefused(
+        () -> writer(tuesday(), "replaceWhere=id > 1").mode("overwrite").insertInto(table),
+        "insertInto",
+        "INSERT OVERWRITE");
   }
 
   @Test
@@ -115,19 +150,58 @@ class UnsupportedRequestsTest extends DataSourceFixture {
   }
 
   @Test
-  void updatesThatAreInsertedGetAWarning() {
-    assertThat(
-            Warnings.during(
-                () ->
-                    stream(
-                        idsWith(5, 6)
-                            .groupBy("id")
-                            .count()
-                            .toDF("id", "day")
-                            .writeStream()
-                            .outputMode("update"),
-                        options())))
-        .contains("mode = upsert");
+  void theOutputModeUpdateNeedsAMode() throws Exception {
+    Dataset<Row> counts = idsWith(5, 6).groupBy("id").count().toDF("id", "day");
+
+    assertRefused(
+        () -> stream(counts.writeStream().outputMode("update"), options()),
+        "mode = upsert",
+        "mode = insert");
+    stream(counts.writeStream().outputMode("update"), options("mode=insert"));
+
+    assertThat(rows()).endsWith("5|1");
+  }
+
+  @Test
+  void aSinkThatIsNoTableRefusesWhatIsForTablesAndNamesOnlyItsOwnKeys() {
+    Supplier<DataFrameWriter<Row>> memory =
+        () -> tuesday().write().format("sinkpool").option("type", "memory");
+
+    assertRefused(() -> memory.get().save(), "errorifexists", "append");
+    assertRefused(() -> memory.get().mode("ignore").save(), "ignore", "append");
+    assertRefused(() -> memory.get().mode("append").partitionBy("day").save(), "partitionBy");
+    assertThatThrownBy(() -> memory.get().mode("append").option("es.input.json", "yes").save())
+        .hasMessageContainingAll("the option es.input.json ", "flush")
+        .message()
+        .doesNotContain("before-sql", "atomic", "txnappid", "dead-letter-table");
+  }
+
+  @Test
+  void aGeneratedColumnAndAPartialIndexAreNamedWithAWayOn() {
+    postgres.execute(
+        "alter table " + table + " add twice int generated always as (2 * id) stored",
+        "create unique index on " + table + " (day) where id > 0");
+    String query = "select 3 id, 'wed' day, 6 twice";
+
+    assertThatThrownBy(() -> save(query, "append"))
+        .hasMessageContainingAll("the table computes twice", "ignore-fields");
+    save(query, "append", "ignore-fields=twice");
+    assertThatThrownBy(() -> save(query, "append", "mode=upsert", "key=day"))
+        .hasMessageContainingAll("partial", "mode = statement");
+    spark
+        .sql("select 4 id, 'wed' day")
+        .write()
+        .format("sinkpool")
+        .options(Map.of("url", postgres.url(), "mode", "statement", "parameters", "id,day"))
+        .option(
+            "sql",
+            "insert into "
+                + table
+                + " values (?, ?) on conflict (day) where id > 0 do update set id = excluded.id")
+        .mode("append")
+        .save();
+
+    assertThat(rows()).endsWith("4|wed|8");
   }
 
   @Test

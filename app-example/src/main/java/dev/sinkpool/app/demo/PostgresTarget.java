@@ -22,7 +22,7 @@ final class PostgresTarget implements DemoTarget {
 
   @Override
   public String settings() {
-    return "type = jdbc, url = \"" + server.url() + "\", table = events, guarantee = exactly-once";
+    return "type = jdbc, url = \"" + server.url() + "\", table = events";
   }
 
   @Override

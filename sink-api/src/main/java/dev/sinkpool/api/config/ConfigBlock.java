@@ -16,6 +16,7 @@ import java.math.BigDecimal;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -358,6 +359,11 @@ public final class ConfigBlock {
     }
   }
 
+  /** Keeps keys that were asked for, but turn out to be of no use here, out of messages. */
+  public void withdraw(Collection<String> keys) {
+    keys.stream().filter(key -> !config.root().containsKey(key)).forEach(known::remove);
+  }
+
   /** Refuses the first key, here or in a block within, that nobody asked for. */
   public void rejectUnknownKeys() {
     List<String> unknown = unknownKeys();
@@ -418,8 +424,17 @@ public final class ConfigBlock {
 
   private String locate(String key) {
     return options != null
-        ? "the option " + options.spelt("", prefix + key)
+        ? "the option " + options.spelt("", prefix + wholeOption(key))
         : prefix + key + " (" + Quoting.place(value(key).origin()) + ")";
+  }
+
+  /** An option with dots is a block here, but its user has typed one name. */
+  private String wholeOption(String key) {
+    return config.withOnlyPath(ConfigUtil.joinPath(key)).entrySet().stream()
+        .map(entry -> String.join(".", ConfigUtil.splitPath(entry.getKey())))
+        .sorted()
+        .findFirst()
+        .orElse(key);
   }
 
   private String show(String key) {

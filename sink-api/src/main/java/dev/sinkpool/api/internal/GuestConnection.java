@@ -17,8 +17,13 @@ public interface GuestConnection<T> extends Connection<T> {
     WHOLE
   }
 
-  /** Called each time that the connection is lent. */
-  void serve(String sink, Guarding guarding);
+  /**
+   * Called each time that the connection is lent.
+   *
+   * @param outlivesBadRecords whether the borrower goes on after a bad record, so that each flush
+   *     must be one that can be taken back alone
+   */
+  void serve(String sink, boolean outlivesBadRecords);
 
   /** Whether it has run code of the user's, which may have changed the session's settings. */
   boolean hasRunUsersCode();

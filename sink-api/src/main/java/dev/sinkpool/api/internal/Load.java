@@ -50,6 +50,11 @@ public record Load(
     return !beforeSql.isBlank() || !afterSql.isBlank();
   }
 
+  /** Whether doing it twice would show, given whether writing its records twice would. */
+  public boolean showsRepeat(boolean recordsDo) {
+    return hasStatements() || (recordsDo && !has(Trait.REPLACES));
+  }
+
   public Load with(Trait trait, boolean isSo) {
     Set<Trait> more = EnumSet.of(trait);
     more.addAll(traits);

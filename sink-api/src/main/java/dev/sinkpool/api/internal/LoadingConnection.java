@@ -1,6 +1,8 @@
 package dev.sinkpool.api.internal;
 
+import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.TableConnection;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A connection that can do any {@link Load}, where another {@link TableConnection} can only be
@@ -19,4 +21,9 @@ public interface LoadingConnection<T> extends TableConnection<T> {
   void end();
 
   Staging<T> staging();
+
+  /** Does what {@link #prepare} does, and returns whether that has created the table. */
+  boolean provide(@Nullable Schema schema);
+
+  NewTable newTable();
 }

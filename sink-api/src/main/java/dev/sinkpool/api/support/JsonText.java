@@ -2,6 +2,7 @@ package dev.sinkpool.api.support;
 
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.Fields;
+import java.io.Serializable;
 import java.lang.reflect.Array;
 import java.nio.ByteBuffer;
 import java.time.Instant;
@@ -24,6 +25,21 @@ public final class JsonText {
 
   private final boolean strict;
   private int depth;
+
+  /** A value that is JSON text already. It is no record, since a record is written as an object. */
+  public static final class Raw implements Serializable {
+    private static final long serialVersionUID = 1L;
+    private final String json;
+
+    public Raw(String json) {
+      this.json = json;
+    }
+
+    @Override
+    public String toString() {
+      return json;
+    }
+  }
 
   private JsonText(boolean strict) {
     this.strict = strict;
@@ -81,7 +97,10 @@ public final class JsonText {
   }
 
   private void writePlain(@Nullable Object value) {
-    if (value == null || value instanceof Boolean || isFiniteNumber(value)) {
+    if (value == null
+        || value instanceof Boolean
+        || value instanceof Raw
+        || isFiniteNumber(value)) {
       out.append(value == null ? "null" : Text.plain(value));
     } else if (value instanceof String text) {
       string(text);
@@ -115,9 +134,12 @@ public final class JsonText {
         throw new BadRecordException(
             "a "
                 + value.getClass().getName()
-                + " has neither properties nor a toString(), so it cannot be written");
+                + " is neither a record, a bean nor a value whose text is known; convert it yourself");
       }
-      string(Values.hasText(value) ? value.toString() : "a " + value.getClass().getName());
+      string(
+          strict || Values.describesItself(value.getClass())
+              ? value.toString()
+              : "a " + value.getClass().getName());
       return;
     }
     out.append('[');
@@ -164,6 +186,12 @@ public final class JsonText {
       return;
     }
     boolean wellFormed = Text.isWellFormed(text);
+    if (strict && !wellFormed) {
+      throw new BadRecordException(
+          "the text "
+              + Text.quote(text)
+              + " holds bytes that are not UTF-8, or half of a surrogate pair");
+    }
     out.append('"');
     for (int i = 0; i < text.length(); i++) {
       char c = text.charAt(i);

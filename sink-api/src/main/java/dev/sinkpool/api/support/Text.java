@@ -8,6 +8,7 @@ import dev.sinkpool.api.internal.TextBytes;
 import java.math.BigDecimal;
 import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.NoSuchFileException;
 import java.time.Duration;
@@ -55,6 +56,20 @@ public final class Text {
       throw new BadRecordException("the text " + quote(text) + " holds bytes that are not UTF-8");
     }
     return text;
+  }
+
+  /**
+   * The text of bytes that should be UTF-8. Each byte that is not becomes half of a surrogate pair,
+   * so that no transport takes the text, and a dead letter still shows the byte.
+   */
+  public static String markingNonUtf8(byte[] bytes) {
+    var decoder = UTF_8.newDecoder();
+    ByteBuffer in = ByteBuffer.wrap(bytes);
+    CharBuffer out = CharBuffer.allocate(bytes.length);
+    while (decoder.decode(in, out, true).isError()) {
+      out.put((char) (0xDC00 | (in.get() & 0xFF)));
+    }
+    return out.flip().toString();
   }
 
   /**

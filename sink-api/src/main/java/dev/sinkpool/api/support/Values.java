@@ -5,16 +5,26 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
+import java.io.File;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.Parameter;
+import java.net.URI;
+import java.net.URL;
+import java.nio.file.Path;
+import java.time.ZoneId;
+import java.time.temporal.TemporalAccessor;
+import java.time.temporal.TemporalAmount;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.Currency;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.UUID;
 import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -34,11 +44,42 @@ public final class Values {
         }
       };
 
+  /** The types whose {@code toString()} is their value. Those of other libraries go by name. */
+  private static final List<Class<?>> SPELT =
+      List.of(
+          CharSequence.class,
+          Character.class,
+          Boolean.class,
+          Number.class,
+          Enum.class,
+          UUID.class,
+          TemporalAccessor.class,
+          TemporalAmount.class,
+          ZoneId.class,
+          URI.class,
+          URL.class,
+          Path.class,
+          File.class,
+          Currency.class,
+          Locale.class,
+          JsonText.Raw.class);
+
+  private static final List<String> SPELT_BY_NAME =
+      List.of(
+          "java.sql.Date",
+          "java.sql.Time",
+          "java.sql.Timestamp",
+          "scala.Enumeration$Value",
+          "org.postgresql.util.PGobject");
+
   private static final ClassValue<Boolean> HAS_TEXT =
       new ClassValue<>() {
         @Override
         protected Boolean computeValue(Class<?> type) {
-          return method(type, "toString").orElseThrow().getDeclaringClass() != Object.class;
+          boolean isCaseObject = isA(type, "scala.Product") && type.getName().endsWith("$");
+          return isCaseObject
+              || SPELT.stream().anyMatch(known -> known.isAssignableFrom(type))
+              || SPELT_BY_NAME.stream().anyMatch(known -> isA(type, known));
         }
       };
 
@@ -55,7 +96,12 @@ public final class Values {
         : UNWRAPPERS.get(value.getClass()).apply(value);
   }
 
-  /** Whether the value's {@code toString()} says more than its class and address. */
+  /** Whether a class has a {@code toString()} of its own, which will do for a message. */
+  public static boolean describesItself(Class<?> type) {
+    return method(type, "toString").orElseThrow().getDeclaringClass() != Object.class;
+  }
+
+  /** Whether the value is of a type whose {@code toString()} is known to be the value itself. */
   public static boolean hasText(Object value) {
     return HAS_TEXT.get(value.getClass());
   }
@@ -90,6 +136,17 @@ public final class Values {
     }
     accessors.values().forEach(Method::trySetAccessible);
     return accessors;
+  }
+
+  /** The values of those accessors. */
+  public static Fields fieldsOf(Object value) {
+    return read(accessors(value.getClass()), value);
+  }
+
+  private static Fields read(Map<String, Method> accessors, @Nullable Object value) {
+    return Fields.of(
+        List.copyOf(accessors.keySet()),
+        accessors.values().stream().map(accessor -> invoke(accessor, value)).toArray());
   }
 
   private static boolean isGetter(Method method) {
@@ -143,16 +200,13 @@ public final class Values {
     if (isA(type, "scala.collection.Iterable")) {
       return Values::elements;
     }
-    boolean isBean = !HAS_TEXT.get(type) && !type.isArray() && type.getClassLoader() != null;
+    boolean isBean = !describesItself(type) && !type.isArray() && type.getClassLoader() != null;
     Map<String, Method> accessors =
         type.isRecord() || isBean || isA(type, "scala.Product") ? accessors(type) : Map.of();
-    List<String> names = List.copyOf(accessors.keySet());
+
     return accessors.isEmpty() && !type.isRecord()
         ? value -> value
-        : value ->
-            Fields.of(
-                names,
-                accessors.values().stream().map(accessor -> invoke(accessor, value)).toArray());
+        : value -> read(accessors, value);
   }
 
   private static List<@Nullable Object> elements(@Nullable Object iterable) {

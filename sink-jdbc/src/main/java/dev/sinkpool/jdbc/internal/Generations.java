@@ -50,7 +50,7 @@ record Generations(Session session, Table table, JdbcLedger ledger) {
   }
 
   /** A table that this role may not read does not count as empty. */
-  private boolean isEmpty() throws SQLException {
+  boolean isEmpty() throws SQLException {
     try (Statement statement = session.jdbc().createStatement()) {
       statement.setMaxRows(1);
       return !session

@@ -9,16 +9,15 @@ import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.internal.BadRecordSearch;
-import dev.sinkpool.api.internal.Guarding;
 import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.api.internal.LoadingConnection;
+import dev.sinkpool.api.internal.NewTable;
 import dev.sinkpool.api.internal.Staging;
 import dev.sinkpool.jdbc.internal.load.DirectLoad;
 import dev.sinkpool.jdbc.internal.load.JdbcStaging;
 import dev.sinkpool.jdbc.internal.load.LoadTarget;
 import dev.sinkpool.jdbc.internal.load.Slice;
 import dev.sinkpool.jdbc.internal.load.StagingDialect;
-import dev.sinkpool.jdbc.internal.mapping.LogOnce;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;
 import java.util.Optional;
@@ -43,6 +42,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
 
   private boolean canRollBack;
   private boolean broken;
+  private boolean isInDoubt;
   private boolean closed;
 
   JdbcConnection(Session session, RecordBuffer<T> buffer, @Nullable String ledgerSchema) {
@@ -58,9 +58,9 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   }
 
   @Override
-  public void serve(String sink, Guarding guarding) {
+  public void serve(String sink, boolean outlivesBadRecords) {
     attempt(() -> session.workFor(sink));
-    transaction.guard(guarding);
+    transaction.outliveBadRecords(outlivesBadRecords);
     ledger = null; // Its table may have been dropped since the last lease.
   }
 
@@ -108,10 +108,6 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
     canRollBack = table().filter(table -> table.has(Table.Trait.NO_ROLLBACK)).isEmpty();
     begun = true;
     hasRunUsersCode |= table().map(table -> table.has(Table.Trait.TRIGGERS)).orElse(true);
-    if (ledger == null && buffer.table().isPresent() && buffer.table().get().increments()) {
-      LogOnce.warn(
-          "mode increment is at least once here, so a retry or a restart can count records twice; guarantee = exactly-once prevents that");
-    }
   }
 
   /** A refused batch could not be withdrawn, so each row must answer for itself. */
@@ -127,14 +123,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   public void flush() {
     dropWithdrawn();
     if (buffer.size() > 0) {
-      try {
-        attempt(() -> refusal = sieve.writeAll());
-      } catch (TransientException e) {
-        // If it asks for more guarding, all is rolled back, and the connection stays in the pool.
-        buffer.clear();
-        begun = false;
-        throw e;
-      }
+      attempt(() -> refusal = sieve.writeAll());
       if (refusal != null) {
         throw refusal.reason();
       }
@@ -177,8 +166,37 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
         () -> {
           session.run(() -> session.dialect().beforeCommit(session));
           requireUnaltered();
-          transaction.commit();
+          session.run(buffer::end);
         });
+    try {
+      transaction.commit();
+    } catch (SQLException e) {
+      // Only a server that is still there can have answered with a refusal.
+      isInDoubt = String.valueOf(e.getSQLState()).matches("08...|40003") || !session.isAlive();
+      throw failure(e, false);
+    }
+  }
+
+  @Override
+  public boolean isInDoubt() {
+    return isInDoubt;
+  }
+
+  @Override
+  public boolean showsRepeat() {
+    return buffer.showsRepeat();
+  }
+
+  @Override
+  public String transactionId() {
+    return answer(() -> session.dialect().transactionId(session));
+  }
+
+  @Override
+  public Fate fateOf(String transactionId) {
+    Fate fate = answer(() -> session.dialect().fateOf(session, transactionId));
+    attempt(transaction::endIfIdle);
+    return fate;
   }
 
   private void requireUnaltered() throws SQLException {
@@ -218,37 +236,41 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   }
 
   private JdbcLedger newLedger() throws SQLException {
-    return new JdbcLedger(session, table(), ledgerSchema, transaction::gainedWork);
+    return new JdbcLedger(session, table(), keepsRecords(), ledgerSchema);
+  }
+
+  private boolean keepsRecords() {
+    return buffer.table().filter(known -> !known.settings().rules().deletes()).isPresent();
   }
 
   @Override
   public boolean canRollBack() {
-    try {
-      return isAtomic();
-    } catch (SQLException e) {
-      throw failure(e, false);
-    }
+    return answer(this::isAtomic);
   }
 
   @Override
   public Optional<Schema> schema() {
-    try {
-      return buffer.table().isEmpty() ? Optional.empty() : buffer.table().get().schema();
-    } catch (SQLException e) {
-      throw failure(e, false);
-    }
+    return buffer.table().isEmpty() ? Optional.empty() : answer(buffer.table().get()::schema);
   }
 
   @Override
   public void prepare(@Nullable Schema schema) {
-    if (buffer.table().isPresent()) {
-      attempt(
-          () -> {
-            if (buffer.table().get().prepare(schema)) {
-              session.run(newLedger()::noteCreation);
-            }
-          });
+    provide(schema);
+  }
+
+  @Override
+  public boolean provide(@Nullable Schema schema) {
+    boolean hasCreated =
+        buffer.table().isPresent() && answer(() -> buffer.table().get().prepare(schema));
+    if (hasCreated) {
+      attempt(() -> session.run(newLedger()::noteCreation));
     }
+    return hasCreated;
+  }
+
+  @Override
+  public NewTable newTable() {
+    return new JdbcNewTable(session, buffer.table().orElseThrow());
   }
 
   @Override
@@ -277,6 +299,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
     attempt(
         () -> {
           requireUnaltered();
+          session.run(buffer::end); // The user's statements may insert rows.
           requireNonNull(load).end();
         });
     load = null;
@@ -308,7 +331,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
 
           @Override
           public void noteSwap(Table table, StagingDialect dialect) throws SQLException {
-            new JdbcLedger(session, Optional.of(table), ledgerSchema, transaction::gainedWork)
+            new JdbcLedger(session, Optional.of(table), keepsRecords(), ledgerSchema)
                 .noteSwap(dialect);
           }
         });
@@ -354,6 +377,14 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   private void attempt(Session.Step step) {
     try {
       step.run();
+    } catch (SQLException e) {
+      throw failure(e, false);
+    }
+  }
+
+  private <V> V answer(Session.Call<V> question) {
+    try {
+      return question.call();
     } catch (SQLException e) {
       throw failure(e, false);
     }

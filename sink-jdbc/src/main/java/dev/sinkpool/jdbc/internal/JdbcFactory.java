@@ -10,18 +10,16 @@ import dev.sinkpool.api.TableConnectionFactory;
 import dev.sinkpool.api.internal.GuestConnection;
 import dev.sinkpool.api.internal.GuestFactory;
 import dev.sinkpool.api.internal.LoadingConnection;
+import dev.sinkpool.api.internal.TransactionConnection;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.UnknownFields;
 import dev.sinkpool.jdbc.internal.mapping.Conversions;
-import dev.sinkpool.jdbc.internal.mapping.EpochUnit;
 import dev.sinkpool.jdbc.internal.mapping.Mode;
 import dev.sinkpool.jdbc.internal.mapping.Rules;
 import dev.sinkpool.jdbc.internal.table.TableName;
 import java.io.Serializable;
-import java.math.RoundingMode;
 import java.sql.SQLException;
-import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -39,7 +37,8 @@ public record JdbcFactory<T>(
       extends LedgerConnection<T>,
           LoadingConnection<T>,
           IsolatingConnection<T>,
-          GuestConnection<T> {}
+          GuestConnection<T>,
+          TransactionConnection {}
 
   @Override
   public Connection<T> open() {
@@ -106,9 +105,31 @@ public record JdbcFactory<T>(
   }
 
   @Override
-  public boolean wantsPreparing() {
+  public boolean showsRepeats() {
+    return !(destination instanceof Destination.IntoTable<T> into)
+        || into.rules().mode() == Mode.INSERT
+        || into.rules().mode() == Mode.INCREMENT;
+  }
+
+  @Override
+  public boolean letsLastRecordWin() {
+    if (!(destination instanceof Destination.IntoTable<T> into)) {
+      return true;
+    }
+    Rules rules = into.rules();
+    return rules.version() == null && (rules.mode() == Mode.UPSERT || rules.deletes());
+  }
+
+  @Override
+  public boolean ignores(String field) {
+    return destination instanceof Destination.IntoTable<T> into && into.rules().ignores(field);
+  }
+
+  @Override
+  public boolean wantsPreparing(@Nullable Schema schema) {
     return destination instanceof Destination.IntoTable<T> into
-        && (into.altersTable() || into.rules().unknownFields() == UnknownFields.REJECT);
+        && (into.altersTable()
+            || (schema != null && into.rules().unknownFields() == UnknownFields.REJECT));
   }
 
   @Override
@@ -131,12 +152,12 @@ public record JdbcFactory<T>(
             Mode.INSERT,
             List.of(),
             null,
+            List.of(),
             null,
             List.of(),
             UnknownFields.REJECT,
             Map.of(),
-            new Conversions(
-                ZoneOffset.UTC, false, RoundingMode.UNNECESSARY, EpochUnit.NONE, false));
+            Conversions.PLAIN);
     return new JdbcFactory<>(
         server,
         new Destination.IntoTable<>(
@@ -144,7 +165,12 @@ public record JdbcFactory<T>(
             toFields,
             rules,
             true,
-            new Creation(true, Map.of(), ""),
+            new Creation(
+                true,
+                Map.of(),
+                "",
+                true,
+                destination instanceof Destination.IntoTable<T> into ? into.table() : null),
             schema),
         null);
   }

@@ -2,6 +2,7 @@ package dev.sinkpool.jdbc.internal;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Ledger;
+import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.load.StagingDialect;
@@ -25,24 +26,28 @@ final class JdbcLedger implements Ledger {
   private static final String NAME = "sinkpool_ledger_v1";
   private static final String ROW = " WHERE scope_id = ? AND shard_id = ?";
 
+  private static final String WAYS_ON =
+      "; it is what makes this write exactly-once. Have it created and granted as docs/guarantees.md shows, here or in a ledger-schema."
+          + " Or set guarantee = at-least-once, under which a restart can write records twice";
+
   private final Session session;
   private final TableName name;
   private final String table;
   private final String target;
   private final Optional<Table> described;
-  private final Runnable onWork;
+  private final boolean keepsRecords;
 
   /**
    * A ledger whose table may not exist yet.
    *
-   * @param onWork is told when the open transaction gains work
+   * @param keepsRecords whether each record that the target is sent leaves a row in it
    */
-  JdbcLedger(Session session, Optional<Table> target, @Nullable String schema, Runnable onWork)
+  JdbcLedger(Session session, Optional<Table> target, boolean keepsRecords, @Nullable String schema)
       throws SQLException {
     this.session = session;
     this.target = target.map(table -> table.name().sql("\"")).orElse("statement");
     this.described = target;
-    this.onWork = onWork;
+    this.keepsRecords = keepsRecords;
     String home = schema != null ? schema : target.map(table -> table.name().schema()).orElse(null);
     this.name = new TableName(home, NAME);
     this.table =
@@ -95,26 +100,37 @@ final class JdbcLedger implements Ledger {
     return number == 0 ? "" : String.valueOf(number);
   }
 
+  @Override
+  public boolean isTargetEmpty() {
+    return keepsRecords
+        && attempt(new Generations(session, described.orElseThrow(), this)::isEmpty);
+  }
+
   private String probe() {
     return "SELECT scope_id FROM " + table + " WHERE 1 = 0";
   }
 
   private void create() throws SQLException {
     String text = session.dialect().textType();
+    String definition =
+        "CREATE TABLE "
+            + table
+            + " (scope_id VARCHAR(32) NOT NULL, shard_id VARCHAR(32) NOT NULL, target_name "
+            + text
+            + ", scope_name "
+            + text
+            + ", shard_name "
+            + text
+            + ", positions "
+            + text
+            + ", PRIMARY KEY (scope_id, shard_id))"
+            + session.dialect().ledgerOptions();
     SQLException refusal =
         tryAlone(
-            "CREATE TABLE "
-                + table
-                + " (scope_id VARCHAR(32) NOT NULL, shard_id VARCHAR(32) NOT NULL, target_name "
-                + text
-                + ", scope_name "
-                + text
-                + ", shard_name "
-                + text
-                + ", positions "
-                + text
-                + ", PRIMARY KEY (scope_id, shard_id))"
-                + session.dialect().ledgerOptions());
+            () -> {
+              session.execute(definition);
+              requireUnpublished();
+            });
     // Another executor may have been creating it at the same moment.
     SQLException denial = refusal == null ? null : tryAlone(probe());
     if (refusal != null && denial != null) {
@@ -125,18 +141,32 @@ final class JdbcLedger implements Ledger {
               + Text.reason(denial)
               + ") nor created ("
               + Text.reason(refusal)
-              + "); docs/guarantees.md has its DDL and grants");
+              + ")"
+              + WAYS_ON);
+    }
+  }
+
+  private void requireUnpublished() throws SQLException {
+    Optional<String> publication = session.dialect().publicationOf(session, table);
+    if (publication.isPresent()) {
+      throw new SQLException(
+          "the publication "
+              + publication.get()
+              + " would take it, and subscribers that lack it would stop");
     }
   }
 
   /** Runs a statement in a transaction of its own, and returns the server's refusal, if any. */
   private @Nullable SQLException tryAlone(String sql, String... parameters) throws SQLException {
+    return tryAlone(
+        parameters.length == 0
+            ? () -> session.execute(sql)
+            : () -> session.update(sql, parameters));
+  }
+
+  private @Nullable SQLException tryAlone(Session.Step work) throws SQLException {
     try {
-      if (parameters.length == 0) {
-        session.execute(sql);
-      } else {
-        session.update(sql, parameters);
-      }
+      work.run();
       session.jdbc().commit();
       return null;
     } catch (SQLException e) {
@@ -194,7 +224,7 @@ final class JdbcLedger implements Ledger {
 
   @Override
   public Optional<String> lock(String scope, String key) {
-    onWork.run();
+    session.transaction().gainedWork();
     if (session.dialect().locksBySelect()) {
       return attempt(() -> select(scope, key, " FOR UPDATE"));
     }
@@ -214,7 +244,7 @@ final class JdbcLedger implements Ledger {
   }
 
   private void change(String sql, String... parameters) {
-    onWork.run();
+    session.transaction().gainedWork();
     attempt(
         () -> {
           session.update(sql, parameters);
@@ -246,7 +276,12 @@ final class JdbcLedger implements Ledger {
     try {
       return session.call(work);
     } catch (SQLException e) {
-      throw session.translate(e, false);
+      SinkException failure = session.translate(e, false);
+      throw String.valueOf(e.getSQLState()).startsWith("42")
+          ? new FatalException(
+              "the ledger " + table + " cannot be used (" + failure.getMessage() + ")" + WAYS_ON,
+              failure)
+          : failure;
     }
   }
 }

@@ -4,7 +4,6 @@ import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.internal.GuestConnection;
 import dev.sinkpool.jdbc.UnknownFields;
-import dev.sinkpool.jdbc.internal.mapping.LogOnce;
 import dev.sinkpool.jdbc.internal.mapping.Mapping;
 import dev.sinkpool.jdbc.internal.mapping.Mode;
 import dev.sinkpool.jdbc.internal.mapping.RecordFields;
@@ -13,6 +12,7 @@ import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.RowStore;
 import dev.sinkpool.jdbc.internal.table.StandardTypes;
 import dev.sinkpool.jdbc.internal.table.Table;
+import dev.sinkpool.jdbc.internal.table.TableName;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
@@ -76,10 +76,6 @@ public final class KnownTable {
     return described().mapping();
   }
 
-  boolean increments() {
-    return settings.rules().mode() == Mode.INCREMENT;
-  }
-
   /** An insert locks only its own rows, unless a trigger or a foreign key reaches others. */
   GuestConnection.Locks locks() throws SQLException {
     Rules rules = settings.rules();
@@ -90,7 +86,9 @@ public final class KnownTable {
           ? GuestConnection.Locks.WHOLE
           : GuestConnection.Locks.NONE;
     }
-    return rules.mode() == Mode.INSERT || increments() || !table().deferredCheck().isEmpty()
+    return rules.mode() == Mode.INSERT
+            || rules.mode() == Mode.INCREMENT
+            || !table().deferredCheck().isEmpty()
         ? GuestConnection.Locks.WHOLE
         : GuestConnection.Locks.DIVISIBLE;
   }
@@ -163,6 +161,13 @@ public final class KnownTable {
     if (schema == null || schema.equals(prepared)) {
       return false;
     }
+    List<String> misspelt = settings.rules().ignoredBeyond(schema);
+    if (!misspelt.isEmpty()) {
+      throw new FatalException(
+          "ignore-fields names "
+              + String.join(", ", misspelt)
+              + ", but the records have no such field; spell it as they do, or take it out");
+    }
     UnknownFields unknownFields = settings.rules().unknownFields();
     TableDdl ddl = new TableDdl(session, settings.table(), settings.rules(), settings.creation());
     boolean created =
@@ -175,19 +180,27 @@ public final class KnownTable {
     }
     require(
         mapping().problemsOf(schema, unknownFields != UnknownFields.WARN), "the schema", table());
-    settings
-        .rules()
-        .ignoredBeyond(schema)
-        .forEach(
-            name ->
-                LogOnce.warn(
-                    "table "
-                        + settings.table()
-                        + ": ignore-fields names "
-                        + name
-                        + ", but the records have no such field"));
+
+    if (settings.creation().isPrivate()) {
+      limitReaders(settings.creation().model());
+    }
     prepared = schema;
     return created;
+  }
+
+  private void limitReaders(@Nullable TableName model) throws SQLException {
+    session.run(
+        () -> {
+          Table original =
+              model == null ? null : session.dialect().describe(session, model).orElse(null);
+          session.dialect().limitReaders(session, settings.table(), table(), original);
+          session.transaction().commit();
+        });
+  }
+
+  /** False for a stage. */
+  boolean isReal() {
+    return described == null || described.version() != null;
   }
 
   private void require(List<String> problems, String what, Table table) {

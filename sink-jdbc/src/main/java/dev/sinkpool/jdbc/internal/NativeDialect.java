@@ -2,6 +2,7 @@ package dev.sinkpool.jdbc.internal;
 
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.internal.Hint;
+import dev.sinkpool.api.internal.TransactionConnection;
 import dev.sinkpool.jdbc.Dialect;
 import dev.sinkpool.jdbc.internal.load.LoadDialect;
 import dev.sinkpool.jdbc.internal.table.Column;
@@ -95,8 +96,21 @@ public interface NativeDialect extends Dialect {
     return false;
   }
 
-  /** Records bring their own numbers for this column. It warns if the counter ignores those. */
-  default void noteOwnNumbers(Table table, Column counted) {}
+  /**
+   * Moves a column's counter past the numbers that records have brought, unless the database does
+   * so by itself.
+   */
+  default void moveCounter(Session session, Table table, Column counted, Session.Call<Long> highest)
+      throws SQLException {}
+
+  /**
+   * Keeps those who cannot read a table from reading another, unless that was granted on purpose.
+   *
+   * @param given the other's name as the user gave it
+   * @param original null if there is no such table, so that nobody can read it
+   */
+  default void limitReaders(Session session, TableName given, Table copy, @Nullable Table original)
+      throws SQLException {}
 
   /** Whether READ UNCOMMITTED means what it says. */
   default boolean hasDirtyReads() {
@@ -112,6 +126,22 @@ public interface NativeDialect extends Dialect {
 
   /** Throws if COMMIT would not commit. */
   default void beforeCommit(Session session) throws SQLException {}
+
+  /** See {@link TransactionConnection#transactionId}. */
+  default String transactionId(Session session) throws SQLException {
+    return "";
+  }
+
+  /** See {@link TransactionConnection#fateOf}. */
+  default TransactionConnection.Fate fateOf(Session asking, String transactionId)
+      throws SQLException {
+    return TransactionConnection.Fate.UNKNOWN;
+  }
+
+  /** The publication that would send a new table's rows to subscribers who lack the table. */
+  default Optional<String> publicationOf(Session session, String table) throws SQLException {
+    return Optional.empty();
+  }
 
   /** The type of a new column for a field, whose own type is not {@code OTHER}. */
   default String typeName(Schema.Field field, boolean isKey) {

@@ -37,6 +37,14 @@ interface RecordBuffer<T> {
   /** The record if it still holds what was copied from it, and else the copy. */
   Object shown(int index, T record);
 
+  /** Whether what it has written since {@link #begin} would show if it were written again. */
+  default boolean showsRepeat() {
+    return true;
+  }
+
+  /** Called just before the commit. */
+  default void end() throws SQLException {}
+
   /** Forgets the copies. */
   void clear();
 

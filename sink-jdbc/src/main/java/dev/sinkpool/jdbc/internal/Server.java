@@ -15,7 +15,6 @@ import dev.sinkpool.jdbc.internal.embedded.H2Dialect;
 import dev.sinkpool.jdbc.internal.embedded.HsqlDbDialect;
 import dev.sinkpool.jdbc.internal.embedded.SqliteDialect;
 import dev.sinkpool.jdbc.internal.generic.GenericDialect;
-import dev.sinkpool.jdbc.internal.mapping.LogOnce;
 import dev.sinkpool.jdbc.internal.mysql.MySqlDialect;
 import dev.sinkpool.jdbc.internal.postgres.PostgresDialect;
 import java.io.Serializable;
@@ -24,12 +23,10 @@ import java.sql.Driver;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
@@ -126,34 +123,24 @@ public record Server(
         standIn, asMariaDb.replaceFirst("(?i)sslMode=PREFERRED", "sslMode=trust"), given);
   }
 
-  /** Warns of each of these properties that the driver does not list. It opens nothing. */
-  public void warnOfUnknown(List<String> names) {
-    if (names.isEmpty()) {
-      return;
-    }
-    Set<String> listed = new HashSet<>();
+  /** The properties that the driver says it has, if it does. It opens nothing. */
+  public List<String> listedProperties() {
     try {
       for (String address : List.of(url, url.replaceFirst("^jdbc:mysql:", "jdbc:mariadb:"))) {
         Optional<Driver> driver =
             driverClass == null
                 ? Drivers.accepting(address)
                 : Optional.of(Drivers.named(driverClass));
-        if (listed.isEmpty() && driver.isPresent() && driver.get().acceptsURL(address)) {
-          Stream.of(driver.get().getPropertyInfo(address, new Properties()))
-              .forEach(property -> listed.add(property.name));
+        if (driver.isPresent() && driver.get().acceptsURL(address)) {
+          return Stream.of(driver.get().getPropertyInfo(address, new Properties()))
+              .map(property -> property.name)
+              .toList();
         }
       }
     } catch (SQLException | RuntimeException cannotTell) {
-      // Then none is listed. What is wrong with the driver or the URL shows on connecting.
+      // What is wrong with the driver or the URL shows on connecting.
     }
-    names.stream()
-        .filter(name -> !listed.contains(name))
-        .forEach(
-            name ->
-                LogOnce.warn(
-                    "the option "
-                        + name
-                        + " is not one of Sinkpool's, and the JDBC driver does not list it either; it is passed to the driver, which may ignore it"));
+    return List.of();
   }
 
   /**
@@ -202,10 +189,10 @@ public record Server(
     try {
       return result.orTimeout(connectTimeout.toMillis(), TimeUnit.MILLISECONDS).get();
     } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
       if (!result.cancel(false) && !result.isCompletedExceptionally()) {
         result.join().close();
       }
-      Thread.currentThread().interrupt();
       throw new FatalException("interrupted while connecting to " + this, e);
     } catch (ExecutionException e) {
       if (e.getCause() instanceof TimeoutException) {

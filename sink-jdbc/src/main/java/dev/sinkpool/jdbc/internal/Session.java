@@ -209,6 +209,14 @@ public final class Session {
     }
   }
 
+  /** The same for a query that gives one number. */
+  public long numberLong(String sql) throws SQLException {
+    try (Statement statement = jdbc.createStatement()) {
+      return rows(awaitLong(statement, () -> statement.executeQuery(sql)), row -> row.getLong(1))
+          .get(0);
+    }
+  }
+
   /** Does work that locks tables, and gives up on a lock before others have queued for long. */
   public <V> V callLocking(Call<V> work) throws SQLException {
     dialect.limitLockWaits(this, server.lockTimeout());
@@ -268,7 +276,7 @@ public final class Session {
     }
   }
 
-  public <V> List<V> query(String sql, RowReader<V> reader, String... parameters)
+  public <V> List<V> query(String sql, RowReader<V> reader, @Nullable String... parameters)
       throws SQLException {
     try (PreparedStatement statement = prepare(sql, parameters)) {
       return rows(await(statement, statement::executeQuery), reader);
@@ -296,7 +304,8 @@ public final class Session {
     }
   }
 
-  private PreparedStatement prepare(String sql, String... parameters) throws SQLException {
+  private PreparedStatement prepare(String sql, @Nullable String... parameters)
+      throws SQLException {
     PreparedStatement statement = jdbc.prepareStatement(sql);
     for (int i = 0; i < parameters.length; i++) {
       statement.setString(i + 1, parameters[i]);

@@ -123,12 +123,14 @@ final class Sieve {
   }
 
   private @Nullable Refusal write(int from, int until, boolean checked) throws SQLException {
-    SinkException failure = attempt(() -> buffer.write(from, until), checked);
+    // Later records may mend a deferred constraint, so with no way back only the commit checks it.
+    boolean canUndo = transaction.canUndo();
+    SinkException failure = attempt(() -> buffer.write(from, until), checked && canUndo);
     if (failure == null) {
       return null;
     }
     Session.Step fallback =
-        checking ? null : buffer.fallbackWrite(from, until, failure).orElse(null);
+        checking || !canUndo ? null : buffer.fallbackWrite(from, until, failure).orElse(null);
     if (fallback != null) {
       SinkException second = attempt(fallback, checked);
       if (second == null) {
@@ -143,6 +145,17 @@ final class Sieve {
         && buffer.table().isPresent()
         && session.call(buffer.table().get()::isStale)) {
       throw new TransientException("the table was altered during the write");
+    }
+    if (failure instanceof BadRecordException && !canUndo) {
+      throw new FatalException(
+          "the server refuses one of the last "
+              + buffer.size()
+              + " records, or them together: "
+              + failure.getMessage()
+              + ". A transaction has only "
+              + Transaction.MOST_SAVEPOINTS
+              + " savepoints for trying them one by one, unless dead-letter-dir or dead-letter-table is set",
+          failure);
     }
     if (failure instanceof BadRecordException reason) {
       return new Refusal(reason, checking ? -1 : buffer.suspect());

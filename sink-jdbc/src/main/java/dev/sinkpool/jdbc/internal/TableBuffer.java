@@ -15,9 +15,11 @@ import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -30,7 +32,12 @@ final class TableBuffer<T> implements RecordBuffer<T> {
   private final IdentityHashMap<Write, RowWriter> writers = new IdentityHashMap<>();
   private final RowStore store;
   private final KnownTable known;
+
+  /** The highest number that records have brought for each column that the table can number. */
+  private final Map<Column, Long> ownNumbers = new HashMap<>();
+
   private int suspect = -1;
+  private boolean showsRepeat;
 
   TableBuffer(Session session, Destination.IntoTable<T> settings, KnownTable known) {
     this.session = session;
@@ -54,6 +61,7 @@ final class TableBuffer<T> implements RecordBuffer<T> {
 
   @Override
   public void begin() throws SQLException {
+    showsRepeat = false;
     known.refresh();
     known.table();
   }
@@ -99,6 +107,8 @@ final class TableBuffer<T> implements RecordBuffer<T> {
 
   /** {@code first} is the index of the run's first row, or -1 if its rows are not in sequence. */
   private void execute(RowWriter writer, Rows run, int first) throws SQLException {
+    Write.Action action = run.write(0).action();
+    showsRepeat |= action == Write.Action.INSERT || action == Write.Action.INCREMENT;
     try {
       writer.write(run);
     } catch (SQLException e) {
@@ -118,6 +128,35 @@ final class TableBuffer<T> implements RecordBuffer<T> {
       suspect = first < 0 || writer.suspect(e) < 0 ? -1 : first + writer.suspect(e);
       throw e;
     }
+    if (action != Write.Action.DELETE && known.isReal()) {
+      noteOwnNumbers(run);
+    }
+  }
+
+  private void noteOwnNumbers(Rows run) {
+    List<Column> columns = run.write(0).columns();
+    for (int i = 0; i < columns.size(); i++) {
+      if (columns.get(i).isCounted()) {
+        long highest = 0;
+        for (int row = 0; row < run.size(); row++) {
+          highest = run.value(row, i) instanceof Long number ? Math.max(highest, number) : highest;
+        }
+        ownNumbers.merge(columns.get(i), highest, Math::max);
+      }
+    }
+  }
+
+  @Override
+  public void end() throws SQLException {
+    for (Map.Entry<Column, Long> own : ownNumbers.entrySet()) {
+      session.dialect().moveCounter(session, known.table(), own.getKey(), own::getValue);
+    }
+    ownNumbers.clear();
+  }
+
+  @Override
+  public boolean showsRepeat() {
+    return showsRepeat;
   }
 
   @Override
@@ -216,11 +255,6 @@ final class TableBuffer<T> implements RecordBuffer<T> {
             + write.action().name().toLowerCase(Locale.ROOT).replace('_', '-')
             + " through "
             + writer.path());
-    for (Column column : write.columns()) {
-      if (column.isCounted() && write.action() != Write.Action.DELETE) {
-        session.dialect().noteOwnNumbers(write.table(), column);
-      }
-    }
   }
 
   @Override

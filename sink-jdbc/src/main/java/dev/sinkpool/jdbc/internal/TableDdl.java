@@ -48,10 +48,14 @@ public record TableDdl(Session session, TableName name, Rules rules, Creation cr
               .map(field -> TableName.quote(field.name(), quote))
               .collect(joining(", ", "PRIMARY KEY (", ")")));
     }
+    return createAs(parts + creation.options());
+  }
+
+  /** The same with a list of columns in SQL. */
+  boolean createAs(String definition) throws SQLException {
     requireLength(name.name(), session.jdbc().getMetaData().getMaxTableNameLength());
     TableName exact = new TableLookup(session, name).toCreate();
-    return run(
-        "CREATE TABLE " + exact.sql(quote()) + parts + creation.options(), Optional::isPresent);
+    return run("CREATE TABLE " + exact.sql(quote()) + definition, Optional::isPresent);
   }
 
   /** The columns of a new table, as CREATE TABLE lists them. */

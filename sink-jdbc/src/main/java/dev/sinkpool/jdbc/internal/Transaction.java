@@ -2,8 +2,6 @@ package dev.sinkpool.jdbc.internal;
 
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Guarding;
-import dev.sinkpool.api.internal.Hint;
 import java.sql.SQLException;
 import java.sql.Savepoint;
 import org.jspecify.annotations.Nullable;
@@ -12,23 +10,17 @@ import org.jspecify.annotations.Nullable;
  * The open transaction of a session, in which a step can be tried and undone: the first by rolling
  * everything back, and later ones by a savepoint.
  *
- * <p>Where savepoints are costly, and the caller can send its records again, only a few are taken
- * until something is refused. A later step that fails has the whole transaction started over, with
- * more {@link Guarding}.
+ * <p>Where savepoints are costly, a transaction sets only so many, unless it is to go on after a
+ * refusal. A step that fails after those takes the whole transaction with it.
  */
 public final class Transaction {
-  /** The savepoints that a transaction may take for its steps, and again for its bets. */
-  private static final int FEW = 3;
-
-  /** After so many bets in a row have been won, the next ones can go without a savepoint. */
-  private static final int STREAK = 2;
+  /** Each takes a transaction id, and PostgreSQL's other sessions slow down past 64 of those. */
+  static final int MOST_SAVEPOINTS = 60;
 
   private final Session session;
-  private Guarding guarding = Guarding.ALL;
-  private int guardedSteps;
-  private int guardedBets;
-  private int betsWon;
-
+  private boolean outlivesBadRecords = true;
+  private int savepoints;
+  private boolean hasBeenRefused;
   private boolean holdsWork;
   private boolean shared;
 
@@ -37,8 +29,8 @@ public final class Transaction {
   }
 
   /** Called between transactions. */
-  void guard(Guarding wanted) {
-    guarding = session.dialect().hasCostlySavepoints() ? wanted : Guarding.ALL;
+  void outliveBadRecords(boolean isSo) {
+    outlivesBadRecords = isSo;
   }
 
   /** Notes work that must outlive a step that is undone. */
@@ -51,12 +43,22 @@ public final class Transaction {
     shared = true;
   }
 
+  /** Whether the next step can be undone alone. */
+  boolean canUndo() {
+    return hasSavepointsLeft() || outlivesBadRecords || hasBeenRefused || shared;
+  }
+
+  /** Whether one more savepoint harms nobody. */
+  public boolean hasSavepointsLeft() {
+    return savepoints < MOST_SAVEPOINTS || !session.dialect().hasCostlySavepoints();
+  }
+
   /**
    * Runs the step. If the server refuses it and the session lives on, undoes it and returns why.
+   * Unless {@link #canUndo}, all earlier steps are undone with it.
    */
   @Nullable SinkException attempt(Session.Step step) throws SQLException {
-    boolean isGuarded = !holdsWork || guardsAll() || guardedSteps++ < FEW;
-    Savepoint start = isGuarded ? mark() : null;
+    Savepoint start = canUndo() ? mark() : null;
     try {
       session.run(step);
       keep(start);
@@ -66,11 +68,8 @@ public final class Transaction {
       if (failure instanceof TransientException) {
         throw e;
       }
-      if (!isGuarded) {
-        throw startOver(Guarding.ALL);
-      }
-      guarding = Guarding.ALL;
       undo(start);
+      hasBeenRefused = true;
       return failure;
     }
   }
@@ -79,52 +78,37 @@ public final class Transaction {
    * Within a step, tries a faster way that works only for some rows.
    *
    * @param way returns whether it has worked; a refusal counts as false
-   * @return false if it has left nothing behind, since it failed or was too risky to try
+   * @return false if it has left nothing behind, since it failed or no savepoint was left for it
    */
-  public boolean bet(Session.Call<Boolean> way) throws SQLException {
-    boolean isGuarded = guardsAll() || guardedBets++ < FEW;
-    if (!isGuarded && (guarding == Guarding.BETS || betsWon < STREAK)) {
+  public boolean tryShortcut(Session.Call<Boolean> way) throws SQLException {
+    if (!hasSavepointsLeft()) {
       return false;
     }
-    Savepoint start = isGuarded ? session.jdbc().setSavepoint() : null;
-    boolean won = false;
+    Savepoint start = savepoint();
+    boolean hasWorked = false;
     try {
-      won = way.call();
+      hasWorked = way.call();
     } catch (SQLException e) {
       if (!session.isRefusal(e)) {
         throw e;
       }
     }
-    betsWon = won ? betsWon + 1 : 0;
-    if (start == null && !won) {
-      throw startOver(Guarding.BETS);
+    if (!hasWorked) {
+      session.jdbc().rollback(start);
     }
-    if (start != null) {
-      if (!won) {
-        session.jdbc().rollback(start);
-      }
-      session.release(start);
-    }
-    return won;
+    session.release(start);
+    return hasWorked;
   }
 
-  private boolean guardsAll() {
-    return guarding == Guarding.ALL || shared;
-  }
-
-  private TransientException startOver(Guarding next) throws SQLException {
-    undo(null);
-    return Hint.attach(
-        new TransientException(
-            "a flush did not pass as it was tried, so its transaction starts again with more care"),
-        next);
+  private Savepoint savepoint() throws SQLException {
+    savepoints++;
+    return session.call(session.jdbc()::setSavepoint);
   }
 
   private void ended() {
     holdsWork = false;
-    guardedSteps = 0;
-    guardedBets = 0;
-    betsWon = 0;
+    hasBeenRefused = false;
+    savepoints = 0;
   }
 
   /**
@@ -136,7 +120,7 @@ public final class Transaction {
       commit();
       return null;
     }
-    return holdsWork || shared ? session.call(session.jdbc()::setSavepoint) : null;
+    return holdsWork || shared ? savepoint() : null;
   }
 
   void keep(@Nullable Savepoint mark) throws SQLException {

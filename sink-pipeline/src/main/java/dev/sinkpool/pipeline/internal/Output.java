@@ -56,7 +56,10 @@ public record Output(
       // The source is JSON already, so a string in it means a string. Debezium, though, spells a
       // JSON column as one.
       ConfigBlock block =
-          sinks.block(name).suggest("parse-json-strings", String.valueOf(envelope.isDebezium()));
+          sinks
+              .block(name)
+              .suggest("parse-json-strings", String.valueOf(envelope.isDebezium()))
+              .suggest("decode-base64", "true");
       if (envelope.deletes()) {
         block.suggest("mode", "upsert");
       }
@@ -128,6 +131,16 @@ public record Output(
     Fields row = envelope.open(record);
     route.require(record);
     return row;
+  }
+
+  /** This sink for a source that can replay; see {@link BoundSink#forReplays}. */
+  public Output forReplays() {
+    return new Output(
+        new ConfiguredSink(sink().forReplays(null), configured.isFromDriver()),
+        statement,
+        table,
+        envelope,
+        route);
   }
 
   public BoundSink<Fields> sink() {

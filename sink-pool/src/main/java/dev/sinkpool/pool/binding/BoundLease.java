@@ -22,7 +22,7 @@ public interface BoundLease<T> extends Lease<T> {
    */
   record Pending(long written, long rejected, String lastReject, boolean canRollBack) {}
 
-  /** Whether the ledger already holds this lease's whole span, so that no record need be read. */
+  /** Whether all of this lease's records are committed already, so that none need be read. */
   boolean isReplay();
 
   /** Whether the ledger holds a later span of this lease's shard. */

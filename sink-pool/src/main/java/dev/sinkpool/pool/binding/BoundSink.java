@@ -6,7 +6,9 @@ import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TableConnectionFactory;
+import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.api.internal.LoadingConnection;
+import dev.sinkpool.api.internal.NewTable;
 import dev.sinkpool.api.internal.Staging;
 import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Sink;
@@ -29,9 +31,15 @@ public interface BoundSink<T> extends Sink<T> {
 
   ConnectionFactory<T> factory();
 
-  default boolean isExactlyOnce() {
-    return settings().guarantee() == Guarantee.EXACTLY_ONCE;
-  }
+  boolean isExactlyOnce();
+
+  /**
+   * This sink for a source that can replay. Under {@link Guarantee#AUTO} it is exactly-once, if the
+   * target can be and a repeat would show. It asks the target, whose table must exist.
+   *
+   * @param load what each batch is, if it is one
+   */
+  BoundSink<T> forReplays(@Nullable Load load);
 
   default boolean isTable() {
     return factory() instanceof TableConnectionFactory;
@@ -46,8 +54,15 @@ public interface BoundSink<T> extends Sink<T> {
   /**
    * Has a table created, widened or checked, if its settings ask for that; and so the table of dead
    * letters.
+   *
+   * @return whether it has created the table, and {@link #withNewTable} can remove it again
    */
-  void prepare(@Nullable Schema schema);
+  boolean prepare(@Nullable Schema schema);
+
+  /**
+   * Works on that table, with one attempt. The factory must be a {@link LoadingConnection.Factory}.
+   */
+  <V> V withNewTable(Function<NewTable, V> work);
 
   /** The same for the table of dead letters alone. */
   void prepareDeadLetters();

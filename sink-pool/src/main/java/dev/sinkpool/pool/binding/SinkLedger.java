@@ -129,6 +129,11 @@ public final class SinkLedger {
     return ledger.generation();
   }
 
+  /** See {@link Ledger#isTargetEmpty}. */
+  public boolean isTargetEmpty() {
+    return ledger.isTargetEmpty();
+  }
+
   public void note(String stream, String shard, String note) {
     changes.put(new Key(noteScope(stream), shard), old -> NOTE_VERSION + note);
   }

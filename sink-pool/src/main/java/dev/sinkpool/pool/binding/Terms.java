@@ -1,7 +1,6 @@
 package dev.sinkpool.pool.binding;
 
 import dev.sinkpool.api.SinkException;
-import dev.sinkpool.api.internal.Guarding;
 import dev.sinkpool.api.internal.Hint;
 import dev.sinkpool.api.internal.Staging;
 import java.io.Serializable;
@@ -11,7 +10,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * What a binding tells the leases of one write, beyond the sink's settings.
  *
- * @param isRepeatable whether the binding sends a lease's records again when it is asked to
+ * @param isRepeatable whether another attempt would send the same records, even if some of them
+ *     were committed
+ * @param commits where the attempts at these records note their commits, if anywhere
  * @param flushLimit what the timeouts of earlier attempts have taught, if there were any
  * @param keepsConnections false to close each connection on its return
  * @param stage where the records go in place of the table, if they do
@@ -19,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record Terms(
     boolean isRepeatable,
-    Guarding guarding,
+    @Nullable CommitRecord commits,
     @Nullable FlushLimit flushLimit,
     boolean keepsConnections,
     Pacer pacer,
@@ -28,37 +29,41 @@ public record Terms(
     implements Serializable {
   /** Those of a lease that a user has borrowed. */
   public static final Terms BARE =
-      new Terms(false, Guarding.ALL, null, true, Pacer.Local.THIS_JVM, null, Set.of());
+      new Terms(false, null, null, true, Pacer.Local.THIS_JVM, null, Set.of());
 
   public Terms repeatable() {
+    return new Terms(true, commits, flushLimit, keepsConnections, pacer, stage, knownLetters);
+  }
+
+  public Terms noting(CommitRecord record) {
     return new Terms(
-        true, Guarding.LITTLE, flushLimit, keepsConnections, pacer, stage, knownLetters);
+        isRepeatable, record, flushLimit, keepsConnections, pacer, stage, knownLetters);
   }
 
   public Terms keepingConnections(boolean keeps) {
-    return new Terms(isRepeatable, guarding, flushLimit, keeps, pacer, stage, knownLetters);
+    return new Terms(isRepeatable, commits, flushLimit, keeps, pacer, stage, knownLetters);
   }
 
   public Terms pacedBy(Pacer other) {
     return new Terms(
-        isRepeatable, guarding, flushLimit, keepsConnections, other, stage, knownLetters);
+        isRepeatable, commits, flushLimit, keepsConnections, other, stage, knownLetters);
   }
 
   public Terms into(Staging.Stage other) {
     return new Terms(
-        isRepeatable, guarding, flushLimit, keepsConnections, pacer, other, knownLetters);
+        isRepeatable, commits, flushLimit, keepsConnections, pacer, other, knownLetters);
   }
 
   public Terms knowing(Set<String> letters) {
     return new Terms(
-        isRepeatable, guarding, flushLimit, keepsConnections, pacer, stage, Set.copyOf(letters));
+        isRepeatable, commits, flushLimit, keepsConnections, pacer, stage, Set.copyOf(letters));
   }
 
   /** The terms for the next attempt at the same records. */
   public Terms after(SinkException failure) {
     return new Terms(
         isRepeatable,
-        Hint.find(failure, Guarding.class).orElse(guarding),
+        commits,
         Hint.find(failure, FlushLimit.class).orElse(flushLimit),
         keepsConnections,
         pacer,

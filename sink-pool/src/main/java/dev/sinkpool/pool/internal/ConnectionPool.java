@@ -7,7 +7,6 @@ import dev.sinkpool.api.support.SharedClients;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.SinkSettings;
 import dev.sinkpool.pool.binding.FlushLimit;
-import dev.sinkpool.pool.binding.Terms;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -77,7 +76,7 @@ final class ConnectionPool<T> {
     users.incrementAndGet();
   }
 
-  Slot<T> borrow(Terms terms) {
+  Slot<T> borrow(PooledSink<T> copy) {
     Wait wait = new Wait();
     Slot<T> slot = null;
     boolean lent = false;
@@ -91,7 +90,7 @@ final class ConnectionPool<T> {
               free.awaitTurn(wasRefused, wait.dueNanos);
               return true;
             });
-        lent = connect(slot, terms);
+        lent = connect(slot, copy);
       }
       onLoan.add(slot);
       meters.active.increment();
@@ -162,9 +161,9 @@ final class ConnectionPool<T> {
         cause);
   }
 
-  private boolean connect(Slot<T> slot, Terms terms) {
+  private boolean connect(Slot<T> slot, PooledSink<T> copy) {
     try {
-      boolean lent = slot.lend(terms);
+      boolean lent = slot.lend(copy);
       lastConnectFailure = null;
       return lent;
     } catch (RuntimeException e) {

@@ -3,7 +3,6 @@ package dev.sinkpool.pool.internal;
 import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.Connection;
-import dev.sinkpool.api.internal.Guarding;
 import dev.sinkpool.api.internal.GuestConnection;
 import dev.sinkpool.api.internal.GuestFactory;
 import dev.sinkpool.api.support.Text;
@@ -69,7 +68,7 @@ final class Link {
 
   /** The connection for a sink that it {@link #suits}. */
   @SuppressWarnings("unchecked") // Equal keys mean equal factories.
-  <T> Connection<T> serve(PooledSink<T> sink, Guarding guarding) {
+  <T> Connection<T> serve(PooledSink<T> sink, boolean outlivesBadRecords) {
     Connection<?> known = connections.remove(sink.keys().pool());
     current = known != null ? known : ((GuestFactory<T>) sink.factory()).openBeside(current);
     connections.put(sink.keys().pool(), current);
@@ -79,7 +78,7 @@ final class Link {
     SinkMeters.of(user.name()).handOverTo(SinkMeters.of(sink.name()));
     user = sink;
     if (current instanceof GuestConnection<?> guest) {
-      guest.serve(sink.name(), guarding);
+      guest.serve(sink.name(), outlivesBadRecords);
     }
     return (Connection<T>) current;
   }

@@ -41,7 +41,7 @@ public final class PoolRegistry {
                   found.enter();
                   return found;
                 });
-    return pool.borrow(sink.terms());
+    return pool.borrow(sink);
   }
 
   private static ConnectionPool<?> start(PooledSink<?> sink) {

@@ -8,14 +8,16 @@ import dev.sinkpool.api.LedgerConnection;
 import dev.sinkpool.api.RequestConnection;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Guarding;
 import dev.sinkpool.api.internal.Hint;
 import dev.sinkpool.api.internal.Host;
 import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.api.internal.LoadingConnection;
 import dev.sinkpool.api.internal.Staging;
+import dev.sinkpool.api.internal.TransactionConnection;
+import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Span;
 import dev.sinkpool.pool.binding.BoundLease;
+import dev.sinkpool.pool.binding.CommitRecord;
 import dev.sinkpool.pool.binding.FlushLimit;
 import dev.sinkpool.pool.binding.Rewording;
 import dev.sinkpool.pool.binding.SinkLedger;
@@ -31,12 +33,14 @@ final class PooledLease<T> implements BoundLease<T> {
   private static final Logger log = LoggerFactory.getLogger(PooledLease.class);
 
   private final PooledSink<T> sink;
+  private final boolean isByHand;
   private final SinkMeters meters;
   private final Slot<T> slot;
   private final Connection<T> connection;
   private final Rejects<T> rejects;
   private final Chunk<T> chunk;
   private final @Nullable Fence fence;
+  private final @Nullable CommitGuard guard;
   private final Pace pace;
   private @Nullable FlushLimit flushLimit;
   private @Nullable Load load;
@@ -53,10 +57,13 @@ final class PooledLease<T> implements BoundLease<T> {
   private long publishedRecords;
   private long publishedRejects;
   private boolean uncommitted;
+  private boolean owesCommit;
   private @Nullable SinkException failure;
   private boolean closed;
 
-  PooledLease(PooledSink<T> sink, String originPrefix, @Nullable Span span) {
+  /** {@code isByHand} tells that a user has borrowed it, who may forget to commit. */
+  PooledLease(PooledSink<T> sink, String originPrefix, @Nullable Span span, boolean isByHand) {
+    this.isByHand = isByHand;
     this.sink = sink;
     this.meters = SinkMeters.of(sink.name());
 
@@ -68,6 +75,11 @@ final class PooledLease<T> implements BoundLease<T> {
         sink.terms().flushLimit() != null ? sink.terms().flushLimit() : slot.pool().flushLimit;
     try {
       this.fence = span == null ? null : new Fence(slot.ledger(), sink.name(), span);
+      CommitRecord commits = sink.terms().commits();
+      this.guard =
+          commits != null && connection instanceof TransactionConnection transactions
+              ? new CommitGuard(transactions, commits)
+              : null;
       this.pace = new Pace(sink, slot, span == null && sink.terms().isRepeatable());
     } catch (RuntimeException e) {
       slot.close();
@@ -79,7 +91,7 @@ final class PooledLease<T> implements BoundLease<T> {
 
   @Override
   public boolean isReplay() {
-    return fence != null && fence.coversAll();
+    return (fence != null && fence.coversAll()) || (guard != null && guard.committed() != null);
   }
 
   @Override
@@ -89,6 +101,7 @@ final class PooledLease<T> implements BoundLease<T> {
 
   @Override
   public void send(T record) {
+    owesCommit = isByHand;
     send(record, nextPosition++);
   }
 
@@ -161,6 +174,9 @@ final class PooledLease<T> implements BoundLease<T> {
         if (fence != null) {
           fence.claim();
         }
+        if (guard != null) {
+          guard.requireFirst();
+        }
         if (part != null) {
           part.requireClaim();
         }
@@ -204,6 +220,10 @@ final class PooledLease<T> implements BoundLease<T> {
   @Override
   public Pending finish() {
     requireUsable();
+    CommitRecord.Note earlier = guard == null ? null : guard.committed();
+    if (earlier != null) {
+      return new Pending(earlier.written(), earlier.rejected(), "", false);
+    }
     try {
       flush(false);
       return new Pending(
@@ -226,6 +246,9 @@ final class PooledLease<T> implements BoundLease<T> {
   @Override
   public void commit(Consumer<SinkLedger> noting) {
     requireUsable();
+    if (guard != null && guard.committed() != null) {
+      return;
+    }
     long start;
     try {
       flush(false);
@@ -250,8 +273,15 @@ final class PooledLease<T> implements BoundLease<T> {
     Host.CURRENT.requireNotCancelled();
     try {
 
+      long rejected = rejects.count();
       meters.deadLetters.add(publishedRejects + rejects.commit(chunk.acceptedRecords()));
-      connection.commit();
+      if (guard == null) {
+        connection.commit();
+      } else {
+        guard.commit(chunk.acceptedRecords(), rejected, mustNotRepeat(), connection::commit);
+      }
+      load = null;
+      owesCommit = false;
 
       meters.commits.recordSince(start);
       countWritten();
@@ -270,6 +300,12 @@ final class PooledLease<T> implements BoundLease<T> {
       throw fail(e);
     }
     pace.afterCommit();
+  }
+
+  private boolean mustNotRepeat() {
+    boolean shows = ((TransactionConnection) connection).showsRepeat();
+    return sink.settings().guarantee() == Guarantee.AUTO
+        && (!sink.terms().isRepeatable() || (load == null ? shows : load.showsRepeat(shows)));
   }
 
   @Override
@@ -301,7 +337,6 @@ final class PooledLease<T> implements BoundLease<T> {
     if (connection instanceof LoadingConnection<T> loading) {
       loading.end();
     }
-    load = null;
   }
 
   @Override
@@ -371,8 +406,14 @@ final class PooledLease<T> implements BoundLease<T> {
   }
 
   private SinkException fail(RuntimeException cause) {
-    failure = Guarding.isAskedBy(cause) ? Rewording.named(sink.name(), cause) : sink.counted(cause);
+    failure = sink.counted(cause);
     return failure;
+  }
+
+  @Override
+  public void rollback() {
+    owesCommit = false;
+    close();
   }
 
   @Override
@@ -383,11 +424,17 @@ final class PooledLease<T> implements BoundLease<T> {
     closed = true;
     if (failure == null && uncommitted) {
       slot.markUncommitted();
-    } else if (failure == null || Guarding.isAskedBy(failure)) {
+    } else if (failure == null) {
       slot.markClean();
     }
     try (slot) {
       rejects.close();
+    }
+    if (owesCommit && failure == null) {
+      throw new IllegalStateException(
+          "the lease on "
+              + sink
+              + " was closed with records that are not committed; call commit() before close(), or rollback() to give them up");
     }
   }
 }

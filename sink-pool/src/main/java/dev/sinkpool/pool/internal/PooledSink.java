@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.LedgerConnection;
 import dev.sinkpool.api.LedgerConnectionFactory;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.SinkException;
@@ -11,17 +12,21 @@ import dev.sinkpool.api.TableConnectionFactory;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.internal.GuestFactory;
 import dev.sinkpool.api.internal.Host;
+import dev.sinkpool.api.internal.Load;
+import dev.sinkpool.api.internal.LoadingConnection;
+import dev.sinkpool.api.internal.NewTable;
 import dev.sinkpool.api.internal.Staging;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.DeadLetter;
-import dev.sinkpool.pool.Lease;
+import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkSettings;
 import dev.sinkpool.pool.Span;
 import dev.sinkpool.pool.binding.Backoff;
 import dev.sinkpool.pool.binding.BoundLease;
 import dev.sinkpool.pool.binding.BoundSink;
+import dev.sinkpool.pool.binding.CommitRecord;
 import dev.sinkpool.pool.binding.RejectLimits;
 import dev.sinkpool.pool.binding.Rewording;
 import dev.sinkpool.pool.binding.SinkLedger;
@@ -56,6 +61,7 @@ public final class PooledSink<T> implements BoundSink<T> {
 
   private final Terms terms;
   private final Keys keys;
+  private final boolean isExactlyOnce;
 
   public PooledSink(String name, ConnectionFactory<T> factory, SinkSettings settings) {
     Require.that(
@@ -70,6 +76,7 @@ public final class PooledSink<T> implements BoundSink<T> {
     this.rejectLimits = RejectLimits.of(settings);
     this.terms = Terms.BARE;
     this.keys = Keys.of(name, factory, settings);
+    this.isExactlyOnce = settings.guarantee() == Guarantee.EXACTLY_ONCE;
     Require.that(
         !isExactlyOnce() || factory instanceof LedgerConnectionFactory,
         "guarantee",
@@ -83,7 +90,9 @@ public final class PooledSink<T> implements BoundSink<T> {
       PooledSink<T> original,
       @Nullable Sink<DeadLetter> deadLetters,
       RejectLimits rejectLimits,
-      Terms terms) {
+      Terms terms,
+      boolean isExactlyOnce) {
+    this.isExactlyOnce = isExactlyOnce;
     this.rejectLimits = rejectLimits;
     this.terms = terms;
     this.name = original.name;
@@ -105,12 +114,27 @@ public final class PooledSink<T> implements BoundSink<T> {
         "the guarantee of " + letters.name(),
         "exactly-once",
         "a sink for dead letters must be at-least-once");
-    return new PooledSink<>(this, letters, rejectLimits, terms);
+    return new PooledSink<>(this, letters, rejectLimits, terms, isExactlyOnce);
   }
 
   @Override
   public BoundSink<T> withRejectLimits(RejectLimits limits) {
-    return new PooledSink<>(this, deadLetters, limits, terms);
+    return new PooledSink<>(this, deadLetters, limits, terms, isExactlyOnce);
+  }
+
+  @Override
+  public boolean isExactlyOnce() {
+    return isExactlyOnce;
+  }
+
+  @Override
+  public BoundSink<T> forReplays(@Nullable Load load) {
+    return settings.guarantee() == Guarantee.AUTO
+            && factory instanceof LedgerConnectionFactory<T> target
+            && (load == null ? target.showsRepeats() : load.showsRepeat(target.showsRepeats()))
+            && withSlot(slot -> ((LedgerConnection<T>) slot.connection()).canRollBack())
+        ? new PooledSink<>(this, deadLetters, rejectLimits, terms, true)
+        : this;
   }
 
   @Override
@@ -124,7 +148,8 @@ public final class PooledSink<T> implements BoundSink<T> {
                 .withTerms(
                     Terms.BARE.keepingConnections(other.keepsConnections()).pacedBy(other.pacer())),
         rejectLimits,
-        other);
+        other,
+        isExactlyOnce);
   }
 
   @Override
@@ -169,19 +194,27 @@ public final class PooledSink<T> implements BoundSink<T> {
 
   @Override
   public BoundLease<T> borrow() {
+    requireNoPositions();
+    return lease("record ", null, true);
+  }
+
+  private void requireNoPositions() {
     if (isExactlyOnce()) {
       throw new FatalException(
           "sink "
               + name
               + " is exactly-once, but these records have no position to commit; write them through Sinks, or make the sink at-least-once");
     }
-    return lease("record ", null);
   }
 
   @Override
   public BoundLease<T> lease(String originPrefix, @Nullable Span span) {
+    return lease(originPrefix, span, false);
+  }
+
+  private BoundLease<T> lease(String originPrefix, @Nullable Span span, boolean isByHand) {
     try {
-      return new PooledLease<>(this, originPrefix, isExactlyOnce() ? span : null);
+      return new PooledLease<>(this, originPrefix, isExactlyOnce() ? span : null, isByHand);
     } catch (RuntimeException e) {
       throw counted(e);
     }
@@ -189,9 +222,12 @@ public final class PooledSink<T> implements BoundSink<T> {
 
   @Override
   public void write(Iterable<? extends T> records) {
+    requireNoPositions();
     prepare(null);
     Set<Iterator<?>> used = Collections.newSetFromMap(new IdentityHashMap<>());
-    withTerms(records instanceof Collection ? terms.repeatable() : terms)
+    withTerms(
+            (records instanceof Collection ? terms.repeatable() : terms)
+                .noting(CommitRecord.local()))
         .repeat(
             attempt -> {
               Iterator<? extends T> iterator = records.iterator();
@@ -201,10 +237,12 @@ public final class PooledSink<T> implements BoundSink<T> {
                         + ": the write failed, and cannot be repeated because its records can be iterated only once; pass a collection");
               }
               if (iterator.hasNext()) {
-                try (Lease<T> lease = attempt.borrow()) {
+                try (BoundLease<T> lease = attempt.lease("record ", null)) {
                   used.add(iterator);
-                  iterator.forEachRemaining(lease::send);
-                  lease.commit();
+                  if (!lease.isReplay()) {
+                    iterator.forEachRemaining(lease::send);
+                    lease.commit();
+                  }
                 }
               }
               return true;
@@ -261,15 +299,25 @@ public final class PooledSink<T> implements BoundSink<T> {
   }
 
   @Override
-  public void prepare(@Nullable Schema schema) {
-    if (factory instanceof TableConnectionFactory<T> table && table.wantsPreparing()) {
-      withSlot(
-          slot -> {
-            slot.table().prepare(schema);
-            return true;
-          });
-    }
+  public boolean prepare(@Nullable Schema schema) {
+    boolean hasCreated =
+        factory instanceof TableConnectionFactory<T> table
+            && table.wantsPreparing(schema)
+            && withSlot(
+                slot -> {
+                  if (slot.connection() instanceof LoadingConnection<T> loading) {
+                    return loading.provide(schema);
+                  }
+                  slot.table().prepare(schema);
+                  return false;
+                });
     prepareDeadLetters();
+    return hasCreated;
+  }
+
+  @Override
+  public <V> V withNewTable(Function<NewTable, V> work) {
+    return withSlotOnce(slot -> work.apply(((LoadingConnection<T>) slot.connection()).newTable()));
   }
 
   @Override

@@ -31,7 +31,7 @@ public record Ranges(List<Range> ranges) {
     return parsed;
   }
 
-  boolean contains(long position) {
+  public boolean contains(long position) {
     for (int i = 0; i < ranges.size(); i++) {
       if (position >= ranges.get(i).from() && position < ranges.get(i).until()) {
         return true;

@@ -15,11 +15,15 @@ import java.util.ArrayList;
 import java.util.Base64;
 import java.util.HashSet;
 import java.util.HexFormat;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.IntPredicate;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The bad records of a lease: passed on as dead letters, up to the sink's limits. */
@@ -132,7 +136,7 @@ final class Rejects<T> {
 
   void close() {
     if (letters != null) {
-      letters.close();
+      letters.rollback();
       letters = null;
     }
   }
@@ -157,13 +161,36 @@ final class Rejects<T> {
     }
   }
 
-  private static String asText(@Nullable Object record) {
+  private String asText(@Nullable Object given) {
+    Object record = withoutIgnored(given);
     if (record instanceof byte[] bytes) {
       return Base64.getEncoder().encodeToString(bytes);
     }
-    return record != null && (JsonText.isStructure(record) || !Values.hasText(record))
+    return record != null
+            && (JsonText.isStructure(record) || !Values.describesItself(record.getClass()))
         ? JsonText.shown(record)
         : String.valueOf(record);
+  }
+
+  /** What the user keeps from the target must not reach its dead letters either. */
+  private @Nullable Object withoutIgnored(@Nullable Object record) {
+    Predicate<String> isIgnored = sink.factory()::ignores;
+    Map<@Nullable Object, @Nullable Object> members = new LinkedHashMap<>();
+    Object plain = Values.plain(record);
+    if (plain instanceof Fields fields) {
+      IntStream.range(0, fields.names().size())
+          .forEach(i -> members.put(fields.names().get(i), fields.get(i)));
+    } else if (plain instanceof Map<?, ?> map) {
+      members.putAll(map);
+    } else if (record instanceof Traceable own) {
+      return own.without(isIgnored);
+    } else if (record != null
+        && Values.accessors(record.getClass()).keySet().stream().anyMatch(isIgnored)) {
+      return withoutIgnored(Values.fieldsOf(record)); // a bean, whose toString() would show them
+    }
+    return members.keySet().removeIf(name -> isIgnored.test(String.valueOf(name)))
+        ? members
+        : record;
   }
 
   /** Escapes NUL and half surrogates, which would get the dead letter rejected as well. */

@@ -2,7 +2,6 @@ package dev.sinkpool.pool.internal;
 
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Guarding;
 import dev.sinkpool.api.internal.Hint;
 import dev.sinkpool.api.internal.Host;
 import dev.sinkpool.api.support.Text;
@@ -43,7 +42,7 @@ final class SinkBackoff implements Backoff {
         try {
           return attempt.get();
         } catch (SinkException e) {
-          if (end == null && canPass(e) && !Guarding.isAskedBy(e)) {
+          if (end == null && canPass(e)) {
             end = Host.CURRENT.stayCancellable();
           }
           pauseAfter(e);
@@ -79,10 +78,7 @@ final class SinkBackoff implements Backoff {
     if (!canPass(failure)) {
       throw failure;
     }
-    if (Guarding.isAskedBy(failure)) {
-      log.info("{}", failure.getMessage());
-      return;
-    }
+
     Duration asked =
         failure instanceof TransientException setback ? setback.retryAfter() : Duration.ZERO;
     Duration left = timeLeftAfter(failure, asked);

@@ -58,9 +58,11 @@ final class Slot<T> implements AutoCloseable {
    * Lends a connection on its link if that is still good, or else on a new one. Unless the borrower
    * calls {@link #markClean}, it is closed on its return.
    *
+   * @param copy the borrower's copy of the sink, which has terms and dead letters of its own
    * @return false if the server has no connection left, so that the slot must wait for another turn
    */
-  boolean lend(Terms terms) {
+  boolean lend(PooledSink<T> copy) {
+    Terms terms = copy.terms();
     if (link != null && !link.suits(keys())) {
       disconnect(CloseReason.IDLE);
     } else if (link != null && link.isOlderThan(sink.settings().maxLifetime())) {
@@ -80,7 +82,7 @@ final class Slot<T> implements AutoCloseable {
       }
       links.opened();
     }
-    connection = link.serve(sink, terms.guarding());
+    connection = link.serve(sink, copy.hasDeadLetters());
     if (terms.stage() != null) {
       connection = staging().into(terms.stage());
     }

@@ -2,7 +2,6 @@ package dev.sinkpool.pool.internal;
 
 import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Guarding;
 import dev.sinkpool.api.internal.GuestConnection;
 import dev.sinkpool.api.internal.GuestFactory;
 import dev.sinkpool.api.internal.Hint;
@@ -92,7 +91,7 @@ final class FakeServer {
     }
 
     @Override
-    public void serve(String sink, Guarding guarding) {
+    public void serve(String sink, boolean outlivesBadRecords) {
       require(uncommitted == 0, "lent with uncommitted records");
       borrower = Thread.currentThread();
     }

@@ -164,11 +164,11 @@ class PoolTest {
   }
 
   @Test
-  void closeWithoutCommitRollsBackAndASecondCloseIsHarmless() {
+  void aRollbackLeavesNothingAndASecondCloseIsHarmless() {
     Sink<String> sink = sink(s -> s.flushRecords(1));
     Lease<String> lease = sink.borrow();
     lease.send("lost");
-    lease.close();
+    lease.rollback();
     lease.close();
     sink.write(List.of("kept"));
     assertThat(memory.records()).containsExactly("kept");
@@ -319,5 +319,21 @@ class PoolTest {
     } finally {
       jvm.destroyForcibly();
     }
+  }
+
+  @Test
+  void closingALeaseWithRecordsThatAreNotCommittedThrowsUnlessTheyAreRolledBack() {
+    Sink<String> sink = sink(settings -> settings);
+    Lease<String> forgotten = sink.borrow();
+    forgotten.send("a");
+
+    assertThatThrownBy(forgotten::close).hasMessageContainingAll("commit()", "rollback()");
+    try (Lease<String> lease = sink.borrow()) {
+      lease.send("b");
+      lease.rollback();
+    }
+
+    assertThat(memory.records()).isEmpty();
+    assertThat(meter("pool.connections.active")).isZero();
   }
 }

@@ -151,6 +151,8 @@ class SharingTest {
                         if (dice.nextInt(10) > 0) {
                           lease.commit();
                           committed.incrementAndGet();
+                        } else {
+                          lease.rollback();
                         }
                       } catch (TransientException e) {
                         assertThat(e)

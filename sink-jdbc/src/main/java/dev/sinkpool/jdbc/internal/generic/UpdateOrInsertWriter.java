@@ -90,14 +90,22 @@ public final class UpdateOrInsertWriter implements RowWriter {
 
   @Override
   public void write(Rows rows) throws SQLException {
-    if (rows.size() >= FEWEST_BATCHED
-        && write.isUpdate()
-        && write.version() == null
-        && !write.table().has(Table.Trait.NO_ROLLBACK)
-        && session.hasSavepoints()
-        && session.transaction().bet(() -> updatesAll(rows))) {
-      return;
+    boolean batches =
+        rows.size() >= FEWEST_BATCHED
+            && write.isUpdate()
+            && write.version() == null
+            && !write.table().has(Table.Trait.NO_ROLLBACK)
+            && session.hasSavepoints();
+    if (batches && !session.transaction().hasSavepointsLeft()) {
+      for (Rows batch : batchesOf(rows)) {
+        writeEach(leftOverBy(batch));
+      }
+    } else if (!batches || !session.transaction().tryShortcut(() -> updatesAll(rows))) {
+      writeEach(rows);
     }
+  }
+
+  private void writeEach(Rows rows) throws SQLException {
     try (PreparedStatement updating =
             write.updated().isEmpty() ? null : session.jdbc().prepareStatement(update.text());
         PreparedStatement finding = session.jdbc().prepareStatement(exists.text());
@@ -136,23 +144,36 @@ public final class UpdateOrInsertWriter implements RowWriter {
         && !write.table().has(Table.Trait.SEES_STATEMENTS);
   }
 
-  /** Bets that every key is known, in which case the updates can go as a batch. */
+  /** If every key is known, the updates can go as batches. */
   private boolean updatesAll(Rows rows) throws SQLException {
-
-    boolean won = true;
-    try (PreparedStatement updating = session.jdbc().prepareStatement(update.text())) {
-      for (int from = 0; won && from < rows.size(); from += MOST_BATCHED) {
-        Rows batch = rows.subList(from, Math.min(rows.size(), from + MOST_BATCHED));
-        for (@Nullable Object[] row : batch) {
-          bind(updating, update, row).addBatch();
-        }
-        int[] counts = session.await(updating, updating::executeBatch);
-        Rows untouched =
-            batch.select(IntStream.range(0, counts.length).filter(row -> counts[row] != 1));
-        won = untouched.isEmpty() || (sparesRows && areKnown(untouched));
+    for (Rows batch : batchesOf(rows)) {
+      if (!leftOverBy(batch).isEmpty()) {
+        return false;
       }
     }
-    return won;
+    return true;
+  }
+
+  private static List<Rows> batchesOf(Rows rows) {
+    return IntStream.iterate(0, from -> from < rows.size(), from -> from + MOST_BATCHED)
+        .mapToObj(from -> rows.subList(from, Math.min(rows.size(), from + MOST_BATCHED)))
+        .toList();
+  }
+
+  /** Updates the rows as one batch, and returns those for which that may not have been enough. */
+  private Rows leftOverBy(Rows batch) throws SQLException {
+    try (PreparedStatement updating = session.jdbc().prepareStatement(update.text())) {
+      for (@Nullable Object[] row : batch) {
+        bind(updating, update, row).addBatch();
+      }
+      int[] counts = session.await(updating, updating::executeBatch);
+      int most = write.table().has(Table.Trait.INHERITED) ? Integer.MAX_VALUE : 1;
+      Rows left =
+          batch.select(
+              IntStream.range(0, counts.length)
+                  .filter(row -> counts[row] < 1 || counts[row] > most));
+      return !left.isEmpty() && sparesRows && areKnown(left) ? left.subList(0, 0) : left;
+    }
   }
 
   private boolean areKnown(Rows rows) throws SQLException {

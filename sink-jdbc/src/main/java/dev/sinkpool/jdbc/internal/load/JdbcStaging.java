@@ -7,11 +7,9 @@ import dev.sinkpool.api.internal.LoadingConnection;
 import dev.sinkpool.api.internal.Staging;
 import dev.sinkpool.jdbc.internal.KnownTable;
 import dev.sinkpool.jdbc.internal.Session;
-import dev.sinkpool.jdbc.internal.mapping.LogOnce;
 import dev.sinkpool.jdbc.internal.mapping.Rules;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;
-import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -60,7 +58,7 @@ public record JdbcStaging<T>(Session session, Owner<T> owner) implements Staging
         });
   }
 
-  /** The table, after the refusals and warnings that are due whichever way the rows take. */
+  /** The table, after the refusals that are due whichever way the rows take. */
   private Table checked(LoadTarget target, Load load) throws SQLException {
     var unused = Statements.of(session, load);
     boolean keepsColumns = !load.has(Load.Trait.TAKES_SCHEMA);
@@ -74,15 +72,6 @@ public record JdbcStaging<T>(Session session, Owner<T> owner) implements Staging
     }
     if (load.has(Load.Trait.REPLACES) && keepsColumns) {
       var unusedSlice = target.sliceOf(load);
-      List<String> narrowings = target.known().mapping().narrowings(load.schema());
-      if (!narrowings.isEmpty()) {
-        LogOnce.warn(
-            "table "
-                + table.name()
-                + " keeps its types, so values may be rounded or respelt in "
-                + String.join(", ", narrowings)
-                + "; overwriteSchema = true would give it those of the rows");
-      }
     }
     return table;
   }

@@ -22,6 +22,12 @@ public interface LoadDialect {
     return false;
   }
 
+  /** Counts the rows, once other writers have finished and are kept out, as far as they can be. */
+  default long countAlone(Table table) throws SQLException {
+    var unused = lockAgainstWriters(table);
+    return session().number("SELECT COUNT(*) FROM " + table.sql());
+  }
+
   /** The table in a FROM clause, without the rows of any that inherit from it. */
   default String ownRows(Table table) {
     return table.sql();

@@ -10,6 +10,7 @@ import dev.sinkpool.api.internal.Staging;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
+import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
@@ -65,6 +66,7 @@ final class Publication {
     }
     session.transaction().rollBack();
     try {
+      moveCounters();
       Staging.Outcome outcome = publish();
       dialect.markPublished(name);
       return outcome;
@@ -98,6 +100,21 @@ final class Publication {
     }
     return new Staging.Outcome(
         Staging.Fate.DECLINED, "the staged rows cannot be published together: " + reason);
+  }
+
+  private void moveCounters() throws SQLException {
+    for (Column column : stage.target().columns()) {
+      if (column.isCounted()
+          && stage.write().columns().stream()
+              .anyMatch(
+                  own -> own.name().equals(column.name()) && own.type().kind() == Kind.INTEGER)) {
+        String highest = "SELECT MAX(" + column.sql() + ") FROM " + stage.rows().sql();
+        session
+            .dialect()
+            .moveCounter(session, stage.target(), column, () -> session.numberLong(highest));
+      }
+    }
+    session.transaction().rollBack();
   }
 
   private Staging.Outcome publish() throws SQLException, Declined {

@@ -191,7 +191,9 @@ final class StagePlan {
     Optional<String> obstacle = swap.obstacle(load);
     book.create(table, true);
     swap.createAnew(
-        ddl.withLongKeysOf(table, key).definitions(fields, key), settings.creation().options());
+        ddl.withLongKeysOf(table, key).definitions(fields, key),
+        isKeyNew ? named : List.of(),
+        settings.creation().options());
     List<Column> columns = stagedColumns();
     if (namesAndTypes(columns).equals(namesAndTypes(table.columns()))) {
       discard();
@@ -231,9 +233,7 @@ final class StagePlan {
                         && namesAndTypes(columns).containsAll(namesAndTypes(List.of(column))))
             .toList();
     swap.keepColumns(kept);
-    kept.stream()
-        .filter(Column::isCounted)
-        .forEach(column -> session.dialect().noteOwnNumbers(table, column));
+
     List<Column> lost = table.columns().stream().filter(column -> !kept.contains(column)).toList();
     if (!lost.isEmpty()) {
       Swap.warn(
@@ -259,13 +259,13 @@ final class StagePlan {
       Write write,
       @Nullable String noSwap,
       JdbcStage.@Nullable Remake remake) {
-    // As a plain insert, a row without its version would pass.
+    // As a plain insert, a row without its version or its key would pass.
     Table rows =
         rowsTable(
             columns.stream()
                 .map(
                     column ->
-                        column.equals(write.version())
+                        column.equals(write.version()) || write.nullableKey().contains(column)
                             ? new Column(
                                 column.name(), column.sql(), column.type(), column.absent(), true)
                             : column)

@@ -22,8 +22,12 @@ public interface Swap {
    */
   Optional<String> risk(Load load) throws SQLException;
 
-  /** Makes the stage with columns of its own. */
-  void createAnew(String definitions, String options) throws SQLException;
+  /**
+   * Makes the stage with columns of its own.
+   *
+   * @param newKey the columns of a primary key that is to replace the table's; or none
+   */
+  void createAnew(String definitions, List<String> newKey, String options) throws SQLException;
 
   /**
    * Gives such a stage the defaults and so on of the columns that keep their names and types, the

@@ -14,7 +14,7 @@ final class Bytes {
 
   private Bytes() {}
 
-  static byte[] of(Object value) {
+  static byte[] of(Object value, boolean mayBeBase64) {
     if (value instanceof byte[] given) {
       return given.clone(); // Its owner may reuse it.
     }
@@ -30,18 +30,24 @@ final class Bytes {
           .array();
     }
     if (value instanceof String text) {
-      return Converter.UUID_TEXT.matcher(text).matches() ? of(UUID.fromString(text)) : decode(text);
+      return Converter.UUID_TEXT.matcher(text).matches()
+          ? of(UUID.fromString(text), false)
+          : decode(text, mayBeBase64);
     }
     throw Unfit.type(value, "bytes");
   }
 
   /** Neither server's spelling can be taken for Base64, which has no backslash and no colon. */
-  private static byte[] decode(String text) {
+  private static byte[] decode(String text, boolean mayBeBase64) {
     try {
       if (text.startsWith("\\x")) {
         return HexFormat.of().parseHex(text, 2, text.length());
       }
       Matcher prefix = MYSQL_PREFIX.matcher(text);
+      if (!mayBeBase64 && !prefix.lookingAt()) {
+        throw new Unfit(
+            "is a text; set decode-base64 to true if it is Base64, or to false to store its UTF-8");
+      }
       return Base64.getDecoder()
           .decode(prefix.lookingAt() ? text.substring(prefix.end()).replace("\n", "") : text);
     } catch (IllegalArgumentException e) {

@@ -12,6 +12,7 @@ import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.Limits;
+import dev.sinkpool.jdbc.internal.table.Literals;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.math.RoundingMode;
 import java.nio.ByteBuffer;
@@ -41,7 +42,8 @@ final class Converter {
   private final Limits limits;
   private final boolean parseJsonStrings;
   private final boolean isOfDataSource;
-  private final Runnable onDecoding;
+  private final @Nullable Boolean decodesBase64;
+  private final boolean isExact;
   private final Times times;
   private final RoundingMode rounding;
   private final @Nullable Converter element;
@@ -74,11 +76,8 @@ final class Converter {
                         + lost
                         + ", so timestamps lose theirs; rounding = refuse would make them bad records"));
     this.isOfDataSource = conversions.isOfDataSource();
-    this.onDecoding =
-        () ->
-            warn(
-                table,
-                "holds bytes, so texts are decoded as Base64; to store a text itself, cast it to binary");
+    this.decodesBase64 = conversions.decodesBase64();
+    this.isExact = conversions.isExact();
     this.element =
         type.element() == null
             ? null
@@ -114,6 +113,10 @@ final class Converter {
               + ", which is too coarse for a version: a newer record could look as old as the row."
               + " Give the column more digits, or cut the records' times yourself");
     }
+    if (isExact) {
+      throw new Unfit(
+          "has more than " + type.scale() + " digits of a second; rounding = half-up would cut it");
+    }
     LogOnce.warn(keeps + "; finer times are cut to that");
   }
 
@@ -129,7 +132,10 @@ final class Converter {
               + "): "
               + Text.quote(value)
               + " "
-              + e.getMessage());
+              + e.getMessage()
+              + (isExact && isOfDataSource
+                  ? ". If this is an overwrite, overwriteSchema = true would give the table the types of the rows"
+                  : ""));
     }
   }
 
@@ -151,10 +157,18 @@ final class Converter {
     Object value = given instanceof Long || given instanceof Instant ? given : Values.plain(given);
     if (value == null) {
       if (column.refusesNull()) {
-        throw new Unfit("cannot be stored, since the column is NOT NULL");
+        throw new Unfit("cannot be stored, since the column is NOT NULL, or part of the key");
       }
       return null;
     }
+    Object stored = converted(value);
+    if (isExact && !Numbers.isUnchanged(value, stored, type)) {
+      throw new Unfit("would be stored as " + stored + "; rounding = half-up would allow that");
+    }
+    return stored;
+  }
+
+  private Object converted(Object value) {
     return switch (type.kind()) {
       case BOOLEAN -> Numbers.toBoolean(value);
       case INTEGER, UNSIGNED -> Numbers.toInteger(value, type, rounding);
@@ -174,7 +188,10 @@ final class Converter {
       case UUID -> toUuid(value);
       case JSON ->
           checked(parseJsonStrings && value instanceof String text ? text : JsonText.of(value));
-      case ARRAY -> toArray(value);
+      case ARRAY ->
+          type.delimiter().equals(",")
+              ? toArray(value)
+              : Literals.array(toArray(value), type.delimiter());
     };
   }
 
@@ -247,7 +264,8 @@ final class Converter {
       return JsonText.of(value);
     }
     if (!Values.hasText(value)) {
-      throw Unfit.type(value, "text, and has no toString()");
+      throw Unfit.type(
+          value, "text, and is of a class whose text is not known; convert it yourself");
     }
     return Text.plain(value);
   }
@@ -255,7 +273,7 @@ final class Converter {
   /** SQL drops the spaces that a column has no room for, and Spark reads a char(n) with them. */
   private String unpadded(String text) {
     int end = text.length();
-    if (isOfDataSource && !type.holdsLength(end)) {
+    if (isOfDataSource && !isExact && !type.holdsLength(end)) {
       for (int length = text.codePointCount(0, end);
           length > type.size() && text.charAt(end - 1) == ' ';
           length--) {
@@ -284,10 +302,13 @@ final class Converter {
   }
 
   private byte[] toBytes(Object value) {
-    byte[] bytes = Bytes.of(value);
-    if (isOfDataSource && value instanceof String) {
-      onDecoding.run();
-    }
+    // The text of a UUID cannot be meant for a column that holds just its 16 bytes.
+    byte[] bytes =
+        value instanceof String text
+                && Boolean.FALSE.equals(decodesBase64)
+                && !(type.size() == 16 && UUID_TEXT.matcher(text).matches())
+            ? Text.utf8(text)
+            : Bytes.of(value, decodesBase64 != null);
     if (!type.holdsLength(bytes.length)) {
       throw new Unfit("is longer than " + type.size() + " bytes");
     }

@@ -7,6 +7,7 @@ import dev.sinkpool.api.internal.ValueForm;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.RowStore;
 import dev.sinkpool.jdbc.internal.table.Write;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,6 +21,7 @@ final class Layout implements FieldVisitor {
   private final @Nullable CellWriter[] writerOfField;
   private final int versionAt;
   private final int keysNeeded;
+  private final int[] nullableKey;
   private final RowStore store;
   private int first;
 
@@ -41,6 +43,8 @@ final class Layout implements FieldVisitor {
     boolean deletes = write.action() == Write.Action.DELETE;
     this.versionAt =
         write.version() == null || deletes ? -1 : write.columns().indexOf(write.version());
+    this.nullableKey =
+        IntStream.of(write.positionsOf(write.nullableKey())).filter(at -> at >= 0).toArray();
     this.keysNeeded = deletes ? write.key().size() : 0;
   }
 
@@ -59,6 +63,14 @@ final class Layout implements FieldVisitor {
         throw new BadRecordException(
             "a deletion needs a value for each column of the key: "
                 + Write.list(write.key(), Column::name));
+      }
+    }
+    for (int at : nullableKey) {
+      if (store.form(first + at) == ValueForm.NULL) {
+        throw new BadRecordException(
+            "column "
+                + write.columns().get(at).name()
+                + " is part of the key, and must have a value, since a null would match no row and add another each time");
       }
     }
     store.keep(write, width);

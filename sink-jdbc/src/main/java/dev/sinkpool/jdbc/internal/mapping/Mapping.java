@@ -12,7 +12,6 @@ import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Column.Absent;
 import dev.sinkpool.jdbc.internal.table.Limits;
 import dev.sinkpool.jdbc.internal.table.RowStore;
-import dev.sinkpool.jdbc.internal.table.StandardTypes;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.util.ArrayList;
@@ -22,6 +21,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -71,19 +71,31 @@ public final class Mapping {
               column,
               column.type(),
               rule,
-              rules.conversions(),
+              rules.conversions().of(column),
               limits,
               column.equals(version));
       cells.put(column, new CellWriter(column.type(), converter, rule, rules.conversions().zone()));
     }
     this.target =
-        new Shape.Target(table, rules, limits, key, version, cells, new HashMap<>(), store);
+        new Shape.Target(
+            table, rules, limits, key, version, counters(), cells, new HashMap<>(), store);
     if (version != null && (!version.type().kind().isOrdered() || key.contains(version))) {
       throw new FatalException(
           "the version column "
               + version.name()
               + " must be a number or a time, and outside the key");
     }
+  }
+
+  private List<Column> counters() {
+    List<Column> counters = rules.counters().stream().map(name -> column(name, "counter")).toList();
+    for (Column column : counters) {
+      if (!column.type().kind().isNumber() || key.contains(column)) {
+        throw new FatalException(
+            "the counter " + column.name() + " must be a number, and outside the key");
+      }
+    }
+    return counters;
   }
 
   private List<Column> resolveKey() {
@@ -109,7 +121,10 @@ public final class Mapping {
               + table.name()
               + " has no unique index on exactly "
               + names
-              + " that can serve as the key");
+              + " that can serve as the key"
+              + (table.uniqueKeys().contains(Set.of())
+                  ? "; one that is partial, deferrable, on an expression or WITHOUT OVERLAPS cannot. For such an index, use mode = statement with SQL of your own"
+                  : ""));
     }
     return columns;
   }
@@ -142,27 +157,6 @@ public final class Mapping {
   /** What a column would hold of a value, or else a {@link BadRecordException}. */
   public @Nullable Object stored(Column column, @Nullable Object value) {
     return requireNonNull(cells.get(column)).converter().convert(value);
-  }
-
-  /** In words, each column that holds less than its field of the schema can. */
-  public List<String> narrowings(Schema schema) {
-    List<Schema.Field> fields = paths.apply(schema);
-    Matching matching =
-        new Matching(fields.stream().map(Schema.Field::name).toList(), table.columns(), rules);
-    return table.columns().stream()
-        .filter(
-            column ->
-                matching.isGiven(column)
-                    && StandardTypes.narrows(column.type(), fields.get(matching.fieldOf(column))))
-        .map(
-            column ->
-                column.name()
-                    + " ("
-                    + column.type().name()
-                    + ", given as "
-                    + fields.get(matching.fieldOf(column)).type().name().toLowerCase(Locale.ROOT)
-                    + ")")
-        .toList();
   }
 
   /** Adds the record's row to the store, or throws {@link BadRecordException} and adds nothing. */
@@ -284,9 +278,13 @@ public final class Mapping {
             .forEach(
                 name ->
                     problems.add(
-                        "no writable column for "
-                            + name
-                            + " (add one, or see ignore-fields and unknown-fields)"));
+                        matching.isComputed(name)
+                            ? "the table computes "
+                                + name
+                                + " itself (leave it out, or name it in ignore-fields)"
+                            : "no writable column for "
+                                + name
+                                + " (add one, or see ignore-fields and unknown-fields)"));
       }
       if (rules.deleteMarker() != null && matching.markerAt() < 0) {
         problems.add("no field " + rules.deleteMarker().field() + " to mark deletions");

@@ -88,6 +88,11 @@ final class Matching {
     return unmatched;
   }
 
+  /** Whether the field's column is one that the table computes. */
+  boolean isComputed(String field) {
+    return fieldOfComputed.containsValue(names.indexOf(field));
+  }
+
   /** The position of the field that marks deletions, or -1. */
   int markerAt() {
     return markerAt;

@@ -1,6 +1,7 @@
 package dev.sinkpool.jdbc.internal.mapping;
 
 import dev.sinkpool.jdbc.internal.table.ColumnType;
+import dev.sinkpool.jdbc.internal.table.Kind;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.util.Locale;
@@ -90,6 +91,26 @@ final class Numbers {
       throw new Unfit("is out of range");
     }
     return number;
+  }
+
+  /** Whether a number or a boolean that is stored reads back as the value that it was made of. */
+  static boolean isUnchanged(Object given, Object stored, ColumnType type) {
+    if (stored instanceof Boolean || given instanceof Boolean) {
+      return !(given instanceof String text) || text.equalsIgnoreCase(stored.toString());
+    }
+    if (!(stored instanceof Number number) || !Double.isFinite(number.doubleValue())) {
+      return true;
+    }
+    if (given instanceof String text
+        && !text.matches(
+            type.kind() == Kind.DECIMAL
+                ? "-?(0|[1-9]\\d*)(\\.\\d+)?"
+                : "-?(0|[1-9]\\d*)(\\.(\\d*[1-9]|0))?")) {
+      return false;
+    }
+    boolean isBinary = given instanceof Double || given instanceof Float;
+    return (isBinary && ((Number) given).doubleValue() == number.doubleValue())
+        || exact(given).compareTo(exact(stored)) == 0;
   }
 
   private static BigDecimal rounded(BigDecimal number, int scale, RoundingMode rounding) {

@@ -1,10 +1,13 @@
 package dev.sinkpool.jdbc.internal.mapping;
 
 import dev.sinkpool.api.Schema;
+import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.UnknownFields;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** How the user wants records written, by name: nothing here has met a table yet. */
@@ -12,6 +15,7 @@ public record Rules(
     Mode mode,
     List<String> key,
     @Nullable String version,
+    List<String> counters,
     @Nullable DeleteMarker deleteMarker,
     List<String> ignored,
     UnknownFields unknownFields,
@@ -21,12 +25,31 @@ public record Rules(
   /** The same matching and conversions, for rows that are only inserted. */
   public Rules asInserts() {
     return new Rules(
-        Mode.INSERT, List.of(), version, null, ignored, unknownFields, columns, conversions);
+        Mode.INSERT,
+        List.of(),
+        version,
+        List.of(),
+        null,
+        ignored,
+        unknownFields,
+        columns,
+        conversions);
   }
 
   /** Whether some records, or all, remove a row. */
   public boolean deletes() {
     return mode == Mode.DELETE || deleteMarker != null;
+  }
+
+  /** Whether a field is left out, and nothing else is taken from it. */
+  public boolean ignores(String field) {
+    String name = Text.looseName(field);
+    return ignored.stream().map(Text::looseName).anyMatch(name::equals)
+        && Stream.concat(
+                columns.values().stream().map(ColumnRule::from).filter(Objects::nonNull),
+                Stream.ofNullable(deleteMarker).map(DeleteMarker::field))
+            .map(Text::looseName)
+            .noneMatch(used -> used.equals(name) || used.startsWith(name + "."));
   }
 
   /** The names of ignored fields that the schema lacks, which may be misspelt. */

@@ -44,6 +44,7 @@ final class Shape {
       Limits limits,
       List<Column> key,
       @Nullable Column version,
+      List<Column> counters,
       Map<Column, CellWriter> cells,
       Map<Write, Write> writes,
       RowStore store) {}
@@ -128,17 +129,46 @@ final class Shape {
     return new Write(
         table,
         action,
-        columns(column -> column.equals(target.version())),
+        columns(column -> column.equals(target.version()) || isNullKey(column)),
         key,
         target.version(),
+        action == Action.INCREMENT ? counters() : List.of(),
         movesRow);
+  }
+
+  /** A part of the key that is null unless it is given. */
+  private boolean isNullKey(Column column) {
+    return key.contains(column) && column.absent() == Absent.NULL;
+  }
+
+  private List<Column> counters() {
+    if (!target.counters().isEmpty()) {
+      return target.counters();
+    }
+    List<Column> numbers =
+        table.columns().stream()
+            .filter(column -> matching.isGiven(column) && !key.contains(column))
+            .filter(column -> column.type().kind().isNumber() && !column.type().isFlag())
+            .toList();
+    if (numbers.size() > 1) {
+      throw new FatalException(
+          "mode increment could add to each of "
+              + Write.list(numbers, Column::name)
+              + "; set counters to those that it should add to, and the others are replaced");
+    }
+    return numbers;
   }
 
   private void requireColumns() {
     Wrappers.refuse(matching);
     for (String name : matching.unmatched()) {
       String lack =
-          "table " + table.name() + " has no writable column for the field " + Text.quote(name);
+          "table "
+              + table.name()
+              + (matching.isComputed(name)
+                  ? " computes its own value for the field "
+                  : " has no writable column for the field ")
+              + Text.quote(name);
       if (rules.unknownFields() != UnknownFields.WARN) {
         throw new BadRecordException(lack + "; ignore-fields would leave it out");
       }
@@ -155,7 +185,8 @@ final class Shape {
    * known.
    */
   private boolean canFindRow() {
-    List<Column> missing = key.stream().filter(column -> !matching.isGiven(column)).toList();
+    List<Column> missing =
+        key.stream().filter(column -> !matching.isGiven(column) && !isNullKey(column)).toList();
     if (missing.isEmpty()) {
       return true;
     }

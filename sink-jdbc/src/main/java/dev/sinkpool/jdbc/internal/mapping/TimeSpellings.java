@@ -155,11 +155,13 @@ final class TimeSpellings {
   }
 
   /**
-   * As milliseconds, today's seconds fall in early 1970, and its microseconds after the year 9999.
+   * Milliseconds for the years 1653 to 2286, except near the start of 1970. As seconds such a
+   * number would lie beyond those years, and as microseconds near that start. Any number of
+   * milliseconds in a day could as well be microseconds.
    */
   private long plausibleMillis(BigDecimal number) {
     double size = Math.abs(number.doubleValue());
-    boolean wholeDays = number.longValue() % 86_400_000 == 0 && size < 1e9;
+
     // Today's milliseconds have 13 digits, and so take no closer look.
     if (!isTimeOfDay
         && (size < 1e12 || size >= 1e13)
@@ -167,11 +169,10 @@ final class TimeSpellings {
         && readsAsDate(number.longValue())) {
       throw ambiguous();
     }
-    if (size > 2.534e14
-        || (!isTimeOfDay && size >= 1.9e7 && size < 1e10 && !wholeDays)
+    if ((size != 0 && (isTimeOfDay || size < 1e10 || size >= 1e13))
         || number.stripTrailingZeros().scale() > 0) {
       throw new Unfit(
-          "is unlikely to be milliseconds since 1970; set epoch-unit, or "
+          "could count something other than milliseconds since 1970; set epoch-unit, or "
               + setting("epoch-unit")
               + ", to say what it counts");
     }

@@ -5,12 +5,16 @@ import static java.util.stream.Collectors.joining;
 import dev.sinkpool.jdbc.internal.table.Column;
 import java.math.BigInteger;
 import java.util.List;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** What SHOW CREATE TABLE prints, which has a line for each column, index and constraint. */
 record Definition(List<String> lines) {
+  /** The column that MySQL adds under {@code sql_generate_invisible_primary_key}. */
+  static final String MADE_UP_KEY = "`my_row_id`";
+
   private static final Pattern COUNTER = Pattern.compile(" AUTO_INCREMENT=(\\d+)");
   private static final Pattern INDEX = Pattern.compile("(?:\\w+ )?KEY (`(?:[^`]|``)+`)?.*");
   private static final Pattern QUOTED = Pattern.compile("`[^`]*+`|'(?:[^'\\\\]|\\\\.)*+'");
@@ -30,6 +34,22 @@ record Definition(List<String> lines) {
 
   List<String> constraints() {
     return parts().filter(part -> part.startsWith("CONSTRAINT ")).toList();
+  }
+
+  /** The lines that are no column, index or constraint, such as MariaDB's PERIOD FOR. */
+  Stream<String> others() {
+    return parts()
+        .filter(part -> !part.startsWith("`") && !part.startsWith("CONSTRAINT "))
+        .filter(INDEX.asMatchPredicate().negate());
+  }
+
+  /** The line of the primary key, unless the server has made that up. */
+  Optional<String> ownPrimaryKey() {
+    return indexes().stream()
+        .filter(
+            index ->
+                index.startsWith("PRIMARY") && !index.equals("PRIMARY KEY (" + MADE_UP_KEY + ")"))
+        .findFirst();
   }
 
   String of(Column column) {

@@ -16,6 +16,7 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.EnumSet;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -40,7 +41,7 @@ record MySqlCatalog(Session session) {
       "SELECT trigger_name FROM information_schema.triggers WHERE event_object_schema = ? AND event_object_table = ?";
   private static final Pattern PERIOD = Pattern.compile("PERIOD FOR SYSTEM_TIME \\(.*, `(.*)`\\)");
   private static final Pattern TRIGGER_GRANT =
-      Pattern.compile("GRANT [^`]*\\b(?:ALL PRIVILEGES|TRIGGER)\\b[^`]*? ON (.+?) TO ");
+      Pattern.compile("\\w+ [^`]*\\b(?:ALL PRIVILEGES|TRIGGER)\\b[^`]*? ON (.+?) (?:TO|FROM) ");
 
   Optional<Table> describe(TableName given) throws SQLException {
     return plainly(() -> find(given));
@@ -119,17 +120,26 @@ record MySqlCatalog(Session session) {
         TRIGGERS, row -> row.getString(1), requireNonNull(name.schema()), name.name());
   }
 
+  private static boolean hasTriggerPrivilege(List<String> lines, String verb, Set<String> levels) {
+    return lines.stream()
+        .filter(line -> line.startsWith(verb))
+        .map(TRIGGER_GRANT::matcher)
+        .anyMatch(line -> line.lookingAt() && levels.contains(line.group(1).replace("\\", "")));
+  }
+
   /** Triggers show only to those who may create them. */
   private boolean mayHaveTriggers(TableName name) throws SQLException {
     if (!triggers(name).isEmpty()) {
       return true;
     }
-    Set<String> levels =
-        Set.of("*.*", TableName.quote(requireNonNull(name.schema()), "`") + ".*", name.sql("`"));
+    String database = TableName.quote(requireNonNull(name.schema()), "`") + ".*";
     try {
-      return show("GRANTS", row -> TRIGGER_GRANT.matcher(row.getString(1))).stream()
-          .noneMatch(
-              grant -> grant.lookingAt() && levels.contains(grant.group(1).replace("\\", "")));
+      List<String> grants = show("GRANTS", row -> row.getString(1));
+      Set<String> levels = new HashSet<>(List.of(database, name.sql("`")));
+      if (!hasTriggerPrivilege(grants, "REVOKE", Set.of(database))) {
+        levels.add("*.*");
+      }
+      return !hasTriggerPrivilege(grants, "GRANT", levels);
     } catch (SQLException e) {
       if (e.getErrorCode() != GRANTS_ARE_OFF) {
         throw e;

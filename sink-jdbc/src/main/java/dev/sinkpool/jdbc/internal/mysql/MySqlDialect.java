@@ -2,6 +2,7 @@ package dev.sinkpool.jdbc.internal.mysql;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.internal.Hint;
 import dev.sinkpool.api.support.Text;
@@ -28,6 +29,7 @@ import java.time.LocalDateTime;
 import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
@@ -234,6 +236,21 @@ public final class MySqlDialect implements NativeDialect {
             .stream()
             .findFirst()
             .orElse("utf8mb4_bin");
+  }
+
+  /** A grant on a database covers all of its tables, and cannot be revoked for one. */
+  @Override
+  public void limitReaders(Session session, TableName given, Table copy, @Nullable Table original) {
+    if (original != null
+        && given.schema() == null
+        && !Objects.equals(copy.name().schema(), original.name().schema())) {
+      throw new FatalException(
+          "the dead letters of "
+              + original.name()
+              + " would go to "
+              + copy.name()
+              + ", whose database may have other readers; name the database in dead-letter-table");
+    }
   }
 
   @Override

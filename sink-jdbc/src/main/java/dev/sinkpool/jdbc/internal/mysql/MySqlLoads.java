@@ -25,6 +25,11 @@ record MySqlLoads(Session session) implements LoadDialect {
   }
 
   @Override
+  public long countAlone(Table table) throws SQLException {
+    return session.number("SELECT COUNT(*) FROM " + table.sql() + " FOR UPDATE");
+  }
+
+  @Override
   public Optional<String> exactText(Column column) {
     return Optional.of("CAST(CONVERT(" + column.sql() + " USING utf8mb4) AS BINARY)");
   }

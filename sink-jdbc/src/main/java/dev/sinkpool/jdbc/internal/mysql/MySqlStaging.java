@@ -72,6 +72,14 @@ record MySqlStaging(Session session) implements StagingDialect {
     return new MySqlCatalog(session).definitionOf(table.name()).readsSession();
   }
 
+  /** Whether the server refuses a table without a primary key, or makes one up for it. */
+  boolean insistsOnKeys() throws SQLException {
+    return !session
+        .texts(
+            "SHOW VARIABLES WHERE value = 'ON' AND variable_name IN ('sql_require_primary_key', 'sql_generate_invisible_primary_key', 'innodb_force_primary_key')")
+        .isEmpty();
+  }
+
   /** A user sees only its own sessions, and so can judge only its own stages. */
   private String markOf(StageName name) throws SQLException {
     return name.mark()
@@ -138,7 +146,8 @@ record MySqlStaging(Session session) implements StagingDialect {
       throws SQLException {
     boolean keepsKey =
         mayHaveKey
-            && keyOf(table).stream().limit(1).anyMatch(column -> column.type().kind().isOrdered());
+            && (keyOf(table).stream().limit(1).anyMatch(column -> column.type().kind().isOrdered())
+                || insistsOnKeys());
     Definition definition = new MySqlCatalog(session).definitionOf(table.name());
     session.execute("CREATE TABLE " + sql(name.rows()) + " LIKE " + table.sql());
     alter(
@@ -214,6 +223,7 @@ record MySqlStaging(Session session) implements StagingDialect {
     session.execute(
         "CREATE TABLE "
             + sql(name.rows())
+            + (insistsOnKeys() ? " (sinkpool_row BIGINT AUTO_INCREMENT PRIMARY KEY)" : "")
             + " ENGINE = InnoDB AS SELECT "
             + Write.list(columns, column -> "model." + column.sql())
             + " FROM (SELECT 1) one LEFT JOIN "

@@ -87,6 +87,10 @@ record MySqlSwap(MySqlStaging staging, StageName name, Table table) implements S
     if (load.has(Load.Trait.TAKES_SCHEMA) && definition.options().contains("PARTITION BY")) {
       return Optional.of("it is partitioned");
     }
+    Optional<String> other = definition.others().findFirst();
+    if (load.has(Load.Trait.TAKES_SCHEMA) && other.isPresent()) {
+      return Optional.of("it has " + other.get());
+    }
     return new MySqlLoads(session())
         .children(table).stream().findFirst().map(child -> child.name() + " refers to it");
   }
@@ -105,21 +109,37 @@ record MySqlSwap(MySqlStaging staging, StageName name, Table table) implements S
   }
 
   @Override
-  public void createAnew(String definitions, String options) throws SQLException {
-    session()
-        .execute(
-            "CREATE TABLE "
-                + staging.sql(name.rows())
-                + " ("
-                + definitions
-                + ") "
-                + (options.isBlank()
-                    ? definitionOf(table.name()).options().lines().findFirst().orElse("")
-                    : options));
+  public void createAnew(String definitions, List<String> newKey, String options)
+      throws SQLException {
+    Definition old = definitionOf(table.name());
+    String start = "CREATE TABLE " + staging.sql(name.rows()) + " (" + definitions;
+    String end =
+        ") " + (options.isBlank() ? old.options().lines().findFirst().orElse("") : options);
+    Optional<String> key = newKey.isEmpty() ? old.ownPrimaryKey() : Optional.of(primaryKey(newKey));
+    if (key.isPresent() && staging.insistsOnKeys()) {
+      try {
+        session().execute(start + ", " + key.get() + end);
+        return;
+      } catch (SQLException e) {
+        if (!MISFITS.contains(e.getErrorCode()) || !newKey.isEmpty()) {
+          throw e;
+        }
+        Swap.warnOfLoss(table, key.get(), e);
+      }
+    }
+    session().execute(start + end);
+  }
+
+  private static String primaryKey(List<String> columns) {
+    return columns.stream()
+        .map(column -> TableName.quote(column, "`"))
+        .collect(joining(",", "PRIMARY KEY (", ")"));
   }
 
   @Override
-  public void keepColumns(List<Column> kept) throws SQLException {
+  public void keepColumns(List<Column> same) throws SQLException {
+    List<Column> kept =
+        same.stream().filter(column -> !column.sql().equals(Definition.MADE_UP_KEY)).toList();
     Definition old = definitionOf(table.name());
     staging.alter(
         name,
@@ -131,7 +151,7 @@ record MySqlSwap(MySqlStaging staging, StageName name, Table table) implements S
     for (Column column :
         session().dialect().describe(session(), name.rows()).orElseThrow().columns()) {
       if (column.type().kind() == Kind.TEXT
-          && kept.stream().noneMatch(same -> same.name().equals(column.name()))) {
+          && kept.stream().noneMatch(other -> other.name().equals(column.name()))) {
         collationOf(column)
             .ifPresent(
                 collation ->
@@ -208,11 +228,7 @@ record MySqlSwap(MySqlStaging staging, StageName name, Table table) implements S
     List<String> key = stage.newKey();
     if (!key.isEmpty()) {
       wanted.removeIf(index -> index.startsWith("PRIMARY"));
-      wanted.add(
-          0,
-          key.stream()
-              .map(column -> TableName.quote(column, "`"))
-              .collect(joining(",", "PRIMARY KEY (", ")")));
+      wanted.add(0, primaryKey(key));
     }
     Set<String> present =
         built.indexes().stream().map(Definition::dropping).collect(Collectors.toSet());

@@ -7,9 +7,9 @@ import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
 
 /**
- * Upserts by betting that every key is new, in which case COPY does the same at twice the speed. A
- * lost bet is rolled back and merged instead; each one doubles the pause before the next, so that a
- * stream of updates pays next to nothing.
+ * Upserts by COPY while every key is new, since it then does the same at twice the speed. A COPY
+ * that meets a known key is rolled back and merged instead. Each of those doubles the pause before
+ * the next, so that a stream of updates pays next to nothing.
  */
 final class CopyFirstWriter implements RowWriter {
   private static final int FEWEST_ROWS = 500;
@@ -19,7 +19,7 @@ final class CopyFirstWriter implements RowWriter {
   private final CopyWriter copy;
   private final UnnestWriter merge;
   private int pause = 1;
-  private int flushesUntilBet;
+  private int flushesUntilCopy;
 
   CopyFirstWriter(Session session, Write write) {
     this.session = session;
@@ -34,22 +34,22 @@ final class CopyFirstWriter implements RowWriter {
 
   @Override
   public void write(Rows rows) throws SQLException {
-    if (rows.size() < FEWEST_ROWS || flushesUntilBet-- > 0 || !copies(rows)) {
+    if (rows.size() < FEWEST_ROWS || flushesUntilCopy-- > 0 || !copies(rows)) {
       merge.write(rows);
     }
   }
 
   private boolean copies(Rows rows) throws SQLException {
-    boolean won =
+    boolean hasCopied =
         session
             .transaction()
-            .bet(
+            .tryShortcut(
                 () -> {
                   copy.write(rows);
                   return true;
                 });
-    flushesUntilBet = won ? 0 : pause;
-    pause = won ? 1 : Math.min(LONGEST_PAUSE, pause * 2);
-    return won;
+    flushesUntilCopy = hasCopied ? 0 : pause;
+    pause = hasCopied ? 1 : Math.min(LONGEST_PAUSE, pause * 2);
+    return hasCopied;
   }
 }

@@ -58,7 +58,7 @@ record PostgresCatalog(Session session) {
   private static final String INDEXES =
       """
       SELECT indisprimary AND indrelid = own,
-        indrelid = own AND indisunique AND indimmediate AND indisvalid AND indpred IS NULL AND indexprs IS NULL,
+        indrelid = own AND indisunique AND NOT indisexclusion AND indimmediate AND indisvalid AND indpred IS NULL AND indexprs IS NULL,
         ARRAY(SELECT attname::text FROM pg_attribute
           WHERE attrelid = indrelid AND attnum = ANY ((indkey::int2[])[0:indnkeyatts - 1]) ORDER BY attnum)
       FROM pg_index, CAST(? AS oid) own

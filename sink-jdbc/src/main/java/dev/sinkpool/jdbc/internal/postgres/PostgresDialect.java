@@ -2,6 +2,7 @@ package dev.sinkpool.jdbc.internal.postgres;
 
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.internal.Hint;
+import dev.sinkpool.api.internal.TransactionConnection;
 import dev.sinkpool.jdbc.internal.Caller;
 import dev.sinkpool.jdbc.internal.NativeDialect;
 import dev.sinkpool.jdbc.internal.RowWriter;
@@ -183,13 +184,25 @@ public final class PostgresDialect implements NativeDialect {
   }
 
   @Override
-  public void noteOwnNumbers(Table table, Column counted) {
-    LogOnce.warn(
-        "table "
-            + table.name()
-            + ": records bring their own "
-            + counted.name()
-            + ", so its sequence is left behind; move it on with setval() before anything inserts without one");
+  public void moveCounter(Session session, Table table, Column counted, Session.Call<Long> highest)
+      throws SQLException {
+    Optional<Sequence> sequence = Sequence.of(session, table, counted);
+    if (sequence.isPresent() && !sequence.get().movePast(highest.call())) {
+      LogOnce.warn(
+          "table "
+              + table.name()
+              + ": records bring their own "
+              + counted.name()
+              + ", and this role may not move its sequence on. Grant it UPDATE on "
+              + sequence.get().name()
+              + ", or call setval() before anything inserts without one");
+    }
+  }
+
+  @Override
+  public void limitReaders(Session session, TableName given, Table copy, @Nullable Table original)
+      throws SQLException {
+    new Scripts(session, original == null ? null : original.sql(), copy.sql()).barOtherReaders();
   }
 
   @Override
@@ -219,6 +232,23 @@ public final class PostgresDialect implements NativeDialect {
     if (!isDriverVisible(session) || CopyWriter.hasFailedTransaction(session)) {
       session.execute("SELECT 1");
     }
+  }
+
+  @Override
+  public String transactionId(Session session) throws SQLException {
+    return new PostgresTransactions(session).id();
+  }
+
+  @Override
+  public TransactionConnection.Fate fateOf(Session asking, String transactionId)
+      throws SQLException {
+    return new PostgresTransactions(asking).fateOf(transactionId);
+  }
+
+  @Override
+  public Optional<String> publicationOf(Session session, String table) throws SQLException {
+    return session.texts(PostgresLoads.TREE + "SELECT pubname FROM publications", table).stream()
+        .findFirst();
   }
 
   @Override

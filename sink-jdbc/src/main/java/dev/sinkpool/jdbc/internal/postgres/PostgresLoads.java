@@ -28,7 +28,7 @@ record PostgresLoads(Session session) implements LoadDialect {
   private static final String CHILDREN =
       """
       SELECT conrelid::regclass, conrelid IN (TABLE tree), confdeltype NOT IN ('a', 'r')
-      FROM pg_constraint WHERE confrelid IN (TABLE tree)""";
+      FROM pg_constraint k WHERE confrelid IN (TABLE tree) AND to_jsonb(k) ->> 'conenforced' IS DISTINCT FROM 'false'""";
 
   private static final String MAY_DELETE =
       """

@@ -52,6 +52,9 @@ record PostgresStaging(Session session) implements StagingDialect {
         UNION ALL SELECT pg_get_constraintdef(k.oid) FROM model, pg_constraint k WHERE conrelid = model.oid) rules
       WHERE rule ~ 'current_setting|currval|lastval'""";
 
+  private static final String CODE_OF_OTHERS =
+      "SELECT relname FROM copy WHERE relhasrules OR oid IN (SELECT tgrelid FROM pg_trigger WHERE NOT tgisinternal)";
+
   static final String STORAGE =
       """
       SELECT concat(' WITH (' || nullif(array_to_string(reloptions
@@ -156,7 +159,7 @@ record PostgresStaging(Session session) implements StagingDialect {
         scripts.query(MOMENTS, row -> List.of(row.getString(1), row.getString(2)))) {
       session.execute(moment.get(0) + "SET DEFAULT " + session.texts(moment.get(1)).get(0));
     }
-    hide(scripts);
+    seclude(scripts);
   }
 
   @Override
@@ -169,11 +172,17 @@ record PostgresStaging(Session session) implements StagingDialect {
             + " FROM "
             + table.sql()
             + " WITH NO DATA");
-    hide(scripts(name, table));
+    seclude(scripts(name, table));
   }
 
-  /** Row security without policies keeps out even a role that may read all tables. */
-  static void hide(Scripts scripts) throws SQLException {
+  /**
+   * Follows the creation of a stage. Row security without policies keeps out even a role that may
+   * read all tables.
+   */
+  static void seclude(Scripts scripts) throws SQLException {
+    if (!scripts.write(CODE_OF_OTHERS).isEmpty()) {
+      throw new SQLException("an event trigger gives it a trigger or a rule");
+    }
     scripts.admitReaders();
     scripts.run(
         "SELECT format('ALTER TABLE %s ENABLE ROW LEVEL SECURITY', copy.oid::regclass) FROM model, copy WHERE model.relrowsecurity");

@@ -99,6 +99,21 @@ record PostgresSwap(Session session, StageName name, Table table, Scripts script
       FROM copy, columns, concat(copy.relname, '_', attnum) interim, pg_class s JOIN pg_sequence ON seqrelid = s.oid
       WHERE is_kept AND attidentity <> '' AND s.oid = pg_get_serial_sequence(attrelid::regclass::text, attname)::regclass""";
 
+  /**
+   * From version 18 on, NOT NULL is a constraint, which is named after the stage unless it is
+   * copied.
+   */
+  private static final String NOT_NULL_NAMES =
+      """
+      SELECT format('ALTER TABLE %s RENAME CONSTRAINT %I TO %I', copy.oid::regclass, k.conname, wanted)
+      FROM model, copy, pg_constraint k JOIN pg_attribute b ON (b.attrelid, b.attnum) = (k.conrelid, k.conkey[1]),
+        LATERAL (SELECT coalesce(
+          (SELECT conname FROM pg_constraint JOIN pg_attribute a ON (a.attrelid, a.attnum) = (conrelid, conkey[1])
+            WHERE conrelid = model.oid AND contype = 'n' AND a.attname = b.attname),
+          (left(model.relname, 26) || '_' || left(b.attname, 27) || '_not_null')::name) AS wanted) names
+      WHERE k.conrelid = copy.oid AND k.contype = 'n'
+        AND wanted NOT IN (SELECT conname FROM pg_constraint WHERE conrelid = copy.oid)""";
+
   private static final String BEFORE_DROP =
       """
       SELECT altering || 'SET DEFAULT ' || fallback FROM columns WHERE is_kept AND attgenerated = '' AND fallback IS NOT NULL
@@ -157,7 +172,8 @@ record PostgresSwap(Session session, StageName name, Table table, Scripts script
   }
 
   @Override
-  public void createAnew(String definitions, String options) throws SQLException {
+  public void createAnew(String definitions, List<String> newKey, String options)
+      throws SQLException {
     session.execute(
         PostgresStaging.creating(scripts, true)
             + scripts.copy()
@@ -165,7 +181,7 @@ record PostgresSwap(Session session, StageName name, Table table, Scripts script
             + definitions
             + ") "
             + (options.isBlank() ? scripts.write(PostgresStaging.STORAGE).get(0) : options));
-    PostgresStaging.hide(scripts);
+    PostgresStaging.seclude(scripts);
   }
 
   @Override
@@ -263,6 +279,7 @@ record PostgresSwap(Session session, StageName name, Table table, Scripts script
       }
       new Scripts(session, identity.aside(), identity.sequence()).copyPrivileges();
     }
+    scripts.run(NOT_NULL_NAMES);
     scripts.run(BEFORE_DROP);
     scripts.copyPrivileges();
     List<String> rest = scripts.write(AFTER_DROP);
@@ -278,6 +295,7 @@ record PostgresSwap(Session session, StageName name, Table table, Scripts script
               + TableName.quote(table.name().name() + "_pkey", "\""));
     }
     Map<String, PostgresTies.Part> after = ties.portrait();
+    Optional<String> gained = ties.obstacle();
     BiPredicate<PostgresTies.@Nullable Part, PostgresTies.@Nullable Part> areAlike =
         stage.hasNewColumns()
             ? (old, now) -> old == null || now == null || old.settings().equals(now.settings())
@@ -285,6 +303,7 @@ record PostgresSwap(Session session, StageName name, Table table, Scripts script
     return Stream.concat(before.keySet().stream(), after.keySet().stream())
         .filter(part -> !areAlike.test(before.get(part), after.get(part)))
         .findFirst()
-        .map(part -> "a copy would differ in some setting of " + part);
+        .map(part -> "a copy would differ in some setting of " + part)
+        .or(() -> gained.map(tie -> "an event trigger has changed the copy, and " + tie));
   }
 }

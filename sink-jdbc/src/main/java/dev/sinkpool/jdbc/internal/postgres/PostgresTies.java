@@ -26,7 +26,7 @@ record PostgresTies(Session session, Table table) {
           UNION ALL SELECT indexrelid FROM own, pg_index WHERE indrelid = oid AND indisvalid),
         parts AS (
           SELECT 'pg_class'::regclass::oid AS class, oid FROM relations
-          UNION ALL SELECT 'pg_type'::regclass, unnest(ARRAY[t.oid, typarray]) FROM own, pg_type t WHERE t.oid = reltype
+          UNION ALL SELECT 'pg_type'::regclass, unnest(ARRAY[t.oid, typarray]) FROM pg_type t WHERE typrelid IN (TABLE relations)
           UNION ALL SELECT 'pg_attrdef'::regclass, d.oid FROM own, pg_attrdef d WHERE adrelid = own.oid
           UNION ALL SELECT 'pg_constraint'::regclass, c.oid FROM own, pg_constraint c
             WHERE conrelid = own.oid AND contype IN ('p', 'u', 'x', 'c', 'n') AND convalidated)
@@ -41,7 +41,7 @@ record PostgresTies(Session session, Table table) {
       UNION ALL SELECT 'it has row security' FROM own WHERE relrowsecurity OR relforcerowsecurity
       UNION ALL SELECT format('it is in the publication %I', pubname) FROM publications
       UNION ALL SELECT 'it subscribes to another table' FROM own, pg_subscription_rel WHERE srrelid = own.oid
-      UNION ALL SELECT format('its constraint %I is NOT VALID', conname) FROM own, pg_constraint WHERE conrelid = own.oid AND NOT convalidated
+      UNION ALL SELECT format('its constraint %I is NOT VALID or NOT ENFORCED', conname) FROM own, pg_constraint WHERE conrelid = own.oid AND NOT convalidated
       UNION ALL SELECT 'it has a security label' FROM pg_seclabel WHERE (classoid, objoid) IN (TABLE parts)
       UNION ALL SELECT regexp_replace(pg_describe_object(classid, objid, 0), '^rule _RETURN on ', '') || ' depends on it'
         FROM own, pg_depend WHERE (refclassid, refobjid) IN (TABLE parts) AND (classid, objid) NOT IN (TABLE parts)

@@ -63,6 +63,10 @@ record PostgresTraits(Session session, String oid) {
               "SELECT FROM constraints WHERE condeferred AND confrelid IN (TABLE tree)",
               Trait.UNREADABLE,
               "SELECT FROM columns WHERE attrelid = (SELECT oid FROM tree LIMIT 1) AND NOT has_column_privilege(attrelid, attnum, 'SELECT')",
+              Trait.NULLS_EQUAL,
+              """
+      SELECT FROM pg_index i WHERE indrelid = (SELECT oid FROM tree LIMIT 1) AND indisunique AND NOT indisprimary
+      HAVING bool_and(to_jsonb(i) ->> 'indnullsnotdistinct' = 'true')""",
               Trait.EXACT_TEXT,
               """
       SELECT WHERE NOT EXISTS (

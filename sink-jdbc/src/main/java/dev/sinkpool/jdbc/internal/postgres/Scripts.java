@@ -3,9 +3,10 @@ package dev.sinkpool.jdbc.internal.postgres;
 import dev.sinkpool.jdbc.internal.Session;
 import java.sql.SQLException;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Runs the statements that queries of the catalog write, to make one relation like another. */
-record Scripts(Session session, String model, String copy) {
+record Scripts(Session session, @Nullable String model, String copy) {
   private static final String BOTH =
       """
       WITH model AS (SELECT * FROM pg_class WHERE oid = to_regclass(?)),
@@ -45,6 +46,19 @@ record Scripts(Session session, String model, String copy) {
       FROM model, copy, aclexplode(coalesce(model.relacl, acldefault('r', model.relowner)))
       WHERE privilege_type = 'SELECT' AND grantee <> copy.relowner""";
 
+  /** Readers that default privileges have let in, and that may not read all of the model. */
+  private static final String OTHER_READERS =
+      """
+      SELECT DISTINCT format('REVOKE SELECT ON %s FROM %s', copy.oid::regclass,
+        CASE WHEN grantee = 0 THEN 'PUBLIC' ELSE grantee::regrole::text END)
+      FROM copy, aclexplode(relacl) given,
+        CAST(CASE WHEN grantee = 0 THEN 'public' ELSE pg_get_userbyid(grantee) END AS name) reader
+      WHERE privilege_type = 'SELECT' AND grantee <> copy.relowner AND pg_has_role(copy.relowner, 'USAGE')
+        AND grantee IN (SELECT (aclexplode(defaclacl)).grantee FROM pg_default_acl
+          WHERE defaclrole = copy.relowner AND defaclobjtype = 'r' AND defaclnamespace IN (0, copy.relnamespace))
+        AND NOT EXISTS (SELECT FROM model WHERE NOT relrowsecurity
+          AND has_table_privilege(reader, oid, 'SELECT') AND has_schema_privilege(reader, relnamespace, 'USAGE'))""";
+
   <V> List<V> query(String query, Session.RowReader<V> reader) throws SQLException {
     return session.query(BOTH + query, reader, model, copy);
   }
@@ -63,6 +77,11 @@ record Scripts(Session session, String model, String copy) {
   void admitReaders() throws SQLException {
     run(REVOCATIONS);
     run(READERS);
+  }
+
+  /** The same for a copy that lasts, and may have been granted to others on purpose. */
+  void barOtherReaders() throws SQLException {
+    run(OTHER_READERS);
   }
 
   void copyPrivileges() throws SQLException {

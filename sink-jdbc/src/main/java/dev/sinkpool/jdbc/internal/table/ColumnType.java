@@ -57,6 +57,15 @@ public record ColumnType(
     return element == null ? this : element;
   }
 
+  /** What separates the elements of an array of this type. The last two are PostGIS's. */
+  public String delimiter() {
+    return switch (scalar().name().replaceFirst(".*\\.", "")) {
+      case "box" -> ";";
+      case "geometry", "geography" -> ":";
+      default -> ",";
+    };
+  }
+
   /** Whether it is the number that MySQL has in place of a boolean. */
   public boolean isFlag() {
     return name.equals("tinyint(1)") || name.equals("bit(1)");

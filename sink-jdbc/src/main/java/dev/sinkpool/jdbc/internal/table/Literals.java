@@ -17,16 +17,21 @@ public final class Literals {
       return "\\x" + HexFormat.of().formatHex(bytes);
     }
     if (value instanceof List<?> array) {
-      return array.stream()
-          .map(
-              element ->
-                  element == null
-                      ? "NULL"
-                      : element instanceof List ? of(element) : quoted(element))
-          .collect(joining(",", "{", "}"));
+      return array(array, ",");
     }
     String text = value.toString();
     return value instanceof Temporal ? ofTime(text) : text;
+  }
+
+  /** An array whose elements are of a type with this delimiter. */
+  public static String array(List<?> elements, String delimiter) {
+    return elements.stream()
+        .map(
+            element ->
+                element == null
+                    ? "NULL"
+                    : element instanceof List<?> inner ? array(inner, delimiter) : quoted(element))
+        .collect(joining(delimiter, "{", "}"));
   }
 
   /** The server has no year 0 and takes no sign. Only the infinities have years of nine digits. */

@@ -78,23 +78,4 @@ public final class StandardTypes {
         true,
         type == Schema.Type.ARRAY ? List.of(fieldOf("element", column.scalar())) : List.of());
   }
-
-  /** Whether the column would round values of the field, or take their text for a number. */
-  public static boolean narrows(ColumnType column, Schema.Field field) {
-    Kind kind = column.kind();
-    boolean hasScale =
-        kind == Kind.INTEGER
-            || kind == Kind.UNSIGNED
-            || (kind == Kind.DECIMAL && column.size() > 0);
-    int scale = kind == Kind.DECIMAL ? column.scale() : 0;
-    return switch (field.type()) {
-      case TEXT -> kind.isNumber();
-      case INT -> kind == Kind.REAL;
-      case LONG -> kind == Kind.REAL || kind == Kind.DOUBLE;
-      case FLOAT -> hasScale;
-      case DOUBLE -> hasScale || kind == Kind.REAL;
-      case DECIMAL -> hasScale ? field.scale() > scale : kind == Kind.REAL || kind == Kind.DOUBLE;
-      default -> false;
-    };
-  }
 }

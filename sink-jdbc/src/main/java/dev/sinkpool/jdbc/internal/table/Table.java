@@ -46,6 +46,8 @@ public record Table(
     DEFERRED_SELF_REFERENCE,
     /** Texts in its unique indexes are equal only if Java finds them so. */
     EXACT_TEXT,
+    /** Its unique indexes take two nulls for the same value. */
+    NULLS_EQUAL,
     /** It keeps each version of a row, but only one from each statement. */
     HISTORY,
     /** Other tables inherit from it. Their rows show in it, but its indexes do not cover them. */

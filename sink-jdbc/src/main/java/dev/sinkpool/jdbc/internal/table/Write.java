@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param columns for a deletion, the key and then perhaps the version
  * @param key empty for an insert; among the columns, unless the database works a part of it out
  * @param version among the columns, if only older rows may be changed
+ * @param counters the columns that an increment adds to
  * @param movesRow whether each row goes on, after its columns, with the key that it had before
  */
 public record Write(
@@ -22,6 +23,7 @@ public record Write(
     List<Column> columns,
     List<Column> key,
     @Nullable Column version,
+    List<Column> counters,
     boolean movesRow)
     implements Serializable {
   public Write(
@@ -30,7 +32,7 @@ public record Write(
       List<Column> columns,
       List<Column> key,
       @Nullable Column version) {
-    this(table, action, columns, key, version, false);
+    this(table, action, columns, key, version, List.of(), false);
   }
 
   /** In place of a value in an inserted row: the column's default. */
@@ -66,10 +68,20 @@ public record Write(
 
   /** Whether the record's number is added to the stored one. */
   public boolean adds(Column column) {
-    return action == Action.INCREMENT
-        && column.type().kind().isNumber()
-        && !column.type().isFlag()
-        && !key.contains(column);
+    return counters.contains(column);
+  }
+
+  /** The columns of the key that may be null, though no stored row would then count as the same. */
+  public List<Column> nullableKey() {
+    return key.stream()
+        .filter(
+            column ->
+                merges()
+                    && !table.has(Table.Trait.NULLS_EQUAL)
+                    && !table.primaryKey().contains(column.name())
+                    && (column.absent() == Column.Absent.NULL
+                        || column.absent() == Column.Absent.DEFAULT))
+        .toList();
   }
 
   /** The columns that could be written, and are not. */

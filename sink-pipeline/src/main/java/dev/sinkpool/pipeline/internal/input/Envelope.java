@@ -12,6 +12,7 @@ import java.io.Serializable;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -137,6 +138,11 @@ public record Envelope(boolean isDebezium, Tombstones tombstones, boolean skipsT
     @Override
     public boolean isDeletion() {
       return isDeletion;
+    }
+
+    @Override
+    public String without(Predicate<String> isIgnored) {
+      return original.without(isIgnored);
     }
 
     @Override

@@ -16,6 +16,7 @@ import java.nio.charset.CharacterCodingException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -191,6 +192,11 @@ public final class JsonRecord implements Traceable, FieldSource, Serializable {
         + (keyOfMessage == null || keyOfMessage.utf8.length == 0
             ? ""
             : UNDER_THE_KEY + keyOfMessage);
+  }
+
+  @Override
+  public String without(Predicate<String> isIgnored) {
+    return IgnoredMembers.removedFrom(toString(), isIgnored);
   }
 
   /** The text, with any byte that is not UTF-8 spelt as {@code \xFF}. */

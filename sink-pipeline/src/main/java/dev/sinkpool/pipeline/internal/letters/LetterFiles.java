@@ -89,7 +89,7 @@ public record LetterFiles(String directory) implements Serializable {
       return;
     }
     Path draft = HadoopFiles.draftIn(target.getParent());
-    try (FSDataOutputStream out = files.create(draft)) {
+    try (FSDataOutputStream out = HadoopFiles.createPrivate(files, draft)) {
       for (DeadLetter letter : letters) {
         out.write((letter.toJson() + "\n").getBytes(UTF_8));
       }

@@ -16,6 +16,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.spark.streaming.api.java.JavaStreamingContext;
 
 /** JSON from a directory or a file: what is there, what arrives, and what is appended. */
@@ -27,6 +29,7 @@ final class FilesSource implements Source {
   private final int maxBatchSize;
   private final Duration settleTime;
   private final Adoption adoption;
+  private final Listing listing;
 
   FilesSource(ConfigBlock block, PipelineSettings settings, InputFormat format) {
     path = block.path("path");
@@ -36,6 +39,11 @@ final class FilesSource implements Source {
     maxBatchSize = SourceLimits.size(block, "max-batch-size");
     settleTime = SourceLimits.duration(block, "settle-time");
     adoption = Adoption.from(block);
+    listing =
+        new Listing(
+            path,
+            Stream.concat(Stream.of(stateDirectory), settings.deadLetterDirectory().stream())
+                .collect(Collectors.toSet()));
     if (!Files.exists(path)) {
       throw block.invalid("path", "there is no " + path);
     }
@@ -75,7 +83,7 @@ final class FilesSource implements Source {
   private List<Inbox.Entry> glance(StateDirectory state, Consumer<String> problems)
       throws IOException {
     return new Inbox(
-            path,
+            listing,
             state,
             new FileProofs(new Progress(state, name, "", List.of()), Adoption.IGNORE),
             format,
@@ -100,7 +108,7 @@ final class FilesSource implements Source {
               spark,
               outputs,
               state,
-              new Inbox(path, state, proofs, format, outputs::say),
+              new Inbox(listing, state, proofs, format, outputs::say),
               proofs,
               planner,
               progress,

@@ -37,8 +37,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The files of the source's directory, each under a shard name that it keeps while it grows or is
- * renamed. A file that is rewritten is a new file, and gets a new name.
+ * The files of the source's directory, each under a shard name that it keeps while it grows, is
+ * renamed, or is rotated. A file that is rewritten is a new file, and gets a new name.
  */
 final class Inbox {
   private static final Logger log = LoggerFactory.getLogger(Inbox.class);
@@ -57,6 +57,10 @@ final class Inbox {
   private Map<Path, Damage> damaged = Map.of();
   private Map<Path, Entry> entries = Map.of();
   private Set<String> missedOnce = Set.of();
+  private @Nullable List<String> unread;
+
+  /** The stamps of each copy that waits for its original to go, and of that original. */
+  private final Map<String, String> copies = new HashMap<>();
 
   /**
    * A file as it was at the last look.
@@ -75,13 +79,13 @@ final class Inbox {
   private record Damage(String stamp, String words) {}
 
   Inbox(
-      Path path,
+      Listing listing,
       StateDirectory state,
       FileProofs proofs,
       InputFormat format,
       Consumer<String> console) {
     this.proofs = proofs;
-    this.listing = new Listing(path);
+    this.listing = listing;
     this.state = state;
     this.format = format;
     this.console = console;
@@ -93,6 +97,19 @@ final class Inbox {
    */
   List<Entry> scan() throws IOException {
     Map<Path, BasicFileAttributes> listed = listing.list();
+    if (unread == null) {
+      unread =
+          listing.unreadDirectories().stream()
+              .map(
+                  directory ->
+                      directory
+                          + " is a directory, whose files are not read; give it a pipeline of its own, move them up, or begin its name with _")
+              .toList();
+      unread.forEach(console);
+    }
+    copies
+        .keySet()
+        .retainAll(listed.values().stream().map(Listing::stampOf).collect(Collectors.toSet()));
     Map<String, KnownFile> unclaimed = new LinkedHashMap<>();
     state.files().forEach(known -> unclaimed.put(known.shard(), known));
     Map<Path, Entry> found = new TreeMap<>();
@@ -125,6 +142,9 @@ final class Inbox {
                     it -> !knownKeys.contains(keyOf(requireNonNull(listed.get(it))))))
             .toList()) {
       try {
+        if (isCopy(file, stampOf(requireNonNull(listed.get(file))), found.values())) {
+          continue;
+        }
         Entry entry = inspect(file, requireNonNull(listed.get(file)), unclaimed, newcomers);
         found.put(file, entry);
         changed.add(entry);
@@ -155,6 +175,29 @@ final class Inbox {
         .toList();
   }
 
+  /**
+   * Whether the file holds nothing but the start of another, as it does while it is being made by
+   * rotating that. Once the other is gone, it takes over its shard.
+   */
+  private boolean isCopy(Path path, String stamp, Collection<Entry> others) throws IOException {
+    if (copies.containsKey(stamp)
+        && others.stream().anyMatch(other -> other.stamp().equals(copies.get(stamp)))) {
+      return true;
+    }
+    InputFile file = InputFile.at(path, format.encoding());
+    for (Entry other : others) {
+      if (Rotation.mayHaveMade(file, other.known())) {
+        long length = file.endAfter(0, format.maxRecordSize()).offset();
+        if (other.file().isStillThere(length, file.tailDigestAt(length))) {
+          log.info("{} is a copy of {}, so it is not read", file.name(), other.file().name());
+          copies.put(stamp, other.stamp());
+          return true;
+        }
+      }
+    }
+    return false;
+  }
+
   private void leaveAside(Path file, String stamp, String how) {
     damaged.put(file, new Damage(stamp, file + " " + how));
     console.accept(file + " " + how);
@@ -162,7 +205,9 @@ final class Inbox {
 
   /** What is wrong with each file that cannot be read. The others are read all the same. */
   List<String> damage() {
-    return damaged.values().stream().map(Damage::words).toList();
+    return Stream.concat(
+            damaged.values().stream().map(Damage::words), requireNonNull(unread).stream())
+        .toList();
   }
 
   /** One listing can miss a file that is being renamed, so it takes two to forget one. */
@@ -233,13 +278,17 @@ final class Inbox {
         stampOf(attributes));
   }
 
-  /** By name, so that the directory can move; or by identity, so that the file can be renamed. */
+  /**
+   * By name, so that the directory can move; by identity, so that the file can be renamed; or as
+   * what rotating it has made.
+   */
   private static @Nullable KnownFile recognize(
       InputFile file, String key, Collection<KnownFile> candidates) throws IOException {
     for (KnownFile known : candidates) {
       if ((known.head().equals(file.head()) || known.head().equals(file.firstLine()))
           && ((!key.isEmpty() && known.key().equals(key))
-              || nameOf(URI.create(known.uri())).equals(nameOf(file.uri())))
+              || nameOf(URI.create(known.uri())).equals(nameOf(file.uri()))
+              || (known.length() > 0 && Rotation.mayHaveMade(file, known)))
           && known.tailDigest().equals(file.tailDigestAt(known.length()))) {
         return known;
       }

@@ -1,5 +1,6 @@
 package dev.sinkpool.pipeline.internal.source;
 
+import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pipeline.internal.Output;
@@ -104,6 +105,14 @@ final class Progress {
    */
   void skipTo(Output output, String shard, long position) {
     if (position > positionOf(output, shard).orElse(0)) {
+      if (!state.streams(source).containsKey(output.name())
+          && output.sink().withLedger(SinkLedger::isTargetEmpty)) {
+        throw new FatalException(
+            "sink "
+                + output.name()
+                + ": its ledger holds records that the state directory does not know of, and its table is empty."
+                + " To deliver all that the source holds, give the sink another name; to go on where it was, put the state directory back");
+      }
       log.info(
           "sink {} has {} up to {} already, by its ledger, so that is skipped",
           output.name(),

@@ -2,6 +2,7 @@ package dev.sinkpool.spark.internal.dataset;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.internal.Load;
+import dev.sinkpool.pool.binding.BatchHistory;
 import dev.sinkpool.pool.binding.SinkLedger;
 import java.util.HashMap;
 import java.util.List;
@@ -15,9 +16,6 @@ final class BatchOpening {
   /** The note on the generation of the table that the stream's positions are of. */
   private static final String TABLE = "table";
 
-  private static final String WRITTEN =
-      "it is written already, by the ledger; rows that have been removed since are not written again";
-
   private final SinkLedger ledger;
   private final BatchIdentity batch;
   private final Map<String, String> notes;
@@ -27,7 +25,11 @@ final class BatchOpening {
   /** What becomes of a batch. */
   sealed interface Verdict {}
 
-  record Skip(String reason) implements Verdict {}
+  /** The batch is written already. */
+  record Skip() implements Verdict {}
+
+  /** A job's version is written already, and yet the table has no rows. */
+  record Emptied() implements Verdict {}
 
   /**
    * The batch is written, as far as it is not yet.
@@ -50,7 +52,14 @@ final class BatchOpening {
   /** Throws, with a way on, if the batch can be neither written nor skipped safely. */
   Verdict decide(Spread wanted, @Nullable Load load) {
     forgetDroppedTable(load != null && load.replacesAll());
-    long latest = latestOfShard.values().stream().max(Long::compare).orElse(-1L);
+    if (!batch.isWithinQuery() && hasWrittenRows() && ledger.isTargetEmpty()) {
+      // Statements may have moved the rows on, and must not run twice.
+      if (load == null || load.showsRepeat(true)) {
+        return new Emptied();
+      }
+      forget();
+    }
+    long latest = latest();
     BatchNote noted = last;
     if (latest > batch.id()
         || (latest == batch.id() && noted != null && noted.batch().id() > latest)) {
@@ -66,7 +75,32 @@ final class BatchOpening {
     if (latest == batch.id()) {
       return replayed();
     }
+    if (batch.isOfJob()) {
+      history().enter(latest);
+    }
     return begin(wanted, Map.of());
+  }
+
+  private long latest() {
+    return latestOfShard.values().stream().max(Long::compare).orElse(-1L);
+  }
+
+  private BatchHistory history() {
+    return new BatchHistory(ledger, batch.stream());
+  }
+
+  /** Whether the ledger holds this batch, or a bucket of it that had rows. */
+  private boolean hasWrittenRows() {
+    if (last != null && last.batch().id() == batch.id() && last.spread().buckets() > 1) {
+      return BucketKeys.totals(batch.id(), committed(last).values()).written() > 0;
+    }
+    return batch.id() == latest() || (batch.id() < latest() && history().has(batch.id()));
+  }
+
+  private void forget() {
+    latestOfShard.keySet().forEach(shard -> ledger.reset(batch.stream(), shard));
+    latestOfShard.clear();
+    last = null;
   }
 
   private void forgetDroppedTable(boolean replaces) {
@@ -85,9 +119,7 @@ final class BatchOpening {
               + "; to go on without the earlier rows, use "
               + batch.anotherName());
     }
-    latestOfShard.keySet().forEach(shard -> ledger.reset(batch.stream(), shard));
-    latestOfShard.clear();
-    last = null;
+    forget();
     ledger.note(batch.stream(), TABLE, generation);
   }
 
@@ -101,12 +133,18 @@ final class BatchOpening {
               + batch);
     }
     requireNoSecondWrite();
-    return new Skip(
-        latest == batch.id()
-            ? WRITTEN
-            : "the later "
-                + batch.describe(latest)
-                + " is written, and no earlier one is taken after that");
+    // Releases before 2.0 kept no history, so there a replay of the same input must do as proof.
+    if (latestOfShard.containsValue(batch.id())
+        || history().has(batch.id())
+        || (batch.isWithinQuery() && !history().isKept())) {
+      return new Skip();
+    }
+    throw new FatalException(
+        "the later "
+            + batch.describe(latest)
+            + " is written, and the ledger does not show that "
+            + batch
+            + " was. If it was not, write its rows under a higher txnVersion or another txnAppId");
   }
 
   private Verdict replayed() {
@@ -117,7 +155,7 @@ final class BatchOpening {
     Spread spread =
         last != null && last.batch().id() == batch.id() ? last.spread() : Spread.ONE_WRITER;
     ledger.note(batch.stream(), BatchNote.KEY, new BatchNote(batch, spread).text());
-    return new Skip(WRITTEN);
+    return new Skip();
   }
 
   private Verdict resumed(BatchNote noted, boolean isLoad) {
@@ -165,7 +203,7 @@ final class BatchOpening {
   private void requireNoSecondWrite() {
     if (batch.isStored()) {
       throw new FatalException(
-          "Spark keeps the options of a table or view from when it was made, and gives "
+          "Spark keeps the options of a view from when it was made, and gives "
               + batch
               + " to every write into it, which would take these rows for a replay. Write each version with save(), or through a view of its own");
     }

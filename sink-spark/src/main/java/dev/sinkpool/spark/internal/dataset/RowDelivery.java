@@ -3,20 +3,20 @@ package dev.sinkpool.spark.internal.dataset;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SinkException;
-import dev.sinkpool.api.internal.Condition;
 import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.binding.BoundSink;
 import dev.sinkpool.spark.Totals;
 import dev.sinkpool.spark.internal.delivery.BatchDelivery;
 import dev.sinkpool.spark.internal.delivery.PartitionWriter;
-import dev.sinkpool.spark.internal.delivery.StagedLoad;
+import dev.sinkpool.spark.internal.dstream.StreamOutput;
 import dev.sinkpool.spark.internal.metrics.Health;
 import dev.sinkpool.spark.internal.versions.SparkReflection;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
@@ -26,7 +26,6 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.RepartitionOperation;
 import org.apache.spark.sql.catalyst.plans.logical.Sort;
 import org.apache.spark.sql.catalyst.plans.logical.WithCTE;
-import org.apache.spark.util.CollectionAccumulator;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -42,8 +41,13 @@ public record RowDelivery(BatchDelivery<Fields> batches, List<String> spreadBy, 
     implements Serializable {
   private static final Logger log = LoggerFactory.getLogger(RowDelivery.class);
 
-  /** A batch of the query that runs on this thread. */
-  public Totals writeBatchOfQuery(Dataset<Row> rows, long batchId, @Nullable Load load)
+  /**
+   * A batch of the query that runs on this thread.
+   *
+   * @param loadOfTable is asked once the table is prepared
+   */
+  public Totals writeBatchOfQuery(
+      Dataset<Row> rows, long batchId, boolean takesSchema, Supplier<@Nullable Load> loadOfTable)
       throws IOException, InterruptedException {
     RunningQuery query =
         RunningQuery.find(rows.sparkSession())
@@ -53,15 +57,43 @@ public record RowDelivery(BatchDelivery<Fields> batches, List<String> spreadBy, 
                         "Sinks.batches is for foreachBatch; outside a query, use Sinks.writeRows"));
     query.showMeters(batches.sink(), batchId);
     try {
-      return write(rows, batches.sink().isExactlyOnce() ? query.identityOf(batchId) : null, load);
+      prepare(rows, takesSchema);
+      Load load = loadOfTable.get();
+      BoundSink<Fields> sink = query.canReplay() ? batches.sink().forReplays(load) : batches.sink();
+      return through(batches.to(sink))
+          .write(rows, sink.isExactlyOnce() ? query.identityOf(batchId) : null, load);
     } catch (SinkException e) {
       QueryStop.rethrow(e);
       throw e;
     }
   }
 
-  /** With an identity, the rows are written exactly once. As a load, they show all at once. */
-  public Totals write(Dataset<Row> rows, @Nullable BatchIdentity batch, @Nullable Load load) {
+  /** Has the table created, widened or checked, and returns whether it was created. */
+  public boolean prepare(Dataset<Row> rows, boolean takesSchema) {
+    if (takesSchema && batches.sink().schema().isPresent()) {
+      batches.sink().prepareDeadLetters();
+      return false;
+    }
+    return batches.sink().prepare(SparkSchemas.of(rows.schema()));
+  }
+
+  /**
+   * The write of a batch job, into a table that is prepared. With an identity, the rows are written
+   * exactly once. As a load, they show all at once.
+   */
+  public Totals writeJob(Dataset<Row> rows, @Nullable BatchIdentity batch, @Nullable Load load) {
+    boolean isOfStream =
+        RunningQuery.find(rows.sparkSession()).isPresent()
+            || StreamOutput.isRunning(rows.sparkSession().sparkContext());
+    return Execution.of(
+        rows, () -> (isOfStream ? this : through(batches.ofJob())).write(rows, batch, load));
+  }
+
+  private RowDelivery through(BatchDelivery<Fields> other) {
+    return new RowDelivery(other, spreadBy, mostWriters);
+  }
+
+  private Totals write(Dataset<Row> rows, @Nullable BatchIdentity batch, @Nullable Load load) {
     BoundSink<Fields> sink = batches.sink();
     if (batch == null) {
       batches.requireAtLeastOnce();
@@ -75,11 +107,7 @@ public record RowDelivery(BatchDelivery<Fields> batches, List<String> spreadBy, 
                     ? mostWriters
                     : rows.sparkSession().sparkContext().defaultParallelism(),
                 rows);
-    if (load != null && load.has(Load.Trait.TAKES_SCHEMA) && sink.schema().isPresent()) {
-      sink.prepareDeadLetters();
-    } else {
-      sink.prepare(SparkSchemas.of(rows.schema()));
-    }
+
     try {
       Optional<RunningQuery> query = RunningQuery.find(rows.sparkSession());
       if (batch == null) {
@@ -116,7 +144,7 @@ public record RowDelivery(BatchDelivery<Fields> batches, List<String> spreadBy, 
         isDealt ? deal(rows, spread).map(Spread.Dealt::fields) : limited(RowFields.of(rows)),
         PartitionWriter.atLeastOnce(batches.sink()),
         !isDealt && mayBeRandom(rows),
-        query.isPresent() && query.get().isRepeating());
+        query.isPresent() && query.get().isRepeating(batches.sink().name()));
   }
 
   private Totals exactlyOnce(
@@ -124,8 +152,17 @@ public record RowDelivery(BatchDelivery<Fields> batches, List<String> spreadBy, 
     BoundSink<Fields> sink = batches.sink();
     BatchOpening.Verdict verdict =
         sink.withLedger(ledger -> new BatchOpening(ledger, batch).decide(wanted, load));
+    if (verdict instanceof BatchOpening.Emptied && !rows.isEmpty()) {
+      throw new FatalException(
+          sink
+              + ": "
+              + batch
+              + " was written before, but the table is empty now. To write its rows again, use "
+              + batch.anotherName()
+              + "; if they were meant to go, do not run this version again");
+    }
     if (!(verdict instanceof BatchOpening.Write rest)) {
-      return skip(rows, batch, ((BatchOpening.Skip) verdict).reason());
+      return skip(rows, batch);
     }
     BatchNote begun = new BatchNote(batch, rest.spread());
     if (!rest.spread().columns().stream()
@@ -152,7 +189,6 @@ public record RowDelivery(BatchDelivery<Fields> batches, List<String> spreadBy, 
     return batches.write(buckets, writer, false, false);
   }
 
-  /** Stages the rows if that leaves the table as the one writer would. */
   private Totals load(
       Dataset<Row> rows, Load asked, PartitionWriter<Spread.Dealt, Fields> oneWriter) {
     Load load =
@@ -160,42 +196,11 @@ public record RowDelivery(BatchDelivery<Fields> batches, List<String> spreadBy, 
             .with(Load.Trait.KEEPS_ORDER, isInOrder(rows))
             .with(Load.Trait.EXACTLY_ONCE, batches.sink().isExactlyOnce())
             .with(Load.Trait.DEAD_LETTERS, batches.sink().hasDeadLetters());
-    StagedLoad staged = new StagedLoad(batches, oneWriter, load);
-    return staged
-        .write(() -> limited(RowFields.of(rows)), mayBeRandom(rows))
-        .orElseGet(
-            () -> {
-              JavaRDD<Spread.Dealt> all =
-                  deal(staged.hasReadRows() ? Execution.unobserved(rows) : rows, Spread.ONE_WRITER);
-              return batches.write(
-                  all,
-                  oneWriter
-                      .doing(withSlicesOf(all, load))
-                      .under(batches.sink().terms().knowing(staged.letters())),
-                  false,
-                  false);
-            });
-  }
-
-  /** One writer deletes first, so it must know the slices before it has seen the rows. */
-  private static Load withSlicesOf(JavaRDD<Spread.Dealt> rows, Load load) {
-    if (!(load.where() instanceof Condition.Slices none)) {
-      return load;
-    }
-    Condition.Slices all = none.open();
-    CollectionAccumulator<Condition.Slices> found = rows.context().collectionAccumulator();
-    rows.foreachPartition(
-        partition -> {
-          Condition.Slices some = none.open();
-          partition.forEachRemaining(row -> some.add(row.fields()));
-          found.add(some);
-        });
-    found.value().forEach(some -> some.values().forEach(all::add));
-    return load.with(all);
+    return new RowLoad(this, rows, load).write(oneWriter);
   }
 
   /** A query's batch hides its plan, so it may be random too. */
-  private static boolean mayBeRandom(Dataset<Row> rows) {
+  static boolean mayBeRandom(Dataset<Row> rows) {
     return RunningQuery.find(rows.sparkSession()).isPresent()
         || !rows.queryExecution().analyzed().deterministic();
   }
@@ -204,9 +209,12 @@ public record RowDelivery(BatchDelivery<Fields> batches, List<String> spreadBy, 
     return mostWriters == 1 || isSorted(rows);
   }
 
-  private Totals skip(Dataset<Row> rows, BatchIdentity batch, String reason) {
+  private Totals skip(Dataset<Row> rows, BatchIdentity batch) {
     log.atLevel(batch.isOfJob() ? Level.WARN : Level.INFO)
-        .log("{}: {} is skipped, since {}", batches.sink(), batch, reason);
+        .log(
+            "{}: {} is skipped, since it is written already, by the ledger; rows that have been removed since are not written again",
+            batches.sink(),
+            batch);
     batches.sink().countSkip();
     if (batch.isWithinQuery()) {
       // Stateful operators commit only when their rows have been read to the end.
@@ -216,8 +224,12 @@ public record RowDelivery(BatchDelivery<Fields> batches, List<String> spreadBy, 
     return Totals.NONE;
   }
 
-  private JavaRDD<Spread.Dealt> deal(Dataset<Row> rows, Spread spread) {
-    return spread.deal(rows, batches.isFromDriver(), dependsOnOrder() || isSorted(rows));
+  JavaRDD<Spread.Dealt> deal(Dataset<Row> rows, Spread spread) {
+    return spread.deal(rows, batches.isFromDriver(), keepsOrderOf(rows));
+  }
+
+  boolean keepsOrderOf(Dataset<Row> rows) {
+    return dependsOnOrder() || isSorted(rows);
   }
 
   private boolean dependsOnOrder() {
@@ -240,7 +252,7 @@ public record RowDelivery(BatchDelivery<Fields> batches, List<String> spreadBy, 
     return ((Sort) plan).global();
   }
 
-  private JavaRDD<Fields> limited(JavaRDD<Fields> records) {
+  JavaRDD<Fields> limited(JavaRDD<Fields> records) {
     return mostWriters > 0 && records.getNumPartitions() > mostWriters
         ? records.coalesce(mostWriters)
         : records;

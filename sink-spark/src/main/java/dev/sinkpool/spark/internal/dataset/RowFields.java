@@ -4,6 +4,7 @@ import dev.sinkpool.api.FieldSource;
 import dev.sinkpool.api.FieldVisitor;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.internal.ValueForm;
+import dev.sinkpool.api.support.Text;
 import java.io.Serializable;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -15,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.CatalystTypeConverters;
@@ -36,6 +38,7 @@ import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.types.TimestampNTZType;
 import org.apache.spark.sql.types.TimestampType;
+import org.apache.spark.sql.types.UserDefinedType;
 import org.apache.spark.unsafe.Platform;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
@@ -52,7 +55,11 @@ final class RowFields {
   private RowFields() {}
 
   static JavaRDD<Fields> of(Dataset<Row> rows) {
-    return of(rows, rows.schema(), (fields, row) -> fields);
+    return of(rows.queryExecution().toRdd(), rows.schema());
+  }
+
+  static JavaRDD<Fields> of(RDD<InternalRow> rows, StructType schema) {
+    return of(rows, schema, (fields, row) -> fields);
   }
 
   /** Makes an element of a row's fields and of the row itself. */
@@ -62,8 +69,12 @@ final class RowFields {
 
   /** The fields are those of the schema, after which the rows may have more columns. */
   static <E> JavaRDD<E> of(Dataset<Row> rows, StructType schema, Element<E> element) {
+    return of(rows.queryExecution().toRdd(), schema, element);
+  }
+
+  private static <E> JavaRDD<E> of(RDD<InternalRow> rows, StructType schema, Element<E> element) {
     ClassTag<E> anyType = ClassTag$.MODULE$.apply(Object.class);
-    return rows.queryExecution().toRdd().map(new Reader<>(schema, element), anyType).toJavaRDD();
+    return rows.map(new Reader<>(schema, element), anyType).toJavaRDD();
   }
 
   /** A class, since for a lambda Spark would parse bytecode at each write. */
@@ -187,7 +198,7 @@ final class RowFields {
 
   private static Getter getter(DataType type) {
     if (type instanceof StringType) {
-      return (from, i) -> from.getUTF8String(i).toString();
+      return (from, i) -> text(from.getUTF8String(i));
     }
     if (type instanceof TimestampType) {
       return (from, i) -> instant(from.getLong(i));
@@ -212,8 +223,25 @@ final class RowFields {
       Getter value = getter(map.valueType());
       return (from, i) -> map(from.getMap(i), key, value);
     }
+    if (CatalystValues.isVector(type)) {
+      return (from, i) -> CatalystValues.vector(from.getStruct(i, 4));
+    }
+    if (type instanceof UserDefinedType<?> own) {
+      return getter(own.sqlType());
+    }
+    if (CatalystValues.isVariant(type)) {
+      return (from, i) -> CatalystValues.variant(from.get(i, type));
+    }
+    if (type.equals(DataTypes.CalendarIntervalType)) {
+      return (from, i) -> CatalystValues.interval(from.getInterval(i));
+    }
     Function1<Object, Object> external = CatalystTypeConverters.createToScalaConverter(type);
     return (from, i) -> external.apply(from.get(i, type));
+  }
+
+  private static String text(UTF8String bytes) {
+    String text = bytes.toString();
+    return text.indexOf('\uFFFD') < 0 ? text : Text.markingNonUtf8(bytes.getBytes());
   }
 
   private static Instant instant(long micros) {

@@ -2,6 +2,7 @@ package dev.sinkpool.spark.internal.dataset;
 
 import dev.sinkpool.api.internal.Digest;
 import dev.sinkpool.pool.binding.BoundSink;
+import dev.sinkpool.spark.internal.metrics.Health;
 import dev.sinkpool.spark.internal.versions.SparkReflection;
 import java.io.IOException;
 import java.io.InputStream;
@@ -60,13 +61,21 @@ record RunningQuery(SparkSession spark, StreamingQuery query) {
         .orElseThrow();
   }
 
-  /** Whether the running batch was planned by an earlier process, which did not finish it. */
-  boolean isRepeating() throws IOException {
+  /** Whether an earlier run, here or in another process, may have failed at the running batch. */
+  boolean isRepeating(String sink) throws IOException {
     return lastProgress().isEmpty()
-        && files()
-                .getFileStatus(new Path(plans(), String.valueOf(currentBatch())))
-                .getModificationTime()
-            < spark.sparkContext().startTime();
+        && (Health.hasFailed(sink)
+            || files()
+                    .getFileStatus(new Path(plans(), String.valueOf(currentBatch())))
+                    .getModificationTime()
+                < spark.sparkContext().startTime());
+  }
+
+  /** Whether a restart would get the running batch again, with the same rows. */
+  boolean canReplay() {
+    return !plans().getParent().getName().matches("temporary-[-\\p{XDigit}]{36}")
+        && SparkReflection.list(query, "sources").stream()
+            .noneMatch(source -> source.getClass().getSimpleName().startsWith("TextSocket"));
   }
 
   private Path plans() {

@@ -10,6 +10,7 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.DecimalType;
 import org.apache.spark.sql.types.MapType;
 import org.apache.spark.sql.types.StructType;
+import org.apache.spark.sql.types.UserDefinedType;
 
 /** Translates between Spark's schemas and Sinkpool's. */
 public final class SparkSchemas {
@@ -47,6 +48,14 @@ public final class SparkSchemas {
   }
 
   private static Schema.Field field(String name, DataType type, boolean nullable) {
+    if (type instanceof UserDefinedType<?> own) {
+      return field(
+          name,
+          CatalystValues.isVector(own)
+              ? DataTypes.createArrayType(DataTypes.DoubleType)
+              : own.sqlType(),
+          nullable);
+    }
     if (type instanceof DecimalType decimal) {
       return new Schema.Field(
           name, Schema.Type.DECIMAL, decimal.precision(), decimal.scale(), nullable, List.of());
@@ -60,7 +69,7 @@ public final class SparkSchemas {
           nullable,
           List.of(field("element", array.elementType(), true)));
     }
-    if (type instanceof StructType || type instanceof MapType) {
+    if (type instanceof StructType || type instanceof MapType || CatalystValues.isVariant(type)) {
       return new Schema.Field(
           name,
           Schema.Type.STRUCTURE,

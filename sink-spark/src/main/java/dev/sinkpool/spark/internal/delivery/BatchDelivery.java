@@ -19,19 +19,29 @@ public record BatchDelivery<T>(BoundSink<T> sink, boolean isFromDriver) implemen
     }
   }
 
+  /** This delivery for a whole job, which fails if all of its records are bad. */
+  public BatchDelivery<T> ofJob() {
+    return to(sink.withRejectLimits(sink.rejectLimits().ofJob()));
+  }
+
+  /** This delivery, with a variant of its sink. */
+  public BatchDelivery<T> to(BoundSink<T> variant) {
+    return new BatchDelivery<>(variant, isFromDriver);
+  }
+
   /**
    * Returns once every record is committed or a dead letter.
    *
    * @param isRandom whether the elements have randomness that Spark does not mark; see {@link
    *     Lineage}
-   * @param wasBegun whether an earlier process may have begun this batch
+   * @param wasBegun whether this is a batch of a stream that may have failed before
    */
   public <E> Totals write(
       JavaRDD<? extends E> elements,
       PartitionWriter<E, T> writer,
       boolean isRandom,
       boolean wasBegun) {
-    boolean hasFailed = !sink.isExactlyOnce() && (wasBegun || Health.hasFailed(sink.name()));
+    boolean hasFailed = !sink.isExactlyOnce() && wasBegun;
     Totals totals = watched(() -> send(elements, writer, isRandom, hasFailed));
     Health.delivered(sink.name());
     return totals;

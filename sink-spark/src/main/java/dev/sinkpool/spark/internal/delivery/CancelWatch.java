@@ -8,6 +8,7 @@ import dev.sinkpool.api.support.Text;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
@@ -27,13 +28,16 @@ final class CancelWatch {
   private static final Logger log = LoggerFactory.getLogger(CancelWatch.class);
   private static final long LONGEST_NAP_MILLIS = 1_000;
   private static final long OVERLAP_MILLIS = 50;
+  private static final long GLANCE_MILLIS = 20;
 
-  private volatile boolean isOver;
   private volatile @Nullable Throwable cancelled;
+  private final CountDownLatch ending = new CountDownLatch(1);
+  private final Thread watching;
 
   /** The new thread inherits the group and the tags of this one. */
   CancelWatch(JavaSparkContext spark, Duration delay) {
-    Deadline.daemon(() -> nap(spark, delay), "sinkpool-cancel-watch").start();
+    watching = Deadline.daemon(() -> watch(spark, delay), "sinkpool-cancel-watch");
+    watching.start();
   }
 
   /** Whether this thread's jobs can be cancelled together. A query is stopped by an interrupt. */
@@ -43,16 +47,17 @@ final class CancelWatch {
             .anyMatch(key -> spark.getLocalProperty(key) != null);
   }
 
-  private void nap(JavaSparkContext spark, Duration delay) {
+  private void watch(JavaSparkContext spark, Duration delay) {
     spark.setJobDescription("Sinkpool waits for its server");
     Future<Void> earlier = CompletableFuture.completedFuture(null);
-    try {
-      Thread.sleep(delay.toMillis());
+    try (var driver = new DriverEndpoint(question -> isOver())) {
+      var unused = ending.await(delay.toMillis(), TimeUnit.MILLISECONDS);
       for (long millis = 2 * OVERLAP_MILLIS;
-          !isOver;
+          !isOver();
           millis = Math.min(2 * millis, LONGEST_NAP_MILLIS)) {
         long nextNanos = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(millis - OVERLAP_MILLIS);
-        Future<Void> job = spark.parallelize(List.of(millis), 1).foreachAsync(Thread::sleep);
+        Future<Void> job =
+            spark.parallelize(List.of(millis), 1).foreachAsync(length -> nap(driver, length));
         earlier.get();
         try {
           job.get(Math.max(0, nextNanos - System.nanoTime()), TimeUnit.NANOSECONDS);
@@ -61,6 +66,7 @@ final class CancelWatch {
         }
         earlier = job;
       }
+      earlier.get();
     } catch (ExecutionException | InterruptedException | RuntimeException e) {
       Throwable cause = requireNonNullElse(e.getCause(), e);
       if (Text.reason(cause).contains("cancelled")) {
@@ -70,6 +76,16 @@ final class CancelWatch {
     }
   }
 
+  private static void nap(DriverEndpoint driver, long millis) throws InterruptedException {
+    for (long left = millis; left > 0 && !(Boolean) driver.ask(); left -= GLANCE_MILLIS) {
+      Thread.sleep(GLANCE_MILLIS);
+    }
+  }
+
+  private boolean isOver() {
+    return ending.getCount() == 0;
+  }
+
   void check() {
     Throwable cause = cancelled;
     if (cause != null) {
@@ -77,7 +93,13 @@ final class CancelWatch {
     }
   }
 
+  /** Waits for the last task, which would fail if the application ended before it. */
   void end() {
-    isOver = true;
+    ending.countDown();
+    try {
+      watching.join(LONGEST_NAP_MILLIS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
   }
 }

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.Dependency;
 import org.apache.spark.MapOutputTrackerMaster;
@@ -29,6 +30,8 @@ import scala.Option;
  * of one job no longer complement those of the other. Spark guards against that within a job only.
  */
 final class Lineage {
+  private static final long LOST = -1;
+
   private final Set<Integer> shuffles = new TreeSet<>();
   private final boolean isIndeterminate;
   private @Nullable List<Long> outputs;
@@ -49,19 +52,35 @@ final class Lineage {
       return false;
     }
     List<Long> before = outputs;
+    outputs = inputs();
+    return before != null && !before.equals(outputs);
+  }
+
+  /**
+   * Whether partitions may have been dealt otherwise since the {@link #inputs} were these; or may
+   * yet be, if more are to be computed.
+   */
+  boolean mayDifferFrom(List<Long> then, boolean goesOn) {
+    List<Long> now = inputs();
+    return (goesOn && shiftsWithEveryJob())
+        || IntStream.range(0, Math.min(then.size(), now.size()))
+            .anyMatch(i -> now.get(i) == LOST ? goesOn : !now.get(i).equals(then.get(i)));
+  }
+
+  /** The tasks that supply the shuffles now, if it matters which they are. */
+  List<Long> inputs() {
     List<Long> now = new ArrayList<>();
-    for (int shuffle : shuffles) {
+    for (int shuffle : isIndeterminate ? shuffles : Set.<Integer>of()) {
       Option<ShuffleStatus> status =
           ((MapOutputTrackerMaster) SparkEnv.get().mapOutputTracker())
               .shuffleStatuses()
               .get(shuffle);
       if (status.isDefined()) {
         Stream.of(status.get().mapStatuses())
-            .forEach(output -> now.add(output == null ? -1 : output.mapId()));
+            .forEach(output -> now.add(output == null ? LOST : output.mapId()));
       }
     }
-    outputs = now;
-    return before != null && !before.equals(now);
+    return now;
   }
 
   boolean isIndeterminate() {
@@ -74,15 +93,14 @@ final class Lineage {
   }
 
   /**
-   * Whether a partition, computed again, could see what the others have committed: as when it is
-   * read by JDBC from the database that it is written to, with no shuffle in between.
+   * Whether a partition, computed again, could see what the write has committed: as when it is read
+   * by JDBC from the database that it is written to, with no shuffle in between.
    */
   static boolean readsTarget(RDD<?> rdd, ConnectionFactory<?> target) {
     Deque<RDD<?>> open = new ArrayDeque<>(List.of(rdd));
     Set<Integer> seen = new HashSet<>();
-    while (!open.isEmpty()
-        && rdd.getNumPartitions() > 1
-        && target instanceof GuestFactory<?> database) {
+    while (!open.isEmpty() && target instanceof GuestFactory<?> database) {
+
       RDD<?> next = open.pop();
       if (SparkReflection.jdbcUrlOf(next)
           .filter(url -> url.isEmpty() || database.mayBeAt(url))

@@ -1,7 +1,6 @@
 package dev.sinkpool.spark.internal.delivery;
 
 import dev.sinkpool.api.FatalException;
-import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.pool.binding.Backoff;
 import dev.sinkpool.spark.Totals;
@@ -12,6 +11,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.NoSuchElementException;
+import java.util.Optional;
 import org.apache.spark.api.java.JavaRDD;
 
 /** Writes a batch from the driver, fetching a partition only when the one before is written. */
@@ -19,12 +19,14 @@ final class OnDriver<E> {
   private final JavaRDD<byte[]> serialized;
   private final PartitionWriter<E, ?> writer;
   private final boolean isRandom;
+  private final Lineage lineage;
   private final Map<Integer, Totals> committed = new HashMap<>();
 
   private OnDriver(JavaRDD<? extends E> elements, PartitionWriter<E, ?> writer, boolean isRandom) {
     this.serialized =
         elements.mapPartitions(partition -> List.of(JavaSerialization.write(partition)).iterator());
-    this.writer = writer;
+    this.lineage = new Lineage(serialized.rdd(), isRandom);
+    this.writer = writer.about(serialized.rdd(), lineage);
     this.isRandom = isRandom;
   }
 
@@ -41,9 +43,17 @@ final class OnDriver<E> {
       boolean hasFailed) {
     var batch = new OnDriver<>(elements, writer, isRandom);
     Runnable end = SparkHost.stayCancellableAfter(Duration.ofMillis(200));
-    try {
-      return batch.write(writer.isOneTransaction() || (hasFailed && writer.spans().isEmpty()));
-    } catch (SinkException e) {
+    try (var commitLog = new CommitLog(batch.lineage)) {
+      Totals totals =
+          batch.write(
+              commitLog, writer.isOneTransaction() || (hasFailed && writer.spans().isEmpty()));
+      Optional<String> excess =
+          writer.sink().rejectLimits().excessAtEnd(totals.rejected(), totals.written());
+      if (excess.isPresent()) {
+        throw new FatalException(writer.sink() + ": " + excess.get());
+      }
+      return totals;
+    } catch (Exception e) { // SparkException is checked, but Scala does not declare it.
       PartlyWritten.attach(e, batch.committed);
       throw e;
     } finally {
@@ -51,22 +61,28 @@ final class OnDriver<E> {
     }
   }
 
-  private Totals write(boolean inOneTransaction) {
+  private Totals write(CommitLog commitLog, boolean inOneTransaction) {
     if (inOneTransaction) {
-      return writer.writeRepeating(0, (Iterable<E>) AllPartitions::new);
+      return writer
+          .noting(commitLog.access().of(0))
+          .writeRepeating(0, (Iterable<E>) AllPartitions::new);
     }
-    Lineage lineage = new Lineage(serialized.rdd(), isRandom);
     Backoff restarts = writer.sink().backoff();
     Totals totals = Totals.NONE;
     while (committed.size() < serialized.getNumPartitions()) {
       int partition = committed.size();
       List<E> fetched = writer.sink().backoff().retry(() -> fetch(partition));
       if (hasShifted(lineage) && partition > 0 && writer.spans().isEmpty()) {
+        commitLog.requireSameDeal(writer.sink(), true);
         restarts.pauseAfter(shifted());
         committed.clear();
         totals = Totals.NONE;
       } else {
-        Totals written = writer.after(totals).writeRepeating(partition, fetched);
+        Totals written =
+            writer
+                .after(totals)
+                .noting(commitLog.access().of(partition))
+                .writeRepeating(partition, fetched);
         committed.put(partition, written);
         totals = totals.plus(written);
       }

@@ -3,7 +3,6 @@ package dev.sinkpool.spark.internal.delivery;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Guarding;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.binding.Backoff;
 import dev.sinkpool.pool.binding.Rewording;
@@ -12,7 +11,6 @@ import dev.sinkpool.spark.Totals;
 import dev.sinkpool.spark.internal.versions.ScalaIterator;
 import dev.sinkpool.spark.internal.versions.SparkReflection;
 import java.io.Serializable;
-import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -22,7 +20,8 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.rdd.RDD;
@@ -38,9 +37,9 @@ import scala.runtime.AbstractFunction2;
  * throwing it; the driver backs off and starts another round for the partitions that are left. So
  * Spark recomputes them from their lineage, and retrying depends on no setting of Spark's.
  *
- * <p>The limits on bad records are for the whole batch, which no task sees. So a partition with
- * more than its share of them is rolled back, and written in another round once the batch has
- * passed.
+ * <p>The limits on bad records are for the whole batch, which no task sees. Where partitions have
+ * positions, and so can be read again, one with more than its share of them is rolled back, and
+ * written in another round once the batch has passed. Others commit, and the batch is judged after.
  */
 final class OnExecutors<E, S extends E> {
   private static final Logger log = LoggerFactory.getLogger(OnExecutors.class);
@@ -51,8 +50,13 @@ final class OnExecutors<E, S extends E> {
   private final Map<Integer, PartitionWriter.Result> results = new TreeMap<>();
   private final Backoff backoff;
 
-  /** The terms of the partitions that have failed, and so differ from those of the writer. */
-  private final Map<Integer, Terms> learnt = new HashMap<>();
+  private final CommitLog commitLog;
+
+  /** What the partitions that have failed leave for their next attempts. */
+  private final Map<Integer, Lesson> learnt = new HashMap<>();
+
+  /** The terms for a partition, and how many elements it is known to have. */
+  private record Lesson(Terms terms, long elements) implements Serializable {}
 
   private Commits commits;
 
@@ -64,24 +68,24 @@ final class OnExecutors<E, S extends E> {
   }
 
   private OnExecutors(
-      RDD<S> rdd, PartitionWriter<E, ?> writer, boolean isRandom, boolean hasFailed) {
+      RDD<S> rdd,
+      PartitionWriter<E, ?> writer,
+      Lineage lineage,
+      CommitLog commitLog,
+      boolean hasFailed) {
     this.rdd = rdd;
-    this.lineage = new Lineage(rdd, isRandom);
+    this.lineage = lineage;
+    this.commitLog = commitLog;
     this.backoff = writer.sink().backoff();
-    Terms terms = writer.sink().terms();
-    if (writer.sink().settings().rateRecords() > 0) {
-      terms = terms.pacedBy(DriverPacer.start());
+    this.writer = writer.about(rdd, lineage);
+    if (writer.isStaged() || (lineage.shiftsWithEveryJob() && rdd.getNumPartitions() > 1)) {
+      this.commits = Commits.ALL;
+    } else if (hasFailed && rdd.getNumPartitions() > 1) {
+      this.commits = Commits.NONE;
+    } else {
+      this.commits =
+          writer.spans().isEmpty() && writer.load() == null ? Commits.ALL : Commits.FAIR_SHARES;
     }
-    this.writer =
-        writer.under(
-            lineage.shiftsWithEveryJob()
-                    || (!writer.isStaged() && Lineage.readsTarget(rdd, writer.sink().factory()))
-                ? terms
-                : terms.repeatable());
-    this.commits =
-        rdd.getNumPartitions() == 1 || writer.isStaged() || lineage.shiftsWithEveryJob()
-            ? Commits.ALL
-            : hasFailed ? Commits.NONE : Commits.FAIR_SHARES;
   }
 
   /**
@@ -95,20 +99,27 @@ final class OnExecutors<E, S extends E> {
       PartitionWriter<E, ?> writer,
       boolean isRandom,
       boolean hasFailed) {
-    var batch =
-        new OnExecutors<>(
-            (writer.isWholeBatch() ? elements.coalesce(1) : elements).rdd(),
-            writer,
-            isRandom,
-            hasFailed);
+    RDD<? extends E> rdd = (writer.isWholeBatch() ? elements.coalesce(1) : elements).rdd();
+    Lineage lineage = new Lineage(rdd, isRandom);
+    try (var commitLog = new CommitLog(lineage);
+        var pacer = new DriverPacer()) {
+      var paced = writer.under(writer.sink().terms().pacedBy(pacer));
+      return new OnExecutors<>(rdd, paced, lineage, commitLog, hasFailed).write();
+    }
+  }
+
+  private Totals write() {
     try {
-      return batch.inRounds();
-    } catch (SinkException e) {
-      PartlyWritten.attach(
-          e,
-          batch.results.entrySet().stream()
-              .filter(it -> it.getValue().isCommitted())
-              .collect(Collectors.toMap(Map.Entry::getKey, it -> it.getValue().totals())));
+      return inRounds();
+    } catch (Exception e) { // SparkException is checked, but Scala does not declare it.
+      Map<Integer, Totals> committed = commitLog.end();
+      results.forEach(
+          (partition, result) -> {
+            if (result.isCommitted()) {
+              committed.put(partition, result.totals());
+            }
+          });
+      PartlyWritten.attach(e, committed);
       throw e;
     }
   }
@@ -120,6 +131,9 @@ final class OnExecutors<E, S extends E> {
       boolean hasShifted = lineage.hasShifted();
       if (writer.isStaged() && (hasShifted || (setback != null && lineage.shiftsWithEveryJob()))) {
         throw PartSender.spoilt();
+      }
+      if (writer.spans().isEmpty() && rdd.getNumPartitions() > 1) {
+        commitLog.requireSameDeal(writer.sink(), setback != null);
       }
       if (hasShifted && writer.spans().isEmpty() && results.keySet().removeAll(earlier)) {
         log.warn(
@@ -155,7 +169,7 @@ final class OnExecutors<E, S extends E> {
 
   private void requireWithinLimits() {
     Optional<String> excess =
-        writer.sink().rejectLimits().excess(totals().rejected(), totals().written());
+        writer.sink().rejectLimits().excessAtEnd(totals().rejected(), totals().written());
     if (excess.isPresent()) {
       String example =
           results.values().stream()
@@ -167,20 +181,11 @@ final class OnExecutors<E, S extends E> {
 
   /** Runs the partitions that have no result yet, and returns a failure that can pass, if any. */
   private @Nullable SinkException round() {
-    byte[][] outcomes;
+    int[] left =
+        IntStream.range(0, rdd.getNumPartitions()).filter(it -> !results.containsKey(it)).toArray();
+    List<byte[]> outcomes;
     try {
-      outcomes =
-          (byte[][])
-              rdd.context()
-                  .runJob(
-                      rdd,
-                      new Round<S>(
-                          writer,
-                          Map.copyOf(learnt),
-                          results.keySet(),
-                          commits,
-                          rdd.getNumPartitions()),
-                      ClassTag$.MODULE$.<byte[]>apply(byte[].class));
+      outcomes = run(left);
     } catch (Exception e) { // SparkException is checked, but Scala does not declare it.
       TransientException setback = Lineage.setback(e).orElse(null);
       if (setback == null) {
@@ -190,14 +195,19 @@ final class OnExecutors<E, S extends E> {
     }
     SinkException setback = null;
     SinkException lasting = null;
-    for (int partition = 0; partition < outcomes.length; partition++) {
-      Outcome outcome = JavaSerialization.<Outcome>read(outcomes[partition]).get(0);
+    for (int i = 0; i < left.length; i++) {
+      int partition = left[i];
+      Outcome outcome = JavaSerialization.<Outcome>read(outcomes.get(i)).get(0);
       SinkException failure = outcome.failure();
       if (outcome.result() != null) {
         results.put(partition, outcome.result());
       } else if (failure != null && backoff.canPass(failure)) {
-        setback = setback == null || Guarding.isAskedBy(setback) ? failure : setback;
-        learnt.put(partition, learnt.getOrDefault(partition, writer.sink().terms()).after(failure));
+        setback = setback == null ? failure : setback;
+        Lesson known = learnt.getOrDefault(partition, new Lesson(writer.sink().terms(), 0));
+        // A log that is compacted, and a shuffle that is dealt anew, may rightly give fewer.
+        boolean mayShrink = writer.hasPositions() || lineage.isIndeterminate();
+        learnt.put(
+            partition, new Lesson(known.terms().after(failure), mayShrink ? 0 : outcome.read()));
       } else if (lasting == null) {
         lasting = failure;
       }
@@ -208,8 +218,32 @@ final class OnExecutors<E, S extends E> {
     return setback;
   }
 
-  /** Written, failed, or with neither: not tried in this round. */
-  private record Outcome(PartitionWriter.@Nullable Result result, @Nullable SinkException failure)
+  /** A partition that is done gets no task, since even starting one can read from its source. */
+  private List<byte[]> run(int[] partitions) {
+    var round =
+        new Round<S>(
+            writer, Map.copyOf(learnt), commitLog.access(), commits, rdd.getNumPartitions());
+    if (partitions.length == rdd.getNumPartitions()) {
+      return List.of(
+          (byte[][])
+              rdd.context().runJob(rdd, round, ClassTag$.MODULE$.<byte[]>apply(byte[].class)));
+    }
+    return Stream.of(
+            rdd.toJavaRDD()
+                .mapPartitions(
+                    elements -> List.of(round.run(TaskContext.get(), elements)).iterator())
+                .collectPartitions(partitions))
+        .map(outcome -> outcome.get(0))
+        .toList();
+  }
+
+  /**
+   * Written, failed, or with neither: not tried in this round.
+   *
+   * @param read how many elements a partition that has failed is known to have
+   */
+  private record Outcome(
+      PartitionWriter.@Nullable Result result, @Nullable SinkException failure, long read)
       implements Serializable {}
 
   /** The task. It is a class because Spark analyses the byte code of a lambda for every job. */
@@ -222,27 +256,31 @@ final class OnExecutors<E, S extends E> {
 
     private final long id = ThreadLocalRandom.current().nextLong();
     private final PartitionWriter<? super E, ?> writer;
-    private final Map<Integer, Terms> learnt;
-    private final BitSet done = new BitSet();
+    private final Map<Integer, Lesson> learnt;
+    private final CommitLog.Access commitLog;
 
     private final Commits commits;
     private final int partitions;
 
     Round(
         PartitionWriter<? super E, ?> writer,
-        Map<Integer, Terms> learnt,
-        Set<Integer> done,
+        Map<Integer, Lesson> learnt,
+        CommitLog.Access commitLog,
         Commits commits,
         int partitions) {
       this.learnt = learnt;
       this.writer = writer;
       this.commits = commits;
       this.partitions = partitions;
-      done.forEach(this.done::set);
+      this.commitLog = commitLog;
     }
 
     @Override
     public byte[] apply(TaskContext task, Iterator<E> elements) {
+      return run(task, ScalaIterator.asJava(elements));
+    }
+
+    byte[] run(TaskContext task, java.util.Iterator<E> elements) {
       Outcome outcome = attempt(task, elements);
       if (outcome.result() != null && outcome.result().isCommitted()) {
         task.taskMetrics().outputMetrics().setRecordsWritten(outcome.result().totals().written());
@@ -263,17 +301,20 @@ final class OnExecutors<E, S extends E> {
                   .isFairShare(totals.rejected(), totals.written(), partitions));
     }
 
-    private Outcome attempt(TaskContext task, Iterator<E> elements) {
-      if (done.get(task.partitionId())
-          || Objects.equals(LAST_FAILED_BY_SINK.get(writer.sink().name()), id)) {
-        return new Outcome(null, null);
+    private Outcome attempt(TaskContext task, java.util.Iterator<E> elements) {
+      if (Objects.equals(LAST_FAILED_BY_SINK.get(writer.sink().name()), id)) {
+        return new Outcome(null, null, 0);
       }
+      int partition = task.partitionId();
+      Lesson lesson = learnt.getOrDefault(partition, new Lesson(writer.sink().terms(), 0));
+      var counted = new Recounting<>(elements, writer.sink(), lesson.elements());
       try {
         var result =
             writer
-                .under(learnt.getOrDefault(task.partitionId(), writer.sink().terms()))
-                .write(task.partitionId(), ScalaIterator.asJava(elements), this::mayCommit);
-        return new Outcome(result, null);
+                .under(lesson.terms())
+                .noting(commitLog.of(partition))
+                .write(partition, counted, this::mayCommit);
+        return new Outcome(result, null, 0);
       } catch (Exception thrown) {
         // What fails a killed twin says nothing of the other partitions.
         task.killTaskIfInterrupted();
@@ -288,11 +329,8 @@ final class OnExecutors<E, S extends E> {
         // The causes stay here: the driver may lack their classes, and they may not serialize.
         SinkException failure = Rewording.like(e, Text.reason(e), null);
         failure.setStackTrace(e.getStackTrace());
-        // Without dead letters, starting over is likely to end at a bad record.
-        if (!Guarding.isAskedBy(failure) || !writer.sink().hasDeadLetters()) {
-          LAST_FAILED_BY_SINK.put(writer.sink().name(), id);
-        }
-        return new Outcome(null, failure);
+        LAST_FAILED_BY_SINK.put(writer.sink().name(), id);
+        return new Outcome(null, failure, counted.most());
       }
     }
   }

@@ -1,14 +1,15 @@
 package dev.sinkpool.spark.internal.delivery;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SerializableFunction;
+import dev.sinkpool.api.internal.GuestFactory;
 import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.pool.Span;
 import dev.sinkpool.pool.binding.BoundLease;
 import dev.sinkpool.pool.binding.BoundSink;
+import dev.sinkpool.pool.binding.CommitRecord;
 import dev.sinkpool.pool.binding.Terms;
 import dev.sinkpool.spark.Delivery;
 import dev.sinkpool.spark.Totals;
@@ -18,9 +19,8 @@ import java.util.List;
 import java.util.function.Predicate;
 import org.apache.spark.TaskContext;
 import org.apache.spark.TaskKilledException;
+import org.apache.spark.rdd.RDD;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * Takes the elements of one partition through one lease: borrow, send, commit.
@@ -35,8 +35,6 @@ public record PartitionWriter<E, T>(
   public PartitionWriter(BoundSink<T> sink, List<Span> spans, Unit unit, Sender<E, T> sender) {
     this(sink, spans, unit, sender, null);
   }
-
-  private static final Logger log = LoggerFactory.getLogger(PartitionWriter.class);
 
   /** The shard of batches that are written in one piece. Part of the ledger's stored format. */
   public static final String WHOLE_BATCHES = "batches";
@@ -79,13 +77,31 @@ public record PartitionWriter<E, T>(
         sink, List.of(), Unit.RECORD, (record, lease) -> lease.send(record));
   }
 
-  /** The span reaches back to 0, so that the ledger holds one range however ids are spaced. */
+  /**
+   * The span reaches back to 0, so that the ledger holds one range however ids are spaced.
+   *
+   * @param isInOrder whether a later batch in the ledger proves that this one is written
+   */
   public static <T> PartitionWriter<T, T> wholeBatch(
-      BoundSink<T> sink, String stream, long batchId) {
+      BoundSink<T> sink, String stream, long batchId, boolean isInOrder) {
     Require.that(batchId >= 0, "batchId", batchId, "it must be at least 0");
     Span span = new Span(stream, WHOLE_BATCHES, 0, batchId + 1);
     return new PartitionWriter<>(
-        sink, List.of(span), Unit.WHOLE_BATCH, (record, lease) -> lease.send(record, batchId));
+        sink,
+        List.of(span),
+        Unit.WHOLE_BATCH,
+        (record, lease) -> {
+          if (!isInOrder && lease.isOvertaken()) {
+            throw new FatalException(
+                sink
+                    + ": the ledger holds a later batch of "
+                    + stream
+                    + ", and does not show that batch "
+                    + batchId
+                    + " was written. If it was not, write its records under a higher number");
+          }
+          lease.send(record, batchId);
+        });
   }
 
   public static <E, T> PartitionWriter<E, T> spans(
@@ -130,11 +146,34 @@ public record PartitionWriter<E, T>(
     return to(sink.withTerms(terms));
   }
 
+  /** This writer for the partitions of an RDD, which may or may not be the same a second time. */
+  PartitionWriter<E, T> about(RDD<?> rdd, Lineage lineage) {
+    return lineage.shiftsWithEveryJob() || (!isStaged() && Lineage.readsTarget(rdd, sink.factory()))
+        ? this
+        : under(sink.terms().repeatable());
+  }
+
+  /** This writer for one partition. A ledger and a stage have their own ways to commit once. */
+  PartitionWriter<E, T> noting(CommitRecord commits) {
+    return sink.isExactlyOnce() || isStaged() || !(sink.factory() instanceof GuestFactory)
+        ? this
+        : under(sink.terms().noting(commits));
+  }
+
   /** Writes a partition on this thread, again and again while it fails in a way that can pass. */
   Totals writeRepeating(int partition, Iterable<? extends E> elements) {
-    return sink.withTerms(sink.terms().repeatable())
-        .repeat(
-            variant -> to(variant).write(partition, elements.iterator(), totals -> true).totals());
+    boolean isDecisive = load != null || partition == spans.size() - 1;
+    Predicate<Totals> mayCommit =
+        totals ->
+            !isDecisive
+                || !sink.rejectLimits().deliversNothing(totals.rejected(), totals.written());
+    return sink.repeat(
+        variant -> to(variant).write(partition, elements.iterator(), mayCommit).totals());
+  }
+
+  /** Whether each element has a position of its own in the source. */
+  boolean hasPositions() {
+    return unit == Unit.RECORD && !spans.isEmpty();
   }
 
   boolean isWholeBatch() {
@@ -161,7 +200,9 @@ public record PartitionWriter<E, T>(
     // A span without records is committed all the same, or the ledger would fill with gaps.
     boolean spanCounts =
         span != null && !isWholeBatch() && sink.isExactlyOnce() && span.until() > span.from();
-    if (!spanCounts && load == null && !elements.hasNext()) {
+    CommitRecord earlier = sink.terms().commits();
+    boolean wasBegun = earlier != null && !earlier.read().isEmpty();
+    if (!spanCounts && load == null && !wasBegun && !elements.hasNext()) {
       return new Result(Totals.NONE, true, "");
     }
     Sender<E, T> own = sender.forOnePartition();
@@ -181,12 +222,7 @@ public record PartitionWriter<E, T>(
       if (commits) {
         own.commit(lease, span);
       }
-      if (isWholeBatch() && lease.isOvertaken()) {
-        log.warn(
-            "{} has a later batch than {}, so that is skipped, whether or not it was ever written",
-            sink,
-            requireNonNull(span).until() - 1);
-      }
+
       return new Result(totals, commits, pending.lastReject());
     }
   }

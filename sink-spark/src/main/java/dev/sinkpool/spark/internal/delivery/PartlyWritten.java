@@ -1,6 +1,5 @@
 package dev.sinkpool.spark.internal.delivery;
 
-import dev.sinkpool.api.SinkException;
 import dev.sinkpool.spark.Totals;
 import java.util.Map;
 import java.util.TreeMap;
@@ -17,14 +16,14 @@ public final class PartlyWritten extends Exception {
     this.partitions = partitions;
   }
 
-  public static void attach(SinkException failure, Map<Integer, Totals> committed) {
+  public static void attach(Throwable failure, Map<Integer, Totals> committed) {
     if (!committed.isEmpty()) {
       failure.addSuppressed(new PartlyWritten(new TreeMap<>(committed)));
     }
   }
 
   /** What each committed partition has written, by its number. */
-  public static Map<Integer, Totals> committedBefore(SinkException failure) {
+  public static Map<Integer, Totals> committedBefore(Throwable failure) {
     return Stream.of(failure.getSuppressed())
         .filter(PartlyWritten.class::isInstance)
         .<Map<Integer, Totals>>map(it -> ((PartlyWritten) it).partitions)

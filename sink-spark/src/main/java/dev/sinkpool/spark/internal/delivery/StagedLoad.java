@@ -6,6 +6,7 @@ import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.internal.Condition;
 import dev.sinkpool.api.internal.Hint;
+import dev.sinkpool.api.internal.Host;
 import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.api.internal.LoadingConnection;
 import dev.sinkpool.api.internal.Staging;
@@ -38,7 +39,6 @@ public final class StagedLoad {
   private final Set<String> letters = new HashSet<>();
   private Load load;
   private boolean isInDoubt;
-  private boolean hasReadRows;
 
   /** {@code oneWriter} would do the load in one transaction. It commits the publishing instead. */
   public StagedLoad(
@@ -53,17 +53,14 @@ public final class StagedLoad {
   /**
    * Returns nothing if the table is unchanged, and one writer must do the load.
    *
+   * @param afterFill is run each time that all rows are staged, and throws if they will not do
    * @param isRandom see {@link Lineage}
    */
-  public Optional<Totals> write(Supplier<JavaRDD<Fields>> rows, boolean isRandom) {
+  public Optional<Totals> write(
+      Supplier<JavaRDD<Fields>> rows, Runnable afterFill, boolean isRandom) {
     return sink.factory() instanceof LoadingConnection.Factory
-        ? batches.watched(() -> inAttempts(rows, isRandom))
+        ? batches.watched(() -> inAttempts(rows, afterFill, isRandom))
         : Optional.empty();
-  }
-
-  /** Whether a stage has been filled, even if in vain. */
-  public boolean hasReadRows() {
-    return hasReadRows;
   }
 
   /** The digests of the dead letters of a stage that was filled in vain. */
@@ -71,7 +68,8 @@ public final class StagedLoad {
     return letters;
   }
 
-  private Optional<Totals> inAttempts(Supplier<JavaRDD<Fields>> rows, boolean isRandom) {
+  private Optional<Totals> inAttempts(
+      Supplier<JavaRDD<Fields>> rows, Runnable afterFill, boolean isRandom) {
     Backoff restarts = sink.backoff();
     while (true) {
       Staging.Stage stage =
@@ -81,8 +79,11 @@ public final class StagedLoad {
       }
       String loss;
       try (KeptStage kept = new KeptStage(sink, stage)) {
-        hasReadRows = true;
+
         Totals totals = fill(stage, kept, rows.get(), isRandom).orElse(null);
+        if (totals != null) {
+          afterFill.run();
+        }
         Staging.Outcome outcome =
             totals == null
                 ? new Staging.Outcome(
@@ -136,12 +137,7 @@ public final class StagedLoad {
       throw e;
     }
     reports.value().forEach(report -> letters.addAll(report.letters()));
-    sink.rejectLimits()
-        .excess(totals.rejected(), totals.written())
-        .ifPresent(
-            excess -> {
-              throw new FatalException(sink + ": " + excess);
-            });
+
     if (slices != null) {
       reports.value().forEach(report -> report.slices().forEach(slices::add));
       load = load.with(slices);
@@ -172,6 +168,8 @@ public final class StagedLoad {
           lease.isReplay()
               ? new Staging.Outcome(Staging.Fate.PUBLISHED, "the ledger has these rows already")
               : lease.publish(stage, load, totals.written(), totals.rejected(), isInDoubt);
+      // A statement that was cancelled looks like one that took too long.
+      Host.CURRENT.requireNotCancelled();
       if (outcome.fate() == Staging.Fate.PUBLISHED) {
         isInDoubt = span == null; // A ledger would settle it.
         oneWriter.sender().commit(lease, span);

@@ -7,6 +7,7 @@ import dev.sinkpool.api.support.Text;
 import dev.sinkpool.spark.internal.metrics.Health;
 import java.io.IOException;
 import java.io.ObjectInputStream;
+import org.apache.spark.SparkContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.VoidFunction2;
 import org.apache.spark.streaming.StreamingContext;
@@ -56,6 +57,11 @@ public final class StreamOutput<T> implements VoidFunction2<JavaRDD<T>, Time> {
         "this DStream checkpoint was written by another release of Sinkpool or of the application, and cannot be restored;"
             + " see Checkpoints of DStreams in docs/spark.md",
         cause);
+  }
+
+  /** Whether this thread runs an output of a DStream. */
+  public static boolean isRunning(SparkContext spark) {
+    return spark.getLocalProperty("spark.streaming.internal.batchTime") != null;
   }
 
   public static <T> void add(JavaDStream<T> stream, VoidFunction2<JavaRDD<T>, Time> output) {

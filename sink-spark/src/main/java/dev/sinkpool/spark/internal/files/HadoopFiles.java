@@ -13,6 +13,7 @@ import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.LocalFileSystem;
 import org.apache.hadoop.fs.Options;
 import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.spark.SparkConf;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.deploy.SparkHadoopUtil;
@@ -34,6 +35,18 @@ public final class HadoopFiles {
   /** A hidden name, which Spark's readers pass over. */
   public static Path draftIn(Path directory) {
     return new Path(directory, "." + UUID.randomUUID() + ".tmp");
+  }
+
+  /** A new file that only its owner may read. */
+  public static FSDataOutputStream createPrivate(FileSystem files, Path file) throws IOException {
+    return files.create(
+        file,
+        new FsPermission("600"),
+        true,
+        1 << 16,
+        files.getDefaultReplication(file),
+        files.getDefaultBlockSize(file),
+        null);
   }
 
   /** Closes the draft, makes it durable, and puts it in the target's place. */

@@ -1,5 +1,6 @@
 package dev.sinkpool.spark.internal.kafka;
 
+import dev.sinkpool.spark.internal.versions.SparkReflection;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
@@ -12,7 +13,6 @@ import org.apache.spark.SparkEnv;
 import org.apache.spark.kafka010.KafkaConfigUpdater;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import scala.Tuple2;
 
 /**
  * Keeps Kafka's clients between batches, since each has to log in, and closes those that sit idle.
@@ -44,7 +44,7 @@ final class IdleClients<C extends AutoCloseable> {
     scala.collection.immutable.Map<String, Object> given =
         scala.collection.immutable.Map$.MODULE$.empty();
     for (Map.Entry<String, Object> setting : settings.entrySet()) {
-      given = given.$plus(new Tuple2<>(setting.getKey(), setting.getValue()));
+      given = SparkReflection.updated(given, setting.getKey(), setting.getValue());
     }
     return open.apply(
         new KafkaConfigUpdater("sinkpool", given).setAuthenticationConfigIfNeeded().build());

@@ -102,7 +102,7 @@ record DeadLetterFiles(URI directory, Map<String, Secret> hadoop)
     @Override
     public void send(DeadLetter letter) {
       try {
-        out = out != null ? out : files.create(draft);
+        out = out != null ? out : HadoopFiles.createPrivate(files, draft);
         out.write((letter.toJson() + "\n").getBytes(UTF_8));
       } catch (IOException e) {
         throw failure(e);

@@ -44,6 +44,21 @@ record LoadOptions(
   private static final Logger log = LoggerFactory.getLogger(LoadOptions.class);
   private static final String DYNAMIC = "partitionOverwriteMode = dynamic";
 
+  /** The keys that {@link #read} asks for. */
+  static final List<String> KEYS =
+      List.of(
+          "replaceon",
+          "replaceusing",
+          "before-sql",
+          "preactions",
+          "after-sql",
+          "postactions",
+          "atomic",
+          "replacewhere",
+          "partitionoverwritemode",
+          "overwriteschema",
+          "truncate");
+
   static LoadOptions read(ConfigBlock block, List<String> partitionBy) {
     Stream.of("replaceOn", "replaceUsing")
         .filter(name -> block.has(name.toLowerCase(Locale.ROOT)))
@@ -98,13 +113,27 @@ record LoadOptions(
     return given;
   }
 
-  /** Refuses what this sink cannot do, and warns of what would have no effect. */
+  /** Whether Spark's own writer would drop the table for an overwrite, and make it anew. */
+  boolean wouldRemake(SparkSession spark) {
+    return !mayTruncate && replaceWhere == null && slicedBy(spark).isEmpty();
+  }
+
+  /** The options that say something of one write alone, as far as they are set. */
+  Stream<String> ofOneWrite() {
+    return Stream.concat(
+        ofOverwrite().stream().filter(option -> !option.equals(DYNAMIC)),
+        Stream.of("before-sql or after-sql").filter(both -> !(beforeSql + afterSql).isBlank()));
+  }
+
+  /** Refuses what this sink cannot do, and what would have no effect. */
   void check(RowDelivery delivery, SparkSession spark, boolean overwrites) {
     List<String> given = ofOverwrite();
-    if (!overwrites) {
-      given.forEach(option -> log.warn("the option {} has no effect on an append", option));
-      given.clear();
-    } else if (!slicedBy(spark).isEmpty() && !given.contains(DYNAMIC)) {
+    if (!overwrites && !given.isEmpty()) {
+      throw new InvalidSettingException(
+          "the option "
+              + given.get(0)
+              + " is for an overwrite; use the save mode overwrite, or in a query the output mode complete, or leave the option out");
+    } else if (overwrites && !slicedBy(spark).isEmpty() && !given.contains(DYNAMIC)) {
       given.add(DYNAMIC);
     } else if (given.contains(DYNAMIC) && slicedBy(spark).isEmpty() && replaceWhere == null) {
       throw new InvalidSettingException(
@@ -120,6 +149,11 @@ record LoadOptions(
           sink
               + " is no JDBC table, so it cannot take "
               + (given.isEmpty() ? "atomic, before-sql or after-sql" : given.get(0)));
+    }
+    if (!partitionBy.isEmpty() && !sink.isTable()) {
+      throw new InvalidSettingException(
+          sink
+              + " is no table, so partitionBy has nothing to divide; leave it out, or call repartition() to group the rows");
     }
     if ((overwrites || isAtomic) && !delivery.spreadBy().isEmpty()) {
       log.warn("the option spread-by has no effect on a write that commits as a whole");
@@ -143,7 +177,7 @@ record LoadOptions(
             : CatalogWrite.find(spark).map(CatalogWrite::partitionBy).orElse(List.of());
   }
 
-  /** The load of these rows; null for a plain append. */
+  /** The load of these rows into a table that is prepared; null for a plain append. */
   @Nullable Load loadOf(Dataset<Row> rows, BoundSink<Fields> sink, boolean overwrites) {
     if (!overwrites && !isAtomic) {
       return null;
@@ -155,7 +189,7 @@ record LoadOptions(
             .with(Load.Trait.TAKES_SCHEMA, overwrites && takesSchema)
             .with(Load.Trait.MAY_TRUNCATE, mayTruncate);
     if (overwrites && replaceWhere != null) {
-      sink.prepare(schema); // The predicate is about the table's columns, so those must be there.
+
       return load.with(Predicates.read(replaceWhere, sink.schema().orElse(schema), rows));
     }
     List<String> fields = overwrites ? slicedBy(rows.sparkSession()) : List.of();

@@ -1,7 +1,7 @@
 package dev.sinkpool.spark.internal.source;
 
 import dev.sinkpool.api.config.InvalidSettingException;
-import dev.sinkpool.api.internal.Load;
+import dev.sinkpool.api.internal.LoadingConnection;
 import dev.sinkpool.spark.Totals;
 import dev.sinkpool.spark.internal.dataset.StableColumns;
 import dev.sinkpool.spark.internal.versions.SparkReflection;
@@ -29,17 +29,17 @@ public final class QuerySink implements Sink, ReportsSinkMetrics {
   public QuerySink(SourceOptions options, OutputMode mode, SparkSession spark) {
     if (options.job() != null) {
       throw new InvalidSettingException(
-          "txnAppId and txnVersion are for batch jobs; a query needs only guarantee = exactly-once");
+          "txnAppId and txnVersion are for batch jobs; a query is known by its checkpoint");
     }
     this.options = options;
     this.replaces = mode.equals(OutputMode.Complete()) && options.sink().isTable();
     options.loads().check(options.rows(), spark, replaces);
+    options.requireRowsFor(replaces);
     if (mode.equals(OutputMode.Update())
-        && options.sink().isTable()
-        && !options.sink().factory().dependsOnOrder()) {
-      log.warn(
-          "{}: the output mode is update, but rows are inserted, so each new result for a key adds a row; mode = upsert would replace the old one",
-          options.sink());
+        && options.sink().factory() instanceof LoadingConnection.Factory
+        && options.mode().isEmpty()) {
+      throw new InvalidSettingException(
+          "the output mode update gives a key again whenever its result changes; set mode = upsert to replace its row, or mode = insert to keep every result");
     }
     if (mode.equals(OutputMode.Complete()) && !replaces) {
       log.warn(
@@ -55,8 +55,15 @@ public final class QuerySink implements Sink, ReportsSinkMetrics {
     // The batch's own plan holds the query's state, and must be neither planned again nor added to.
     Dataset<Row> rows = SparkReflection.withoutPlan(batch);
     try {
-      Load load = options.loads().loadOf(rows, options.sink(), replaces);
-      last = options.reported(options.rows().writeBatchOfQuery(rows, batchId, load));
+      Totals totals =
+          options
+              .rows()
+              .writeBatchOfQuery(
+                  rows,
+                  batchId,
+                  options.loads().takesSchema(),
+                  () -> options.loads().loadOf(rows, options.sink(), replaces));
+      last = options.reported(totals, replaces);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     } catch (InterruptedException e) {

@@ -10,7 +10,6 @@ import org.apache.spark.sql.sources.BaseRelation;
 import org.apache.spark.sql.sources.InsertableRelation;
 import org.apache.spark.sql.sources.TableScan;
 import org.apache.spark.sql.types.StructType;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -20,13 +19,25 @@ public final class SinkRelation extends BaseRelation implements InsertableRelati
 
   private final SQLContext spark;
   private final StructType schema;
-  private final @Nullable SourceOptions options;
+  private final scala.collection.immutable.Map<String, String> given;
+  private final String name;
   private volatile boolean isWritten;
 
-  public SinkRelation(SQLContext spark, StructType schema, @Nullable SourceOptions options) {
+  /** Throws {@link InvalidSettingException} for a wrong option. */
+  public SinkRelation(
+      SQLContext spark, StructType schema, scala.collection.immutable.Map<String, String> given) {
     this.spark = spark;
     this.schema = schema;
-    this.options = options;
+    this.given = given;
+    this.name =
+        isBare(given)
+            ? "sinkpool"
+            : SourceOptions.read(given, spark.sparkSession(), false).toString();
+  }
+
+  /** Whether {@code writeStream.toTable} has entered the table, which stores no options. */
+  private static boolean isBare(scala.collection.immutable.Map<String, String> given) {
+    return given.size() == (given.contains("path") ? 1 : 0);
   }
 
   @Override
@@ -41,10 +52,11 @@ public final class SinkRelation extends BaseRelation implements InsertableRelati
 
   @Override
   public void insert(Dataset<Row> data, boolean overwrite) {
-    if (options == null) {
+    if (isBare(given)) {
       throw new InvalidSettingException(
           "Spark has kept no options for this table, such as url; write to it with save() or a stream");
     }
+    SourceOptions options = SourceOptions.read(given, data.sparkSession(), overwrite);
     if (StackWalker.getInstance()
         .walk(
             frames ->
@@ -52,13 +64,19 @@ public final class SinkRelation extends BaseRelation implements InsertableRelati
                     frame ->
                         frame.getMethodName().equals("insertInto")
                             && frame.getClassName().endsWith("DataFrameWriter")))) {
+      if (overwrite) {
+        throw new InvalidSettingException(
+            "Spark drops the options of insertInto, such as replaceWhere, so an overwrite by that call could replace more than was meant; use save(), or SQL's INSERT OVERWRITE");
+      }
       log.warn(
           "{}: insertInto writes with the options that Spark has kept for the table, and ignores any others; save() takes new ones",
           options.sink());
     }
-    boolean areReused = isWritten || CatalogWrite.find(data.sparkSession()).isPresent();
+    if (CatalogWrite.find(data.sparkSession()).isPresent()) {
+      options.requireStorable();
+    }
     CallerErrors.plain(
-        () -> options.write(InsertCasts.undoneIn(data, options), overwrite, areReused));
+        () -> options.write(InsertCasts.undoneIn(data, options), overwrite, isWritten));
     isWritten = true;
   }
 
@@ -72,6 +90,6 @@ public final class SinkRelation extends BaseRelation implements InsertableRelati
 
   @Override
   public String toString() {
-    return options == null ? "sinkpool" : options.toString();
+    return name;
   }
 }

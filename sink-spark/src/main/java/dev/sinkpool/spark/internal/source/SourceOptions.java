@@ -4,15 +4,16 @@ import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SinkType;
 import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.api.config.InvalidSettingException;
-import dev.sinkpool.api.internal.Load;
+import dev.sinkpool.api.internal.LoadingConnection;
 import dev.sinkpool.api.support.Require;
+import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.binding.BoundSink;
 import dev.sinkpool.pool.binding.Terms;
 import dev.sinkpool.spark.Totals;
 import dev.sinkpool.spark.internal.dataset.BatchIdentity;
-import dev.sinkpool.spark.internal.dataset.Execution;
 import dev.sinkpool.spark.internal.dataset.RowDelivery;
 import dev.sinkpool.spark.internal.delivery.BatchDelivery;
+import dev.sinkpool.spark.internal.delivery.JobFailure;
 import dev.sinkpool.spark.internal.versions.ScalaIterator;
 import dev.sinkpool.spark.internal.versions.SparkReflection;
 import java.time.ZoneId;
@@ -21,6 +22,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -41,6 +43,7 @@ import scala.Tuple2;
  * What the options of the data source say. It prints none of them, since they may hold a password.
  *
  * @param job the identity of a batch job's write, if it has one
+ * @param mode the option of that name, in lower case and without separators; or empty
  * @param zone the one in which instants become local times
  * @param lettersPlace where bad rows go, in words
  */
@@ -48,6 +51,7 @@ public record SourceOptions(
     RowDelivery rows,
     @Nullable BatchIdentity job,
     LoadOptions loads,
+    String mode,
     String zone,
     String lettersPlace) {
   private static final Logger log = LoggerFactory.getLogger(SourceOptions.class);
@@ -59,10 +63,20 @@ public record SourceOptions(
   /** The classes of dialects, so that a stream does not warn at each batch. */
   private static final Set<String> WARNED_OF = ConcurrentHashMap.newKeySet();
 
-  /** Throws {@link InvalidSettingException} for a wrong option. It opens nothing. */
+  /** These work only with a JDBC table, as do those of {@link LoadOptions}. */
+  private static final List<String> OF_TABLES =
+      List.of("txnappid", "txnversion", "dead-letter-table");
+
+  /**
+   * The options of a batch job. It opens nothing.
+   *
+   * @throws InvalidSettingException for a wrong option
+   */
   public static SourceOptions read(
-      scala.collection.immutable.Map<String, String> given, SparkSession spark) {
-    return read(given, List.of(), spark);
+      scala.collection.immutable.Map<String, String> given,
+      SparkSession spark,
+      boolean overwrites) {
+    return read(given, List.of(), spark, overwrites);
   }
 
   /** The same for a query, whose {@code partitionBy} is not among its options. */
@@ -70,6 +84,15 @@ public record SourceOptions(
       scala.collection.immutable.Map<String, String> given,
       List<String> ofQuery,
       SparkSession spark) {
+    return read(given, ofQuery, spark, false);
+  }
+
+  private static SourceOptions read(
+      scala.collection.immutable.Map<String, String> given,
+      List<String> ofQuery,
+      SparkSession spark,
+      boolean overwrites) {
+    Credentials.requireHidden(given, spark);
     Map<String, String> options = new HashMap<>();
     scala.collection.Iterable<Tuple2<String, String>> asTyped =
         given instanceof CaseInsensitiveMap<String> folded ? folded.originalMap() : given;
@@ -90,6 +113,9 @@ public record SourceOptions(
 
     BatchIdentity job = job(block);
     LoadOptions loads = LoadOptions.read(block, partitionBy);
+    if (overwrites && loads.wouldRemake(spark)) {
+      block.suggest("rounding", "exact"); // Nobody has chosen the old table's types for these rows.
+    }
     List<String> spreadBy = new ArrayList<>();
     AtomicInteger mostWriters = new AtomicInteger();
     block.texts("spread-by", spreadBy::addAll);
@@ -104,6 +130,10 @@ public record SourceOptions(
     ConfiguredSink sink =
         ConfiguredSink.read(
             name(block), block, SinkType.installed(), LetterOptions.directory(block, spark));
+    if (!(sink.sink().factory() instanceof LoadingConnection.Factory)) {
+      block.withdraw(LoadOptions.KEYS);
+      block.withdraw(OF_TABLES);
+    }
     block.rejectUnknownKeys();
     warnOfDialect(block);
     if (job != null && !sink.sink().isExactlyOnce()) {
@@ -119,6 +149,7 @@ public record SourceOptions(
             mostWriters.get()),
         job,
         loads,
+        block.keys().contains("mode") ? Text.looseName(block.text("mode")) : "",
         block.optional().text("time-zone").orElse(ZoneId.systemDefault().getId()),
         LetterOptions.place(block));
   }
@@ -185,6 +216,48 @@ public record SourceOptions(
    *     say nothing of these rows
    */
   public Totals write(Dataset<Row> data, boolean replace, boolean areReused) {
+    check(data, replace);
+    return writePrepared(
+        data, replace, areReused, rows.prepare(data, replace && loads.takesSchema()));
+  }
+
+  /** The write of a batch job that must make its table. */
+  public void writeIfNew(Dataset<Row> data, boolean ignores) {
+    if (!sink().isTable() || mode.equals("statement")) {
+      throw new InvalidSettingException(
+          sink()
+              + " has no table, so the save modes errorifexists, which is Spark's default, and ignore mean nothing to it; call .mode(\"append\")");
+    }
+    new OnlyIfNew(this, ignores).write(data);
+  }
+
+  /** Refuses what Spark's catalog would give to every later write, in place of its own options. */
+  public void requireStorable() {
+    Stream.concat(
+            loads.ofOneWrite(),
+            Stream.of(
+                job == null ? null : "txnVersion", mode.equals("delete") ? "mode = delete" : null))
+        .filter(Objects::nonNull)
+        .findFirst()
+        .ifPresent(
+            option -> {
+              throw new InvalidSettingException(
+                  "Spark's catalog keeps the options of a table, and gives them to every later write in place of its own. So it cannot take "
+                      + option
+                      + ", which is for one write; use save(), or in SQL a temporary view");
+            });
+  }
+
+  /** Refuses an overwrite whose records would all be deletions. */
+  void requireRowsFor(boolean replace) {
+    if (replace && mode.equals("delete")) {
+      throw new InvalidSettingException(
+          "an overwrite with mode = delete would remove all rows; to delete those of the given keys, use the save mode or output mode append");
+    }
+  }
+
+  void check(Dataset<Row> data, boolean replace) {
+    requireRowsFor(replace);
     if (sink().isExactlyOnce() && job == null) {
       throw new InvalidSettingException(
           "outside a stream, exactly-once needs the options txnAppId and txnVersion, which tell this write from others");
@@ -194,20 +267,31 @@ public record SourceOptions(
           sink() + " is no table, so it cannot be overwritten; use the save mode append");
     }
     loads.check(rows, data.sparkSession(), replace);
+  }
+
+  Totals writePrepared(
+      Dataset<Row> data, boolean replace, boolean areReused, boolean hasMadeTable) {
     BatchIdentity batch = job != null && areReused ? job.stored() : job;
-    Load load = loads.loadOf(data, sink(), replace);
-    return reported(Execution.of(data, () -> rows.write(data, batch, load)));
+    return reported(
+        JobFailure.guarded(
+            sink(),
+            hasMadeTable,
+            () -> rows.writeJob(data, batch, loads.loadOf(data, sink(), replace))),
+        replace);
   }
 
   /** Warns of the rows that a write has set aside. */
-  Totals reported(Totals totals) {
+  Totals reported(Totals totals, boolean hasReplaced) {
     if (totals.rejected() > 0) {
       log.warn(
-          "{}: {} of {} rows did not fit, and were set aside in {}",
+          "{}: {} of {} rows did not fit, and were set aside in {}{}",
           sink(),
           totals.rejected(),
           totals.written() + totals.rejected(),
-          lettersPlace);
+          lettersPlace,
+          hasReplaced
+              ? ". The overwrite has deleted their old versions too; an append with mode = upsert would have kept those"
+              : "");
     }
     return totals;
   }

@@ -10,6 +10,7 @@ import org.apache.spark.TaskContext;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.InternalRow;
 
 /**
  * Calls the methods of Spark whose signatures or classes differ between its versions, since one jar
@@ -43,15 +44,15 @@ public final class SparkReflection {
   }
 
   /** The same rows, behind a plan that Spark's optimizer cannot look into. */
-  @SuppressWarnings("unchecked")
   public static Dataset<Row> withoutPlan(Dataset<Row> rows) {
+    return withRows(rows, rows.queryExecution().toRdd());
+  }
+
+  /** A Dataset of other rows, with the same schema and session. */
+  @SuppressWarnings("unchecked")
+  public static Dataset<Row> withRows(Dataset<Row> model, RDD<InternalRow> rows) {
     return (Dataset<Row>)
-        call(
-            rows.sparkSession(),
-            "internalCreateDataFrame",
-            rows.queryExecution().toRdd(),
-            rows.schema(),
-            false);
+        call(model.sparkSession(), "internalCreateDataFrame", rows, model.schema(), false);
   }
 
   /**
@@ -81,6 +82,13 @@ public final class SparkReflection {
     ScalaIterator.asJava(((scala.collection.Iterable<E>) call(target, name, arguments)).iterator())
         .forEachRemaining(elements::add);
     return elements;
+  }
+
+  /** A map of Scala's with one more entry. */
+  @SuppressWarnings("unchecked")
+  public static <K, V> scala.collection.immutable.Map<K, V> updated(
+      scala.collection.immutable.Map<K, V> map, K key, V value) {
+    return (scala.collection.immutable.Map<K, V>) call(map, "updated", key, value);
   }
 
   /** The Dataset of another plan, in the same session. */

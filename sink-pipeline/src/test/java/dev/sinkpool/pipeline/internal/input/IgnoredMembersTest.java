@@ -1,0 +1,24 @@
+package dev.sinkpool.pipeline.internal.input;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class IgnoredMembersTest {
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          {"ssn":"1,}","id":1}                               | {"id":1}
+          {"id":1, "ssn" : {"a":[1,2]}}                      | {"id":1}
+          {"id":{"ssn":1},"note":"\\"ssn\\":2","\\u0073sn":3}   | {"id":{"ssn":1},"note":"\\"ssn\\":2"}
+          {"id":1,,"ssn":"078-05                             | {"id":1,,
+          {"op":"u","before":{"ssn":1},"after":{"ssn":2,"a":3}} | {"op":"u","before":{},"after":{"a":3}}
+          {"payload":{"after":{"a":3,"ssn":2},"op":"c"}}     | {"payload":{"after":{"a":3},"op":"c"}}
+          """)
+  void leavesOutTheMembersOfTheRowAndNothingElse(String json, String kept) {
+    assertThat(IgnoredMembers.removedFrom(json, "ssn"::equals)).isEqualTo(kept);
+  }
+}

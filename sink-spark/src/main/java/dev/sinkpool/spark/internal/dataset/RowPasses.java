@@ -1,0 +1,102 @@
+package dev.sinkpool.spark.internal.dataset;
+
+import dev.sinkpool.api.FatalException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.util.CollectionAccumulator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The passes of a load over its rows. A load that starts again must get the same rows, or a source
+ * that can be read only once would have it replace a table by nothing.
+ */
+final class RowPasses {
+  private final Object sink;
+
+  /** For each pass, a report from each partition that it has read to the end. */
+  private final List<CollectionAccumulator<long[]>> passes = new ArrayList<>();
+
+  private @Nullable Digest ofAll;
+
+  /** The number of rows, and the sum of their hashes. */
+  private record Digest(long rows, long sum) {}
+
+  RowPasses(Object sink) {
+    this.sink = sink;
+  }
+
+  boolean hasBegun() {
+    return !passes.isEmpty();
+  }
+
+  /** The rows, for another pass. */
+  JavaRDD<InternalRow> next(Dataset<Row> rows) {
+    CollectionAccumulator<long[]> reports =
+        rows.sparkSession().sparkContext().collectionAccumulator();
+    passes.add(reports);
+    return rows.queryExecution()
+        .toRdd()
+        .toJavaRDD()
+        .mapPartitionsWithIndex((partition, all) -> new Hashing(partition, all, reports), false);
+  }
+
+  /** Follows a pass that has read all rows, and throws if an earlier one has seen others. */
+  void requireSameRows() {
+    Digest now = digestOf(passes.get(passes.size() - 1));
+    long most = passes.stream().mapToLong(pass -> digestOf(pass).rows()).max().orElseThrow();
+    if (now.rows() < most || (ofAll != null && !ofAll.equals(now))) {
+      throw new FatalException(
+          sink
+              + ": the write had to start again, and got "
+              + (now.rows() == most ? "other rows" : now.rows() + " rows in place of " + most)
+              + ", so the table stays as it was. Their source has changed or can be read only once; persist() them before you write them");
+    }
+    ofAll = now;
+  }
+
+  private static Digest digestOf(CollectionAccumulator<long[]> pass) {
+    Map<Long, long[]> latest = new HashMap<>();
+    pass.value().forEach(report -> latest.put(report[0], report));
+    return new Digest(
+        latest.values().stream().mapToLong(report -> report[1]).sum(),
+        latest.values().stream().mapToLong(report -> report[2]).sum());
+  }
+
+  private static final class Hashing implements Iterator<InternalRow> {
+    private final int partition;
+    private final Iterator<InternalRow> rows;
+    private final CollectionAccumulator<long[]> reports;
+    private long count;
+    private long sum;
+
+    Hashing(int partition, Iterator<InternalRow> rows, CollectionAccumulator<long[]> reports) {
+      this.partition = partition;
+      this.rows = rows;
+      this.reports = reports;
+    }
+
+    @Override
+    public boolean hasNext() {
+      boolean hasMore = rows.hasNext();
+      if (!hasMore) {
+        reports.add(new long[] {partition, count, sum});
+      }
+      return hasMore;
+    }
+
+    @Override
+    public InternalRow next() {
+      InternalRow row = rows.next();
+      count++;
+      sum += row.hashCode();
+      return row;
+    }
+  }
+}

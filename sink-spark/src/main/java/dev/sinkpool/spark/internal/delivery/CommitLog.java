@@ -1,0 +1,111 @@
+package dev.sinkpool.spark.internal.delivery;
+
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.pool.binding.CommitRecord;
+import dev.sinkpool.pool.binding.CommitRecord.Note;
+import dev.sinkpool.pool.binding.CommitRecord.State;
+import dev.sinkpool.spark.Totals;
+import java.io.Serializable;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The driver's {@link CommitRecord} of each partition of one write. It outlives the tasks and their
+ * executors. Once the write has ended, no task can begin to commit.
+ */
+final class CommitLog implements AutoCloseable {
+  /** How long a write that has failed waits to hear of the commits that are under way. */
+  private static final Duration LAST_WAIT = Duration.ofSeconds(2);
+
+  private final Map<Integer, String> texts = new HashMap<>();
+  private final Lineage lineage;
+  private final DriverEndpoint endpoint;
+  private @Nullable List<Long> inputsOfFirst;
+  private boolean hasEnded;
+
+  /** What the tasks get. */
+  record Access(DriverEndpoint driver) implements Serializable {
+    CommitRecord of(int partition) {
+      return (expected, next) -> (String) driver.ask(partition, expected, next);
+    }
+  }
+
+  CommitLog(Lineage lineage) {
+    this.lineage = lineage;
+    this.endpoint =
+        new DriverEndpoint(
+            asked -> exchange((Integer) asked[0], (String) asked[1], (String) asked[2]));
+  }
+
+  Access access() {
+    return new Access(endpoint);
+  }
+
+  private synchronized String exchange(int partition, String expected, String next) {
+    String text = texts.getOrDefault(partition, "");
+    Note note = Note.parse(next).orElse(null);
+    if (hasEnded && note != null && note.state() == State.BEGUN) {
+      return text + " "; // Not what it expects, so it does not commit.
+    }
+    if (text.equals(expected)) {
+      texts.put(partition, next);
+      if (inputsOfFirst == null && note != null && note.binds()) {
+        inputsOfFirst = lineage.inputs();
+      }
+      notifyAll();
+    }
+    return text;
+  }
+
+  /**
+   * Throws if partitions that must not be written twice no longer complement the others.
+   *
+   * @param goesOn whether more partitions are to be computed
+   */
+  synchronized void requireSameDeal(Object sink, boolean goesOn) {
+    if (inputsOfFirst != null
+        && notes().anyMatch(Note::binds)
+        && lineage.mayDifferFrom(inputsOfFirst, goesOn)) {
+      throw new FatalException(
+          sink
+              + ": after a failure Spark deals these records out to other partitions, and some are committed already, so going on would lose or double records."
+              + " With atomic = true such a write starts again; guarantee = at-least-once would write all of them again");
+    }
+  }
+
+  /** Lets no more commits begin, and returns what the partitions have committed. */
+  synchronized Map<Integer, Totals> end() {
+    hasEnded = true;
+    long due = System.nanoTime() + LAST_WAIT.toNanos();
+    try {
+      while (notes().anyMatch(note -> note.state() == State.BEGUN) && due - System.nanoTime() > 0) {
+        TimeUnit.NANOSECONDS.timedWait(this, due - System.nanoTime());
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    Map<Integer, Totals> committed = new TreeMap<>();
+    texts.forEach(
+        (partition, text) ->
+            Note.parse(text)
+                .filter(note -> note.state() == State.DONE)
+                .ifPresent(
+                    note -> committed.put(partition, new Totals(note.written(), note.rejected()))));
+    return committed;
+  }
+
+  private Stream<Note> notes() {
+    return texts.values().stream().flatMap(text -> Note.parse(text).stream());
+  }
+
+  @Override
+  public void close() {
+    endpoint.close();
+  }
+}
