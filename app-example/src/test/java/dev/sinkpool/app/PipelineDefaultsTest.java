@@ -1,6 +1,7 @@
 // needs: jdbc
 package dev.sinkpool.app;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
@@ -129,6 +130,35 @@ class PipelineDefaultsTest extends OnPostgres {
     runWell();
 
     assertThat(count()).isEqualTo(100);
+  }
+
+  @Test
+  void anotherFileWithASimilarNameAndStartIsDeliveredOnce() throws IOException {
+    postgres.execute("alter table orders drop constraint orders_id_key");
+    pipeline("");
+    Files.write(in("orders.json"), Workspace.records(0, 1));
+    runWell();
+    try (OutputStream out = new GZIPOutputStream(Files.newOutputStream(in("orders-2.json.gz")))) {
+      out.write(String.join("\n", Workspace.records(0, 3)).concat("\n").getBytes(UTF_8));
+    }
+
+    runWell();
+    runWell();
+
+    assertThat(count()).isEqualTo(4);
+  }
+
+  @Test
+  void soIsANewFileThatHasTheInodeAndTheContentOfOneThatWasRemoved() throws IOException {
+    postgres.execute("alter table orders drop constraint orders_id_key");
+    pipeline("");
+    Files.write(in("batch-1.json"), Workspace.records(0, 2));
+    runWell();
+    Files.write(Files.move(in("batch-1.json"), in("batch-2.json")), Workspace.records(0, 2));
+
+    runWell();
+
+    assertThat(count()).isEqualTo(4);
   }
 
   @Test

@@ -47,7 +47,7 @@ class PipelineRestartTest extends OnPostgres {
     assertThat(List.of(run(1), run(1))).containsOnly("100|100");
     postgres.execute("alter table t drop constraint flaw");
     run(0);
-    assertThat(workspace.execute("replay").status()).isZero();
+    assertThat(workspace.execute("replay", "--force").status()).isZero();
 
     assertThat(run(0)).isEqualTo("220|220");
     assertThat(workspace.execute("status").output()).contains(" 0 dead letters");

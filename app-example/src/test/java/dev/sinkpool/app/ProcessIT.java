@@ -10,6 +10,7 @@ import dev.sinkpool.servers.MariaDbServer;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
+import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.util.List;
 import java.util.zip.ZipFile;
@@ -149,6 +150,8 @@ class ProcessIT extends OnPostgres {
 
   @Test
   void aGigabyteArrayOnOneLineFitsASmallHeap() throws Exception {
+    Files.writeString(
+        workspace.file(), "sinkpool.sinks.t.ignore-fields = padding", StandardOpenOption.APPEND);
     try (var out = Files.newBufferedWriter(workspace.directory().resolve("in/all.json"))) {
       for (int id = 0; id < 100_000; id++) {
         out.write(

@@ -350,7 +350,7 @@ public final class Jdbc {
             "a key or a deletion",
             "set",
             "with your own statement, the SQL decides what happens");
-        return statement;
+        return new OwnStatement<>(statement.sql(), statement.binder(), ignored);
       }
       Require.that(
           key.isEmpty() || mode != Mode.INSERT || deleteMarker != null || creation.isOn(),
@@ -419,7 +419,8 @@ public final class Jdbc {
 
     Builder<T> statement(String sql, Binder<T> binder) {
       statement =
-          new OwnStatement<>(Require.notBlank("sql", sql), requireNonNull(binder, "binder"));
+          new OwnStatement<>(
+              Require.notBlank("sql", sql), requireNonNull(binder, "binder"), List.of());
       return this;
     }
 

@@ -40,6 +40,8 @@ final class JdbcKeys {
           .texts(
               "parameters",
               names -> builder.statement(block.text("sql"), new FieldBinder<>(toFields, names)));
+    } else if (block.keys().contains("sql")) {
+      throw block.invalid("sql", "it needs mode = statement");
     } else {
       block.require("table").text("table", table -> builder.into(table, toFields));
     }

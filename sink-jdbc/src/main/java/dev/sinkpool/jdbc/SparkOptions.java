@@ -58,7 +58,8 @@ record SparkOptions(
           "useSSL",
           "useUnicode",
           "characterEncoding",
-          "serverTimezone");
+          "serverTimezone",
+          "useLegacyDatetimeCode");
 
   private static final Pattern COLUMN_TYPE =
       Pattern.compile(
@@ -109,7 +110,12 @@ record SparkOptions(
     block
         .suggest("create-table", "true")
         .suggest("decode-base64", "false")
-        .suggest("rounding", "half-up")
+        // A key that was rounded would name another row to delete.
+        .suggest(
+            "rounding",
+            block.optional().text("mode").filter("delete"::equalsIgnoreCase).isPresent()
+                ? "refuse"
+                : "half-up")
         .suggest("epoch-unit", "none")
         .suggest("time-zone", ZoneId.systemDefault().getId());
     return new SparkOptions(

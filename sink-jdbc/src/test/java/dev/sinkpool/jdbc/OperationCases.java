@@ -30,7 +30,6 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -187,7 +186,6 @@ interface OperationCases {
   }
 
   @Test
-  @Tag("slow")
   default void withoutALedgerALostReplyToCommitIsSettledOrReported() throws IOException {
     String table = db().table("id int");
     String keyed = db().table("id int primary key");

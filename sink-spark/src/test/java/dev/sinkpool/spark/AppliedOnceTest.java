@@ -72,6 +72,17 @@ class AppliedOnceTest extends DataSourceFixture {
   }
 
   @Test
+  void soDoesOneThatUpsertsRowsWhichTheTableNumbers() throws Exception {
+    postgres.execute("create table " + table + " (k serial primary key, id int)");
+    stream(idsWith(0, 50).writeStream(), options("mode=upsert"));
+    forgetCommit(0);
+
+    stream(ids().writeStream(), options("mode=upsert"));
+
+    assertThat(counts()).isEqualTo("50|50");
+  }
+
+  @Test
   void aCheckpointThatWasWrittenAtLeastOnceGoesOnWhereItWas() throws Exception {
     stream(idsWith(0, 50).writeStream(), options("guarantee=at-least-once"));
     stream(idsWith(50, 100).writeStream(), options());

@@ -104,7 +104,7 @@ class ComputedOnceTest extends DataSourceFixture {
       assertThatThrownBy(
               () ->
                   writer(queue(100, 1, "id", "1 v"), "url=" + postgres.urlAt(proxy.port())).save())
-          .hasMessageContainingAll("has 0 records where it had at least 100", "persist()");
+          .hasMessageContainingAll("has 0 records where it had at least 100", "read only once");
     }
   }
 }

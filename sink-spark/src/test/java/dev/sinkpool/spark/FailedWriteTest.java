@@ -72,6 +72,21 @@ class FailedWriteTest extends DataSourceFixture {
   }
 
   @Test
+  void anUpsertCannotTellItsRowsFromOthersByTheirNumberAndSoLeavesThem() {
+    assertThatThrownBy(
+            () ->
+                save(
+                    "select id % 2 id from (" + FAILING + ")",
+                    "append",
+                    "mode=upsert",
+                    "key=id",
+                    "write-from=driver"))
+        .hasMessageContaining("broken");
+
+    assertThat(rows()).containsExactly("0", "1");
+  }
+
+  @Test
   void anAppendSaysHowManyOfItsRowsAreCommitted() {
     postgres.execute("create table " + table + " (id int check (id < 99))");
 

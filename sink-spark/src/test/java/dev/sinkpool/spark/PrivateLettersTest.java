@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
@@ -35,7 +36,24 @@ class PrivateLettersTest extends DataSourceFixture {
 
   @Test
   void aDeadLetterLacksTheIgnoredFields() throws IOException {
-    assertThat(fileOfLetters()).content().contains("{\\\"id\\\":0}").doesNotContain("078");
+    assertThat(fileOfLetters()).content().contains("{\\\"id\\\":0}").doesNotContain("078-05");
+  }
+
+  @Test
+  void soDoesOneOfAStatement() throws IOException {
+    spark
+        .sql(ROWS)
+        .write()
+        .format("sinkpool")
+        .options(Map.of("url", postgres.url(), "mode", "statement", "parameters", "id"))
+        .options(Map.of("sql", "insert into " + table + " values (?)", "ignore-fields", "ssn"))
+        .option("dead-letter-dir", directory.toString())
+        .mode("append")
+        .save();
+
+    try (Stream<Path> files = Files.list(directory)) {
+      assertThat(files.findFirst().orElseThrow()).content().contains("id").doesNotContain("078-05");
+    }
   }
 
   @Test

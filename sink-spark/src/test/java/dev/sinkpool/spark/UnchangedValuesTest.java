@@ -127,6 +127,30 @@ class UnchangedValuesTest extends DataSourceFixture {
   }
 
   @Test
+  void theSequenceStaysUntilTheLastPartitionIsWrittenAndIsNotUsedUpForASentinel() {
+    postgres.execute(
+        "create table " + table + " (id serial, drawn bigint)",
+        "alter table " + table + " alter drawn set default nextval('" + table + "_id_seq')");
+
+    save("select id from range(1000, 1004, 1, 4)", "append", "pool.max-size=1");
+    save("select 2147483647 id", "append");
+
+    assertThat(postgres.rows("select drawn from " + table + " order by 1"))
+        .containsExactly("1", "2", "3", "4", "1004");
+  }
+
+  @Test
+  void theKeyOfADeletionIsNotRounded() {
+    postgres.execute(
+        "create table " + table + " (id int primary key)", "insert into " + table + " values (2)");
+
+    assertThatThrownBy(() -> save("select 1.6 id", "append", "mode=delete"))
+        .hasMessageContaining("not a whole number");
+
+    assertThat(rows()).containsExactly("2");
+  }
+
+  @Test
   void aRoleThatMayNotMoveTheSequenceIsWarnedOnlyIfItIsBehind() {
     postgres.execute(
         "create table " + table + " (id serial)",

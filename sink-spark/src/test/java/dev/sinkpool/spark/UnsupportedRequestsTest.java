@@ -57,6 +57,8 @@ class UnsupportedRequestsTest extends DataSourceFixture {
         "merge_exclude_columns=day | properties.merge_exclude_columns",
         "exactly-once=true | txnAppId",
         "keytab=my.keytab | Kerberos",
+        "sql=select 1 | mode = statement",
+        "key=day | no unique index",
         "timeZone=UTC | time-zone",
         "mode=delete | would remove all rows"
       })

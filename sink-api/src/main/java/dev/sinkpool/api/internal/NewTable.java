@@ -13,7 +13,8 @@ public interface NewTable {
   void removeMark();
 
   /**
-   * Drops the table and its mark, unless it has more rows than these. It returns whether it has.
+   * Drops the table and its mark, if it is empty or has just the rows that the write has inserted.
+   * It returns whether it has.
    */
   boolean drop(long ownRows);
 }

@@ -1,5 +1,7 @@
 package dev.sinkpool.api.internal;
 
+import dev.sinkpool.api.Schema;
+
 /** A connection that helps to find out what became of a commit whose reply was lost. */
 public interface TransactionConnection {
   /** What became of a transaction. */
@@ -11,6 +13,9 @@ public interface TransactionConnection {
 
   /** Whether the records since the last commit would show in the target if they came twice. */
   boolean showsRepeat();
+
+  /** Whether records of this schema would, beyond what the factory can tell without the table. */
+  boolean showsRepeatOf(Schema schema);
 
   /** What {@link #fateOf} knows the open transaction by; empty if the server cannot be asked. */
   String transactionId();

@@ -1,17 +1,23 @@
 package dev.sinkpool.jdbc.internal;
 
+import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.SerializableFunction;
+import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.Binder;
 import dev.sinkpool.jdbc.UnknownFields;
 import dev.sinkpool.jdbc.internal.mapping.Rules;
 import dev.sinkpool.jdbc.internal.table.TableName;
 import java.io.Serializable;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Where a sink's records go: a table, or a statement. Plain settings. */
 public sealed interface Destination<T> extends Serializable {
+
+  /** See {@link ConnectionFactory#ignores}. */
+  boolean ignores(String field);
 
   /**
    * The mapping of records that are fields already, so that a schema of the records is one of the
@@ -39,6 +45,11 @@ public sealed interface Destination<T> extends Serializable {
       Creation creation,
       @Nullable Schema schema)
       implements Destination<T> {
+    @Override
+    public boolean ignores(String field) {
+      return rules.ignores(field);
+    }
+
     boolean altersTable() {
       return creation.isOn() || rules.unknownFields() == UnknownFields.ADD_COLUMN;
     }
@@ -50,7 +61,12 @@ public sealed interface Destination<T> extends Serializable {
   }
 
   /** The user's own SQL. */
-  record OwnStatement<T>(String sql, Binder<T> binder) implements Destination<T> {
+  record OwnStatement<T>(String sql, Binder<T> binder, List<String> ignored)
+      implements Destination<T> {
+    @Override
+    public boolean ignores(String field) {
+      return ignored.stream().map(Text::looseName).anyMatch(Text.looseName(field)::equals);
+    }
 
     @Override
     public String toString() {

@@ -18,8 +18,11 @@ import dev.sinkpool.jdbc.internal.load.JdbcStaging;
 import dev.sinkpool.jdbc.internal.load.LoadTarget;
 import dev.sinkpool.jdbc.internal.load.Slice;
 import dev.sinkpool.jdbc.internal.load.StagingDialect;
+import dev.sinkpool.jdbc.internal.mapping.Mode;
 import dev.sinkpool.jdbc.internal.table.Table;
+import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
+import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -42,6 +45,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
 
   private boolean canRollBack;
   private boolean broken;
+  private boolean leavesCounters;
   private boolean isInDoubt;
   private boolean closed;
 
@@ -61,6 +65,8 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   public void serve(String sink, boolean outlivesBadRecords) {
     attempt(() -> session.workFor(sink));
     transaction.outliveBadRecords(outlivesBadRecords);
+    leavesCounters = false;
+    buffer.ownNumbers().clear();
     ledger = null; // Its table may have been dropped since the last lease.
   }
 
@@ -166,7 +172,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
         () -> {
           session.run(() -> session.dialect().beforeCommit(session));
           requireUnaltered();
-          session.run(buffer::end);
+          moveOwnCounters();
         });
     try {
       transaction.commit();
@@ -175,6 +181,36 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
       isInDoubt = String.valueOf(e.getSQLState()).matches("08...|40003") || !session.isAlive();
       throw failure(e, false);
     }
+  }
+
+  private void moveOwnCounters() {
+    if (!leavesCounters && !buffer.ownNumbers().isEmpty()) {
+      moveCounters(buffer.ownNumbers());
+      buffer.ownNumbers().clear();
+    }
+  }
+
+  @Override
+  public void leaveCounters() {
+    leavesCounters = true;
+  }
+
+  @Override
+  public Map<String, Long> ownNumbers() {
+    return Map.copyOf(buffer.ownNumbers());
+  }
+
+  @Override
+  public void moveCounters(Map<String, Long> highest) {
+    attempt(() -> session.dialect().moveCounters(session, table().orElseThrow(), highest));
+  }
+
+  @Override
+  public boolean showsRepeatOf(Schema schema) {
+    KnownTable known = buffer.table().orElseThrow();
+    return known.settings().rules().mode() != Mode.DELETE
+        && known.settings().toFields() == Destination.AsTheyAre.FIELDS
+        && answer(known::mapping).storing(schema).action() == Write.Action.INSERT;
   }
 
   @Override
@@ -299,7 +335,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
     attempt(
         () -> {
           requireUnaltered();
-          session.run(buffer::end); // The user's statements may insert rows.
+          moveOwnCounters(); // The user's statements may insert rows.
           requireNonNull(load).end();
         });
     load = null;

@@ -7,6 +7,7 @@ import dev.sinkpool.api.LedgerConnectionFactory;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.SerializableFunction;
 import dev.sinkpool.api.TableConnectionFactory;
+import dev.sinkpool.api.internal.CountingConnection;
 import dev.sinkpool.api.internal.GuestConnection;
 import dev.sinkpool.api.internal.GuestFactory;
 import dev.sinkpool.api.internal.LoadingConnection;
@@ -38,7 +39,8 @@ public record JdbcFactory<T>(
           LoadingConnection<T>,
           IsolatingConnection<T>,
           GuestConnection<T>,
-          TransactionConnection {}
+          TransactionConnection,
+          CountingConnection {}
 
   @Override
   public Connection<T> open() {
@@ -122,7 +124,7 @@ public record JdbcFactory<T>(
 
   @Override
   public boolean ignores(String field) {
-    return destination instanceof Destination.IntoTable<T> into && into.rules().ignores(field);
+    return destination.ignores(field);
   }
 
   @Override

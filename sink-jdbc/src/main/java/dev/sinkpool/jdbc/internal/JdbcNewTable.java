@@ -2,6 +2,8 @@ package dev.sinkpool.jdbc.internal;
 
 import dev.sinkpool.api.internal.NewTable;
 import dev.sinkpool.api.support.Text;
+import dev.sinkpool.jdbc.internal.mapping.Mode;
+import dev.sinkpool.jdbc.internal.mapping.Rules;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.TableName;
 import java.sql.SQLException;
@@ -41,9 +43,14 @@ record JdbcNewTable(Session session, KnownTable known) implements NewTable {
             () -> {
               Table table = known.find().orElse(null);
               session.transaction().rollBack();
-              return table == null
-                  || (session.dialect().loads(session).countAlone(table) <= ownRows
-                      && dropTable(table.sql()));
+              if (table == null) {
+                return true;
+              }
+              // In any other mode, the number of records says nothing of the number of rows.
+              Rules rules = known.settings().rules();
+              long own = rules.mode() == Mode.INSERT && !rules.deletes() ? ownRows : 0;
+              long rows = session.dialect().loads(session).countAlone(table);
+              return (rows == 0 || rows == own) && dropTable(table.sql());
             });
     if (isGone) {
       removeMark();

@@ -181,11 +181,29 @@ public final class KnownTable {
     require(
         mapping().problemsOf(schema, unknownFields != UnknownFields.WARN), "the schema", table());
 
+    requireKeyInUse();
     if (settings.creation().isPrivate()) {
       limitReaders(settings.creation().model());
     }
     prepared = schema;
     return created;
+  }
+
+  /** An insert has a key only for the table that it may create. */
+  private void requireKeyInUse() throws SQLException {
+    Rules rules = settings.rules();
+    if (rules.mode() == Mode.INSERT && !rules.deletes() && !rules.key().isEmpty()) {
+      Mapping mapping = mapping();
+      if (!table()
+          .isUnique(rules.key().stream().map(name -> mapping.column(name, "key")).toList())) {
+        throw new FatalException(
+            "key is "
+                + rules.key()
+                + ", but the rows are only inserted, and table "
+                + table().name()
+                + " has no unique index on that; add one and set a mode such as upsert, or leave key out");
+      }
+    }
   }
 
   private void limitReaders(@Nullable TableName model) throws SQLException {

@@ -97,10 +97,14 @@ public interface NativeDialect extends Dialect {
   }
 
   /**
-   * Moves a column's counter past the numbers that records have brought, unless the database does
-   * so by itself.
+   * Whether a counter ignores the numbers that records bring, so that {@link #moveCounters} is due.
    */
-  default void moveCounter(Session session, Table table, Column counted, Session.Call<Long> highest)
+  default boolean leavesCountersBehind() {
+    return false;
+  }
+
+  /** Moves the counters of these columns past those numbers. */
+  default void moveCounters(Session session, Table table, Map<String, Long> highest)
       throws SQLException {}
 
   /**

@@ -2,6 +2,8 @@ package dev.sinkpool.jdbc.internal;
 
 import dev.sinkpool.api.SinkException;
 import java.sql.SQLException;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Optional;
 
 /**
@@ -42,8 +44,10 @@ interface RecordBuffer<T> {
     return true;
   }
 
-  /** Called just before the commit. */
-  default void end() throws SQLException {}
+  /** The highest number that records have brought, by each column that the table can number. */
+  default Map<String, Long> ownNumbers() {
+    return new HashMap<>();
+  }
 
   /** Forgets the copies. */
   void clear();

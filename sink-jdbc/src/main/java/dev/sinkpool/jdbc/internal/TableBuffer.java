@@ -33,8 +33,7 @@ final class TableBuffer<T> implements RecordBuffer<T> {
   private final RowStore store;
   private final KnownTable known;
 
-  /** The highest number that records have brought for each column that the table can number. */
-  private final Map<Column, Long> ownNumbers = new HashMap<>();
+  private final Map<String, Long> ownNumbers = new HashMap<>();
 
   private int suspect = -1;
   private boolean showsRepeat;
@@ -128,7 +127,9 @@ final class TableBuffer<T> implements RecordBuffer<T> {
       suspect = first < 0 || writer.suspect(e) < 0 ? -1 : first + writer.suspect(e);
       throw e;
     }
-    if (action != Write.Action.DELETE && known.isReal()) {
+    if (action != Write.Action.DELETE
+        && known.isReal()
+        && session.dialect().leavesCountersBehind()) {
       noteOwnNumbers(run);
     }
   }
@@ -141,17 +142,14 @@ final class TableBuffer<T> implements RecordBuffer<T> {
         for (int row = 0; row < run.size(); row++) {
           highest = run.value(row, i) instanceof Long number ? Math.max(highest, number) : highest;
         }
-        ownNumbers.merge(columns.get(i), highest, Math::max);
+        ownNumbers.merge(columns.get(i).name(), highest, Math::max);
       }
     }
   }
 
   @Override
-  public void end() throws SQLException {
-    for (Map.Entry<Column, Long> own : ownNumbers.entrySet()) {
-      session.dialect().moveCounter(session, known.table(), own.getKey(), own::getValue);
-    }
-    ownNumbers.clear();
+  public Map<String, Long> ownNumbers() {
+    return ownNumbers;
   }
 
   @Override

@@ -136,7 +136,7 @@ public record Output(
   /** This sink for a source that can replay; see {@link BoundSink#forReplays}. */
   public Output forReplays() {
     return new Output(
-        new ConfiguredSink(sink().forReplays(null), configured.isFromDriver()),
+        new ConfiguredSink(sink().forReplays(null, null), configured.isFromDriver()),
         statement,
         table,
         envelope,

@@ -4,6 +4,7 @@ import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.api.internal.Staging;
 import dev.sinkpool.pool.Lease;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -19,8 +20,17 @@ public interface BoundLease<T> extends Lease<T> {
    *
    * @param lastReject the last bad record, in words
    * @param canRollBack whether closing the lease instead would leave nothing of them
+   * @param ownNumbers see {@link CountingConnection#ownNumbers}
    */
-  record Pending(long written, long rejected, String lastReject, boolean canRollBack) {}
+  record Pending(
+      long written,
+      long rejected,
+      String lastReject,
+      boolean canRollBack,
+      Map<String, Long> ownNumbers) {}
+
+  /** Leaves the table's counters to {@link BoundSink#moveCounters}. */
+  void leaveCounters();
 
   /** Whether all of this lease's records are committed already, so that none need be read. */
   boolean isReplay();

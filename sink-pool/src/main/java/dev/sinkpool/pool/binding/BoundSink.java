@@ -13,6 +13,7 @@ import dev.sinkpool.api.internal.Staging;
 import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.Span;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.DoubleSupplier;
@@ -38,8 +39,12 @@ public interface BoundSink<T> extends Sink<T> {
    * target can be and a repeat would show. It asks the target, whose table must exist.
    *
    * @param load what each batch is, if it is one
+   * @param schema that of the records, if they have one
    */
-  BoundSink<T> forReplays(@Nullable Load load);
+  BoundSink<T> forReplays(@Nullable Load load, @Nullable Schema schema);
+
+  /** See {@link CountingConnection}. */
+  void moveCounters(Map<String, Long> highest);
 
   default boolean isTable() {
     return factory() instanceof TableConnectionFactory;

@@ -51,7 +51,7 @@ final class CommitGuard {
             "the reply to a commit of "
                 + earlier.written()
                 + " records was lost, and the server cannot tell whether it took them, so see whether the table has them."
-                + " A write with txnAppId and txnVersion, or with guarantee = exactly-once, is never in doubt; guarantee = at-least-once would write them again");
+                + " An exactly-once write is never in doubt, and a batch job is one if it has txnAppId and txnVersion; guarantee = at-least-once would write them again");
       }
       try {
         Waiting.until(System.nanoTime() + Waiting.SLICE.toNanos(), nanos -> {});

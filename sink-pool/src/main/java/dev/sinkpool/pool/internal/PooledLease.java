@@ -8,6 +8,7 @@ import dev.sinkpool.api.LedgerConnection;
 import dev.sinkpool.api.RequestConnection;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.CountingConnection;
 import dev.sinkpool.api.internal.Hint;
 import dev.sinkpool.api.internal.Host;
 import dev.sinkpool.api.internal.Load;
@@ -22,6 +23,7 @@ import dev.sinkpool.pool.binding.FlushLimit;
 import dev.sinkpool.pool.binding.Rewording;
 import dev.sinkpool.pool.binding.SinkLedger;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -92,6 +94,13 @@ final class PooledLease<T> implements BoundLease<T> {
   @Override
   public boolean isReplay() {
     return (fence != null && fence.coversAll()) || (guard != null && guard.committed() != null);
+  }
+
+  @Override
+  public void leaveCounters() {
+    if (connection instanceof CountingConnection counting) {
+      counting.leaveCounters();
+    }
   }
 
   @Override
@@ -222,7 +231,7 @@ final class PooledLease<T> implements BoundLease<T> {
     requireUsable();
     CommitRecord.Note earlier = guard == null ? null : guard.committed();
     if (earlier != null) {
-      return new Pending(earlier.written(), earlier.rejected(), "", false);
+      return new Pending(earlier.written(), earlier.rejected(), "", false, Map.of());
     }
     try {
       flush(false);
@@ -232,7 +241,8 @@ final class PooledLease<T> implements BoundLease<T> {
           rejects.example(),
           !hasCommittedPart
               && connection instanceof LedgerConnection<T> atomic
-              && atomic.canRollBack());
+              && atomic.canRollBack(),
+          connection instanceof CountingConnection counting ? counting.ownNumbers() : Map.of());
     } catch (RuntimeException e) {
       throw fail(e);
     }

@@ -10,12 +10,14 @@ import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TableConnectionFactory;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.internal.CountingConnection;
 import dev.sinkpool.api.internal.GuestFactory;
 import dev.sinkpool.api.internal.Host;
 import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.api.internal.LoadingConnection;
 import dev.sinkpool.api.internal.NewTable;
 import dev.sinkpool.api.internal.Staging;
+import dev.sinkpool.api.internal.TransactionConnection;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.DeadLetter;
@@ -36,6 +38,7 @@ import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -128,13 +131,34 @@ public final class PooledSink<T> implements BoundSink<T> {
   }
 
   @Override
-  public BoundSink<T> forReplays(@Nullable Load load) {
-    return settings.guarantee() == Guarantee.AUTO
-            && factory instanceof LedgerConnectionFactory<T> target
-            && (load == null ? target.showsRepeats() : load.showsRepeat(target.showsRepeats()))
+  public BoundSink<T> forReplays(@Nullable Load load, @Nullable Schema schema) {
+    if (settings.guarantee() != Guarantee.AUTO
+        || !(factory instanceof LedgerConnectionFactory<T> target)) {
+      return this;
+    }
+    boolean shows =
+        target.showsRepeats()
+            || (schema != null
+                && (load == null || !load.has(Load.Trait.REPLACES))
+                && withSlot(
+                    slot ->
+                        slot.connection() instanceof TransactionConnection table
+                            && table.showsRepeatOf(schema)));
+    return (load == null ? shows : load.showsRepeat(shows))
             && withSlot(slot -> ((LedgerConnection<T>) slot.connection()).canRollBack())
         ? new PooledSink<>(this, deadLetters, rejectLimits, terms, true)
         : this;
+  }
+
+  @Override
+  public void moveCounters(Map<String, Long> highest) {
+    if (!highest.isEmpty()) {
+      withSlot(
+          slot -> {
+            ((CountingConnection) slot.connection()).moveCounters(highest);
+            return true;
+          });
+    }
   }
 
   @Override

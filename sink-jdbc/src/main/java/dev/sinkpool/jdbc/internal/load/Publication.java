@@ -15,8 +15,10 @@ import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
@@ -36,6 +38,7 @@ final class Publication {
   private final Load load;
   private final long rows;
   private final Statements statements;
+  private final Map<String, Long> ownNumbers = new HashMap<>();
 
   Publication(LoadTarget target, StagingDialect dialect, JdbcStage stage, Load load, long rows)
       throws SQLException {
@@ -66,7 +69,7 @@ final class Publication {
     }
     session.transaction().rollBack();
     try {
-      moveCounters();
+      findOwnNumbers();
       Staging.Outcome outcome = publish();
       dialect.markPublished(name);
       return outcome;
@@ -102,16 +105,15 @@ final class Publication {
         Staging.Fate.DECLINED, "the staged rows cannot be published together: " + reason);
   }
 
-  private void moveCounters() throws SQLException {
+  private void findOwnNumbers() throws SQLException {
     for (Column column : stage.target().columns()) {
       if (column.isCounted()
+          && session.dialect().leavesCountersBehind()
           && stage.write().columns().stream()
               .anyMatch(
                   own -> own.name().equals(column.name()) && own.type().kind() == Kind.INTEGER)) {
         String highest = "SELECT MAX(" + column.sql() + ") FROM " + stage.rows().sql();
-        session
-            .dialect()
-            .moveCounter(session, stage.target(), column, () -> session.numberLong(highest));
+        ownNumbers.put(column.name(), session.numberLong(highest));
       }
     }
     session.transaction().rollBack();
@@ -130,6 +132,12 @@ final class Publication {
     }
     session.transaction().rollBack();
     return inPlace(noSwap);
+  }
+
+  /** Follows the last row. */
+  private void finish() throws SQLException {
+    session.dialect().moveCounters(session, stage.target(), ownNumbers);
+    statements.runAfter();
   }
 
   private Staging.Outcome published(String how) {
@@ -214,7 +222,7 @@ final class Publication {
       throw new FatalException("overwriteSchema cannot replace the table, since " + result.get());
     }
     if (result.isEmpty()) {
-      statements.runAfter();
+      finish();
     }
     return result;
   }
@@ -238,7 +246,7 @@ final class Publication {
         ALTERED);
     StagePlan.requireFit(table, dialect, load);
     String how = replaces ? replace(table, noSwap, noDifference) : append();
-    statements.runAfter();
+    finish();
     if (!table.deferredCheck().isEmpty()) {
       session.executeLong(table.deferredCheck());
     }

@@ -207,6 +207,9 @@ final class Converter {
     if (type.scale() > 0) {
       return toMoney(value);
     }
+    if (type.name().equals("interval") && value instanceof Number) {
+      throw Unfit.type(value, "an interval, since it has no unit");
+    }
     // Spark reads MySQL's year as the first day of it.
     if (type.name().startsWith("year")
         && value instanceof LocalDate date

@@ -161,6 +161,14 @@ final class Shape {
 
   private void requireColumns() {
     Wrappers.refuse(matching);
+    for (String name : rules.ignored()) {
+      if (name.contains(".")
+          && !matching.names().contains(name)
+          && matching.names().contains(name.substring(0, name.indexOf('.')))) {
+        throw new FatalException(
+            "ignore-fields names " + name + ", but only a whole field can be left out");
+      }
+    }
     for (String name : matching.unmatched()) {
       String lack =
           "table "
@@ -170,7 +178,11 @@ final class Shape {
                   : " has no writable column for the field ")
               + Text.quote(name);
       if (rules.unknownFields() != UnknownFields.WARN) {
-        throw new BadRecordException(lack + "; ignore-fields would leave it out");
+        throw new BadRecordException(
+            lack
+                + (matching.isComputed(name)
+                    ? "; ignore-fields would leave it out"
+                    : "; add the column, or name the field in ignore-fields to leave it out"));
       }
       LogOnce.warn(
           lack + ", so its value is discarded; unknown-fields = reject would refuse such records");

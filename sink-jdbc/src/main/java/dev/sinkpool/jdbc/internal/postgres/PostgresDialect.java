@@ -28,6 +28,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
@@ -184,18 +185,29 @@ public final class PostgresDialect implements NativeDialect {
   }
 
   @Override
-  public void moveCounter(Session session, Table table, Column counted, Session.Call<Long> highest)
+  public boolean leavesCountersBehind() {
+    return true;
+  }
+
+  @Override
+  public void moveCounters(Session session, Table table, Map<String, Long> highest)
       throws SQLException {
-    Optional<Sequence> sequence = Sequence.of(session, table, counted);
-    if (sequence.isPresent() && !sequence.get().movePast(highest.call())) {
-      LogOnce.warn(
-          "table "
-              + table.name()
-              + ": records bring their own "
-              + counted.name()
-              + ", and this role may not move its sequence on. Grant it UPDATE on "
-              + sequence.get().name()
-              + ", or call setval() before anything inserts without one");
+    for (Map.Entry<String, Long> column : new TreeMap<>(highest).entrySet()) {
+      Sequence sequence = Sequence.of(session, table, column.getKey()).orElse(null);
+      if (sequence != null) {
+        sequence
+            .movePast(column.getValue())
+            .ifPresent(
+                obstacle ->
+                    LogOnce.warn(
+                        "table "
+                            + table.name()
+                            + ": records bring their own "
+                            + column.getKey()
+                            + ", and "
+                            + obstacle
+                            + "; call setval() before anything inserts without one"));
+      }
     }
   }
 

@@ -1,7 +1,6 @@
 package dev.sinkpool.jdbc.internal.postgres;
 
 import dev.sinkpool.jdbc.internal.Session;
-import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;
 import java.util.Optional;
@@ -32,7 +31,7 @@ record Sequence(
       SELECT count(*) FROM CAST(? AS regclass) s WHERE CASE WHEN has_sequence_privilege(s, 'SELECT, USAGE')
         THEN pg_sequence_last_value(s) >= ?::bigint END""";
 
-  static Optional<Sequence> of(Session session, Table table, Column column) throws SQLException {
+  static Optional<Sequence> of(Session session, Table table, String column) throws SQLException {
     return session
         .query(
             OF_COLUMN,
@@ -45,25 +44,27 @@ record Sequence(
                     row.getBoolean(4),
                     row.getBoolean(5)),
             table.sql(),
-            column.name())
+            column)
         .stream()
         .findFirst();
   }
 
-  /** Returns false if it may still give out that number, and this role cannot change that. */
-  boolean movePast(long number) throws SQLException {
+  /** Returns why it may still give out that number, if it may. */
+  Optional<String> movePast(long number) throws SQLException {
+    Optional<String> denied =
+        Optional.of("this role may not move its sequence on, for want of UPDATE on " + name);
     if (number > most || isPast(number)) {
-      return true;
+      return Optional.empty();
+    }
+    if (number > most - most / 100) {
+      return Optional.of("one is so high that moving its sequence on would use that up");
     }
     if (!mayDraw) {
-      return false;
+      return denied;
     }
-    // Or one task could set it back behind the rows of another.
+    // Or one job could set it back behind the rows of another.
     session.texts(
         "SELECT pg_advisory_xact_lock('pg_class'::regclass::int, ?::regclass::int)", name);
-    if (isPast(number)) {
-      return true;
-    }
     long last = session.number("SELECT nextval(?::regclass)", name);
     long steps = number <= last ? 0 : (number - last) / step;
     if (steps > FEW && maySet) {
@@ -71,8 +72,10 @@ record Sequence(
     } else if (steps <= MOST_DRAWN) {
       session.number(
           "SELECT count(nextval(?::regclass)) FROM generate_series(1, " + steps + ")", name);
+    } else {
+      return denied;
     }
-    return maySet || steps <= MOST_DRAWN;
+    return Optional.empty();
   }
 
   /** Whether its next number is higher. */

@@ -9,19 +9,50 @@ import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Takes members out of a record's text. That may be damaged, so no parser would do. */
+/** Takes members out of a record's text, and leaves the rest as it is spelt. */
 final class IgnoredMembers {
   /** A string, which is a name if a colon follows; or a bracket or a comma. */
   private static final Pattern TOKEN =
       Pattern.compile("(\"(?:[^\"\\\\]++|\\\\.)*+\")(\\s*+:)?|[\\[\\]{},]");
 
-  /** Where a change event has its rows. */
-  private static final Pattern IMAGE = Pattern.compile("/(/payload)?/(before|after)");
+  /** Where a change event, or Kafka Connect's wrapper, has its rows. */
+  private static final Pattern IMAGE = Pattern.compile("/(/payload)?(/before|/after)?");
+
+  /** What could be a name in a damaged record. */
+  private static final Pattern WORDS = Pattern.compile("[^\"'\\\\{}\\[\\]:,]+");
 
   private IgnoredMembers() {}
 
-  static String removedFrom(String json, Predicate<String> isIgnored) {
-    boolean isEvent = json.contains("\"op\"");
+  /**
+   * In a damaged record there is no telling where a value ends, so it is cut before the first name
+   * that is ignored. What is left is still no record.
+   */
+  static String removedFrom(String text, Predicate<String> isIgnored) {
+    if (isObject(text)) {
+      return removedFromObject(text, isIgnored);
+    }
+    return WORDS
+        .matcher(text)
+        .results()
+        .filter(words -> isIgnored.test(words.group().strip()))
+        .findFirst()
+        .map(name -> text.substring(0, name.start()) + "... (cut before an ignored field)")
+        .orElse(text);
+  }
+
+  private static boolean isObject(String text) {
+    try {
+      // That is how a byte of another encoding is spelt.
+      var unused =
+          JsonFields.parse(text.replaceAll("\\\\x(?=\\p{XDigit}{2})", "x").getBytes(UTF_8));
+      return true;
+    } catch (BadRecordException damaged) {
+      return false;
+    }
+  }
+
+  private static String removedFromObject(String json, Predicate<String> isIgnored) {
+    boolean isEvent = json.contains("\"op\"") || json.contains("\"schema\"");
     StringBuilder kept = new StringBuilder();
     List<String> path = new ArrayList<>();
     String name = "";
@@ -39,7 +70,7 @@ final class IgnoredMembers {
       if (first == '{' || first == '[') {
         path.add(name);
         name = "";
-      } else if ((first == '}' || first == ']') && !path.isEmpty()) {
+      } else if (first == '}' || first == ']') {
         path.remove(path.size() - 1);
       } else if (token.group(2) != null) {
         name = unquoted(token.group(1));
@@ -51,7 +82,7 @@ final class IgnoredMembers {
         }
       }
     }
-    return removingAt < 0 ? kept + json.substring(copied) : kept.toString();
+    return kept + json.substring(copied);
   }
 
   private static String unquoted(String name) {

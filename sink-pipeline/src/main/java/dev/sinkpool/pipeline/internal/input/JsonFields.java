@@ -147,7 +147,10 @@ final class JsonFields {
     if (!head(utf8).startsWith("{")) {
       return notAnObject(utf8);
     }
-    String reason = String.valueOf(failure.getOriginalMessage());
+    String reason =
+        String.valueOf(failure.getOriginalMessage())
+            .replaceFirst(
+                "(?<=^Unrecognized token) '.*?'", ""); // It may be the value of an ignored field.
     if (reason.startsWith("Unexpected end-of-input")) {
       return new BadRecordException("it is only part of a JSON object");
     }

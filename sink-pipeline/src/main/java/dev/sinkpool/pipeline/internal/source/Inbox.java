@@ -49,6 +49,9 @@ final class Inbox {
    */
   private static final int MOST_GENERATIONS = 3;
 
+  /** Two files hardly begin with so many equal bytes by chance. */
+  private static final int TELLING_LENGTH = 1024;
+
   private final Listing listing;
   private final StateDirectory state;
   private final FileProofs proofs;
@@ -57,6 +60,11 @@ final class Inbox {
   private Map<Path, Damage> damaged = Map.of();
   private Map<Path, Entry> entries = Map.of();
   private Set<String> missedOnce = Set.of();
+
+  /** When each shard's file was last written to, as far as this run has seen. */
+  private final Map<String, Instant> modified = new HashMap<>();
+
+  private final Instant savedAt;
   private @Nullable List<String> unread;
 
   /** The stamps of each copy that waits for its original to go, and of that original. */
@@ -83,7 +91,9 @@ final class Inbox {
       StateDirectory state,
       FileProofs proofs,
       InputFormat format,
-      Consumer<String> console) {
+      Consumer<String> console)
+      throws IOException {
+    this.savedAt = state.savedAt();
     this.proofs = proofs;
     this.listing = listing;
     this.state = state;
@@ -170,6 +180,10 @@ final class Inbox {
     proofs.reconcile(changed);
     entries = found;
     remember(unclaimed);
+    found.values().forEach(entry -> modified.put(entry.known().shard(), entry.modified()));
+    modified
+        .keySet()
+        .retainAll(state.files().stream().map(KnownFile::shard).collect(Collectors.toSet()));
     return found.values().stream()
         .sorted(Comparator.comparing(Entry::known, seniority(List.of())))
         .toList();
@@ -249,8 +263,8 @@ final class Inbox {
       throws IOException {
     InputFile file = InputFile.at(path, format.encoding());
     String key = keyOf(attributes);
-    KnownFile before = recognize(file, key, unclaimed.values());
-    before = before != null ? before : newcomers.recognize(file, key);
+    KnownFile before = recognize(file, attributes, unclaimed.values());
+    before = before != null ? before : newcomers.recognize(file, attributes);
     if (before == null) {
       for (KnownFile former : unclaimed.values()) {
         if (former.length() > 0 && former.uri().equals(file.uri().toString())) {
@@ -282,18 +296,45 @@ final class Inbox {
    * By name, so that the directory can move; by identity, so that the file can be renamed; or as
    * what rotating it has made.
    */
-  private static @Nullable KnownFile recognize(
-      InputFile file, String key, Collection<KnownFile> candidates) throws IOException {
+  private @Nullable KnownFile recognize(
+      InputFile file, BasicFileAttributes attributes, Collection<KnownFile> candidates)
+      throws IOException {
+    KnownFile original = null;
     for (KnownFile known : candidates) {
-      if ((known.head().equals(file.head()) || known.head().equals(file.firstLine()))
-          && ((!key.isEmpty() && known.key().equals(key))
-              || nameOf(URI.create(known.uri())).equals(nameOf(file.uri()))
-              || (known.length() > 0 && Rotation.mayHaveMade(file, known)))
-          && known.tailDigest().equals(file.tailDigestAt(known.length()))) {
-        return known;
+      if (!known.head().equals(file.head()) && !known.head().equals(file.firstLine())) {
+        continue;
+      }
+      boolean isSame =
+          nameOf(URI.create(known.uri())).equals(nameOf(file.uri()))
+              || isRenamed(known, file, attributes);
+      boolean isRotated =
+          !isSame
+              && known.length() > 0
+              && Rotation.mayHaveMade(file, known)
+              && !Rotation.standsBeside(file, known);
+      if ((isSame || isRotated) && known.tailDigest().equals(file.tailDigestAt(known.length()))) {
+        if (isSame) {
+          return known;
+        }
+        original = known;
       }
     }
-    return null;
+    return original;
+  }
+
+  /**
+   * A new file can get the identity of one that was removed, and begin like it. So one that has
+   * been written to since the last look must be a log that has grown, by its name or by its length.
+   */
+  private boolean isRenamed(KnownFile known, InputFile file, BasicFileAttributes attributes) {
+    return !known.key().isEmpty()
+        && known.key().equals(keyOf(attributes))
+        && (!attributes
+                .lastModifiedTime()
+                .toInstant()
+                .isAfter(modified.getOrDefault(known.shard(), savedAt))
+            || Rotation.keepsNameOf(file, known)
+            || (known.length() >= TELLING_LENGTH && attributes.size() > known.length()));
   }
 
   /**
@@ -307,15 +348,16 @@ final class Inbox {
     private Map<Output, Map<String, List<Span>>> unproven = Map.of();
 
     /** The file as a ledger knows it, if one does. */
-    @Nullable KnownFile recognize(InputFile file, String key) throws IOException {
+    @Nullable KnownFile recognize(InputFile file, BasicFileAttributes attributes)
+        throws IOException {
       if (notedByHead == null) {
         notedByHead = proofs.noted().stream().collect(Collectors.groupingBy(KnownFile::head));
         unproven = proofs.unproven();
       }
       KnownFile known =
-          Inbox.recognize(
+          Inbox.this.recognize(
               file,
-              key,
+              attributes,
               noted(file)
                   .filter(it -> !taken.contains(it.shard()))
                   .sorted(Comparator.comparingLong(KnownFile::length).reversed())

@@ -33,6 +33,7 @@ final class Progress {
   private final String place;
   private final List<Output> outputs;
   private final Map<String, String> generationOfSink = new HashMap<>();
+  private final Set<String> lostStates = new HashSet<>();
 
   /**
    * The place tells this source from others of its name that write to the same table; it may be
@@ -105,13 +106,8 @@ final class Progress {
    */
   void skipTo(Output output, String shard, long position) {
     if (position > positionOf(output, shard).orElse(0)) {
-      if (!state.streams(source).containsKey(output.name())
-          && output.sink().withLedger(SinkLedger::isTargetEmpty)) {
-        throw new FatalException(
-            "sink "
-                + output.name()
-                + ": its ledger holds records that the state directory does not know of, and its table is empty."
-                + " To deliver all that the source holds, give the sink another name; to go on where it was, put the state directory back");
+      if (!state.streams(source).containsKey(output.name()) && lostStates.add(output.name())) {
+        goOnByLedgerAlone(output);
       }
       log.info(
           "sink {} has {} up to {} already, by its ledger, so that is skipped",
@@ -120,6 +116,22 @@ final class Progress {
           position);
       state.positions(source, output.name()).put(shard, position);
     }
+  }
+
+  private static void goOnByLedgerAlone(Output output) {
+    String finding =
+        "sink "
+            + output.name()
+            + ": its ledger holds records that the state directory does not know of";
+    String advice = ". To deliver all that the source holds, give the sink another name";
+    if (output.sink().withLedger(SinkLedger::isTargetEmpty)) {
+      throw new FatalException(
+          finding
+              + ", and its table is empty"
+              + advice
+              + "; to go on where it was, put the state directory back");
+    }
+    log.warn("{}, and those are not written again{}", finding, advice);
   }
 
   /** Gives a shard another name in the positions of every sink. */

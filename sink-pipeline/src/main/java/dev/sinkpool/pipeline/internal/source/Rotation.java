@@ -2,10 +2,13 @@ package dev.sinkpool.pipeline.internal.source;
 
 import dev.sinkpool.pipeline.internal.input.InputFile;
 import dev.sinkpool.pipeline.internal.state.KnownFile;
+import java.io.IOException;
 import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.regex.Pattern;
 
-/** The names that a log gets when it is rotated by copying or by compressing it. */
+/** The names that a log gets when it is rotated. */
 final class Rotation {
   private Rotation() {}
 
@@ -19,5 +22,19 @@ final class Rotation {
     return !name.endsWith(".gz")
         && file.head().equals(original.head())
         && Listing.nameOf(file.uri()).matches("(?s)" + Pattern.quote(start) + "[-._].+");
+  }
+
+  /** Whether the original is still in the file's directory, under its own name. */
+  static boolean standsBeside(InputFile file, KnownFile original) throws IOException {
+    Path path = Path.of(file.uri().resolve(original.uri().replaceFirst("(?s).*/", "./")));
+    return Files.isRegularFile(path)
+        && InputFile.at(path, file.encoding())
+            .isStillThere(original.length(), original.tailDigest());
+  }
+
+  /** Whether a renamed log could have this name, as {@code app.log} can {@code 0304-app.log}. */
+  static boolean keepsNameOf(InputFile file, KnownFile original) {
+    return Listing.nameOf(file.uri())
+        .contains(Listing.nameOf(URI.create(original.uri())).replaceFirst("(?s)\\..*", ""));
   }
 }

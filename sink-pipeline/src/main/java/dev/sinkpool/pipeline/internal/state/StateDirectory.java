@@ -13,6 +13,7 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -110,6 +111,7 @@ public final class StateDirectory implements Closeable {
   }
 
   private static Stored read(Path file) throws IOException {
+    String flaw = "it has no version";
     try {
       JsonNode tree = JSON.readTree(file.toFile());
       int version = tree.path("version").asInt();
@@ -128,10 +130,18 @@ public final class StateDirectory implements Closeable {
         return JSON.treeToValue(tree, Stored.class);
       }
     } catch (JsonProcessingException e) {
-      // Reported below.
+      flaw = e.getOriginalMessage();
     }
     throw new IOException(
-        file + " is damaged; restore it, or remove it to read the source from its start");
+        file
+            + " is damaged ("
+            + flaw
+            + "); restore it, or remove it to read the source from its start");
+  }
+
+  /** When the state was last saved; the end of time if it never was. */
+  public Instant savedAt() throws IOException {
+    return Files.exists(file) ? Files.getLastModifiedTime(file).toInstant() : Instant.MAX;
   }
 
   public List<KnownFile> files() {

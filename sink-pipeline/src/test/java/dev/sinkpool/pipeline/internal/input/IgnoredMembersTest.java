@@ -14,7 +14,9 @@ class IgnoredMembersTest {
           {"ssn":"1,}","id":1}                               | {"id":1}
           {"id":1, "ssn" : {"a":[1,2]}}                      | {"id":1}
           {"id":{"ssn":1},"note":"\\"ssn\\":2","\\u0073sn":3}   | {"id":{"ssn":1},"note":"\\"ssn\\":2"}
-          {"id":1,,"ssn":"078-05                             | {"id":1,,
+          {"id":2,"ssn":"123,"name":"bob"}                   | {"id":2,"... (cut before an ignored field)
+          {"id":3,"name":"5" disk","ssn":"078"}              | {"id":3,"name":"5" disk","... (cut before an ignored field)
+          {"schema":{},"payload":{"ssn":1,"a":2}}            | {"schema":{},"payload":{"a":2}}
           {"op":"u","before":{"ssn":1},"after":{"ssn":2,"a":3}} | {"op":"u","before":{},"after":{"a":3}}
           {"payload":{"after":{"a":3,"ssn":2},"op":"c"}}     | {"payload":{"after":{"a":3},"op":"c"}}
           """)

@@ -59,7 +59,10 @@ public record RowDelivery(BatchDelivery<Fields> batches, List<String> spreadBy, 
     try {
       prepare(rows, takesSchema);
       Load load = loadOfTable.get();
-      BoundSink<Fields> sink = query.canReplay() ? batches.sink().forReplays(load) : batches.sink();
+      BoundSink<Fields> sink =
+          query.canReplay()
+              ? batches.sink().forReplays(load, SparkSchemas.of(rows.schema()))
+              : batches.sink();
       return through(batches.to(sink))
           .write(rows, sink.isExactlyOnce() ? query.identityOf(batchId) : null, load);
     } catch (SinkException e) {

@@ -11,19 +11,22 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The driver's {@link CommitRecord} of each partition of one write. It outlives the tasks and their
- * executors. Once the write has ended, no task can begin to commit.
+ * executors, and so also keeps how far their failed attempts have read. Once the write has ended,
+ * no task can begin to commit.
  */
 final class CommitLog implements AutoCloseable {
   /** How long a write that has failed waits to hear of the commits that are under way. */
   private static final Duration LAST_WAIT = Duration.ofSeconds(2);
 
   private final Map<Integer, String> texts = new HashMap<>();
+  private final Map<Integer, Long> read = new ConcurrentHashMap<>();
   private final Lineage lineage;
   private final DriverEndpoint endpoint;
   private @Nullable List<Long> inputsOfFirst;
@@ -34,13 +37,21 @@ final class CommitLog implements AutoCloseable {
     CommitRecord of(int partition) {
       return (expected, next) -> (String) driver.ask(partition, expected, next);
     }
+
+    /** Notes that a partition has so many elements, and returns the most that are known of. */
+    long read(int partition, long elements) {
+      return (Long) driver.ask(partition, elements);
+    }
   }
 
   CommitLog(Lineage lineage) {
     this.lineage = lineage;
     this.endpoint =
         new DriverEndpoint(
-            asked -> exchange((Integer) asked[0], (String) asked[1], (String) asked[2]));
+            asked ->
+                asked[1] instanceof Long elements
+                    ? read.merge((Integer) asked[0], elements, Math::max)
+                    : exchange((Integer) asked[0], (String) asked[1], (String) asked[2]));
   }
 
   Access access() {

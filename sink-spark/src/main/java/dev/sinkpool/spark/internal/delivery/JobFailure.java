@@ -30,26 +30,26 @@ public final class JobFailure {
       long rows =
           PartlyWritten.committedBefore(e).values().stream().mapToLong(Totals::written).sum();
       boolean isGone = hasMadeTable && dropped(sink, rows);
-      if (!isGone
-          && rows > 0
-          && e instanceof SinkException failure
-          && sink.factory() instanceof LoadingConnection.Factory
-          && !sink.isExactlyOnce()) {
-        throw Rewording.like(
-            failure,
-            failure.getMessage()
-                + ". The table has "
-                + rows
-                + " records of this write, which a second run would write again; atomic = true would have left none",
-            failure);
+      if (isGone
+          || rows == 0
+          || sink.isExactlyOnce()
+          || !(sink.factory() instanceof LoadingConnection.Factory)) {
+        throw e;
       }
+      String left =
+          rows
+              + " records of this write, which a second run would write again; atomic = true would have left none";
+      if (e instanceof SinkException failure) {
+        throw Rewording.like(failure, failure.getMessage() + ". The table has " + left, failure);
+      }
+      log.error("{}: the write has failed, and the table has {}", sink, left);
       throw e;
     }
   }
 
   private static boolean dropped(BoundSink<?> sink, long ownRows) {
     boolean wasInterrupted = Thread.interrupted();
-    String obstacle = "it has rows that this write does not know of";
+    String obstacle = "it may have rows of others";
     try {
       for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
         try {

@@ -5,6 +5,7 @@ import dev.sinkpool.api.TransientException;
 import dev.sinkpool.pool.binding.Backoff;
 import dev.sinkpool.spark.Totals;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -65,9 +66,11 @@ final class OnDriver<E> {
     if (inOneTransaction) {
       return writer
           .noting(commitLog.access().of(0))
-          .writeRepeating(0, (Iterable<E>) AllPartitions::new);
+          .writeRepeating(0, (Iterable<E>) AllPartitions::new, true)
+          .totals();
     }
     Backoff restarts = writer.sink().backoff();
+    List<PartitionWriter.Result> results = new ArrayList<>();
     Totals totals = Totals.NONE;
     while (committed.size() < serialized.getNumPartitions()) {
       int partition = committed.size();
@@ -78,15 +81,17 @@ final class OnDriver<E> {
         committed.clear();
         totals = Totals.NONE;
       } else {
-        Totals written =
+        PartitionWriter.Result result =
             writer
                 .after(totals)
                 .noting(commitLog.access().of(partition))
-                .writeRepeating(partition, fetched);
-        committed.put(partition, written);
-        totals = totals.plus(written);
+                .writeRepeating(partition, fetched, false);
+        results.add(result);
+        committed.put(partition, result.totals());
+        totals = totals.plus(result.totals());
       }
     }
+    writer.moveCounters(results);
     return totals;
   }
 

@@ -52,11 +52,8 @@ final class OnExecutors<E, S extends E> {
 
   private final CommitLog commitLog;
 
-  /** What the partitions that have failed leave for their next attempts. */
-  private final Map<Integer, Lesson> learnt = new HashMap<>();
-
-  /** The terms for a partition, and how many elements it is known to have. */
-  private record Lesson(Terms terms, long elements) implements Serializable {}
+  /** The terms of the partitions that have failed, and so differ from those of the writer. */
+  private final Map<Integer, Terms> learnt = new HashMap<>();
 
   private Commits commits;
 
@@ -158,6 +155,7 @@ final class OnExecutors<E, S extends E> {
         most = 0;
       }
     }
+    writer.moveCounters(results.values());
     return totals();
   }
 
@@ -203,11 +201,7 @@ final class OnExecutors<E, S extends E> {
         results.put(partition, outcome.result());
       } else if (failure != null && backoff.canPass(failure)) {
         setback = setback == null ? failure : setback;
-        Lesson known = learnt.getOrDefault(partition, new Lesson(writer.sink().terms(), 0));
-        // A log that is compacted, and a shuffle that is dealt anew, may rightly give fewer.
-        boolean mayShrink = writer.hasPositions() || lineage.isIndeterminate();
-        learnt.put(
-            partition, new Lesson(known.terms().after(failure), mayShrink ? 0 : outcome.read()));
+        learnt.put(partition, learnt.getOrDefault(partition, writer.sink().terms()).after(failure));
       } else if (lasting == null) {
         lasting = failure;
       }
@@ -220,9 +214,16 @@ final class OnExecutors<E, S extends E> {
 
   /** A partition that is done gets no task, since even starting one can read from its source. */
   private List<byte[]> run(int[] partitions) {
+    // A log that is compacted, and a shuffle that is dealt anew, may rightly give fewer.
+    boolean mayShrink = writer.hasPositions() || lineage.isIndeterminate();
     var round =
         new Round<S>(
-            writer, Map.copyOf(learnt), commitLog.access(), commits, rdd.getNumPartitions());
+            writer,
+            Map.copyOf(learnt),
+            commitLog.access(),
+            commits,
+            rdd.getNumPartitions(),
+            mayShrink);
     if (partitions.length == rdd.getNumPartitions()) {
       return List.of(
           (byte[][])
@@ -237,13 +238,8 @@ final class OnExecutors<E, S extends E> {
         .toList();
   }
 
-  /**
-   * Written, failed, or with neither: not tried in this round.
-   *
-   * @param read how many elements a partition that has failed is known to have
-   */
-  private record Outcome(
-      PartitionWriter.@Nullable Result result, @Nullable SinkException failure, long read)
+  /** Written, failed, or with neither: not tried in this round. */
+  private record Outcome(PartitionWriter.@Nullable Result result, @Nullable SinkException failure)
       implements Serializable {}
 
   /** The task. It is a class because Spark analyses the byte code of a lambda for every job. */
@@ -256,18 +252,21 @@ final class OnExecutors<E, S extends E> {
 
     private final long id = ThreadLocalRandom.current().nextLong();
     private final PartitionWriter<? super E, ?> writer;
-    private final Map<Integer, Lesson> learnt;
+    private final Map<Integer, Terms> learnt;
     private final CommitLog.Access commitLog;
 
     private final Commits commits;
     private final int partitions;
+    private final boolean mayShrink;
 
     Round(
         PartitionWriter<? super E, ?> writer,
-        Map<Integer, Lesson> learnt,
+        Map<Integer, Terms> learnt,
         CommitLog.Access commitLog,
         Commits commits,
-        int partitions) {
+        int partitions,
+        boolean mayShrink) {
+      this.mayShrink = mayShrink;
       this.learnt = learnt;
       this.writer = writer;
       this.commits = commits;
@@ -303,21 +302,24 @@ final class OnExecutors<E, S extends E> {
 
     private Outcome attempt(TaskContext task, java.util.Iterator<E> elements) {
       if (Objects.equals(LAST_FAILED_BY_SINK.get(writer.sink().name()), id)) {
-        return new Outcome(null, null, 0);
+        return new Outcome(null, null);
       }
       int partition = task.partitionId();
-      Lesson lesson = learnt.getOrDefault(partition, new Lesson(writer.sink().terms(), 0));
-      var counted = new Recounting<>(elements, writer.sink(), lesson.elements());
+      boolean isRetry = task.attemptNumber() > 0 || learnt.containsKey(partition);
+      var counted =
+          new Recounting<>(
+              elements, writer.sink(), isRetry && !mayShrink ? commitLog.read(partition, 0) : 0);
       try {
         var result =
             writer
-                .under(lesson.terms())
+                .under(learnt.getOrDefault(partition, writer.sink().terms()))
                 .noting(commitLog.of(partition))
-                .write(partition, counted, this::mayCommit);
-        return new Outcome(result, null, 0);
+                .write(partition, counted, this::mayCommit, partitions == 1);
+        return new Outcome(result, null);
       } catch (Exception thrown) {
         // What fails a killed twin says nothing of the other partitions.
         task.killTaskIfInterrupted();
+        var unused = commitLog.read(partition, counted.count());
         SinkException e =
             thrown instanceof SinkException known
                 ? known
@@ -330,7 +332,7 @@ final class OnExecutors<E, S extends E> {
         SinkException failure = Rewording.like(e, Text.reason(e), null);
         failure.setStackTrace(e.getStackTrace());
         LAST_FAILED_BY_SINK.put(writer.sink().name(), id);
-        return new Outcome(null, failure, counted.most());
+        return new Outcome(null, failure);
       }
     }
   }

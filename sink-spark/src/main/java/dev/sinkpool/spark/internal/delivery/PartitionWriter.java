@@ -14,8 +14,11 @@ import dev.sinkpool.pool.binding.Terms;
 import dev.sinkpool.spark.Delivery;
 import dev.sinkpool.spark.Totals;
 import java.io.Serializable;
+import java.util.Collection;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Predicate;
 import org.apache.spark.TaskContext;
 import org.apache.spark.TaskKilledException;
@@ -69,8 +72,10 @@ public record PartitionWriter<E, T>(
    *
    * @param isCommitted false if it was a trial, and is rolled back
    * @param lastReject the last bad record, in words
+   * @param ownNumbers what the table's counters must be moved past, once all partitions are written
    */
-  record Result(Totals totals, boolean isCommitted, String lastReject) implements Serializable {}
+  record Result(Totals totals, boolean isCommitted, String lastReject, Map<String, Long> ownNumbers)
+      implements Serializable {}
 
   public static <T> PartitionWriter<T, T> atLeastOnce(BoundSink<T> sink) {
     return new PartitionWriter<>(
@@ -161,14 +166,25 @@ public record PartitionWriter<E, T>(
   }
 
   /** Writes a partition on this thread, again and again while it fails in a way that can pass. */
-  Totals writeRepeating(int partition, Iterable<? extends E> elements) {
+  Result writeRepeating(int partition, Iterable<? extends E> elements, boolean isAlone) {
     boolean isDecisive = load != null || partition == spans.size() - 1;
     Predicate<Totals> mayCommit =
         totals ->
             !isDecisive
                 || !sink.rejectLimits().deliversNothing(totals.rejected(), totals.written());
     return sink.repeat(
-        variant -> to(variant).write(partition, elements.iterator(), mayCommit).totals());
+        variant -> to(variant).write(partition, elements.iterator(), mayCommit, isAlone));
+  }
+
+  /** Ends a write whose partitions are all committed. */
+  void moveCounters(Collection<Result> results) {
+    Map<String, Long> highest = new HashMap<>();
+    results.forEach(
+        result ->
+            result
+                .ownNumbers()
+                .forEach((column, number) -> highest.merge(column, number, Math::max)));
+    sink.moveCounters(highest);
   }
 
   /** Whether each element has a position of its own in the source. */
@@ -194,8 +210,11 @@ public record PartitionWriter<E, T>(
 
   /**
    * What may not be committed is rolled back, if the target can do that, and else committed too.
+   *
+   * @param isAlone whether this partition is the whole write
    */
-  Result write(int partition, Iterator<? extends E> elements, Predicate<Totals> mayCommit) {
+  Result write(
+      int partition, Iterator<? extends E> elements, Predicate<Totals> mayCommit, boolean isAlone) {
     Span span = spans.isEmpty() ? null : spans.get(partition);
     // A span without records is committed all the same, or the ledger would fill with gaps.
     boolean spanCounts =
@@ -203,10 +222,13 @@ public record PartitionWriter<E, T>(
     CommitRecord earlier = sink.terms().commits();
     boolean wasBegun = earlier != null && !earlier.read().isEmpty();
     if (!spanCounts && load == null && !wasBegun && !elements.hasNext()) {
-      return new Result(Totals.NONE, true, "");
+      return new Result(Totals.NONE, true, "", Map.of());
     }
     Sender<E, T> own = sender.forOnePartition();
     try (BoundLease<T> lease = sink.lease(originPrefix(partition, span), span)) {
+      if (!isAlone) {
+        lease.leaveCounters();
+      }
       if (isStaged()) {
         lease.beginPart(partition);
       } else if (load != null && !lease.isReplay()) {
@@ -223,7 +245,8 @@ public record PartitionWriter<E, T>(
         own.commit(lease, span);
       }
 
-      return new Result(totals, commits, pending.lastReject());
+      return new Result(
+          totals, commits, pending.lastReject(), isAlone ? Map.of() : pending.ownNumbers());
     }
   }
 

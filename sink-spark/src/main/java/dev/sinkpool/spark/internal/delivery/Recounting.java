@@ -26,7 +26,7 @@ final class Recounting<E> implements Iterator<E> {
               + count
               + " records where it had at least "
               + earlier
-              + ". Its source has changed or can be read only once; persist() the records before you write them");
+              + ". Its source has changed or can be read only once; copy the records to a place that can be read again, and write them from there");
     }
     return hasMore;
   }
@@ -37,8 +37,7 @@ final class Recounting<E> implements Iterator<E> {
     return elements.next();
   }
 
-  /** The most elements that any attempt has read. */
-  long most() {
-    return Math.max(count, earlier);
+  long count() {
+    return count;
   }
 }
