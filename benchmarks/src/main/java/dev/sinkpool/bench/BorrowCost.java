@@ -19,7 +19,7 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 /** Borrow and return on one thread, beside HikariCP, with JMH. It is paid once for a partition. */
 @State(Scope.Benchmark)
 public class BorrowCost {
-  private static final String URL = "jdbc:h2:mem:borrow";
+  private static final String URL = "jdbc:h2:mem:borrow;DB_CLOSE_DELAY=-1";
   private static final long BORROWS = 1_000_000;
 
   private final Sink<Void> sink = Sink.of("borrow", Jdbc.lookUps(URL).build());

@@ -3,6 +3,7 @@ package dev.sinkpool.jdbc;
 import static dev.sinkpool.jdbc.Database.fields;
 import static dev.sinkpool.jdbc.Database.write;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.sinkpool.api.Fields;
 import java.io.IOException;
@@ -92,11 +93,10 @@ class H2OnlyTest {
   }
 
   @Test
-  void warnsOfADatabaseThatGoesWithItsLastConnection() {
-    assertThat(
-            Logged.during(
-                Jdbc.into("jdbc:h2:mem:fleeting;INIT=create table t (id int)", "t").build()
-                    ::validate))
-        .contains("DB_CLOSE_DELAY");
+  void anInMemoryDatabaseThatWouldVanishWithThePoolIsRefused() {
+    var target = Jdbc.into("jdbc:h2:mem:fleeting;INIT=create table if not exists t (id int)", "t");
+
+    assertThatThrownBy(() -> Database.write(target, List.of(Database.fields("id", 1))))
+        .hasMessageContaining("DB_CLOSE_DELAY=-1");
   }
 }

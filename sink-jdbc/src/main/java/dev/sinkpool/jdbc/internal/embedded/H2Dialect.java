@@ -48,9 +48,9 @@ public record H2Dialect() implements KnownDialect {
               "SELECT SETTING_NAME, SETTING_VALUE FROM INFORMATION_SCHEMA.SETTINGS"),
           row -> settings.put(row.getString(1), row.getString(2)));
       if (connection.getMetaData().getURL().contains("mem:")) {
-        if (!"-1".equals(settings.get("DB_CLOSE_DELAY"))) {
-          LogOnce.warn(
-              "H2 drops an in-memory database with its last connection, and idle ones are closed; add ;DB_CLOSE_DELAY=-1 to the URL");
+        if (!"-1".equals(settings.get("DB_CLOSE_DELAY")) && isAlone(statement)) {
+          throw new SQLException(
+              "H2 would drop this in-memory database, with all that is written, when its idle connections are closed; add ;DB_CLOSE_DELAY=-1 to the URL");
         }
       } else if (!"0".equals(settings.get("WRITE_DELAY"))) {
         statement.execute("SET WRITE_DELAY 0");
@@ -62,6 +62,13 @@ public record H2Dialect() implements KnownDialect {
       LogOnce.warn(
           "H2 can lose its last commits in a crash, unless an administrator has run SET WRITE_DELAY 0");
     }
+  }
+
+  private static boolean isAlone(Statement statement) throws SQLException {
+    return Session.rows(
+                statement.executeQuery("SELECT 1 FROM INFORMATION_SCHEMA.SESSIONS"), row -> true)
+            .size()
+        == 1;
   }
 
   @Override
