@@ -38,6 +38,25 @@ final class CommitLog implements AutoCloseable {
       return (expected, next) -> (String) driver.ask(partition, expected, next);
     }
 
+    /**
+     * The same for a first attempt, which spares the question and learns better when it commits.
+     */
+    CommitRecord fresh(int partition) {
+      return new CommitRecord() {
+        private static final long serialVersionUID = 1L;
+
+        @Override
+        public String exchange(String expected, String next) {
+          return of(partition).exchange(expected, next);
+        }
+
+        @Override
+        public String read() {
+          return "";
+        }
+      };
+    }
+
     /** Notes that a partition has so many elements, and returns the most that are known of. */
     long read(int partition, long elements) {
       return (Long) driver.ask(partition, elements);

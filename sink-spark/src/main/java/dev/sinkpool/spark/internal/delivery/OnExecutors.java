@@ -305,7 +305,8 @@ final class OnExecutors<E, S extends E> {
         return new Outcome(null, null);
       }
       int partition = task.partitionId();
-      boolean isRetry = task.attemptNumber() > 0 || learnt.containsKey(partition);
+      boolean isRetry =
+          task.attemptNumber() + task.stageAttemptNumber() > 0 || learnt.containsKey(partition);
       var counted =
           new Recounting<>(
               elements, writer.sink(), isRetry && !mayShrink ? commitLog.read(partition, 0) : 0);
@@ -313,7 +314,7 @@ final class OnExecutors<E, S extends E> {
         var result =
             writer
                 .under(learnt.getOrDefault(partition, writer.sink().terms()))
-                .noting(commitLog.of(partition))
+                .noting(isRetry ? commitLog.of(partition) : commitLog.fresh(partition))
                 .write(partition, counted, this::mayCommit, partitions == 1);
         return new Outcome(result, null);
       } catch (Exception thrown) {
