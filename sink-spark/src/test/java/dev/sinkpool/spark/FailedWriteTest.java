@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import dev.sinkpool.api.FatalException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.apache.spark.api.java.function.FilterFunction;
@@ -38,6 +39,14 @@ class FailedWriteTest extends DataSourceFixture {
 
     assertThat(counts()).isEqualTo("100|100");
     assertThat(tables()).containsExactly(table);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"dead-letter-table=nowhere.bad", "ignore-fields=typo"})
+  void norDoesOneThatFailsBeforeItsFirstRow(String option) {
+    assertThatThrownBy(() -> save(WHOLE, "ignore", option)).isInstanceOf(FatalException.class);
+
+    assertThat(tables()).isEmpty();
   }
 
   @Test

@@ -335,7 +335,14 @@ public final class PooledSink<T> implements BoundSink<T> {
                   slot.table().prepare(schema);
                   return false;
                 });
-    prepareDeadLetters();
+    try {
+      prepareDeadLetters();
+    } catch (SinkException e) {
+      if (hasCreated) {
+        withNewTable(table -> table.drop(0));
+      }
+      throw e;
+    }
     return hasCreated;
   }
 

@@ -25,7 +25,16 @@ record OnlyIfNew(SourceOptions options, boolean skipsExisting) {
       return;
     }
     boolean hasMarked = marks && onNewTable(NewTable::setMark);
-    if (tellsCreation != options.rows().prepare(data, false)) { // Another job was first.
+    boolean hasCreated;
+    try {
+      hasCreated = options.rows().prepare(data, false);
+    } catch (FatalException e) {
+      if (hasMarked && sink.schema().isEmpty()) {
+        removeMark();
+      }
+      throw e;
+    }
+    if (tellsCreation && !hasCreated) { // Another job was first.
       if (hasMarked) {
         removeMark();
       }
