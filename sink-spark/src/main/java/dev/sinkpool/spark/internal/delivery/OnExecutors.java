@@ -21,7 +21,6 @@ import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.rdd.RDD;
@@ -29,7 +28,6 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import scala.collection.Iterator;
-import scala.reflect.ClassTag$;
 import scala.runtime.AbstractFunction2;
 
 /**
@@ -224,18 +222,7 @@ final class OnExecutors<E, S extends E> {
             commits,
             rdd.getNumPartitions(),
             mayShrink);
-    if (partitions.length == rdd.getNumPartitions()) {
-      return List.of(
-          (byte[][])
-              rdd.context().runJob(rdd, round, ClassTag$.MODULE$.<byte[]>apply(byte[].class)));
-    }
-    return Stream.of(
-            rdd.toJavaRDD()
-                .mapPartitions(
-                    elements -> List.of(round.run(TaskContext.get(), elements)).iterator())
-                .collectPartitions(partitions))
-        .map(outcome -> outcome.get(0))
-        .toList();
+    return List.of(SparkReflection.runJob(rdd, round, IntStream.of(partitions).boxed().toList()));
   }
 
   /** Written, failed, or with neither: not tried in this round. */
@@ -276,11 +263,7 @@ final class OnExecutors<E, S extends E> {
 
     @Override
     public byte[] apply(TaskContext task, Iterator<E> elements) {
-      return run(task, ScalaIterator.asJava(elements));
-    }
-
-    byte[] run(TaskContext task, java.util.Iterator<E> elements) {
-      Outcome outcome = attempt(task, elements);
+      Outcome outcome = attempt(task, ScalaIterator.asJava(elements));
       if (outcome.result() != null && outcome.result().isCommitted()) {
         task.taskMetrics().outputMetrics().setRecordsWritten(outcome.result().totals().written());
       } else {

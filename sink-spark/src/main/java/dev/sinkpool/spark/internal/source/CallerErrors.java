@@ -3,6 +3,7 @@ package dev.sinkpool.spark.internal.source;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.spark.Totals;
 import dev.sinkpool.spark.internal.dataset.QueryStop;
+import dev.sinkpool.spark.internal.versions.SparkReflection;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.apache.spark.sql.execution.QueryExecutionException;
@@ -32,10 +33,12 @@ public final class CallerErrors {
         try {
           QueryStop.rethrow(e);
         } catch (InterruptedException stop) {
-          throw undeclared(stop);
+          throw SparkReflection.undeclared(stop);
         }
       }
-      throw isPython ? undeclared(new QueryExecutionException(e.getMessage(), e)) : e;
+      throw isPython
+          ? SparkReflection.undeclared(new QueryExecutionException(e.getMessage(), e))
+          : e;
     }
   }
 
@@ -49,11 +52,5 @@ public final class CallerErrors {
                     .findFirst())
         .filter(caller -> caller.startsWith("py4j."))
         .isPresent();
-  }
-
-  /** Scala's interfaces declare no exceptions. */
-  @SuppressWarnings("unchecked")
-  private static <E extends Exception> RuntimeException undeclared(Exception failure) throws E {
-    throw (E) failure;
   }
 }

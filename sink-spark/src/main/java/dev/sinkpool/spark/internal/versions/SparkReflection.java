@@ -1,16 +1,21 @@
 package dev.sinkpool.spark.internal.versions;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.TaskContext;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
+import scala.collection.JavaConverters;
+import scala.reflect.ClassTag$;
 
 /**
  * Calls the methods of Spark whose signatures or classes differ between its versions, since one jar
@@ -22,10 +27,7 @@ public final class SparkReflection {
   public static Object call(Object target, String name, Object... arguments) {
     Method method =
         Stream.of(target.getClass().getMethods())
-            .filter(
-                candidate ->
-                    candidate.getName().equals(name)
-                        && candidate.getParameterCount() == arguments.length)
+            .filter(candidate -> candidate.getName().equals(name) && takes(candidate, arguments))
             .findFirst()
             .orElseThrow(
                 () ->
@@ -37,10 +39,21 @@ public final class SparkReflection {
     try {
       return method.invoke(target, arguments);
     } catch (ReflectiveOperationException e) {
-      throw e.getCause() instanceof RuntimeException thrown
-          ? thrown
-          : new IllegalStateException(name + " failed", e);
+      throw undeclared(requireNonNullElse(e.getCause(), e));
     }
+  }
+
+  private static boolean takes(Method method, Object[] arguments) {
+    Class<?>[] types = method.getParameterTypes();
+    return types.length == arguments.length
+        && IntStream.range(0, types.length)
+            .allMatch(i -> types[i].isPrimitive() || types[i].isInstance(arguments[i]));
+  }
+
+  /** Throws a checked exception as Scala does, which declares none. */
+  @SuppressWarnings("unchecked")
+  public static <E extends Throwable> RuntimeException undeclared(Throwable failure) throws E {
+    throw (E) failure;
   }
 
   /** The same rows, behind a plan that Spark's optimizer cannot look into. */
@@ -82,6 +95,21 @@ public final class SparkReflection {
     ScalaIterator.asJava(((scala.collection.Iterable<E>) call(target, name, arguments)).iterator())
         .forEachRemaining(elements::add);
     return elements;
+  }
+
+  /** Runs a task for each of some partitions, and fails as {@code runJob} does. */
+  @SuppressWarnings("deprecation") // Its successor is not in Scala 2.12.
+  public static <E> byte[][] runJob(
+      RDD<E> rdd,
+      scala.Function2<TaskContext, scala.collection.Iterator<E>, byte[]> task,
+      List<Integer> partitions) {
+    Object[] arguments = {
+      rdd,
+      task,
+      JavaConverters.asScalaBuffer(partitions).toList(),
+      ClassTag$.MODULE$.apply(byte[].class)
+    };
+    return (byte[][]) call(rdd.context(), "runJob", arguments);
   }
 
   /** A map of Scala's with one more entry. */
