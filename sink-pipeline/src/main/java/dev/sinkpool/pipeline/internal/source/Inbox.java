@@ -1,19 +1,15 @@
 package dev.sinkpool.pipeline.internal.source;
 
 import static dev.sinkpool.pipeline.internal.source.Listing.keyOf;
-import static dev.sinkpool.pipeline.internal.source.Listing.nameOf;
 import static dev.sinkpool.pipeline.internal.source.Listing.stampOf;
 import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.support.Text;
-import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pipeline.internal.input.InputFile;
 import dev.sinkpool.pipeline.internal.input.InputFormat;
 import dev.sinkpool.pipeline.internal.state.KnownFile;
 import dev.sinkpool.pipeline.internal.state.StateDirectory;
-import dev.sinkpool.pool.Span;
 import java.io.IOException;
-import java.net.URI;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
@@ -22,7 +18,6 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -42,15 +37,6 @@ import org.slf4j.LoggerFactory;
  */
 final class Inbox {
   private static final Logger log = LoggerFactory.getLogger(Inbox.class);
-
-  /**
-   * Release 1.0 numbered the shards of a rewritten file, and used each number again once it was
-   * free.
-   */
-  private static final int MOST_GENERATIONS = 3;
-
-  /** Two files hardly begin with so many equal bytes by chance. */
-  private static final int TELLING_LENGTH = 1024;
 
   private final Listing listing;
   private final StateDirectory state;
@@ -142,7 +128,9 @@ final class Inbox {
     // A renamed file claims its shard first; a new file may stand under its old name.
     Set<String> knownKeys =
         unclaimed.values().stream().map(KnownFile::key).collect(Collectors.toSet());
-    Newcomers newcomers = new Newcomers();
+    var recognition =
+        new Recognition(
+            state.files(), proofs, known -> modified.getOrDefault(known.shard(), savedAt));
     List<Entry> changed = new ArrayList<>();
     for (Path file :
         listed.keySet().stream()
@@ -151,11 +139,13 @@ final class Inbox {
                 Comparator.comparing(
                     it -> !knownKeys.contains(keyOf(requireNonNull(listed.get(it))))))
             .toList()) {
+      BasicFileAttributes attributes = requireNonNull(listed.get(file));
       try {
-        if (isCopy(file, stampOf(requireNonNull(listed.get(file))), found.values())) {
+        InputFile input = InputFile.at(file, format.encoding());
+        if (isCopy(input, stampOf(attributes), found.values())) {
           continue;
         }
-        Entry entry = inspect(file, requireNonNull(listed.get(file)), unclaimed, newcomers);
+        Entry entry = inspect(input, attributes, unclaimed, recognition);
         found.put(file, entry);
         changed.add(entry);
         if (entry.end().isDamaged()) {
@@ -169,11 +159,11 @@ final class Inbox {
       } catch (NoSuchFileException justRemoved) {
         // The next look will tell whether it was renamed.
       } catch (InputFile.Unreadable e) {
-        leaveAside(file, stampOf(requireNonNull(listed.get(file))), Text.reason(e));
+        leaveAside(file, stampOf(attributes), Text.reason(e));
       } catch (ZipException e) {
         leaveAside(
             file,
-            stampOf(requireNonNull(listed.get(file))),
+            stampOf(attributes),
             "is a damaged gzip file (" + Text.reason(e) + "); replace or remove it");
       }
     }
@@ -193,12 +183,12 @@ final class Inbox {
    * Whether the file holds nothing but the start of another, as it does while it is being made by
    * rotating that. Once the other is gone, it takes over its shard.
    */
-  private boolean isCopy(Path path, String stamp, Collection<Entry> others) throws IOException {
+  private boolean isCopy(InputFile file, String stamp, Collection<Entry> others)
+      throws IOException {
     if (copies.containsKey(stamp)
         && others.stream().anyMatch(other -> other.stamp().equals(copies.get(stamp)))) {
       return true;
     }
-    InputFile file = InputFile.at(path, format.encoding());
     for (Entry other : others) {
       if (Rotation.mayHaveMade(file, other.known())) {
         long length = file.endAfter(0, format.maxRecordSize()).offset();
@@ -256,15 +246,13 @@ final class Inbox {
   }
 
   private Entry inspect(
-      Path path,
+      InputFile file,
       BasicFileAttributes attributes,
       Map<String, KnownFile> unclaimed,
-      Newcomers newcomers)
+      Recognition recognition)
       throws IOException {
-    InputFile file = InputFile.at(path, format.encoding());
     String key = keyOf(attributes);
-    KnownFile before = recognize(file, attributes, unclaimed.values());
-    before = before != null ? before : newcomers.recognize(file, attributes);
+    KnownFile before = recognition.recognize(file, attributes, unclaimed.values());
     if (before == null) {
       for (KnownFile former : unclaimed.values()) {
         if (former.length() > 0 && former.uri().equals(file.uri().toString())) {
@@ -279,7 +267,7 @@ final class Inbox {
       file.otherFormat(format.maxRecordSize()).ifPresent(console);
     }
     String tailDigest = file.tailDigestAt(end.offset());
-    String shard = before != null ? before.shard() : newcomers.newShard(file, tailDigest);
+    String shard = before != null ? before.shard() : recognition.newShard(file, tailDigest);
     unclaimed.remove(shard);
     KnownFile known =
         new KnownFile(shard, file.uri().toString(), key, file.head(), end.offset(), tailDigest);
@@ -290,99 +278,5 @@ final class Inbox {
         end,
         attributes.lastModifiedTime().toInstant(),
         stampOf(attributes));
-  }
-
-  /**
-   * By name, so that the directory can move; by identity, so that the file can be renamed; or as
-   * what rotating it has made.
-   */
-  private @Nullable KnownFile recognize(
-      InputFile file, BasicFileAttributes attributes, Collection<KnownFile> candidates)
-      throws IOException {
-    KnownFile original = null;
-    for (KnownFile known : candidates) {
-      if (!known.head().equals(file.head()) && !known.head().equals(file.firstLine())) {
-        continue;
-      }
-      boolean isSame =
-          nameOf(URI.create(known.uri())).equals(nameOf(file.uri()))
-              || isRenamed(known, file, attributes);
-      boolean isRotated =
-          !isSame
-              && known.length() > 0
-              && Rotation.mayHaveMade(file, known)
-              && !Rotation.standsBeside(file, known);
-      if ((isSame || isRotated) && known.tailDigest().equals(file.tailDigestAt(known.length()))) {
-        if (isSame) {
-          return known;
-        }
-        original = known;
-      }
-    }
-    return original;
-  }
-
-  /**
-   * A new file can get the identity of one that was removed, and begin like it. So one that has
-   * been written to since the last look must be a log that has grown, by its name or by its length.
-   */
-  private boolean isRenamed(KnownFile known, InputFile file, BasicFileAttributes attributes) {
-    return !known.key().isEmpty()
-        && known.key().equals(keyOf(attributes))
-        && (!attributes
-                .lastModifiedTime()
-                .toInstant()
-                .isAfter(modified.getOrDefault(known.shard(), savedAt))
-            || Rotation.keepsNameOf(file, known)
-            || (known.length() >= TELLING_LENGTH && attributes.size() > known.length()));
-  }
-
-  /**
-   * Names the files that the state does not know, during one look. The ledgers are asked only if
-   * there are any.
-   */
-  private final class Newcomers {
-    private final Set<String> taken =
-        state.files().stream().map(KnownFile::shard).collect(Collectors.toCollection(HashSet::new));
-    private @Nullable Map<String, List<KnownFile>> notedByHead;
-    private Map<Output, Map<String, List<Span>>> unproven = Map.of();
-
-    /** The file as a ledger knows it, if one does. */
-    @Nullable KnownFile recognize(InputFile file, BasicFileAttributes attributes)
-        throws IOException {
-      if (notedByHead == null) {
-        notedByHead = proofs.noted().stream().collect(Collectors.groupingBy(KnownFile::head));
-        unproven = proofs.unproven();
-      }
-      KnownFile known =
-          Inbox.this.recognize(
-              file,
-              attributes,
-              noted(file)
-                  .filter(it -> !taken.contains(it.shard()))
-                  .sorted(Comparator.comparingLong(KnownFile::length).reversed())
-                  .toList());
-      for (int generation = 1; known == null && generation <= MOST_GENERATIONS; generation++) {
-        String shard =
-            nameOf(file.uri()) + "#" + file.firstLine() + (generation == 1 ? "" : "#" + generation);
-        known = taken.contains(shard) ? null : proofs.adopted(file, shard, unproven);
-      }
-      return known != null && taken.add(known.shard()) ? known : null;
-    }
-
-    /** It follows from the content, so that a second driver gives the same file the same name. */
-    String newShard(InputFile file, String tailDigest) {
-      String base = nameOf(file.uri()) + "#" + file.head() + "@" + tailDigest.substring(0, 8);
-      noted(file).map(KnownFile::shard).filter(shard -> shard.startsWith(base)).forEach(taken::add);
-      String shard = base;
-      for (int generation = 2; !taken.add(shard); generation++) {
-        shard = base + "#" + generation;
-      }
-      return shard;
-    }
-
-    private Stream<KnownFile> noted(InputFile file) {
-      return requireNonNull(notedByHead).getOrDefault(file.head(), List.of()).stream();
-    }
   }
 }

@@ -10,18 +10,28 @@ import java.util.regex.Pattern;
 
 /** The names that a log gets when it is rotated. */
 final class Rotation {
+  private static final String DATE = "\\d{4}[-._T\\d]*[-._]";
+
   private Rotation() {}
 
   /**
-   * As {@code app.log} becomes {@code app.log.1}; or, in gzip, also {@code app.log.2.gz} or {@code
-   * app-0304.log.gz}. Its content must show that it is the same file.
+   * As {@code app.log} becomes {@code app.log.1} or {@code 2024-03-04-app.log}; or, in gzip, also
+   * {@code app.log.2.gz} or {@code app-0304.log.gz}. Its content must show that it is the same
+   * file.
    */
   static boolean mayHaveMade(InputFile file, KnownFile original) {
     String name = Listing.nameOf(URI.create(original.uri()));
     String start = file.isGzip() ? name.replaceFirst("(?s)\\..*", "") : name;
     return !name.endsWith(".gz")
         && file.head().equals(original.head())
-        && Listing.nameOf(file.uri()).matches("(?s)" + Pattern.quote(start) + "[-._].+");
+        && Listing.nameOf(file.uri())
+            .matches(
+                "(?s)"
+                    + Pattern.quote(start)
+                    + "[-._].+|"
+                    + DATE
+                    + Pattern.quote(name)
+                    + "(\\.gz)?");
   }
 
   /** Whether the original is still in the file's directory, under its own name. */
