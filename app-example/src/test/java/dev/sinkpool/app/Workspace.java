@@ -49,7 +49,7 @@ record Workspace(Path directory) {
   List<String> deadLetters() throws IOException {
     List<String> letters = new ArrayList<>();
     try (Stream<Path> files = Files.list(directory.resolve("rejected"))) {
-      for (Path file : files.toList()) {
+      for (Path file : files.filter(it -> !it.toString().endsWith(".repeats")).toList()) {
         letters.addAll(Files.readAllLines(file));
       }
     }

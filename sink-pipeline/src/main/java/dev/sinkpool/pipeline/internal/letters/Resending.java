@@ -72,7 +72,7 @@ public final class Resending {
       requireOneTable(names, ownTable);
     }
     for (String name : output.isExactlyOnce() ? names : List.<String>of()) {
-      dropCopies(name);
+      setRepeatsAside(name);
     }
     for (String name : names) {
       resend(name);
@@ -101,27 +101,37 @@ public final class Resending {
     }
   }
 
-  /** A batch that was retried has written its dead letters twice. */
-  private void dropCopies(String name) throws IOException {
-    List<DeadLetter> all = files.read(name);
-    List<DeadLetter> kept =
-        all.stream()
-            .filter(
-                letter ->
-                    !isOurs(letter)
-                        || seen.add(Text.digest(letter.origin() + "\n" + letter.record())))
-            .toList();
-    if (kept.size() < all.size()) {
+  /**
+   * A batch that was retried has written its dead letters twice. But a later file of the same name
+   * can have the same bad record in the same place, so no letter is thrown away.
+   */
+  private void setRepeatsAside(String name) throws IOException {
+    List<DeadLetter> kept = new ArrayList<>();
+    List<DeadLetter> repeats = new ArrayList<>();
+    for (DeadLetter letter : files.read(name)) {
+      boolean isRepeat =
+          isOurs(letter) && !seen.add(Text.digest(letter.origin() + "\n" + letter.record()));
+      (isRepeat ? repeats : kept).add(letter);
+    }
+    if (!repeats.isEmpty()) {
+      String aside = "_" + digest(name, repeats) + ".repeats";
+      files.replace(aside, repeats);
+      files.replace(name, kept);
       console.accept(
           "sink "
               + output.name()
               + ": "
-              + (all.size() - kept.size())
-              + " letters of "
-              + name
-              + " repeat an earlier one, and are dropped");
-      files.replace(name, kept);
+              + repeats.size()
+              + " letters repeat an earlier one, as after a batch that was tried again, and are set aside in "
+              + files.directory()
+              + "/"
+              + aside
+              + "; if they are of another file with the same name, rename that to end in .jsonl and replay again");
     }
+  }
+
+  private static String digest(String name, List<DeadLetter> letters) {
+    return Text.digest(name + letters.stream().map(DeadLetter::toJson).collect(joining("\n")));
   }
 
   private boolean isOurs(DeadLetter letter) {
@@ -147,8 +157,7 @@ public final class Resending {
     if (going.isEmpty()) {
       return;
     }
-    String shard =
-        Text.digest(name + going.stream().map(DeadLetter::toJson).collect(joining("\n")));
+    String shard = digest(name, going);
     String failures = "." + shard + ".failed";
     output
         .sink()
