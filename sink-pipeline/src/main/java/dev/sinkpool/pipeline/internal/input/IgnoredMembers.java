@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.sinkpool.api.BadRecordException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -16,28 +17,28 @@ final class IgnoredMembers {
       Pattern.compile("(\"(?:[^\"\\\\]++|\\\\.)*+\")(\\s*+:)?|[\\[\\]{},]");
 
   /** Where a change event, or Kafka Connect's wrapper, has its rows. */
-  private static final Pattern IMAGE = Pattern.compile("/(/payload)?(/before|/after)?");
+  private static final Pattern IMAGE = Pattern.compile("(/payload)?(/before|/after)?");
 
   /** What could be a name in a damaged record. */
   private static final Pattern WORDS = Pattern.compile("[^\"'\\\\{}\\[\\]:,]+");
 
   private IgnoredMembers() {}
 
+  static String removedFrom(String text, Predicate<String> isIgnored) {
+    return isObject(text) ? removedFromObject(text, isIgnored) : cut(text, isIgnored).orElse(text);
+  }
+
   /**
    * In a damaged record there is no telling where a value ends, so it is cut before the first name
    * that is ignored. What is left is still no record.
    */
-  static String removedFrom(String text, Predicate<String> isIgnored) {
-    if (isObject(text)) {
-      return removedFromObject(text, isIgnored);
-    }
+  private static Optional<String> cut(String text, Predicate<String> isIgnored) {
     return WORDS
         .matcher(text)
         .results()
         .filter(words -> isIgnored.test(words.group().strip()))
         .findFirst()
-        .map(name -> text.substring(0, name.start()) + "... (cut before an ignored field)")
-        .orElse(text);
+        .map(name -> text.substring(0, name.start()) + "... (cut before an ignored field)");
   }
 
   private static boolean isObject(String text) {
@@ -74,15 +75,27 @@ final class IgnoredMembers {
         path.remove(path.size() - 1);
       } else if (token.group(2) != null) {
         name = unquoted(token.group(1));
-        boolean isOfRow =
-            path.size() <= 1 || (isEvent && IMAGE.matcher("/" + String.join("/", path)).matches());
+        boolean isOfRow = path.size() <= 1 || (isEvent && isImage(String.join("/", path)));
         if (removingAt < 0 && isOfRow && isIgnored.test(name)) {
           kept.append(json, copied, token.start());
           removingAt = path.size();
         }
+      } else if (first == '"'
+          && removingAt < 0
+          && isEvent
+          && isImage(String.join("/", path) + "/" + name)) {
+        // A row that is spelt as a string, as MongoDB's connector does it, is a damaged one.
+        Optional<String> start = cut(token.group(), isIgnored);
+        if (start.isPresent()) {
+          return kept + json.substring(copied, token.start()) + start.get();
+        }
       }
     }
     return kept + json.substring(copied);
+  }
+
+  private static boolean isImage(String path) {
+    return IMAGE.matcher(path).matches();
   }
 
   private static String unquoted(String name) {

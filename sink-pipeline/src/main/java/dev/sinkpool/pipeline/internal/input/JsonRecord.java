@@ -10,13 +10,12 @@ import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Traceable;
 import dev.sinkpool.api.support.Text;
 import java.io.Serializable;
-import java.nio.ByteBuffer;
-import java.nio.CharBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,6 +24,7 @@ import org.jspecify.annotations.Nullable;
 public final class JsonRecord implements Traceable, FieldSource, Serializable {
   private static final long serialVersionUID = 1L;
   private static final byte[] BYTE_ORDER_MARK = "\uFEFF".getBytes(UTF_8);
+  private static final Pattern MARKED_BYTE = Pattern.compile("\\p{Cs}");
 
   /**
    * What ends the origin of a record that is a tombstone's key. Part of the stored format of dead
@@ -202,14 +202,8 @@ public final class JsonRecord implements Traceable, FieldSource, Serializable {
   /** The text, with any byte that is not UTF-8 spelt as {@code \xFF}. */
   @Override
   public String toString() {
-    var decoder = UTF_8.newDecoder();
-    ByteBuffer in = ByteBuffer.wrap(utf8);
-    CharBuffer out = CharBuffer.allocate(utf8.length);
-    StringBuilder text = new StringBuilder();
-    while (decoder.decode(in, out, true).isError()) {
-      text.append(out.flip()).append(String.format("\\x%02X", in.get()));
-      out.clear();
-    }
-    return text.append(out.flip()).toString();
+    return MARKED_BYTE
+        .matcher(Text.markingNonUtf8(utf8))
+        .replaceAll(mark -> String.format("\\\\x%02X", mark.group().charAt(0) & 0xFF));
   }
 }

@@ -19,6 +19,9 @@ class IgnoredMembersTest {
           {"schema":{},"payload":{"ssn":1,"a":2}}            | {"schema":{},"payload":{"a":2}}
           {"op":"u","before":{"ssn":1},"after":{"ssn":2,"a":3}} | {"op":"u","before":{},"after":{"a":3}}
           {"payload":{"after":{"a":3,"ssn":2},"op":"c"}}     | {"payload":{"after":{"a":3},"op":"c"}}
+          {"schema":{},"payload":"{\\"a\\":1,\\"ssn\\":2}"}      | {"schema":{},"payload":"{\\"a\\":1,\\"... (cut before an ignored field)
+          {"op":"u","ssn":1,"after":"{\\"ssn\\":2}"}           | {"op":"u","after":"{\\"... (cut before an ignored field)
+          {"op":"c","after":{"ssn":1,"payload":"ssn"}}       | {"op":"c","after":{"payload":"ssn"}}
           """)
   void leavesOutTheMembersOfTheRowAndNothingElse(String json, String kept) {
     assertThat(IgnoredMembers.removedFrom(json, "ssn"::equals)).isEqualTo(kept);
