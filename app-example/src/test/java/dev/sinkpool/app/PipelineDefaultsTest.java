@@ -52,6 +52,62 @@ class PipelineDefaultsTest extends OnPostgres {
     return postgres.number("select count(*) from orders");
   }
 
+  @ParameterizedTest
+  @CsvSource({"upsert", "insert-or-ignore"})
+  void recordsThatLackAKeyWhichTheTableNumbersAreNotDoubledEither(String mode) throws IOException {
+    postgres.execute("drop table orders", "create table orders (id serial primary key, v text)");
+    pipeline("mode = " + mode);
+    Files.writeString(in("a"), "{\"v\":\"first\"}\n");
+    runWell();
+    Path state = workspace.directory().resolve("pipeline.conf.state/state.json");
+    byte[] before = Files.readAllBytes(state);
+    Files.writeString(in("a"), "{\"v\":\"second\"}\n", StandardOpenOption.APPEND);
+    runWell();
+
+    Files.write(state, before);
+    runWell();
+
+    assertThat(postgres.rows("select v from orders order by id"))
+        .containsExactly("first", "second");
+  }
+
+  @Test
+  void anUpsertWhoseRecordsMustHaveTheirKeyNeedsNoLedger() throws IOException {
+    pipeline("mode = upsert, key = id");
+    Files.write(in("a"), Workspace.records(0, 5));
+    runWell();
+
+    postgres.execute("drop table orders", "create table orders (id serial primary key)");
+    workspace.pipeline(
+        "source { type = files, path = in, envelope = debezium }\nsinks.mirror { type = jdbc, url = \"%s\", table = orders }",
+        postgres.url());
+    Files.writeString(in("a"), "{\"op\":\"c\",\"after\":{\"id\":7}}\n");
+    runWell();
+
+    assertThat(postgres.rows("select id from orders")).containsExactly("7");
+    assertThat(postgres.number("select count(to_regclass('sinkpool_ledger_v1'))")).isZero();
+  }
+
+  @Test
+  void aLetterThatReplayTakesForARepeatIsKeptAndCanStillBeSent() throws IOException {
+    postgres.execute("alter table orders add constraint short check (length(v) < 4)");
+    pipeline("}\ndead-letter-dir = rejected");
+    for (int day = 1; day <= 2; day++) {
+      Files.write(in("today"), List.of("{\"id\":" + day + "}", "{\"v\":\"too long\"}"));
+      runWell();
+    }
+    postgres.execute("alter table orders drop constraint short");
+
+    String said = workspace.execute("replay").output();
+    assertThat(count()).isEqualTo(3);
+    Path repeats =
+        Path.of(said.replaceFirst("(?s).* set aside in (?:file:)?(\\S+\\.repeats).*", "$1"));
+    Files.move(repeats, repeats.resolveSibling("again.jsonl"));
+
+    assertThat(workspace.execute("replay").status()).isZero();
+    assertThat(count()).isEqualTo(4);
+  }
+
   @Test
   void aRunThatIsKilledBeforeItSavesItsStateDoublesNothingAlsoAfterOneThatWasAtLeastOnce()
       throws IOException {
@@ -110,6 +166,9 @@ class PipelineDefaultsTest extends OnPostgres {
     "app.log.1.gz, false",
     "app.log.1.gz, true",
     "app-0304.log.gz, false",
+    "2024-03-04-app.log.gz, false",
+    "20240304.app.log.gz, true",
+    "2024-03-04_app.log, true",
     "app.log.1, true"
   })
   void aLogThatIsRotatedByCopyingOrCompressingIsKnownByItsContent(String name, boolean isSeenBeside)

@@ -138,8 +138,7 @@ public final class PooledSink<T> implements BoundSink<T> {
     }
     boolean shows =
         target.showsRepeats()
-            || (schema != null
-                && (load == null || !load.has(Load.Trait.REPLACES))
+            || ((load == null || !load.has(Load.Trait.REPLACES))
                 && withSlot(
                     slot ->
                         slot.connection() instanceof TransactionConnection table
