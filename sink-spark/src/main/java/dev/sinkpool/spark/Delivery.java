@@ -9,7 +9,6 @@ import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.Span;
 import dev.sinkpool.pool.binding.BatchHistory;
 import dev.sinkpool.pool.binding.BoundSink;
-import dev.sinkpool.pool.binding.SinkLedger;
 import dev.sinkpool.spark.internal.delivery.BatchDelivery;
 import dev.sinkpool.spark.internal.delivery.JobFailure;
 import dev.sinkpool.spark.internal.delivery.PartitionWriter;
@@ -136,12 +135,7 @@ public final class Delivery<T> implements Serializable {
     boolean isWritten =
         sink.withLedger(
             ledger -> {
-              long latest =
-                  SinkLedger.end(
-                          ledger
-                              .committed(stream)
-                              .getOrDefault(PartitionWriter.WHOLE_BATCHES, List.of()))
-                      - 1;
+              long latest = ledger.end(stream, PartitionWriter.WHOLE_BATCHES) - 1;
               BatchHistory history = new BatchHistory(ledger, stream);
               if (batchId > latest) {
                 history.enter(latest);

@@ -84,7 +84,7 @@ public final class SinkpoolSource
     } else {
       options.writeIfNew(data, mode == SaveMode.Ignore);
     }
-    return new SinkRelation(spark, data.schema(), given);
+    return new SinkRelation(spark, data.schema(), given, options.toString());
   }
 
   /** A view of SQL, with the columns of the table. */
@@ -102,7 +102,7 @@ public final class SinkpoolSource
                             new FatalException(
                                 options.sink()
                                     + " has no table to take the columns from; list them after the name of the view")));
-    return new SinkRelation(spark, SparkSchemas.toSpark(schema), given);
+    return new SinkRelation(spark, SparkSchemas.toSpark(schema), given, options.toString());
   }
 
   /**
@@ -113,7 +113,11 @@ public final class SinkpoolSource
   public BaseRelation createRelation(
       SQLContext spark, Map<String, String> given, StructType schema) {
 
-    return new SinkRelation(spark, schema, given);
+    String name =
+        SinkRelation.isBare(given)
+            ? shortName()
+            : SourceOptions.read(given, spark.sparkSession(), false).toString();
+    return new SinkRelation(spark, schema, given, name);
   }
 
   /** Spark 4 asks this, and would otherwise refuse intervals and variants in a batch job. */

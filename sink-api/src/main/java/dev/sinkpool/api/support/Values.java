@@ -25,6 +25,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -140,13 +141,15 @@ public final class Values {
 
   /** The values of those accessors. */
   public static Fields fieldsOf(Object value) {
-    return read(accessors(value.getClass()), value);
+    return readerOf(accessors(value.getClass())).apply(value);
   }
 
-  private static Fields read(Map<String, Method> accessors, @Nullable Object value) {
-    return Fields.of(
-        List.copyOf(accessors.keySet()),
-        accessors.values().stream().map(accessor -> invoke(accessor, value)).toArray());
+  /** The values of one class share their list of names. */
+  private static Function<@Nullable Object, Fields> readerOf(Map<String, Method> accessors) {
+    List<String> names = List.copyOf(accessors.keySet());
+    return value ->
+        Fields.of(
+            names, accessors.values().stream().map(accessor -> invoke(accessor, value)).toArray());
   }
 
   private static boolean isGetter(Method method) {
@@ -204,9 +207,7 @@ public final class Values {
     Map<String, Method> accessors =
         type.isRecord() || isBean || isA(type, "scala.Product") ? accessors(type) : Map.of();
 
-    return accessors.isEmpty() && !type.isRecord()
-        ? value -> value
-        : value -> read(accessors, value);
+    return accessors.isEmpty() && !type.isRecord() ? value -> value : readerOf(accessors)::apply;
   }
 
   private static List<@Nullable Object> elements(@Nullable Object iterable) {

@@ -87,6 +87,11 @@ public final class SinkLedger {
     return committed.stream().mapToLong(Span::until).max().orElse(0);
   }
 
+  /** The same of what one shard has committed. */
+  public long end(String stream, String shard) {
+    return end(committed(stream).getOrDefault(shard, List.of()));
+  }
+
   /** The note on each shard that has one. */
   public Map<String, String> notes(String stream) {
     Map<String, String> notes = new TreeMap<>();

@@ -44,6 +44,7 @@ final class Converter {
   private final boolean isOfDataSource;
   private final @Nullable Boolean decodesBase64;
   private final boolean isExact;
+  private final String delimiter;
   private final Times times;
   private final RoundingMode rounding;
   private final @Nullable Converter element;
@@ -78,6 +79,7 @@ final class Converter {
     this.isOfDataSource = conversions.isOfDataSource();
     this.decodesBase64 = conversions.decodesBase64();
     this.isExact = conversions.isExact();
+    this.delimiter = type.delimiter();
     this.element =
         type.element() == null
             ? null
@@ -189,9 +191,7 @@ final class Converter {
       case JSON ->
           checked(parseJsonStrings && value instanceof String text ? text : JsonText.of(value));
       case ARRAY ->
-          type.delimiter().equals(",")
-              ? toArray(value)
-              : Literals.array(toArray(value), type.delimiter());
+          delimiter.equals(",") ? toArray(value) : Literals.array(toArray(value), delimiter);
     };
   }
 

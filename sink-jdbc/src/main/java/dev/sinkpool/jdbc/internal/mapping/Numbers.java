@@ -5,11 +5,17 @@ import dev.sinkpool.jdbc.internal.table.Kind;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.util.Locale;
+import java.util.regex.Pattern;
 
 /** Converts to booleans and numbers, without ever losing a digit that the column could hold. */
 final class Numbers {
   private static final int LONGEST_TEXT = 10_000;
   private static final int MOST_DIGITS = 16_000;
+
+  /** The texts that a number reads back as. Only a decimal keeps the zeros at its end. */
+  private static final Pattern PLAIN_DECIMAL = Pattern.compile("-?(0|[1-9]\\d*)(\\.\\d+)?");
+
+  private static final Pattern PLAIN_NUMBER = Pattern.compile("-?(0|[1-9]\\d*)(\\.(\\d*[1-9]|0))?");
 
   private Numbers() {}
 
@@ -98,14 +104,13 @@ final class Numbers {
     if (stored instanceof Boolean || given instanceof Boolean) {
       return !(given instanceof String text) || text.equalsIgnoreCase(stored.toString());
     }
-    if (!(stored instanceof Number number) || !Double.isFinite(number.doubleValue())) {
+    if (given.equals(stored)
+        || !(stored instanceof Number number)
+        || !Double.isFinite(number.doubleValue())) {
       return true;
     }
     if (given instanceof String text
-        && !text.matches(
-            type.kind() == Kind.DECIMAL
-                ? "-?(0|[1-9]\\d*)(\\.\\d+)?"
-                : "-?(0|[1-9]\\d*)(\\.(\\d*[1-9]|0))?")) {
+        && !(type.kind() == Kind.DECIMAL ? PLAIN_DECIMAL : PLAIN_NUMBER).matcher(text).matches()) {
       return false;
     }
     boolean isBinary = given instanceof Double || given instanceof Float;

@@ -3,12 +3,10 @@ package dev.sinkpool.spark.internal.dstream;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.binding.BoundSink;
-import dev.sinkpool.pool.binding.SinkLedger;
 import dev.sinkpool.spark.internal.delivery.PartitionWriter;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.List;
 import java.util.OptionalLong;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -69,11 +67,7 @@ public final class Checkpoints {
     boolean isAhead =
         sink.withLedger(
             ledger -> {
-              if (SinkLedger.end(
-                      ledger
-                          .committed(stream)
-                          .getOrDefault(PartitionWriter.WHOLE_BATCHES, List.of()))
-                  > restored + 1) {
+              if (ledger.end(stream, PartitionWriter.WHOLE_BATCHES) > restored + 1) {
                 ledger.note(stream, PartitionWriter.WHOLE_BATCHES, "ahead of its checkpoint");
                 return true;
               }

@@ -23,20 +23,20 @@ public final class SinkRelation extends BaseRelation implements InsertableRelati
   private final String name;
   private volatile boolean isWritten;
 
-  /** Throws {@link InvalidSettingException} for a wrong option. */
+  /** {@code name} is what Spark's plans show of it, since the options may hold a password. */
   public SinkRelation(
-      SQLContext spark, StructType schema, scala.collection.immutable.Map<String, String> given) {
+      SQLContext spark,
+      StructType schema,
+      scala.collection.immutable.Map<String, String> given,
+      String name) {
     this.spark = spark;
     this.schema = schema;
     this.given = given;
-    this.name =
-        isBare(given)
-            ? "sinkpool"
-            : SourceOptions.read(given, spark.sparkSession(), false).toString();
+    this.name = name;
   }
 
   /** Whether {@code writeStream.toTable} has entered the table, which stores no options. */
-  private static boolean isBare(scala.collection.immutable.Map<String, String> given) {
+  public static boolean isBare(scala.collection.immutable.Map<String, String> given) {
     return given.size() == (given.contains("path") ? 1 : 0);
   }
 
