@@ -6,9 +6,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.sinkpool.testkit.FaultProxy;
 import java.io.IOException;
+import java.util.Collections;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Under default settings, a write that succeeds has applied each row once. */
@@ -30,6 +33,26 @@ class AppliedOnceTest extends DataSourceFixture {
     withALostReply("COPY", "select id from range(0, 100, 1, 2)", "write-from=" + from);
 
     assertThat(counts()).isEqualTo("100|100");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"ignore, 1", "ignore, 2", "errorifexists, 1", "errorifexists, 2"})
+  void aWriteThatLosesItsLinkOnceItHasMadeItsTableStillFillsIt(String mode, int commits)
+      throws IOException {
+    try (var proxy = new FaultProxy(postgres.port())) {
+      proxy.cutReplyTo(
+          Stream.concat(
+                  Stream.of(table + "\" (\"id\""), Collections.nCopies(commits, "COMMIT").stream())
+              .toArray(String[]::new));
+
+      save(
+          "select id from range(20)",
+          mode,
+          "url=" + postgres.urlAt(proxy.port()) + "&prepareThreshold=0");
+
+      assertThat(proxy.cutsMade()).isOne();
+    }
+    assertThat(counts()).isEqualTo("20|20");
   }
 
   @Test

@@ -12,6 +12,8 @@ public interface NewTable {
 
   void removeMark();
 
+  boolean isEmpty();
+
   /**
    * Drops the table and its mark, if it is empty or has just the rows that the write has inserted.
    * It returns whether it has.

@@ -37,6 +37,11 @@ record JdbcNewTable(Session session, KnownTable known) implements NewTable {
   }
 
   @Override
+  public boolean isEmpty() {
+    return attempt(() -> session.dialect().loads(session).countAlone(known.table()) == 0);
+  }
+
+  @Override
   public boolean drop(long ownRows) {
     boolean isGone =
         attempt(

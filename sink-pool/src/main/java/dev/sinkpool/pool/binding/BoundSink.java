@@ -65,6 +65,12 @@ public interface BoundSink<T> extends Sink<T> {
   boolean prepare(@Nullable Schema schema);
 
   /**
+   * The same for a table that was not there a moment ago. If an attempt has lost its link, and the
+   * next finds an empty table, that is the one which it has made.
+   */
+  boolean prepareAbsent(Schema schema);
+
+  /**
    * Works on that table, with one attempt. The factory must be a {@link LoadingConnection.Factory}.
    */
   <V> V withNewTable(Function<NewTable, V> work);

@@ -42,6 +42,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.DoubleSupplier;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -323,13 +324,25 @@ public final class PooledSink<T> implements BoundSink<T> {
 
   @Override
   public boolean prepare(@Nullable Schema schema) {
+    return prepare(schema, false);
+  }
+
+  @Override
+  public boolean prepareAbsent(Schema schema) {
+    return prepare(schema, true);
+  }
+
+  private boolean prepare(@Nullable Schema schema, boolean wasAbsent) {
+    AtomicBoolean mayHaveCreated = new AtomicBoolean();
     boolean hasCreated =
         factory instanceof TableConnectionFactory<T> table
             && table.wantsPreparing(schema)
             && withSlot(
                 slot -> {
                   if (slot.connection() instanceof LoadingConnection<T> loading) {
-                    return loading.provide(schema);
+                    boolean isOwnIfEmpty = mayHaveCreated.getAndSet(wasAbsent);
+                    return loading.provide(schema)
+                        || (isOwnIfEmpty && loading.newTable().isEmpty());
                   }
                   slot.table().prepare(schema);
                   return false;

@@ -5,6 +5,7 @@ import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.internal.LoadingConnection;
 import dev.sinkpool.api.internal.NewTable;
 import dev.sinkpool.pool.binding.BoundSink;
+import dev.sinkpool.spark.internal.dataset.SparkSchemas;
 import java.util.Optional;
 import java.util.function.Function;
 import org.apache.spark.sql.Dataset;
@@ -27,17 +28,15 @@ record OnlyIfNew(SourceOptions options, boolean skipsExisting) {
     boolean hasMarked = marks && onNewTable(NewTable::setMark);
     boolean hasCreated;
     try {
-      hasCreated = options.rows().prepare(data, false);
+      hasCreated = sink.prepareAbsent(SparkSchemas.of(data.schema()));
     } catch (FatalException e) {
       if (hasMarked && sink.schema().isEmpty()) {
         removeMark();
       }
       throw e;
     }
-    if (tellsCreation && !hasCreated) { // Another job was first.
-      if (hasMarked) {
-        removeMark();
-      }
+    if (tellsCreation
+        && !hasCreated) { // Another job was first, and the mark now stands for its write.
       passOver(marks);
       return;
     }
