@@ -10,8 +10,14 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import org.apache.spark.api.java.function.FilterFunction;
+import org.apache.spark.api.java.function.MapFunction;
 import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Encoders;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.expressions.UserDefinedFunction;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -106,5 +112,51 @@ class ComputedOnceTest extends DataSourceFixture {
                   writer(queue(100, 1, "id", "1 v"), "url=" + postgres.urlAt(proxy.port())).save())
           .hasMessageContainingAll("has 0 records where it had at least 100", "read only once");
     }
+  }
+
+  /** Each computation takes the next 100 ids, as from a long queue. */
+  private static Dataset<Row> backlog() {
+    COMPUTED.set(0);
+    return spark
+        .range(0, 100, 1, 1)
+        .map((MapFunction<Long, Long>) id -> COMPUTED.incrementAndGet(), Encoders.LONG())
+        .toDF("id");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"append", "overwrite"})
+  void andOneThatComesBackAsLongWithOtherRows(String mode) throws IOException {
+    try (var proxy = new FaultProxy(postgres.port())) {
+      proxy.cutReplyTo("COPY");
+
+      assertThatThrownBy(
+              () -> writer(backlog(), "url=" + postgres.urlAt(proxy.port())).mode(mode).save())
+          .hasMessageContainingAll("lacks the record that came first", "read only once");
+    }
+    assertThat(rows()).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void butRowsMayComeInAnotherOrderOrDifferIfSparkKnowsThatTheyCan(boolean differ)
+      throws IOException {
+    COMPUTED.set(0);
+    UserDefinedFunction next =
+        functions.udf(
+            (UDF1<Long, Long>)
+                id -> COMPUTED.getAndIncrement() < 100 ? id : differ ? id + 100 : 99 - id,
+            DataTypes.LongType);
+    Dataset<Row> rows =
+        spark
+            .range(0, 100, 1, 1)
+            .select(
+                (differ ? next.asNondeterministic() : next).apply(functions.col("id")).as("id"));
+    try (var proxy = new FaultProxy(postgres.port())) {
+      proxy.cutReplyTo("COPY");
+
+      writer(rows, "url=" + postgres.urlAt(proxy.port())).save();
+    }
+    assertThat(counts()).isEqualTo("100|100");
+    assertThat(COMPUTED).hasValue(200);
   }
 }

@@ -5,6 +5,7 @@ import dev.sinkpool.pool.binding.CommitRecord;
 import dev.sinkpool.pool.binding.CommitRecord.Note;
 import dev.sinkpool.pool.binding.CommitRecord.State;
 import dev.sinkpool.spark.Totals;
+import dev.sinkpool.spark.internal.delivery.Recounting.Read;
 import java.io.Serializable;
 import java.time.Duration;
 import java.util.HashMap;
@@ -26,7 +27,7 @@ final class CommitLog implements AutoCloseable {
   private static final Duration LAST_WAIT = Duration.ofSeconds(2);
 
   private final Map<Integer, String> texts = new HashMap<>();
-  private final Map<Integer, Long> read = new ConcurrentHashMap<>();
+  private final Map<Integer, Read> read = new ConcurrentHashMap<>();
   private final Lineage lineage;
   private final DriverEndpoint endpoint;
   private @Nullable List<Long> inputsOfFirst;
@@ -57,9 +58,10 @@ final class CommitLog implements AutoCloseable {
       };
     }
 
-    /** Notes that a partition has so many elements, and returns the most that are known of. */
-    long read(int partition, long elements) {
-      return (Long) driver.ask(partition, elements);
+    /** Notes what an attempt has read of a partition, and returns all that is known of that. */
+    Read read(int partition, Read attempt) {
+      long[] known = (long[]) driver.ask(partition, new long[] {attempt.count(), attempt.first()});
+      return new Read(known[0], known[1]);
     }
   }
 
@@ -68,13 +70,18 @@ final class CommitLog implements AutoCloseable {
     this.endpoint =
         new DriverEndpoint(
             asked ->
-                asked[1] instanceof Long elements
-                    ? read.merge((Integer) asked[0], elements, Math::max)
+                asked[1] instanceof long[] attempt
+                    ? noteRead((Integer) asked[0], new Read(attempt[0], attempt[1]))
                     : exchange((Integer) asked[0], (String) asked[1], (String) asked[2]));
   }
 
   Access access() {
     return new Access(endpoint);
+  }
+
+  private long[] noteRead(int partition, Read attempt) {
+    Read known = read.merge(partition, attempt, Read::and);
+    return new long[] {known.count(), known.first()};
   }
 
   private synchronized String exchange(int partition, String expected, String next) {

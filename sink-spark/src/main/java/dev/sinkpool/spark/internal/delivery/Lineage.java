@@ -34,6 +34,7 @@ final class Lineage {
 
   private final Set<Integer> shuffles = new TreeSet<>();
   private final boolean isIndeterminate;
+  private final boolean repeatsValues;
   private @Nullable List<Long> outputs;
 
   /** {@code isRandom} adds what Spark does not mark, such as {@code rand()} in a query. */
@@ -42,6 +43,7 @@ final class Lineage {
     this.isIndeterminate =
         (isRandom && !shuffles.isEmpty())
             || rdd.outputDeterministicLevel().equals(DeterministicLevel.INDETERMINATE());
+    this.repeatsValues = !isRandom && !isIndeterminate && shuffles.isEmpty();
   }
 
   /**
@@ -85,6 +87,13 @@ final class Lineage {
 
   boolean isIndeterminate() {
     return isIndeterminate;
+  }
+
+  /**
+   * Whether a record has the same values each time. After a shuffle, not even a sum of floats does.
+   */
+  boolean repeatsValues() {
+    return repeatsValues;
   }
 
   /** Whether a later job may differ from an earlier one, even if nothing is lost in between. */

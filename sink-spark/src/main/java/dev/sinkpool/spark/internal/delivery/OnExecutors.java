@@ -8,6 +8,8 @@ import dev.sinkpool.pool.binding.Backoff;
 import dev.sinkpool.pool.binding.Rewording;
 import dev.sinkpool.pool.binding.Terms;
 import dev.sinkpool.spark.Totals;
+import dev.sinkpool.spark.internal.delivery.Recounting.Read;
+import dev.sinkpool.spark.internal.delivery.Recounting.Sameness;
 import dev.sinkpool.spark.internal.versions.ScalaIterator;
 import dev.sinkpool.spark.internal.versions.SparkReflection;
 import java.io.Serializable;
@@ -212,8 +214,7 @@ final class OnExecutors<E, S extends E> {
 
   /** A partition that is done gets no task, since even starting one can read from its source. */
   private List<byte[]> run(int[] partitions) {
-    // A log that is compacted, and a shuffle that is dealt anew, may rightly give fewer.
-    boolean mayShrink = writer.hasPositions() || lineage.isIndeterminate();
+
     var round =
         new Round<S>(
             writer,
@@ -221,8 +222,19 @@ final class OnExecutors<E, S extends E> {
             commitLog.access(),
             commits,
             rdd.getNumPartitions(),
-            mayShrink);
+            sameness());
     return List.of(SparkReflection.runJob(rdd, round, IntStream.of(partitions).boxed().toList()));
+  }
+
+  private Sameness sameness() {
+    // A log that is compacted, and a shuffle that is dealt anew, may rightly give fewer.
+    if (writer.hasPositions() || lineage.isIndeterminate()) {
+      return Sameness.NONE;
+    }
+    // A stream's source keeps its batch, and a stream must outlive failures whatever it computes.
+    return writer.sink().rejectLimits().isOfJob() && lineage.repeatsValues()
+        ? Sameness.ROWS
+        : Sameness.NUMBER;
   }
 
   /** Written, failed, or with neither: not tried in this round. */
@@ -244,7 +256,7 @@ final class OnExecutors<E, S extends E> {
 
     private final Commits commits;
     private final int partitions;
-    private final boolean mayShrink;
+    private final Sameness sameness;
 
     Round(
         PartitionWriter<? super E, ?> writer,
@@ -252,8 +264,8 @@ final class OnExecutors<E, S extends E> {
         CommitLog.Access commitLog,
         Commits commits,
         int partitions,
-        boolean mayShrink) {
-      this.mayShrink = mayShrink;
+        Sameness sameness) {
+      this.sameness = sameness;
       this.learnt = learnt;
       this.writer = writer;
       this.commits = commits;
@@ -292,7 +304,10 @@ final class OnExecutors<E, S extends E> {
           task.attemptNumber() + task.stageAttemptNumber() > 0 || learnt.containsKey(partition);
       var counted =
           new Recounting<>(
-              elements, writer.sink(), isRetry && !mayShrink ? commitLog.read(partition, 0) : 0);
+              elements,
+              writer.sink(),
+              isRetry ? commitLog.read(partition, Read.NOTHING) : Read.NOTHING,
+              sameness);
       try {
         var result =
             writer
@@ -303,7 +318,7 @@ final class OnExecutors<E, S extends E> {
       } catch (Exception thrown) {
         // What fails a killed twin says nothing of the other partitions.
         task.killTaskIfInterrupted();
-        var unused = commitLog.read(partition, counted.count());
+        var unused = commitLog.read(partition, counted.taken());
         SinkException e =
             thrown instanceof SinkException known
                 ? known
