@@ -385,7 +385,7 @@ public final class Jdbc {
                   isOfDataSource,
                   decodesBase64,
                   isExact,
-                  List.copyOf(declared)));
+                  mode == Mode.DELETE ? List.of() : List.copyOf(declared)));
       return new IntoTable<>(
           requireNonNull(table),
           requireNonNull(toFields),

@@ -114,7 +114,7 @@ record SparkOptions(
         .suggest(
             "rounding",
             block.optional().text("mode").filter("delete"::equalsIgnoreCase).isPresent()
-                ? "refuse"
+                ? "exact"
                 : "half-up")
         .suggest("epoch-unit", "none")
         .suggest("time-zone", ZoneId.systemDefault().getId());

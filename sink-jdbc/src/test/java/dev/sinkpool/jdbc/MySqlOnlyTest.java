@@ -257,4 +257,21 @@ class MySqlOnlyTest {
       assertThat(twin.ledger().read("scope", "key")).isEmpty();
     }
   }
+
+  @Test
+  void anExactWriteRefusesWhatTheServerWouldPadOrTakeForBits() {
+    String table = db.table("b binary(2), s set('a', 'b', '7')");
+
+    var target = db.into(table);
+    target.exact();
+
+    var letters =
+        write(
+            target,
+            List.of(
+                fields("b", new byte[] {1}), fields("s", 3), fields("b,s", new byte[] {1, 2}, 7)));
+
+    assertThat(letters).hasSize(2).allMatch(letter -> letter.reason().contains("another value"));
+    assertThat(db.rows("select hex(b), s from " + table)).containsExactly("0102|7");
+  }
 }

@@ -139,15 +139,32 @@ class UnchangedValuesTest extends DataSourceFixture {
         .containsExactly("1", "2", "3", "4", "1004");
   }
 
-  @Test
-  void theKeyOfADeletionIsNotRounded() {
-    postgres.execute(
-        "create table " + table + " (id int primary key)", "insert into " + table + " values (2)");
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '"',
+      value = {
+        "int | 2 | 1.6",
+        "timestamp(3) | timestamp_ntz'2024-03-04 10:00:00' | timestamp_ntz'2024-03-04 10:00:00.0004'",
+        "varchar(3) | 'abc' | 'abc  '",
+        "float8 | 9007199254740992 | 9007199254740993"
+      })
+  void theKeyOfADeletionIsNotRounded(String type, String stored, String other) {
+    postgres.execute("create table " + table + " (id " + type + " primary key)");
+    save("select " + stored + " id", "append");
 
-    assertThatThrownBy(() -> save("select 1.6 id", "append", "mode=delete"))
-        .hasMessageContaining("not a whole number");
+    assertThatThrownBy(
+            () ->
+                save(
+                    "select " + other + " id",
+                    "append",
+                    "mode=delete",
+                    "createTableColumnTypes=id " + type))
+        .hasMessageContaining("column id");
+    assertThat(rows()).hasSize(1);
 
-    assertThat(rows()).containsExactly("2");
+    save("select " + stored + " id", "append", "mode=delete");
+    assertThat(rows()).isEmpty();
   }
 
   @Test

@@ -167,7 +167,19 @@ final class Converter {
     if (isExact && !Numbers.isUnchanged(value, stored, type)) {
       throw new Unfit("would be stored as " + stored + "; rounding = half-up would allow that");
     }
+    if (isExact && isChangedByServer(stored)) {
+      throw new Unfit("would be stored as another value; rounding = half-up would allow that");
+    }
     return stored;
+  }
+
+  /** MySQL pads a binary(n) with zeros, and takes a number for the bits of a set. */
+  private boolean isChangedByServer(Object stored) {
+    return stored instanceof byte[] bytes
+        ? bytes.length < type.size() && type.name().startsWith("binary(")
+        : type.name().startsWith("set(")
+            && stored.toString().matches("\\d+")
+            && !type.name().contains("'" + stored + "'");
   }
 
   private Object converted(Object value) {
