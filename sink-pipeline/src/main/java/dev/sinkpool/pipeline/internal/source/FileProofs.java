@@ -109,6 +109,14 @@ final class FileProofs {
     }
   }
 
+  /**
+   * Counts as delivered in a copy what is delivered of its original. The next {@link #reconcile}
+   * enters it in the ledgers.
+   */
+  void inherit(String original, String copy, long lengthOfCopy) {
+    progress.copy(original, copy, lengthOfCopy);
+  }
+
   /** Notes the files as they are now. */
   void note(Output output, Collection<KnownFile> files) {
     if (output.isExactlyOnce()) {

@@ -124,12 +124,7 @@ final class FilesFeed implements Source.Feed {
         String tailDigest = part.range().file().tailDigestAt(length);
         state.setFiles(
             state.files().stream()
-                .map(
-                    known ->
-                        known.shard().equals(shard)
-                            ? new KnownFile(
-                                shard, known.uri(), known.key(), known.head(), length, tailDigest)
-                            : known)
+                .map(known -> known.shard().equals(shard) ? known.upTo(length, tailDigest) : known)
                 .toList());
       }
     }

@@ -43,6 +43,7 @@ final class Inbox {
   private final FileProofs proofs;
   private final InputFormat format;
   private final Consumer<String> console;
+  private final Copies copies;
   private Map<Path, Damage> damaged = Map.of();
   private Map<Path, Entry> entries = Map.of();
   private Set<String> missedOnce = Set.of();
@@ -52,9 +53,6 @@ final class Inbox {
 
   private final Instant savedAt;
   private @Nullable List<String> unread;
-
-  /** The stamps of each copy that waits for its original to go, and of that original. */
-  private final Map<String, String> copies = new HashMap<>();
 
   /**
    * A file as it was at the last look.
@@ -85,6 +83,7 @@ final class Inbox {
     this.state = state;
     this.format = format;
     this.console = console;
+    this.copies = new Copies(format.maxRecordSize());
   }
 
   /**
@@ -103,11 +102,11 @@ final class Inbox {
               .toList();
       unread.forEach(console);
     }
-    copies
-        .keySet()
-        .retainAll(listed.values().stream().map(Listing::stampOf).collect(Collectors.toSet()));
     Map<String, KnownFile> unclaimed = new LinkedHashMap<>();
     state.files().forEach(known -> unclaimed.put(known.shard(), known));
+    copies.keepOnly(
+        listed.values().stream().map(Listing::stampOf).collect(Collectors.toSet()),
+        unclaimed.keySet());
     Map<Path, Entry> found = new TreeMap<>();
     Map<Path, Damage> stillDamaged = new TreeMap<>(damaged);
     stillDamaged
@@ -142,7 +141,7 @@ final class Inbox {
       BasicFileAttributes attributes = requireNonNull(listed.get(file));
       try {
         InputFile input = InputFile.at(file, format.encoding());
-        if (isCopy(input, stampOf(attributes), found.values())) {
+        if (copies.mustWait(input, stampOf(attributes), found.values())) {
           continue;
         }
         Entry entry = inspect(input, attributes, unclaimed, recognition);
@@ -177,29 +176,6 @@ final class Inbox {
     return found.values().stream()
         .sorted(Comparator.comparing(Entry::known, seniority(List.of())))
         .toList();
-  }
-
-  /**
-   * Whether the file holds nothing but the start of another, as it does while it is being made by
-   * rotating that. Once the other is gone, it takes over its shard.
-   */
-  private boolean isCopy(InputFile file, String stamp, Collection<Entry> others)
-      throws IOException {
-    if (copies.containsKey(stamp)
-        && others.stream().anyMatch(other -> other.stamp().equals(copies.get(stamp)))) {
-      return true;
-    }
-    for (Entry other : others) {
-      if (Rotation.mayHaveMade(file, other.known())) {
-        long length = file.endAfter(0, format.maxRecordSize()).offset();
-        if (other.file().isStillThere(length, file.tailDigestAt(length))) {
-          log.info("{} is a copy of {}, so it is not read", file.name(), other.file().name());
-          copies.put(stamp, other.stamp());
-          return true;
-        }
-      }
-    }
-    return false;
   }
 
   private void leaveAside(Path file, String stamp, String how) {
@@ -268,6 +244,11 @@ final class Inbox {
     }
     String tailDigest = file.tailDigestAt(end.offset());
     String shard = before != null ? before.shard() : recognition.newShard(file, tailDigest);
+    if (before == null) {
+      copies
+          .longerOriginal(file, end.offset(), unclaimed.values())
+          .ifPresent(original -> proofs.inherit(original.shard(), shard, end.offset()));
+    }
     unclaimed.remove(shard);
     KnownFile known =
         new KnownFile(shard, file.uri().toString(), key, file.head(), end.offset(), tailDigest);

@@ -134,6 +134,16 @@ final class Progress {
     log.warn("{}, and those are not written again{}", finding, advice);
   }
 
+  /** Gives a new shard the positions of another, up to a limit. */
+  void copy(String shard, String newShard, long limit) {
+    for (String sink : state.sinks(source)) {
+      Long position = state.positions(source, sink).get(shard);
+      if (position != null) {
+        state.positions(source, sink).put(newShard, Math.min(position, limit));
+      }
+    }
+  }
+
   /** Gives a shard another name in the positions of every sink. */
   void rename(String shard, String newName) {
     for (String sink : state.sinks(source)) {

@@ -22,12 +22,16 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Tells, during one look at the directory, which shard a file is. The ledgers are asked only if the
  * state does not know a file.
  */
 final class Recognition {
+  private static final Logger log = LoggerFactory.getLogger(Recognition.class);
+
   /**
    * Release 1.0 numbered the shards of a rewritten file, and used each number again once it was
    * free.
@@ -96,6 +100,12 @@ final class Recognition {
         }
         original = known;
       }
+    }
+    if (original != null) {
+      log.info(
+          "{} is a rotation of {}, so what was read of that is not read again",
+          file.name(),
+          nameOf(URI.create(original.uri())));
     }
     return original;
   }

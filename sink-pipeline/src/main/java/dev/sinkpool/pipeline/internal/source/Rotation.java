@@ -15,23 +15,32 @@ final class Rotation {
   private Rotation() {}
 
   /**
-   * As {@code app.log} becomes {@code app.log.1} or {@code 2024-03-04-app.log}; or, in gzip, also
-   * {@code app.log.2.gz} or {@code app-0304.log.gz}. Its content must show that it is the same
-   * file.
+   * Whether the file begins like the original, and has a name that rotating that could give. Its
+   * content must show that it is the same file.
    */
   static boolean mayHaveMade(InputFile file, KnownFile original) {
     String name = Listing.nameOf(URI.create(original.uri()));
-    String start = file.isGzip() ? name.replaceFirst("(?s)\\..*", "") : name;
     return !name.endsWith(".gz")
         && file.head().equals(original.head())
         && Listing.nameOf(file.uri())
             .matches(
                 "(?s)"
-                    + Pattern.quote(start)
+                    + Pattern.quote(keptStart(name, file.isGzip()))
                     + "[-._].+|"
                     + DATE
                     + Pattern.quote(name)
                     + "(\\.gz)?");
+  }
+
+  /**
+   * A log keeps what stands before its first dot, as in {@code app.1.log}. Any other file keeps its
+   * whole name; or, once it is in gzip, all but its extensions and their number.
+   */
+  private static String keptStart(String name, boolean isCompressed) {
+    if (name.contains(".log")) {
+      return name.substring(0, name.indexOf('.'));
+    }
+    return isCompressed ? name.replaceFirst("(\\.\\p{Alpha}+)+[-._\\d]*$", "") : name;
   }
 
   /** Whether the original is still in the file's directory, under its own name. */

@@ -19,6 +19,11 @@ public record KnownFile(
     String head,
     long length,
     @JsonProperty("seam") String tailDigest) {
+  /** The same file, known up to another length. */
+  public KnownFile upTo(long otherLength, String otherTailDigest) {
+    return new KnownFile(shard, uri, key, head, otherLength, otherTailDigest);
+  }
+
   /** What a ledger notes of the file. Part of the ledger's stored format. */
   public String note() {
     return head + " " + length + " " + tailDigest + " " + uri + " " + key;

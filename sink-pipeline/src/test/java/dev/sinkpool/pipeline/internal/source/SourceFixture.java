@@ -21,6 +21,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.apache.spark.SparkConf;
 import org.apache.spark.streaming.Durations;
 import org.apache.spark.streaming.api.java.JavaStreamingContext;
@@ -32,6 +33,7 @@ import org.junit.jupiter.api.io.TempDir;
 abstract class SourceFixture {
   @AutoClose static JavaStreamingContext spark;
   final List<String> said = new ArrayList<>();
+  Consumer<String> console = said::add;
   @TempDir Path directory;
   @AutoClose final MemorySink<Fields> memory = new MemorySink<>();
   @AutoClose final MemorySink<DeadLetter> letters = new MemorySink<>();
@@ -78,7 +80,7 @@ abstract class SourceFixture {
             new PipelineSettings(block, file),
             InputFormat.from(block.block("source")),
             List.of(outputs));
-    return opened.open(spark, new Outputs(List.of(outputs), said::add), once);
+    return opened.open(spark, new Outputs(List.of(outputs), console), once);
   }
 
   /** What {@code run --once} does. */

@@ -1,0 +1,102 @@
+package dev.sinkpool.pipeline.internal.source;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sinkpool.pipeline.internal.Output;
+import dev.sinkpool.pool.Guarantee;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.zip.GZIPOutputStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** A log that is rotated is delivered once, whenever the pipeline looks at it. */
+class RotationTest extends SourceFixture {
+  private static final String FILES = "type = files, path = in";
+
+  private Path in(String name) throws IOException {
+    return Files.createDirectories(directory.resolve("in")).resolve(name);
+  }
+
+  private void write(String name, int from, int until) throws IOException {
+    try (OutputStream file = Files.newOutputStream(in(name));
+        OutputStream out = name.endsWith(".gz") ? new GZIPOutputStream(file) : file) {
+      for (int id = from; id < until; id++) {
+        out.write(("{\"id\":" + id + "}\n").getBytes(UTF_8));
+      }
+    }
+  }
+
+  private static void drain(Source.Feed feed) throws IOException {
+    for (int look = 0; look < 4; look++) {
+      feed.deliver();
+    }
+  }
+
+  @Test
+  void theOriginalMayGoWhileItsCopyIsBeingComparedWithIt() throws IOException {
+    write("app.log.1", 0, 50);
+    Path original = in("app.log.1");
+    console =
+        words -> {
+          if (words.contains("is not JSON")) {
+            original.toFile().delete();
+          }
+        };
+    try (var feed = open(FILES, false, output("memory", memory, Guarantee.AT_LEAST_ONCE))) {
+      feed.deliver();
+      write("app.log.1.gz", 0, 50);
+      Files.writeString(in("a"), "This is spoken of in the middle of the look.\n");
+      drain(feed);
+    }
+
+    assertThat(original).doesNotExist();
+    assertThat(texts(memory)).hasSize(50).doesNotHaveDuplicates();
+  }
+
+  @ParameterizedTest
+  @CsvSource({"AT_LEAST_ONCE, app.log.1", "EXACTLY_ONCE, app.log.1", "EXACTLY_ONCE, app.log.1.gz"})
+  void theLogMayGrowAndBeReadBetweenItsCopyAndItsTruncation(Guarantee guarantee, String lastName)
+      throws IOException {
+    Output output = output("memory", memory, guarantee);
+    write("app.log", 0, 40);
+    try (var feed = open(FILES, false, output)) {
+      feed.deliver();
+      write("app.log.1", 0, 50);
+      write("app.log", 0, 60);
+      feed.deliver();
+      write("app.log", 60, 70);
+      Files.delete(in("app.log.1"));
+      write(lastName, 0, 50);
+      drain(feed);
+    }
+    runOnce(FILES, output);
+
+    assertThat(texts(memory)).hasSize(70).doesNotHaveDuplicates();
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "app.log, app.1.log, 10",
+    "app.log, app-20240304.log, 10",
+    "app.1.log, app.2.log.gz, 10",
+    "app.json.1, app.json.2.gz, 10",
+    "app.json, app-20240304.json.gz, 10",
+    "part.0001.json, part.0002.json.gz, 15",
+    "orders.json, orders-2.json, 15"
+  })
+  void aFileThatBeginsLikeOneThatIsGoneIsThatOneIfItsNameSaysSo(
+      String first, String second, int records) throws IOException {
+    write(first, 0, 5);
+    runOnce(FILES);
+    write(second, 0, 10);
+    Files.delete(in(first));
+    runOnce(FILES);
+
+    assertThat(memory.records()).hasSize(records);
+  }
+}
