@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.Fields;
-import dev.sinkpool.api.support.Text;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.time.DateTimeException;
@@ -122,8 +121,7 @@ record Debezium(Fields row, boolean isDeletion, boolean isPartial, Optional<Fiel
             try {
               fields.put(String.valueOf(name), decoded(value, member(schema, name)));
             } catch (IllegalArgumentException | ClassCastException | DateTimeException e) {
-              throw new BadRecordException(
-                  "the field " + name + " is not what its schema says: " + Text.quote(value));
+              throw new BadRecordException("the field " + name + " is not what its schema says");
             }
           }
         });

@@ -9,6 +9,7 @@ import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** Takes members out of a record's text, and leaves the rest as it is spelt. */
 final class IgnoredMembers {
@@ -16,8 +17,13 @@ final class IgnoredMembers {
   private static final Pattern TOKEN =
       Pattern.compile("(\"(?:[^\"\\\\]++|\\\\.)*+\")(\\s*+:)?|[\\[\\]{},]");
 
-  /** Where a change event, or Kafka Connect's wrapper, has its rows. */
-  private static final Pattern IMAGE = Pattern.compile("(/payload)?(/before|/after)?");
+  /**
+   * Where the change events of Debezium, Maxwell and Canal, or Kafka Connect's wrapper, have their
+   * rows.
+   */
+  private static final Pattern IMAGE =
+      Pattern.compile(
+          "(/payload)?(/(before|after|data|old|patch|updateDescription(/updatedFields)?)/?)?");
 
   /** What could be a name in a damaged record. */
   private static final Pattern WORDS = Pattern.compile("[^\"'\\\\{}\\[\\]:,]+");
@@ -53,7 +59,7 @@ final class IgnoredMembers {
   }
 
   private static String removedFromObject(String json, Predicate<String> isIgnored) {
-    boolean isEvent = json.contains("\"op\"") || json.contains("\"schema\"");
+    boolean isEvent = Stream.of("\"op\"", "\"schema\"", "\"database\"").anyMatch(json::contains);
     StringBuilder kept = new StringBuilder();
     List<String> path = new ArrayList<>();
     String name = "";
@@ -73,6 +79,7 @@ final class IgnoredMembers {
         name = "";
       } else if (first == '}' || first == ']') {
         path.remove(path.size() - 1);
+        name = "";
       } else if (token.group(2) != null) {
         name = unquoted(token.group(1));
         boolean isOfRow = path.size() <= 1 || (isEvent && isImage(String.join("/", path)));

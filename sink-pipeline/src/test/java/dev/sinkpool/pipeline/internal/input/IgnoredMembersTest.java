@@ -22,6 +22,10 @@ class IgnoredMembersTest {
           {"schema":{},"payload":"{\\"a\\":1,\\"ssn\\":2}"}      | {"schema":{},"payload":"{\\"a\\":1,\\"... (cut before an ignored field)
           {"op":"u","ssn":1,"after":"{\\"ssn\\":2}"}           | {"op":"u","after":"{\\"... (cut before an ignored field)
           {"op":"c","after":{"ssn":1,"payload":"ssn"}}       | {"op":"c","after":{"payload":"ssn"}}
+          {"op":"c","after":[{"ssn":1,"a":2}]}               | {"op":"c","after":[{"a":2}]}
+          {"op":"u","patch":"{\\"ssn\\":2}"}                   | {"op":"u","patch":"{\\"... (cut before an ignored field)
+          {"op":"u","updateDescription":{"updatedFields":"{\\"ssn\\":2}"}} | {"op":"u","updateDescription":{"updatedFields":"{\\"... (cut before an ignored field)
+          {"database":"a","data":{"ssn":1},"old":{"ssn":2}}  | {"database":"a","data":{},"old":{}}
           """)
   void leavesOutTheMembersOfTheRowAndNothingElse(String json, String kept) {
     assertThat(IgnoredMembers.removedFrom(json, "ssn"::equals)).isEqualTo(kept);
