@@ -104,6 +104,7 @@ class KafkaChangesTest extends OnPostgres {
         "required password=hunter2/x"
       })
   void aMalformedLoginShowsNoPartOfItsPassword(String rest) throws IOException {
+    postgres.execute("create table if not exists t (id int primary key)");
     String source =
         "topics = t, properties { security.protocol = SASL_PLAINTEXT, sasl.mechanism = PLAIN, sasl.jaas.config = \"org.apache.kafka.common.security.plain.PlainLoginModule "
             + rest
@@ -116,6 +117,7 @@ class KafkaChangesTest extends OnPostgres {
 
   @Test
   void aTrustStoreIsFoundBesideTheFile() throws IOException {
+    postgres.execute("create table if not exists t (id int primary key)");
     Path store = Files.writeString(workspace.directory().resolve("trust.jks"), "no key store");
 
     assertThat(

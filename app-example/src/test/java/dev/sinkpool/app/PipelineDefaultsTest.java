@@ -53,9 +53,16 @@ class PipelineDefaultsTest extends OnPostgres {
   }
 
   @ParameterizedTest
-  @CsvSource({"upsert", "insert-or-ignore"})
-  void recordsThatLackAKeyWhichTheTableNumbersAreNotDoubledEither(String mode) throws IOException {
-    postgres.execute("drop table orders", "create table orders (id serial primary key, v text)");
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "upsert | create table orders (id serial primary key, v text)",
+        "insert-or-ignore | create table orders (id serial primary key, v text)",
+        "upsert | create table orders (id uuid primary key default gen_random_uuid(), v text)"
+      })
+  void recordsThatLackAKeyWhichTheTableMakesUpAreNotDoubledEither(String mode, String definition)
+      throws IOException {
+    postgres.execute("drop table orders", definition);
     pipeline("mode = " + mode);
     Files.writeString(in("a"), "{\"v\":\"first\"}\n");
     runWell();
@@ -67,25 +74,58 @@ class PipelineDefaultsTest extends OnPostgres {
     Files.write(state, before);
     runWell();
 
-    assertThat(postgres.rows("select v from orders order by id"))
-        .containsExactly("first", "second");
+    assertThat(postgres.rows("select v from orders order by v")).containsExactly("first", "second");
   }
 
   @Test
-  void anUpsertWhoseRecordsMustHaveTheirKeyNeedsNoLedger() throws IOException {
-    pipeline("mode = upsert, key = id");
-    Files.write(in("a"), Workspace.records(0, 5));
+  void whereOnlyTheRecordsShowThatTheRunStopsBeforeItCommitsThem() throws IOException {
+    postgres.execute(
+        "alter table orders add primary key (id)",
+        "create function made() returns trigger language plpgsql as 'begin new.id = coalesce(new.id, 7); return new; end'",
+        "create trigger made before insert on orders for each row execute function made()");
+    pipeline("mode = upsert");
+    Files.writeString(in("a"), "{\"id\":1}\n");
     runWell();
-
-    postgres.execute("drop table orders", "create table orders (id serial primary key)");
-    workspace.pipeline(
-        "source { type = files, path = in, envelope = debezium }\nsinks.mirror { type = jdbc, url = \"%s\", table = orders }",
-        postgres.url());
-    Files.writeString(in("a"), "{\"op\":\"c\",\"after\":{\"id\":7}}\n");
-    runWell();
-
-    assertThat(postgres.rows("select id from orders")).containsExactly("7");
     assertThat(postgres.number("select count(to_regclass('sinkpool_ledger_v1'))")).isZero();
+
+    Files.writeString(in("b"), "{\"v\":\"no key\"}\n");
+    assertRunFails("lacks its key", "guarantee = exactly-once");
+    assertThat(count()).isOne();
+
+    pipeline("mode = upsert, guarantee = exactly-once");
+    runWell();
+    assertThat(count()).isEqualTo(2);
+  }
+
+  @Test
+  void aRecordWithoutAKeyThatTheTableRefusesIsOnlyADeadLetter() throws IOException {
+    postgres.execute("alter table orders add primary key (id)");
+    pipeline("mode = upsert }\ndead-letter-dir = rejected");
+    Files.write(in("a"), List.of("{\"id\":1}", "{\"v\":\"no key\"}", "{\"id\":2}"));
+
+    runWell();
+
+    assertThat(count()).isEqualTo(2);
+    assertThat(workspace.deadLetters()).singleElement().asString().contains("no key");
+  }
+
+  @Test
+  void aRoleThatCannotHaveTheLedgerUpsertsRecordsThatHaveTheirKeys() throws IOException {
+    postgres.execute(
+        "create schema closed create table t (id serial primary key, v text)",
+        "create role lowly login",
+        "grant usage on schema closed to lowly",
+        "grant all on closed.t, closed.t_id_seq to lowly");
+    workspace.pipeline(
+        "source { type = files, path = in }\nsinks.t { type = jdbc, url = \"%s\", table = closed.t, mode = upsert }",
+        postgres.url().replaceFirst("user=\\w+", "user=lowly"));
+    Files.writeString(in("a"), "{\"id\":5}\n");
+    runWell();
+
+    Files.writeString(in("b"), "{\"v\":\"no key\"}\n");
+    assertRunFails("lacks its key");
+
+    assertThat(postgres.rows("select id from closed.t")).containsExactly("5");
   }
 
   @Test

@@ -94,9 +94,10 @@ class AppliedOnceTest extends DataSourceFixture {
     assertThat(counts()).isEqualTo("100|100");
   }
 
-  @Test
-  void soDoesOneThatUpsertsRowsWhichTheTableNumbers() throws Exception {
-    postgres.execute("create table " + table + " (k serial primary key, id int)");
+  @ParameterizedTest
+  @ValueSource(strings = {"serial", "uuid default gen_random_uuid()"})
+  void soDoesOneThatUpsertsRowsWhoseKeysTheTableMakesUp(String type) throws Exception {
+    postgres.execute("create table " + table + " (k " + type + " primary key, id int)");
     stream(idsWith(0, 50).writeStream(), options("mode=upsert"));
     forgetCommit(0);
 

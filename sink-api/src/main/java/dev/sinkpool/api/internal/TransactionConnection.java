@@ -1,7 +1,6 @@
 package dev.sinkpool.api.internal;
 
 import dev.sinkpool.api.Schema;
-import org.jspecify.annotations.Nullable;
 
 /** A connection that helps to find out what became of a commit whose reply was lost. */
 public interface TransactionConnection {
@@ -15,11 +14,11 @@ public interface TransactionConnection {
   /** Whether the records since the last commit would show in the target if they came twice. */
   boolean showsRepeat();
 
-  /**
-   * Whether records of this schema would, beyond what the factory can tell without the table.
-   * Without a schema: whether any record could.
-   */
-  boolean showsRepeatOf(@Nullable Schema schema);
+  /** Whether records of this schema would, beyond what the factory can tell without the table. */
+  boolean showsRepeatOf(Schema schema);
+
+  /** Whether the table is known to give a key to a record that lacks one. */
+  boolean makesUpKeys();
 
   /** What {@link #fateOf} knows the open transaction by; empty if the server cannot be asked. */
   String transactionId();

@@ -18,11 +18,8 @@ import dev.sinkpool.jdbc.internal.load.JdbcStaging;
 import dev.sinkpool.jdbc.internal.load.LoadTarget;
 import dev.sinkpool.jdbc.internal.load.Slice;
 import dev.sinkpool.jdbc.internal.load.StagingDialect;
-import dev.sinkpool.jdbc.internal.mapping.Mapping;
 import dev.sinkpool.jdbc.internal.mapping.Mode;
-import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Table;
-import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
 import java.util.Map;
 import java.util.Optional;
@@ -208,15 +205,16 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   }
 
   @Override
-  public boolean showsRepeatOf(@Nullable Schema schema) {
+  public boolean showsRepeatOf(Schema schema) {
     KnownTable known = buffer.table().orElseThrow();
-    if (known.settings().rules().mode() == Mode.DELETE) {
-      return false;
-    }
-    Mapping mapping = answer(known::mapping);
-    return schema == null || known.settings().toFields() != Destination.AsTheyAre.FIELDS
-        ? mapping.key().stream().anyMatch(Column::isCounted)
-        : mapping.storing(schema).action() == Write.Action.INSERT;
+    return known.settings().rules().mode() != Mode.DELETE
+        && known.settings().toFields() == Destination.AsTheyAre.FIELDS
+        && answer(known::mapping).storing(schema).showsRepeat();
+  }
+
+  @Override
+  public boolean makesUpKeys() {
+    return answer(buffer.table().orElseThrow()::mapping).makesUpKeys();
   }
 
   @Override

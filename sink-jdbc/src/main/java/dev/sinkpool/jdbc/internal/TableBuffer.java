@@ -107,7 +107,7 @@ final class TableBuffer<T> implements RecordBuffer<T> {
   /** {@code first} is the index of the run's first row, or -1 if its rows are not in sequence. */
   private void execute(RowWriter writer, Rows run, int first) throws SQLException {
     Write.Action action = run.write(0).action();
-    showsRepeat |= action == Write.Action.INSERT || action == Write.Action.INCREMENT;
+
     try {
       writer.write(run);
     } catch (SQLException e) {
@@ -127,6 +127,7 @@ final class TableBuffer<T> implements RecordBuffer<T> {
       suspect = first < 0 || writer.suspect(e) < 0 ? -1 : first + writer.suspect(e);
       throw e;
     }
+    showsRepeat = showsRepeat || run.write(0).showsRepeat();
     if (action != Write.Action.DELETE
         && known.isReal()
         && session.dialect().leavesCountersBehind()) {

@@ -1,7 +1,6 @@
 package dev.sinkpool.pipeline.internal;
 
 import dev.sinkpool.api.Fields;
-import dev.sinkpool.api.LedgerConnectionFactory;
 import dev.sinkpool.api.SinkType;
 import dev.sinkpool.api.TableConnectionFactory;
 import dev.sinkpool.api.config.ConfigBlock;
@@ -136,12 +135,7 @@ public record Output(
 
   /** This sink for a source that can replay; see {@link BoundSink#forReplays}. */
   public Output forReplays() {
-    // Change events have their keys, so the table numbers none of their rows.
-    if (envelope.deletes()
-        && sink().factory() instanceof LedgerConnectionFactory<?> target
-        && !target.showsRepeats()) {
-      return this;
-    }
+
     return new Output(
         new ConfiguredSink(sink().forReplays(null, null), configured.isFromDriver()),
         statement,

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.Connection;
+import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.LedgerConnection;
 import dev.sinkpool.api.RequestConnection;
 import dev.sinkpool.api.SinkException;
@@ -201,6 +202,7 @@ final class PooledLease<T> implements BoundLease<T> {
       }
       throw e;
     }
+    requireKeys();
     if (flushLimit != null) {
       limitFlushes(flushLimit.after(size, System.nanoTime() - start, flushedRecords));
     }
@@ -209,6 +211,15 @@ final class PooledLease<T> implements BoundLease<T> {
     slot.touch();
     if (connection instanceof RequestConnection) {
       countWritten(); // No commit can add to what the server has acknowledged.
+    }
+  }
+
+  private void requireKeys() {
+    if (sink.repeats() == Repeats.FIND_THEIR_ROWS
+        && connection instanceof TransactionConnection table
+        && table.showsRepeat()) {
+      throw new FatalException(
+          "a record lacks its key, so the table makes one up, and a restart could add its row twice; set guarantee = exactly-once, which takes a ledger, or guarantee = at-least-once");
     }
   }
 

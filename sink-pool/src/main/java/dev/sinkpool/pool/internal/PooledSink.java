@@ -45,6 +45,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.DoubleSupplier;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -65,7 +66,7 @@ public final class PooledSink<T> implements BoundSink<T> {
 
   private final Terms terms;
   private final Keys keys;
-  private final boolean isExactlyOnce;
+  private final Repeats repeats;
 
   public PooledSink(String name, ConnectionFactory<T> factory, SinkSettings settings) {
     Require.that(
@@ -80,7 +81,8 @@ public final class PooledSink<T> implements BoundSink<T> {
     this.rejectLimits = RejectLimits.of(settings);
     this.terms = Terms.BARE;
     this.keys = Keys.of(name, factory, settings);
-    this.isExactlyOnce = settings.guarantee() == Guarantee.EXACTLY_ONCE;
+    this.repeats =
+        settings.guarantee() == Guarantee.EXACTLY_ONCE ? Repeats.ARE_SKIPPED : Repeats.MAY_SHOW;
     Require.that(
         !isExactlyOnce() || factory instanceof LedgerConnectionFactory,
         "guarantee",
@@ -95,8 +97,8 @@ public final class PooledSink<T> implements BoundSink<T> {
       @Nullable Sink<DeadLetter> deadLetters,
       RejectLimits rejectLimits,
       Terms terms,
-      boolean isExactlyOnce) {
-    this.isExactlyOnce = isExactlyOnce;
+      Repeats repeats) {
+    this.repeats = repeats;
     this.rejectLimits = rejectLimits;
     this.terms = terms;
     this.name = original.name;
@@ -118,17 +120,21 @@ public final class PooledSink<T> implements BoundSink<T> {
         "the guarantee of " + letters.name(),
         "exactly-once",
         "a sink for dead letters must be at-least-once");
-    return new PooledSink<>(this, letters, rejectLimits, terms, isExactlyOnce);
+    return new PooledSink<>(this, letters, rejectLimits, terms, repeats);
   }
 
   @Override
   public BoundSink<T> withRejectLimits(RejectLimits limits) {
-    return new PooledSink<>(this, deadLetters, limits, terms, isExactlyOnce);
+    return new PooledSink<>(this, deadLetters, limits, terms, repeats);
   }
 
   @Override
   public boolean isExactlyOnce() {
-    return isExactlyOnce;
+    return repeats == Repeats.ARE_SKIPPED;
+  }
+
+  Repeats repeats() {
+    return repeats;
   }
 
   @Override
@@ -139,15 +145,40 @@ public final class PooledSink<T> implements BoundSink<T> {
     }
     boolean shows =
         target.showsRepeats()
-            || ((load == null || !load.has(Load.Trait.REPLACES))
-                && withSlot(
-                    slot ->
-                        slot.connection() instanceof TransactionConnection table
-                            && table.showsRepeatOf(schema)));
-    return (load == null ? shows : load.showsRepeat(shows))
-            && withSlot(slot -> ((LedgerConnection<T>) slot.connection()).canRollBack())
-        ? new PooledSink<>(this, deadLetters, rejectLimits, terms, true)
-        : this;
+            || (schema != null
+                && (load == null || !load.has(Load.Trait.REPLACES))
+                && holdsOfTable(table -> table.showsRepeatOf(schema)));
+    boolean needsLedger = load == null ? shows : load.showsRepeat(shows);
+    if ((load != null && !needsLedger)
+        || !withSlot(slot -> ((LedgerConnection<T>) slot.connection()).canRollBack())) {
+      return this;
+    }
+    // Without a schema, only the records will tell whether they have their keys.
+    boolean takesLedger =
+        needsLedger
+            || (schema == null
+                && holdsOfTable(TransactionConnection::makesUpKeys)
+                && canHaveLedger());
+    return new PooledSink<>(
+        this,
+        deadLetters,
+        rejectLimits,
+        terms,
+        takesLedger ? Repeats.ARE_SKIPPED : Repeats.FIND_THEIR_ROWS);
+  }
+
+  private boolean holdsOfTable(Predicate<TransactionConnection> question) {
+    return withSlot(
+        slot -> slot.connection() instanceof TransactionConnection table && question.test(table));
+  }
+
+  private boolean canHaveLedger() {
+    try {
+      return withLedger(ledger -> true);
+    } catch (FatalException e) {
+      log.debug("{} goes without a ledger", this, e);
+      return false;
+    }
   }
 
   @Override
@@ -173,7 +204,7 @@ public final class PooledSink<T> implements BoundSink<T> {
                     Terms.BARE.keepingConnections(other.keepsConnections()).pacedBy(other.pacer())),
         rejectLimits,
         other,
-        isExactlyOnce);
+        repeats);
   }
 
   @Override

@@ -148,6 +148,12 @@ public final class Mapping {
     return key;
   }
 
+  /** Whether a column of the key is known to get a value if a record lacks it. */
+  public boolean makesUpKeys() {
+    return rules.mode() != Mode.DELETE
+        && key.stream().anyMatch(column -> column.isCounted() || column.absent() == Absent.DEFAULT);
+  }
+
   /** The statement that stores the records of a schema. */
   public Write storing(Schema schema) {
     return new Shape(paths.apply(schema).stream().map(Schema.Field::name).toList(), target)

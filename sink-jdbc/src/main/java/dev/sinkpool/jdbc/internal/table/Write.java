@@ -101,6 +101,15 @@ public record Write(
     return columns.containsAll(key);
   }
 
+  /**
+   * Whether a row that came twice could show, as it does if the table makes up a part of its key.
+   */
+  public boolean showsRepeat() {
+    return action == Action.INSERT
+        || action == Action.INCREMENT
+        || (!hasKey() && omitted().stream().anyMatch(key::contains));
+  }
+
   /** Whether the row is inserted only if its key is new. */
   public boolean merges() {
     return action != Action.INSERT && action != Action.DELETE;
