@@ -7,10 +7,17 @@ import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** The names that a log gets when it is rotated. */
 final class Rotation {
   private static final String DATE = "\\d{4}[-._T\\d]*[-._]";
+
+  /** What logrotate puts before an extension. A number with leading zeros is that of a part. */
+  private static final String NUMBER_OR_DATE = "(\\.[1-9]\\d*|[-._]\\d{4}-?\\d\\d-?\\d\\d[-\\d]*)";
+
+  /** The extensions of a name, with the number or date of an earlier rotation. */
+  private static final String ENDING = "(" + NUMBER_OR_DATE + "|\\.\\p{Alpha}+)+$";
 
   private Rotation() {}
 
@@ -20,27 +27,19 @@ final class Rotation {
    */
   static boolean mayHaveMade(InputFile file, KnownFile original) {
     String name = Listing.nameOf(URI.create(original.uri()));
-    return !name.endsWith(".gz")
-        && file.head().equals(original.head())
-        && Listing.nameOf(file.uri())
-            .matches(
-                "(?s)"
-                    + Pattern.quote(keptStart(name, file.isGzip()))
-                    + "[-._].+|"
-                    + DATE
-                    + Pattern.quote(name)
-                    + "(\\.gz)?");
-  }
-
-  /**
-   * A log keeps what stands before its first dot, as in {@code app.1.log}. Any other file keeps its
-   * whole name; or, once it is in gzip, all but its extensions and their number.
-   */
-  private static String keptStart(String name, boolean isCompressed) {
-    if (name.contains(".log")) {
-      return name.substring(0, name.indexOf('.'));
+    if (name.endsWith(".gz") || !file.head().equals(original.head())) {
+      return false;
     }
-    return isCompressed ? name.replaceFirst("(\\.\\p{Alpha}+)+[-._\\d]*$", "") : name;
+    String whole = Pattern.quote(name);
+    String stem = Pattern.quote(name.replaceFirst(ENDING, ""));
+    return Stream.of(
+            whole + "[-._].+",
+            DATE + whole + "(\\.gz)?",
+            stem
+                + (file.isGzip()
+                    ? "[-._].+"
+                    : "(\\.\\p{Alpha}+)*" + NUMBER_OR_DATE + "\\.\\p{Alpha}+"))
+        .anyMatch(form -> Listing.nameOf(file.uri()).matches("(?s)" + form));
   }
 
   /** Whether the original is still in the file's directory, under its own name. */

@@ -85,6 +85,10 @@ class RotationTest extends SourceFixture {
     "app.log, app-20240304.log, 10",
     "app.1.log, app.2.log.gz, 10",
     "app.json.1, app.json.2.gz, 10",
+    "messages.1, messages.2.gz, 10",
+    "app.json, app.1.json, 10",
+    "www.a.org.json, www.a.org-2024-03-04.json, 10",
+    "app.1.json, app.2.json.gz, 10",
     "app.json, app-20240304.json.gz, 10",
     "part.0001.json, part.0002.json.gz, 15",
     "orders.json, orders-2.json, 15"
