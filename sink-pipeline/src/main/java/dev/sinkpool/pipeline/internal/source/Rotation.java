@@ -16,8 +16,10 @@ final class Rotation {
   /** What logrotate puts before an extension. A number with leading zeros is that of a part. */
   private static final String NUMBER_OR_DATE = "(\\.[1-9]\\d*|[-._]\\d{4}-?\\d\\d-?\\d\\d[-\\d]*)";
 
-  /** The extensions of a name, with the number or date of an earlier rotation. */
-  private static final String ENDING = "(" + NUMBER_OR_DATE + "|\\.\\p{Alpha}+)+$";
+  private static final String EXTENSIONS = "(\\.\\p{Alpha}+)+";
+
+  /** The same with the number of an earlier rotation, which goes up as the log is compressed. */
+  private static final String NUMBERED_EXTENSIONS = "(\\.\\p{Alpha}+|\\.[1-9]\\d{0,2})+";
 
   private Rotation() {}
 
@@ -31,7 +33,9 @@ final class Rotation {
       return false;
     }
     String whole = Pattern.quote(name);
-    String stem = Pattern.quote(name.replaceFirst(ENDING, ""));
+    String stem =
+        Pattern.quote(
+            name.replaceFirst((file.isGzip() ? NUMBERED_EXTENSIONS : EXTENSIONS) + "$", ""));
     return Stream.of(
             whole + "[-._].+",
             DATE + whole + "(\\.gz)?",
@@ -53,6 +57,7 @@ final class Rotation {
   /** Whether a renamed log could have this name, as {@code app.log} can {@code 0304-app.log}. */
   static boolean keepsNameOf(InputFile file, KnownFile original) {
     return Listing.nameOf(file.uri())
-        .contains(Listing.nameOf(URI.create(original.uri())).replaceFirst("(?s)\\..*", ""));
+        .contains(
+            Listing.nameOf(URI.create(original.uri())).replaceFirst(NUMBERED_EXTENSIONS + "$", ""));
   }
 }

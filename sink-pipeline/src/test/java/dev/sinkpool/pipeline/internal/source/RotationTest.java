@@ -9,6 +9,8 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Instant;
 import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -91,7 +93,10 @@ class RotationTest extends SourceFixture {
     "app.1.json, app.2.json.gz, 10",
     "app.json, app-20240304.json.gz, 10",
     "part.0001.json, part.0002.json.gz, 15",
-    "orders.json, orders-2.json, 15"
+    "orders.json, orders-2.json, 15",
+    "orders-20240304.json, orders-20240305.json, 15",
+    "orders-20240304.json, orders-20240305.json.gz, 15",
+    "orders.1.json, orders.2.json, 15"
   })
   void aFileThatBeginsLikeOneThatIsGoneIsThatOneIfItsNameSaysSo(
       String first, String second, int records) throws IOException {
@@ -102,5 +107,17 @@ class RotationTest extends SourceFixture {
     runOnce(FILES);
 
     assertThat(memory.records()).hasSize(records);
+  }
+
+  @Test
+  void theNextPartIsANewFileEvenWithTheIdentityOfTheLast() throws IOException {
+    write("part.0001.json", 0, 5);
+    runOnce(FILES);
+    Files.move(in("part.0001.json"), in("part.0002.json"));
+    write("part.0002.json", 0, 10);
+    Files.setLastModifiedTime(in("part.0002.json"), FileTime.from(Instant.now().plusSeconds(5)));
+    runOnce(FILES);
+
+    assertThat(memory.records()).hasSize(15);
   }
 }
