@@ -11,6 +11,7 @@ import java.io.UncheckedIOException;
 import java.util.Iterator;
 import java.util.List;
 import java.util.NoSuchElementException;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -44,14 +45,14 @@ public record FileRange(
 
   /** The records, read lazily. The consumer is handed the open file, to close when it is done. */
   public Iterator<JsonRecord> records(Consumer<Closeable> closeLater) throws IOException {
-    if (!isIntact()) {
-      throw new IOException(file.name() + " is gone or has changed; can every executor read it?");
-    }
-    InputStream in = file.open(from);
+    Optional<Object> key = file.key();
+    // In this order, or another file could take the name between the check and the opening.
+    InputStream in = key.isPresent() ? file.open(from) : InputStream.nullInputStream();
     closeLater.accept(in);
+    requireIntact();
     RecordScanner texts = file.scanner(in, from, maxRecordSize);
     if (!isUnfinishedRecord) {
-      return new Records(texts);
+      return new Records(texts, key);
     }
     RecordText text = texts.next();
     Origin origin = new Origin(file, from);
@@ -66,14 +67,22 @@ public record FileRange(
     return List.of(rest.flawed(reason, 0)).iterator();
   }
 
+  private void requireIntact() throws IOException {
+    if (!isIntact()) {
+      throw new IOException(file.name() + " is gone or has changed; can every executor read it?");
+    }
+  }
+
   private final class Records implements Iterator<JsonRecord> {
     private final RecordScanner texts;
+    private final Optional<Object> key;
     private long offset = from;
     private final Origin origin = new Origin(file, from);
     private @Nullable JsonRecord next;
 
-    Records(RecordScanner texts) {
+    Records(RecordScanner texts, Optional<Object> key) {
       this.texts = texts;
+      this.key = key;
     }
 
     @Override
@@ -86,6 +95,11 @@ public record FileRange(
           }
           offset = text == null ? until : text.end();
           next = text == null || text.start() >= until ? null : text.record(origin);
+          // A log that was truncated meanwhile may have grown again. One that was renamed is read
+          // on.
+          if (offset >= until && !file.isGzip() && file.key().equals(key)) {
+            requireIntact();
+          }
         }
         return next != null;
       } catch (IOException e) {

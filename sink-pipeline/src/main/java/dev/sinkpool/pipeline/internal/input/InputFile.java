@@ -1,6 +1,7 @@
 package dev.sinkpool.pipeline.internal.input;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.sinkpool.api.internal.Digest;
 import java.io.ByteArrayInputStream;
@@ -12,7 +13,9 @@ import java.net.URI;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.regex.Matcher;
@@ -95,6 +98,13 @@ public record InputFile(
           && tailDigestAt(length).equals(tailDigest);
     } catch (IOException gone) {
       return false;
+    }
+  }
+
+  /** The same, as an exception. A file that is truncated or replaced is gone too. */
+  public void requireStillThere(long length, String tailDigest) throws NoSuchFileException {
+    if (!isStillThere(length, tailDigest)) {
+      throw new NoSuchFileException(name());
     }
   }
 
@@ -200,6 +210,19 @@ public record InputFile(
           : Optional.of(
               name()
                   + " is not JSON objects; for CSV and other formats, read the file with Spark and write it with the data source");
+    }
+  }
+
+  /**
+   * The file system's identity for what has the name now, or else the name; nothing if it is gone.
+   */
+  Optional<Object> key() {
+    try {
+      return Optional.of(
+          requireNonNullElse(
+              Files.readAttributes(Path.of(uri), BasicFileAttributes.class).fileKey(), uri));
+    } catch (IOException gone) {
+      return Optional.empty();
     }
   }
 

@@ -35,9 +35,11 @@ final class Copies {
     copied.keySet().retainAll(shards);
   }
 
-  /** Whether the file is a copy of one of the others, or only the next look can tell. */
-  boolean mustWait(InputFile file, String stamp, Collection<Inbox.Entry> others)
-      throws IOException {
+  /**
+   * Whether the file is a copy of one of the others. It throws if that one has gone since it was
+   * listed.
+   */
+  boolean isCopy(InputFile file, String stamp, Collection<Inbox.Entry> others) throws IOException {
     if (stamps.containsKey(stamp)
         && others.stream().anyMatch(other -> other.stamp().equals(stamps.get(stamp)))) {
       return true;
@@ -53,9 +55,7 @@ final class Copies {
           copied.put(known.shard(), known.upTo(length, tailDigest));
           return true;
         }
-        if (!other.file().isStillThere(known.length(), known.tailDigest())) {
-          return true;
-        }
+        other.file().requireStillThere(known.length(), known.tailDigest());
       }
     }
     return false;

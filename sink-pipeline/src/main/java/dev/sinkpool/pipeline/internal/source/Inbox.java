@@ -131,6 +131,7 @@ final class Inbox {
         new Recognition(
             state.files(), proofs, known -> modified.getOrDefault(known.shard(), savedAt));
     List<Entry> changed = new ArrayList<>();
+    boolean isSteady = true;
     for (Path file :
         listed.keySet().stream()
             .filter(it -> !found.containsKey(it) && !damaged.containsKey(it))
@@ -141,7 +142,7 @@ final class Inbox {
       BasicFileAttributes attributes = requireNonNull(listed.get(file));
       try {
         InputFile input = InputFile.at(file, format.encoding());
-        if (copies.mustWait(input, stampOf(attributes), found.values())) {
+        if (copies.isCopy(input, stampOf(attributes), found.values())) {
           continue;
         }
         Entry entry = inspect(input, attributes, unclaimed, recognition);
@@ -155,8 +156,8 @@ final class Inbox {
                   + entry.end().offset()
                   + ", beyond which it cannot be read; mend it");
         }
-      } catch (NoSuchFileException justRemoved) {
-        // The next look will tell whether it was renamed.
+      } catch (NoSuchFileException justGone) {
+        isSteady = false; // The next look will tell where it has gone.
       } catch (InputFile.Unreadable e) {
         leaveAside(file, stampOf(attributes), Text.reason(e));
       } catch (ZipException e) {
@@ -168,6 +169,9 @@ final class Inbox {
     }
     proofs.reconcile(changed);
     entries = found;
+    if (!isSteady) {
+      missedOnce = Set.of();
+    }
     remember(unclaimed);
     found.values().forEach(entry -> modified.put(entry.known().shard(), entry.modified()));
     modified
@@ -243,6 +247,10 @@ final class Inbox {
       file.otherFormat(format.maxRecordSize()).ifPresent(console);
     }
     String tailDigest = file.tailDigestAt(end.offset());
+    // Each of those reads opens the name anew, and a rotation may have come between them.
+    file.requireStillThere(
+        before == null ? end.offset() : before.length(),
+        before == null ? tailDigest : before.tailDigest());
     String shard = before != null ? before.shard() : recognition.newShard(file, tailDigest);
     if (before == null) {
       copies
