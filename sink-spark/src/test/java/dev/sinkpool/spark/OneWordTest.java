@@ -249,6 +249,19 @@ class OneWordTest extends DataSourceFixture {
   }
 
   @Test
+  void aQueryWhoseNullKeysMariaDbWouldNumberStopsUnlessItIsExactlyOnce() throws Exception {
+    mariaDb.execute("create table " + table + " (k int auto_increment primary key, id int)");
+    var writer = idsWith(0, 5).selectExpr("id", "cast(null as int) k").writeStream();
+    String url = "url=" + mariaDb.url();
+
+    assertThatThrownBy(() -> stream(writer, options(url, "mode=upsert")))
+        .hasMessageContaining("lacks its key");
+    stream(writer, options(url, "mode=upsert", "guarantee=exactly-once"));
+
+    assertThat(mariaDb.rows("select count(*) from " + table)).containsExactly("5");
+  }
+
+  @Test
   void aYearThatMariaDbLacksIsABadRecord() {
     spark.conf().set(SESSION_ZONE, "America/Los_Angeles");
     mariaDb.execute("create table " + table + " (v datetime)");

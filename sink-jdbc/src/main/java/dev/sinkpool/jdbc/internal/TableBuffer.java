@@ -3,6 +3,7 @@ package dev.sinkpool.jdbc.internal;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SinkException;
+import dev.sinkpool.api.internal.ValueForm;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.generic.MoveWriter;
 import dev.sinkpool.jdbc.internal.generic.UpdateOrInsertWriter;
@@ -127,12 +128,27 @@ final class TableBuffer<T> implements RecordBuffer<T> {
       suspect = first < 0 || writer.suspect(e) < 0 ? -1 : first + writer.suspect(e);
       throw e;
     }
-    showsRepeat = showsRepeat || run.write(0).showsRepeat();
+    showsRepeat = showsRepeat || run.write(0).showsRepeat() || hasNullKey(run);
     if (action != Write.Action.DELETE
         && known.isReal()
         && session.dialect().leavesCountersBehind()) {
       noteOwnNumbers(run);
     }
+  }
+
+  /** MySQL takes a null for the next number, and a trigger may replace one. */
+  private static boolean hasNullKey(Rows run) {
+    Write write = run.write(0);
+    if (write.merges() && !write.table().has(Table.Trait.NULLS_EQUAL)) {
+      for (int at : write.positionsOf(write.key())) {
+        for (int row = 0; at >= 0 && row < run.size(); row++) {
+          if (run.store().form(run.start(row) + at) == ValueForm.NULL) {
+            return true;
+          }
+        }
+      }
+    }
+    return false;
   }
 
   private void noteOwnNumbers(Rows run) {
