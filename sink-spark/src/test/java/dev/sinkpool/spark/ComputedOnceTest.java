@@ -22,6 +22,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A source that can be read only once loses nothing to a write in which nothing fails. */
@@ -124,21 +125,37 @@ class ComputedOnceTest extends DataSourceFixture {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"append", "overwrite"})
-  void andOneThatComesBackAsLongWithOtherRows(String mode) throws IOException {
+  @CsvSource({
+    "append, name=plain",
+    "overwrite, name=staged",
+    "overwrite, name=alone",
+    "append, txnAppId=a txnVersion=1"
+  })
+  void andOneThatComesBackAsLongWithOtherRows(String mode, String options) throws IOException {
+    if (options.equals("name=alone")) {
+      postgres.execute(
+          "create function same() returns trigger language plpgsql as 'begin return new; end'",
+          "create trigger same before insert on "
+              + table
+              + " for each row execute function same()");
+    }
     try (var proxy = new FaultProxy(postgres.port())) {
-      proxy.cutReplyTo("COPY");
+      proxy.cutReplyTo(options.equals("name=alone") ? "INSERT INTO" : "COPY");
 
       assertThatThrownBy(
-              () -> writer(backlog(), "url=" + postgres.urlAt(proxy.port())).mode(mode).save())
+              () ->
+                  writer(backlog(), options.split(" "))
+                      .option("url", postgres.urlAt(proxy.port()))
+                      .mode(mode)
+                      .save())
           .hasMessageContainingAll("lacks the record that came first", "read only once");
     }
     assertThat(rows()).isEmpty();
   }
 
   @ParameterizedTest
-  @ValueSource(booleans = {true, false})
-  void butRowsMayComeInAnotherOrderOrDifferIfSparkKnowsThatTheyCan(boolean differ)
+  @CsvSource({"false, name=plain", "true, name=plain", "true, txnAppId=b txnVersion=1"})
+  void butRowsMayComeInAnotherOrderOrDifferIfSparkKnowsThatTheyCan(boolean differ, String options)
       throws IOException {
     COMPUTED.set(0);
     UserDefinedFunction next =
@@ -154,7 +171,7 @@ class ComputedOnceTest extends DataSourceFixture {
     try (var proxy = new FaultProxy(postgres.port())) {
       proxy.cutReplyTo("COPY");
 
-      writer(rows, "url=" + postgres.urlAt(proxy.port())).save();
+      writer(rows, options.split(" ")).option("url", postgres.urlAt(proxy.port())).save();
     }
     assertThat(counts()).isEqualTo("100|100");
     assertThat(COMPUTED).hasValue(200);

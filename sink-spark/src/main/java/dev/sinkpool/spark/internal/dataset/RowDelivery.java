@@ -146,7 +146,7 @@ public record RowDelivery(BatchDelivery<Fields> batches, List<String> spreadBy, 
     return batches.write(
         isDealt ? deal(rows, spread).map(Spread.Dealt::fields) : limited(RowFields.of(rows)),
         PartitionWriter.atLeastOnce(batches.sink()),
-        !isDealt && mayBeRandom(rows),
+        isDealt ? spread.passesOnRandomness(rows) : mayBeRandom(rows),
         query.isPresent() && query.get().isRepeating(batches.sink().name()));
   }
 
@@ -189,7 +189,7 @@ public record RowDelivery(BatchDelivery<Fields> batches, List<String> spreadBy, 
     var writer =
         BucketSender.writerOf(sink, begun)
             .after(BucketKeys.totals(batch.id(), rest.committed().values()));
-    return batches.write(buckets, writer, false, false);
+    return batches.write(buckets, writer, rest.spread().passesOnRandomness(rows), false);
   }
 
   private Totals load(

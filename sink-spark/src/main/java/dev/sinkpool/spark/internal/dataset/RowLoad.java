@@ -33,7 +33,10 @@ record RowLoad(RowDelivery delivery, Dataset<Row> rows, Load load) {
               return passes.hasBegun() || load.where() instanceof Condition.Slices
                   ? writeKept(passes, writer)
                   : batches.write(
-                      delivery.deal(rows, Spread.ONE_WRITER), writer.doing(load), false, false);
+                      delivery.deal(rows, Spread.ONE_WRITER),
+                      writer.doing(load),
+                      Spread.ONE_WRITER.passesOnRandomness(rows),
+                      false);
             });
   }
 

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
+import dev.sinkpool.spark.internal.delivery.HasFields;
 import dev.sinkpool.spark.internal.delivery.PartitionWriter;
 import dev.sinkpool.spark.internal.versions.SparkReflection;
 import java.io.Serializable;
@@ -31,7 +32,7 @@ record Spread(int buckets, List<String> columns) implements Serializable {
   static final Spread ONE_WRITER = new Spread(1, List.of());
 
   /** A row in its bucket, with a hash of the values that put it there. */
-  record Dealt(Fields fields, long keyHash) implements Serializable {}
+  record Dealt(Fields fields, long keyHash) implements HasFields, Serializable {}
 
   /**
    * Throws unless the rows have these columns, and Spark's plan lets their values be the same on a
@@ -86,6 +87,14 @@ record Spread(int buckets, List<String> columns) implements Serializable {
               + "; write without spread-by");
     }
     return dealt;
+  }
+
+  /**
+   * Whether a writer's rows may differ from one time to the next. A hash of stable columns fixes
+   * which rows a bucket gets.
+   */
+  boolean passesOnRandomness(Dataset<Row> rows) {
+    return columns.isEmpty() && !rows.queryExecution().analyzed().deterministic();
   }
 
   private static Dataset<Row> shuffled(

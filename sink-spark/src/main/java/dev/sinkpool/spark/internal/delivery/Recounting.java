@@ -57,7 +57,7 @@ final class Recounting<E> implements Iterator<E> {
                   ? "has " + count + " records where it had at least " + earlier.count()
                   : "lacks the record that came first")
               + ". Its source has changed or can be read only once; copy the records to a place that can be read again, and write them from there."
-              + " If a function of yours gives other values each time, mark it asNondeterministic()");
+              + " If a function of yours gives other values each time, mark it asNondeterministic(); for a source that does, call persist() and count() first");
     }
     return hasOneWaiting;
   }
@@ -67,7 +67,10 @@ final class Recounting<E> implements Iterator<E> {
     hasOneWaiting = false;
     E element = elements.next();
     // The order may differ, as that of a database's rows does.
-    if ((++count == 1 || !hasMetFirstOfEarlier) && comparesRows && element instanceof Fields row) {
+    if ((++count == 1 || !hasMetFirstOfEarlier)
+        && comparesRows
+        && (element instanceof HasFields carrier ? carrier.fields() : element)
+            instanceof Fields row) {
       long hash = JsonText.shown(row).hashCode();
       first = count == 1 ? hash : first;
       hasMetFirstOfEarlier |= hash == earlier.first();
