@@ -23,11 +23,16 @@ final class Copies {
   /** The stamps of each copy, and of its original. */
   private final Map<String, String> stamps = new HashMap<>();
 
-  /** By shard, as much of its file as a copy was last seen to hold. */
+  /** By shard, a start of its file that a copy which is being made will hold too. */
   private final Map<String, KnownFile> copied = new HashMap<>();
 
   Copies(int maxRecordSize) {
     this.maxRecordSize = maxRecordSize;
+  }
+
+  /** Takes a file as it was at the look before it grew, or as far as a copy was seen to hold it. */
+  void noteStart(KnownFile start) {
+    copied.put(start.shard(), start);
   }
 
   void keepOnly(Set<String> stampsOfFiles, Set<String> shards) {
@@ -52,7 +57,7 @@ final class Copies {
         if (other.file().isStillThere(length, tailDigest)) {
           log.info("{} is a copy of {}, so it is not read", file.name(), other.file().name());
           stamps.put(stamp, other.stamp());
-          copied.put(known.shard(), known.upTo(length, tailDigest));
+          noteStart(known.upTo(length, tailDigest));
           return true;
         }
         other.file().requireStillThere(known.length(), known.tailDigest());

@@ -167,12 +167,12 @@ final class Inbox {
             "is a damaged gzip file (" + Text.reason(e) + "); replace or remove it");
       }
     }
+    if (isSteady) {
+      noteRewritten(unclaimed.values(), found.values());
+    }
     proofs.reconcile(changed);
     entries = found;
-    if (!isSteady) {
-      missedOnce = Set.of();
-    }
-    remember(unclaimed);
+    remember(unclaimed, isSteady);
     found.values().forEach(entry -> modified.put(entry.known().shard(), entry.modified()));
     modified
         .keySet()
@@ -180,6 +180,20 @@ final class Inbox {
     return found.values().stream()
         .sorted(Comparator.comparing(Entry::known, seniority(List.of())))
         .toList();
+  }
+
+  /** A file is rewritten if another has its name, and no rotation of it has turned up. */
+  private void noteRewritten(Collection<KnownFile> gone, Collection<Entry> found) {
+    for (KnownFile former : gone) {
+      for (Entry entry : found) {
+        if (former.length() > 0
+            && former.uri().equals(entry.known().uri())
+            && !missedOnce.contains(former.shard())) {
+          proofs.requireNoGapIn(former, entry.file());
+          log.warn("{} was rewritten, so it is read again from its start", entry.file().name());
+        }
+      }
+    }
   }
 
   private void leaveAside(Path file, String stamp, String how) {
@@ -194,15 +208,21 @@ final class Inbox {
         .toList();
   }
 
-  /** One listing can miss a file that is being renamed, so it takes two to forget one. */
-  private void remember(Map<String, KnownFile> missing) {
+  /**
+   * One listing can miss a file that is being renamed, so it takes two steady looks to forget one.
+   */
+  private void remember(Map<String, KnownFile> missing, boolean isSteady) {
     Comparator<KnownFile> seniority = seniority(missing.values());
     Set<String> unreadable =
         damaged.keySet().stream().map(file -> file.toUri().toString()).collect(Collectors.toSet());
     missing
         .values()
-        .removeIf(known -> missedOnce.contains(known.shard()) && !unreadable.contains(known.uri()));
-    missedOnce = Set.copyOf(missing.keySet());
+        .removeIf(
+            known ->
+                isSteady
+                    && missedOnce.contains(known.shard())
+                    && !unreadable.contains(known.uri()));
+    missedOnce = isSteady ? Set.copyOf(missing.keySet()) : Set.of();
     List<KnownFile> files =
         Stream.concat(entries.values().stream().map(Entry::known), missing.values().stream())
             .sorted(seniority)
@@ -233,14 +253,6 @@ final class Inbox {
       throws IOException {
     String key = keyOf(attributes);
     KnownFile before = recognition.recognize(file, attributes, unclaimed.values());
-    if (before == null) {
-      for (KnownFile former : unclaimed.values()) {
-        if (former.length() > 0 && former.uri().equals(file.uri().toString())) {
-          proofs.requireNoGapIn(former, file);
-          log.warn("{} was rewritten, so it is read again from its start", file.name());
-        }
-      }
-    }
 
     InputFile.End end = file.endAfter(before == null ? 0 : before.length(), format.maxRecordSize());
     if (before == null) {
@@ -256,6 +268,8 @@ final class Inbox {
       copies
           .longerOriginal(file, end.offset(), unclaimed.values())
           .ifPresent(original -> proofs.inherit(original.shard(), shard, end.offset()));
+    } else if (end.offset() > before.length() && before.length() > 0) {
+      copies.noteStart(before);
     }
     unclaimed.remove(shard);
     KnownFile known =

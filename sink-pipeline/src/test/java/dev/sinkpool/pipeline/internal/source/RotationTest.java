@@ -3,8 +3,11 @@ package dev.sinkpool.pipeline.internal.source;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pool.Guarantee;
+import dev.sinkpool.pool.Span;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -61,18 +64,25 @@ class RotationTest extends SourceFixture {
   }
 
   @ParameterizedTest
-  @CsvSource({"AT_LEAST_ONCE, app.log.1", "EXACTLY_ONCE, app.log.1", "EXACTLY_ONCE, app.log.1.gz"})
-  void theLogMayGrowAndBeReadBetweenItsCopyAndItsTruncation(Guarantee guarantee, String lastName)
-      throws IOException {
+  @CsvSource({
+    "AT_LEAST_ONCE, app.log.1, true",
+    "EXACTLY_ONCE, app.log.1, true",
+    "EXACTLY_ONCE, app.log.1.gz, true",
+    "EXACTLY_ONCE, app.log.1.gz, false"
+  })
+  void theLogMayGrowAndBeReadBetweenItsCopyAndItsTruncation(
+      Guarantee guarantee, String lastName, boolean isCopySeen) throws IOException {
     Output output = output("memory", memory, guarantee);
     write("app.log", 0, 40);
     try (var feed = open(FILES, false, output)) {
       feed.deliver();
-      write("app.log.1", 0, 50);
+      if (isCopySeen) {
+        write("app.log.1", 0, 50);
+      }
       write("app.log", 0, 60);
       feed.deliver();
       write("app.log", 60, 70);
-      Files.delete(in("app.log.1"));
+      Files.deleteIfExists(in("app.log.1"));
       write(lastName, 0, 50);
       drain(feed);
     }
@@ -119,5 +129,34 @@ class RotationTest extends SourceFixture {
     runOnce(FILES);
 
     assertThat(memory.records()).hasSize(15);
+  }
+
+  @Test
+  void aGapInWhatIsDeliveredOfALogIsFilledFromItsCopy() throws IOException {
+    Output output = output("memory", memory, Guarantee.EXACTLY_ONCE);
+    write("app.log", 10, 20);
+    runOnce(FILES, output);
+    write("app.log", 10, 40);
+    try (var feed = open(FILES, false, output)) {
+      JsonNode state = new ObjectMapper().readTree(directory.resolve("state/state.json").toFile());
+      var lastTen =
+          new Span(
+              state.at("/streams/files/memory").asText(),
+              state.at("/files/0/shard").asText(),
+              200,
+              300);
+      output
+          .sink()
+          .withLedger(
+              ledger -> {
+                ledger.add(lastTen);
+                return true;
+              });
+      write("app.log.1", 10, 40);
+      write("app.log", 40, 50);
+      drain(feed);
+    }
+
+    assertThat(texts(memory)).hasSize(30).doesNotHaveDuplicates().doesNotContain("{\"id\":30}");
   }
 }
