@@ -65,9 +65,10 @@ final class Recounting<E> implements Iterator<E> {
   @Override
   public E next() {
     hasOneWaiting = false;
+    count++;
     E element = elements.next();
     // The order may differ, as that of a database's rows does.
-    if ((++count == 1 || !hasMetFirstOfEarlier)
+    if ((count == 1 || !hasMetFirstOfEarlier)
         && comparesRows
         && (element instanceof HasFields carrier ? carrier.fields() : element)
             instanceof Fields row) {
