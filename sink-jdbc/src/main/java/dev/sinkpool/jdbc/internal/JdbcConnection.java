@@ -27,13 +27,13 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Collects records in a {@link RecordBuffer}, and at each flush writes them through a {@link
- * Sieve}.
+ * BatchFlusher}.
  */
 final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   private final Session session;
   private final RecordBuffer<T> buffer;
   private final Transaction transaction;
-  private final Sieve sieve;
+  private final BatchFlusher flusher;
   private final @Nullable String ledgerSchema;
   private @Nullable JdbcLedger ledger;
   private @Nullable Slice slice;
@@ -52,7 +52,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
     this.session = session;
     this.buffer = buffer;
     this.transaction = session.transaction();
-    this.sieve = new Sieve(session, buffer);
+    this.flusher = new BatchFlusher(session, buffer);
     this.ledgerSchema = ledgerSchema;
   }
 
@@ -128,7 +128,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
   public void flush() {
     dropWithdrawn();
     if (buffer.size() > 0) {
-      attempt(() -> refusal = sieve.writeAll());
+      attempt(() -> refusal = flusher.writeAll());
       if (refusal != null) {
         throw refusal.reason();
       }
@@ -142,7 +142,7 @@ final class JdbcConnection<T> implements JdbcFactory.Connection<T> {
     refusal = null;
     try {
       boolean done =
-          sieve.sift(
+          flusher.isolate(
               ofAll,
               moreMayFollow,
               (index, reason) ->

@@ -93,30 +93,30 @@ public record JdbcStaging<T>(Session session, Owner<T> owner) implements Staging
   @Override
   public boolean claim(Stage stage, int part) {
     session.transaction().gainedWork();
-    return attempt(() -> bookOf(stage).claim(part));
+    return attempt(() -> controlOf(stage).claim(part));
   }
 
   @Override
   public void count(Stage stage, int part, long rows) {
-    run(() -> bookOf(stage).count(part, rows));
+    run(() -> controlOf(stage).count(part, rows));
   }
 
   @Override
   public void keepAlive(Stage stage) {
-    run(() -> bookOf(stage).beat());
+    run(() -> controlOf(stage).beat());
   }
 
   @Override
   public boolean exists(Stage stage) {
     StageName name = ((JdbcStage) stage).name();
-    return attempt(() -> dialect().exists(name.rows()) && dialect().exists(name.book()));
+    return attempt(() -> dialect().exists(name.rows()) && dialect().exists(name.control()));
   }
 
   @Override
   public Outcome publish(Stage stage, Load load, long rows, boolean isInDoubt) {
     return attempt(
         () ->
-            new Publication(owner.target(load), dialect(), (JdbcStage) stage, load, rows)
+            new StageCommitter(owner.target(load), dialect(), (JdbcStage) stage, load, rows)
                 .run(isInDoubt));
   }
 
@@ -128,12 +128,12 @@ public record JdbcStaging<T>(Session session, Owner<T> owner) implements Staging
           if (stage.noSwap() == null) {
             owner.noteSwap(stage.target(), dialect());
           }
-          bookOf(stage).dropAll();
+          controlOf(stage).dropAll();
         });
   }
 
-  private StageBook bookOf(Stage stage) {
-    return new StageBook(session, dialect(), ((JdbcStage) stage).name());
+  private ControlTable controlOf(Stage stage) {
+    return new ControlTable(session, dialect(), ((JdbcStage) stage).name());
   }
 
   private StagingDialect dialect() {

@@ -18,7 +18,7 @@ import java.util.regex.Pattern;
  */
 public record StageName(String schema, String id) implements Serializable {
   public static final String PREFIX = "sinkpool_stage_v1_";
-  private static final Pattern BOOK = Pattern.compile(PREFIX + "([0-9a-f]{24})_book");
+  private static final Pattern CONTROL_TABLE = Pattern.compile(PREFIX + "([0-9a-f]{24})_book");
 
   static StageName beside(Table table) {
     return new StageName(
@@ -26,9 +26,9 @@ public record StageName(String schema, String id) implements Serializable {
         Text.digest(UUID.randomUUID().toString()).substring(0, 24));
   }
 
-  /** The stage of a table that is named as a book is. */
-  public static Optional<StageName> ofBook(String schema, String table) {
-    Matcher name = BOOK.matcher(table);
+  /** The stage of a table that is named as a control table is. */
+  public static Optional<StageName> ofControlTable(String schema, String table) {
+    Matcher name = CONTROL_TABLE.matcher(table);
     return name.matches() ? Optional.of(new StageName(schema, name.group(1))) : Optional.empty();
   }
 
@@ -37,8 +37,8 @@ public record StageName(String schema, String id) implements Serializable {
     return with("");
   }
 
-  /** The table of its {@link StageBook}. */
-  public TableName book() {
+  /** The table of its {@link ControlTable}. */
+  public TableName control() {
     return with("_book");
   }
 
@@ -47,7 +47,7 @@ public record StageName(String schema, String id) implements Serializable {
     return with("_former");
   }
 
-  /** The comment on the book, without which no table is taken for a stage. */
+  /** The comment on the control table, without which no table is taken for a stage. */
   public String mark() {
     return "Sinkpool removes the stage " + id + " once its job has ended";
   }

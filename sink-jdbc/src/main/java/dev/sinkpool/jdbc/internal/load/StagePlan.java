@@ -33,7 +33,7 @@ final class StagePlan {
   private final Rules rules;
   private final Table table;
   private final StageName name;
-  private final StageBook book;
+  private final ControlTable control;
   private boolean needsStage;
 
   StagePlan(LoadTarget target, StagingDialect dialect, Load load, Table table) {
@@ -44,7 +44,7 @@ final class StagePlan {
     this.rules = target.known().settings().rules();
     this.table = table;
     this.name = StageName.beside(table);
-    this.book = new StageBook(session, dialect, name);
+    this.control = new ControlTable(session, dialect, name);
     this.needsStage = load.has(Load.Trait.TAKES_SCHEMA);
   }
 
@@ -68,7 +68,7 @@ final class StagePlan {
 
   JdbcStage open() throws Declined, SQLException {
     try {
-      new Sweep(session, dialect).run(name.schema());
+      new OrphanCleaner(session, dialect).run(name.schema());
       Optional<JdbcStage> anew = needsStage ? withNewColumns() : Optional.empty();
       JdbcStage stage = anew.isPresent() ? anew.get() : withSameColumns();
       session.transaction().commit();
@@ -107,7 +107,7 @@ final class StagePlan {
   private void discard() throws SQLException {
     session.transaction().rollBack();
     if (dialect.stagesIn(name.schema()).contains(name)) {
-      book.dropAll();
+      control.dropAll();
     }
   }
 
@@ -138,7 +138,7 @@ final class StagePlan {
             && (table.has(Table.Trait.ORDERED) || write.omitsCounter()),
         "the rows are in order, and the table numbers them");
     String noSwap = objectionToSwap().orElse(null);
-    book.create(table, noSwap == null);
+    control.create(table, noSwap == null);
     session.locking(
         () -> {
           if (replaces) {
@@ -189,7 +189,7 @@ final class StagePlan {
     String version = session.dialect().version(session, table);
     Swap swap = dialect.swap(name, table);
     Optional<String> obstacle = swap.obstacle(load);
-    book.create(table, true);
+    control.create(table, true);
     swap.createAnew(
         ddl.withLongKeysOf(table, key).definitions(fields, key),
         isKeyNew ? named : List.of(),

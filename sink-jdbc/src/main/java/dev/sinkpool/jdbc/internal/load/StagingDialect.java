@@ -12,8 +12,8 @@ import java.util.Optional;
  * The SQL of stages in one database, on one session. Unless a method says so, it does not commit.
  */
 public interface StagingDialect {
-  /** The columns of a {@link StageBook}. */
-  String BOOK = " (part INT PRIMARY KEY, amount BIGINT NOT NULL, session_id BIGINT NOT NULL)";
+  /** The columns of a {@link ControlTable}. */
+  String CONTROL_COLUMNS = " (part INT PRIMARY KEY, amount BIGINT NOT NULL, session_id BIGINT NOT NULL)";
 
   String sql(TableName name);
 
@@ -37,7 +37,7 @@ public interface StagingDialect {
   boolean isInUse(StageName name) throws SQLException;
 
   /** {@code isDurable} is false for a table that need not survive a crash, here and below. */
-  void createBook(StageName name, Table table, boolean isDurable) throws SQLException;
+  void createControlTable(StageName name, Table table, boolean isDurable) throws SQLException;
 
   /**
    * Makes a table for all that the rows will hold, with defaults and checks but without indexes.

@@ -28,7 +28,7 @@ record MySqlStaging(Session session) implements StagingDialect {
   static final String SHARED_NUMBERS =
       "it has meanwhile given out numbers that the staged rows have too";
 
-  /** Rows of the book: the mark, and the table's next number when the stage was made. */
+  /** Rows of the control table: the mark, and the table's next number when the stage was made. */
   private static final int PUBLISHED = -2;
 
   private static final int COUNTER = -3;
@@ -93,7 +93,7 @@ record MySqlStaging(Session session) implements StagingDialect {
         .query(
             "SELECT table_name, table_comment FROM information_schema.tables WHERE table_schema = ? AND table_name LIKE ?",
             row -> {
-              Optional<StageName> name = StageName.ofBook(schema, row.getString(1));
+              Optional<StageName> name = StageName.ofControlTable(schema, row.getString(1));
               return name.isPresent() && markOf(name.get()).equals(row.getString(2))
                   ? name
                   : Optional.<StageName>empty();
@@ -126,12 +126,12 @@ record MySqlStaging(Session session) implements StagingDialect {
    * none.
    */
   @Override
-  public void createBook(StageName name, Table table, boolean isDurable) throws SQLException {
-    session.execute("DROP TABLE IF EXISTS " + sql(name.book()));
+  public void createControlTable(StageName name, Table table, boolean isDurable) throws SQLException {
+    session.execute("DROP TABLE IF EXISTS " + sql(name.control()));
     session.execute(
         "CREATE TABLE "
-            + sql(name.book())
-            + BOOK
+            + sql(name.control())
+            + CONTROL_COLUMNS
             + " ENGINE = InnoDB COMMENT '"
             + markOf(name)
             + "'");
@@ -162,7 +162,7 @@ record MySqlStaging(Session session) implements StagingDialect {
             .flatMap(clauses -> clauses));
     session.execute(
         "INSERT INTO "
-            + sql(name.book())
+            + sql(name.control())
             + " VALUES ("
             + COUNTER
             + ", "
@@ -182,7 +182,7 @@ record MySqlStaging(Session session) implements StagingDialect {
                     + " WHERE "
                     + column.sql()
                     + " >= (SELECT amount FROM "
-                    + sql(stage.name().book())
+                    + sql(stage.name().control())
                     + " WHERE part = "
                     + COUNTER
                     + ") AND "
@@ -233,14 +233,14 @@ record MySqlStaging(Session session) implements StagingDialect {
 
   @Override
   public void markPublished(StageName name) throws SQLException {
-    session.execute("INSERT INTO " + sql(name.book()) + " VALUES (" + PUBLISHED + ", 0, 0)");
+    session.execute("INSERT INTO " + sql(name.control()) + " VALUES (" + PUBLISHED + ", 0, 0)");
   }
 
   @Override
   public boolean isPublished(StageName name) throws SQLException {
     return !session
         .texts(
-            "SELECT part FROM " + sql(name.book()) + " WHERE part = " + PUBLISHED + " FOR UPDATE")
+            "SELECT part FROM " + sql(name.control()) + " WHERE part = " + PUBLISHED + " FOR UPDATE")
         .isEmpty();
   }
 

@@ -26,7 +26,7 @@ import java.util.stream.Stream;
 record PostgresStaging(Session session) implements StagingDialect {
   private static final String PUBLISHED = "published";
 
-  private static final String BOOKS =
+  private static final String CONTROL_TABLES =
       """
       SELECT relname, obj_description(c.oid, 'pg_class') FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
       WHERE nspname = ? AND relname >= '%1$s' AND relname < '%1$sg' AND pg_has_role(relowner, 'USAGE')"""
@@ -108,10 +108,10 @@ record PostgresStaging(Session session) implements StagingDialect {
   public List<StageName> stagesIn(String schema) throws SQLException {
     return session
         .query(
-            BOOKS,
+            CONTROL_TABLES,
             row -> {
               String comment = row.getString(2);
-              return StageName.ofBook(schema, row.getString(1))
+              return StageName.ofControlTable(schema, row.getString(1))
                   .filter(name -> name.mark().equals(comment));
             },
             schema)
@@ -128,11 +128,11 @@ record PostgresStaging(Session session) implements StagingDialect {
   }
 
   @Override
-  public void createBook(StageName name, Table table, boolean isDurable) throws SQLException {
-    String book = sql(name.book());
-    session.execute(creating(scripts(name, table), isDurable) + book + BOOK);
-    session.execute("COMMENT ON TABLE " + book + " IS '" + name.mark() + "'");
-    new Scripts(session, table.sql(), book).admitReaders();
+  public void createControlTable(StageName name, Table table, boolean isDurable) throws SQLException {
+    String control = sql(name.control());
+    session.execute(creating(scripts(name, table), isDurable) + control + CONTROL_COLUMNS);
+    session.execute("COMMENT ON TABLE " + control + " IS '" + name.mark() + "'");
+    new Scripts(session, table.sql(), control).admitReaders();
   }
 
   /** Nothing is more durable than the table itself. */
@@ -192,17 +192,17 @@ record PostgresStaging(Session session) implements StagingDialect {
     return new Scripts(session, table.sql(), sql(name.rows()));
   }
 
-  /** A row of an unlogged book would not survive a crash, but a comment does. */
+  /** A row of an unlogged control table would not survive a crash, but a comment does. */
   @Override
   public void markPublished(StageName name) throws SQLException {
-    session.execute("COMMENT ON COLUMN " + sql(name.book()) + ".part IS '" + PUBLISHED + "'");
+    session.execute("COMMENT ON COLUMN " + sql(name.control()) + ".part IS '" + PUBLISHED + "'");
   }
 
   @Override
   public boolean isPublished(StageName name) throws SQLException {
-    session.execute("LOCK TABLE " + sql(name.book()) + " IN SHARE UPDATE EXCLUSIVE MODE");
+    session.execute("LOCK TABLE " + sql(name.control()) + " IN SHARE UPDATE EXCLUSIVE MODE");
     return session
-        .texts("SELECT col_description(to_regclass(?), 1)", sql(name.book()))
+        .texts("SELECT col_description(to_regclass(?), 1)", sql(name.control()))
         .contains(PUBLISHED);
   }
 

@@ -60,9 +60,9 @@ final class UnnestWriter implements RowWriter {
   @Override
   public void write(Rows rows) throws SQLException {
     try (PreparedStatement statement = session.jdbc().prepareStatement(sql)) {
-      for (Rows wave : wavesOf(rows)) {
+      for (Rows batch : batchesOf(rows)) {
         for (int column = 0; column < write.columns().size(); column++) {
-          statement.setObject(column + 1, array(wave, column));
+          statement.setObject(column + 1, array(batch, column));
         }
         session.await(statement, statement::executeUpdate);
       }
@@ -73,8 +73,8 @@ final class UnnestWriter implements RowWriter {
    * Keys that only the server knows get a statement refused if they repeat, and splitting it then
    * applies them in order.
    */
-  private List<Rows> wavesOf(Rows rows) {
-    return write.updated().isEmpty() || !write.hasKey() ? List.of(rows) : new Waves(write).of(rows);
+  private List<Rows> batchesOf(Rows rows) {
+    return write.updated().isEmpty() || !write.hasKey() ? List.of(rows) : new UpsertBatches(write).of(rows);
   }
 
   private BinaryArray array(Rows rows, int column) {

@@ -26,7 +26,7 @@ import java.util.Set;
  * Brings the rows of a full stage into its table, by the first of three ways that nobody could tell
  * from DELETE and INSERT: a swap, the difference, or just those statements.
  */
-final class Publication {
+final class StageCommitter {
   private static final Duration LEAST_PATIENCE = Duration.ofSeconds(1);
   private static final Duration MOST_PATIENCE = Duration.ofMinutes(1);
   private static final String ALTERED = "the table has been altered";
@@ -40,7 +40,7 @@ final class Publication {
   private final Statements statements;
   private final Map<String, Long> ownNumbers = new HashMap<>();
 
-  Publication(LoadTarget target, StagingDialect dialect, JdbcStage stage, Load load, long rows)
+  StageCommitter(LoadTarget target, StagingDialect dialect, JdbcStage stage, Load load, long rows)
       throws SQLException {
     this.session = target.session();
     this.target = target;
@@ -53,18 +53,18 @@ final class Publication {
 
   Staging.Outcome run(boolean isInDoubt) throws SQLException {
     StageName name = stage.name();
-    boolean hasBook = dialect.exists(name.book());
+    boolean hasControlTable = dialect.exists(name.control());
     session.transaction().rollBack();
-    if (!hasBook && isInDoubt && (load.hasStatements() || !load.has(Load.Trait.REPLACES))) {
+    if (!hasControlTable && isInDoubt && (load.hasStatements() || !load.has(Load.Trait.REPLACES))) {
       throw new FatalException("the reply to its commit was lost, and so is " + stage);
     }
-    if (hasBook && dialect.isPublished(name)) {
+    if (hasControlTable && dialect.isPublished(name)) {
       return new Staging.Outcome(
           Staging.Fate.PUBLISHED, "an earlier attempt has published the rows");
     }
-    if (!hasBook
+    if (!hasControlTable
         || !dialect.exists(name.rows())
-        || new StageBook(session, dialect, name).rows() != rows) {
+        || new ControlTable(session, dialect, name).rows() != rows) {
       return new Staging.Outcome(Staging.Fate.LOST, stage + " has lost rows");
     }
     session.transaction().rollBack();

@@ -17,7 +17,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Whose stages a later load removes. */
 @Tag("slow")
-class SweepTest {
+class OrphanCleanerTest {
   @ParameterizedTest
   @MethodSource("databases")
   void thoseOfADeadJobAndNoOthers(Database db) throws Exception {

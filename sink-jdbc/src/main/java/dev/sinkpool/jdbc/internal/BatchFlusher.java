@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Deferred constraints are checked after each flush, since a failure at commit cannot be traced
  * to a record. A record that breaks one is bad only if the records after it do not mend that.
  */
-final class Sieve {
+final class BatchFlusher {
   /** How much is held back, in the hope that later records mend a deferred constraint. */
   private static final long MOST_HELD_BYTES = 32 << 20;
 
@@ -40,7 +40,7 @@ final class Sieve {
   /** The end of the records that a search has written together, to mend such a constraint. */
   private int mendedUntil;
 
-  Sieve(Session session, RecordBuffer<?> buffer) {
+  BatchFlusher(Session session, RecordBuffer<?> buffer) {
     this.session = session;
     this.transaction = session.transaction();
     this.buffer = buffer;
@@ -52,7 +52,7 @@ final class Sieve {
   }
 
   /** Writes the good records and rejects the others; or returns false, to wait for more. */
-  boolean sift(
+  boolean isolate(
       Refusal refusal, boolean moreMayFollow, BiConsumer<Integer, BadRecordException> reject)
       throws SQLException {
     if (deferredCheck().isEmpty()) {

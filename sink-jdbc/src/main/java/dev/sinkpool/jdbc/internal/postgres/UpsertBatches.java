@@ -22,14 +22,14 @@ import org.jspecify.annotations.Nullable;
  * twice. Keys that only the server finds equal, by a collation say, get the flush refused, and
  * splitting it then applies them in order.
  */
-final class Waves {
+final class UpsertBatches {
   private final int[] key;
   private final int version;
   private final boolean keepsOrder;
   private final boolean dropsOverwritten;
   private final int[] nullIsRefused;
 
-  Waves(Write write) {
+  UpsertBatches(Write write) {
     Table table = write.table();
     this.key = write.positionsOf(write.key());
     this.version = write.version() == null ? -1 : write.columns().indexOf(write.version());
@@ -53,26 +53,26 @@ final class Waves {
     if (keysRise(rows)) {
       return List.of(rows);
     }
-    List<List<Integer>> waves = new ArrayList<>();
+    List<List<Integer>> batches = new ArrayList<>();
     Map<Object, Place> latest = new HashMap<>(rows.size() * 2);
     for (int row = 0; row < rows.size(); row++) {
       Object rowKey = keyOf(rows, row);
       Place earlier = latest.get(rowKey);
-      if (earlier != null && overwrites(rows, row, waves.get(earlier.wave()), earlier.index())) {
+      if (earlier != null && overwrites(rows, row, batches.get(earlier.batch()), earlier.index())) {
         continue;
       }
-      int wave =
-          Math.max(earlier == null ? 0 : earlier.wave() + 1, keepsOrder ? waves.size() - 1 : 0);
-      if (wave == waves.size()) {
-        waves.add(new ArrayList<>());
+      int batch =
+          Math.max(earlier == null ? 0 : earlier.batch() + 1, keepsOrder ? batches.size() - 1 : 0);
+      if (batch == batches.size()) {
+        batches.add(new ArrayList<>());
       }
-      latest.put(rowKey, new Place(wave, waves.get(wave).size()));
-      waves.get(wave).add(row);
+      latest.put(rowKey, new Place(batch, batches.get(batch).size()));
+      batches.get(batch).add(row);
     }
-    return waves.stream().map(wave -> rows.select(wave.stream().mapToInt(row -> row))).toList();
+    return batches.stream().map(batch -> rows.select(batch.stream().mapToInt(row -> row))).toList();
   }
 
-  private record Place(int wave, int index) {}
+  private record Place(int batch, int index) {}
 
   private boolean keysRise(Rows rows) {
     RowStore store = rows.store();
@@ -90,18 +90,18 @@ final class Waves {
   /**
    * Leaves the winner of the two rows in the earlier one's place, if the loser is surely harmless.
    */
-  private boolean overwrites(Rows rows, int row, List<Integer> wave, int index) {
+  private boolean overwrites(Rows rows, int row, List<Integer> batch, int index) {
     if (!dropsOverwritten) {
       return false;
     }
-    int earlier = wave.get(index);
+    int earlier = batch.get(index);
     for (int column : nullIsRefused) {
       if (rows.value(row, column) == null || rows.value(earlier, column) == null) {
         return false;
       }
     }
     if (version < 0 || isLess(rows.value(earlier, version), rows.value(row, version))) {
-      wave.set(index, row);
+      batch.set(index, row);
     }
     return true;
   }

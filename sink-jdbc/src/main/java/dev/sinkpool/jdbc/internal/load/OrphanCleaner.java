@@ -18,59 +18,59 @@ import org.slf4j.LoggerFactory;
  * stage, and it then misses several signs of life. A frozen job still has its session, and one that
  * has lost its session soon has another.
  */
-record Sweep(Session session, StagingDialect dialect) {
-  private static final Logger log = LoggerFactory.getLogger(Sweep.class);
+record OrphanCleaner(Session session, StagingDialect dialect) {
+  private static final Logger log = LoggerFactory.getLogger(OrphanCleaner.class);
   private static final Duration SILENCE = Staging.BEAT.multipliedBy(3);
 
   /** Those that could not be dropped, and must not make each write of this JVM wait. */
   private static final Set<StageName> STUCK = ConcurrentHashMap.newKeySet();
 
   void run(String schema) throws SQLException {
-    Map<StageBook, Long> silent = new LinkedHashMap<>();
+    Map<ControlTable, Long> silent = new LinkedHashMap<>();
     for (StageName name : dialect.stagesIn(schema)) {
-      StageBook book = new StageBook(session, dialect, name);
+      ControlTable control = new ControlTable(session, dialect, name);
       if (!STUCK.contains(name)) {
-        beatsIfAbandoned(book).ifPresent(beats -> silent.put(book, beats));
+        beatsIfAbandoned(control).ifPresent(beats -> silent.put(control, beats));
       }
     }
     if (!silent.isEmpty()) {
       Pause.of(SILENCE);
     }
-    for (Map.Entry<StageBook, Long> suspect : silent.entrySet()) {
+    for (Map.Entry<ControlTable, Long> suspect : silent.entrySet()) {
       if (beatsIfAbandoned(suspect.getKey()).equals(Optional.of(suspect.getValue()))) {
         remove(suspect.getKey());
       }
     }
   }
 
-  private Optional<Long> beatsIfAbandoned(StageBook book) throws SQLException {
+  private Optional<Long> beatsIfAbandoned(ControlTable control) throws SQLException {
     try {
-      Optional<StageBook.Pulse> pulse = book.pulse();
+      Optional<ControlTable.Pulse> pulse = control.pulse();
       boolean hasOwner =
           pulse.isPresent()
               && session.dialect().activityOf(session, pulse.get().sessionId())
                   != NativeDialect.Activity.GONE;
-      return hasOwner || dialect.isInUse(book.name())
+      return hasOwner || dialect.isInUse(control.name())
           ? Optional.empty()
-          : Optional.of(pulse.map(StageBook.Pulse::beats).orElse(-1L));
+          : Optional.of(pulse.map(ControlTable.Pulse::beats).orElse(-1L));
     } catch (SQLException e) {
-      log.debug("{} may just have been removed", book.name(), e);
+      log.debug("{} may just have been removed", control.name(), e);
       return Optional.empty();
     } finally {
       session.transaction().rollBack();
     }
   }
 
-  private void remove(StageBook book) throws SQLException {
+  private void remove(ControlTable control) throws SQLException {
     try {
-      book.dropAll();
-      log.info("removed the staging table {}, whose job has died", book.name());
+      control.dropAll();
+      log.info("removed the staging table {}, whose job has died", control.name());
     } catch (SQLException e) {
       session.transaction().rollBack();
-      STUCK.add(book.name());
+      STUCK.add(control.name());
       log.warn(
           "the staging table {} of a dead job cannot be removed: {}",
-          book.name(),
+          control.name(),
           session.translate(e, false).getMessage());
     }
   }

@@ -11,18 +11,18 @@ import java.util.Optional;
  * The small table beside a stage. It has a row for each part, which commits with the part's rows,
  * and one in which the stage's owner shows that it is alive.
  */
-record StageBook(Session session, StagingDialect dialect, StageName name) {
+record ControlTable(Session session, StagingDialect dialect, StageName name) {
   private static final int OWNER = -1;
 
   /** The owner's count of its signs of life, and the session that gave the last. */
   record Pulse(long beats, long sessionId) {}
 
   private String table() {
-    return dialect.sql(name.book());
+    return dialect.sql(name.control());
   }
 
   void create(Table table, boolean isDurable) throws SQLException {
-    dialect.createBook(name, table, isDurable);
+    dialect.createControlTable(name, table, isDurable);
     insert(OWNER, session.dialect().sessionId(session));
   }
 
@@ -72,16 +72,16 @@ record StageBook(Session session, StagingDialect dialect, StageName name) {
   }
 
   /**
-   * Drops the stage, and commits. The book goes last, so that whatever stays can be found again.
+   * Drops the stage, and commits. The control table goes last, so that whatever stays can be found again.
    */
   void dropAll() throws SQLException {
-    if (dialect.exists(name.book())) {
+    if (dialect.exists(name.control())) {
       session.execute("DELETE FROM " + table() + " WHERE part = " + OWNER);
       session.transaction().commit();
     }
     session.locking(
         () -> {
-          for (TableName table : List.of(name.rows(), name.former(), name.book())) {
+          for (TableName table : List.of(name.rows(), name.former(), name.control())) {
             session.executeLong("DROP TABLE IF EXISTS " + dialect.sql(table));
           }
         });

@@ -28,12 +28,12 @@ import org.junit.jupiter.params.provider.ValueSource;
 @Timeout(60)
 @ParameterizedClass
 @ValueSource(strings = {"postgresql", "mariadb", "mysql"})
-class GuestTest {
+class SharedServerTest {
   private final Database db;
   private final boolean isPostgres;
   private final String table;
 
-  GuestTest(String scheme) {
+  SharedServerTest(String scheme) {
     isPostgres = scheme.equals("postgresql");
     db = isPostgres ? Servers.postgres() : Servers.mariaDb(scheme);
     table = db.table("id int primary key, v int");
