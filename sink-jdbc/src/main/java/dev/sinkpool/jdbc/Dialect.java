@@ -1,15 +1,12 @@
 package dev.sinkpool.jdbc;
 
 import dev.sinkpool.api.SinkException;
-import java.io.IOException;
+import dev.sinkpool.jdbc.internal.session.FailureKind;
+import dev.sinkpool.jdbc.internal.session.WriteDialect;
 import java.io.Serializable;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
-import java.sql.SQLRecoverableException;
-import java.sql.SQLTransientException;
-import java.time.Instant;
-import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Optional;
 
@@ -48,27 +45,13 @@ public interface Dialect extends Serializable {
    */
   default void bind(PreparedStatement statement, int index, Object value, String typeName)
       throws SQLException {
-    if (value instanceof Instant instant) {
-      statement.setObject(index, instant.atOffset(ZoneOffset.UTC));
-    } else {
-      statement.setObject(index, value instanceof List<?> list ? list.toArray() : value);
-    }
+    WriteDialect.bindStandard(statement, index, value);
   }
 
   /**
    * Sorts a failure by the class of its SQLSTATE. What is not known to be anything else is fatal.
    */
   default Failure classify(SQLException failure) {
-    String state = String.valueOf(failure.getSQLState());
-    if (state.matches(
-        "(22|23|27|44|45)...")) { // data, integrity, triggered change, check option, a signal
-      return Failure.BAD_RECORD;
-    }
-    boolean passing =
-        state.matches("(08|40|HYT).*") // connection, rollback, timeout
-            || failure.getCause() instanceof IOException
-            || failure instanceof SQLTransientException
-            || failure instanceof SQLRecoverableException;
-    return passing ? Failure.TRANSIENT : Failure.FATAL;
+    return Failure.valueOf(FailureKind.bySqlState(failure).name());
   }
 }

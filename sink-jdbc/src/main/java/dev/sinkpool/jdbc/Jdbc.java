@@ -10,20 +10,21 @@ import dev.sinkpool.api.Secret;
 import dev.sinkpool.api.SerializableFunction;
 import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.api.support.Require;
-import dev.sinkpool.jdbc.internal.Creation;
-import dev.sinkpool.jdbc.internal.Destination;
-import dev.sinkpool.jdbc.internal.Destination.IntoTable;
-import dev.sinkpool.jdbc.internal.Destination.OwnStatement;
-import dev.sinkpool.jdbc.internal.JdbcFactory;
-import dev.sinkpool.jdbc.internal.Server;
+import dev.sinkpool.jdbc.internal.connection.JdbcFactory;
 import dev.sinkpool.jdbc.internal.mapping.ColumnRule;
 import dev.sinkpool.jdbc.internal.mapping.Conversions;
 import dev.sinkpool.jdbc.internal.mapping.DeleteMarker;
 import dev.sinkpool.jdbc.internal.mapping.EpochUnit;
 import dev.sinkpool.jdbc.internal.mapping.Mode;
+import dev.sinkpool.jdbc.internal.mapping.ParameterBinder;
 import dev.sinkpool.jdbc.internal.mapping.RecordFields;
 import dev.sinkpool.jdbc.internal.mapping.Rules;
+import dev.sinkpool.jdbc.internal.session.Server;
 import dev.sinkpool.jdbc.internal.table.TableName;
+import dev.sinkpool.jdbc.internal.target.Creation;
+import dev.sinkpool.jdbc.internal.target.Destination;
+import dev.sinkpool.jdbc.internal.target.Destination.IntoTable;
+import dev.sinkpool.jdbc.internal.target.Destination.OwnStatement;
 import java.math.RoundingMode;
 import java.time.Duration;
 import java.time.ZoneId;
@@ -71,7 +72,7 @@ public final class Jdbc {
 
   /** Runs your own statement for each record, in batches. */
   public static <T> Builder<T> statement(String url, String sql, Binder<T> binder) {
-    return new Builder<T>().url(url).statement(sql, binder);
+    return new Builder<T>().url(url).statement(sql, new UserBinder<>(binder));
   }
 
   /** Takes no records: its leases unwrap to a {@code java.sql.Connection}, for look-ups. */
@@ -325,8 +326,7 @@ public final class Jdbc {
       Server server =
           new Server(
               url,
-              new TreeMap<>(properties),
-              dialect,
+              new TreeMap<>(properties), dialect == null ? null : new UserDialect(dialect),
               connectTimeout,
               writeTimeout,
               lockTimeout,
@@ -374,8 +374,7 @@ public final class Jdbc {
               version,
               counters,
               deleteMarker,
-              ignored,
-              unknownFields,
+              ignored, Rules.UnknownFields.valueOf(unknownFields.name()),
               new TreeMap<>(columns),
               new Conversions(
                   zone,
@@ -417,10 +416,10 @@ public final class Jdbc {
       return this;
     }
 
-    Builder<T> statement(String sql, Binder<T> binder) {
+    Builder<T> statement(String sql, ParameterBinder<T> binder) {
       statement =
           new OwnStatement<>(
-              Require.notBlank("sql", sql), requireNonNull(binder, "binder"), List.of());
+              Require.notBlank("sql", sql), binder, List.of());
       return this;
     }
 

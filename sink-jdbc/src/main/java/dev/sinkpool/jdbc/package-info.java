@@ -1,6 +1,7 @@
 /**
- * The JDBC transport; start at {@link dev.sinkpool.jdbc.Jdbc}. Depends on the SPI. You supply the
- * driver.
+ * The JDBC transport; start at {@link dev.sinkpool.jdbc.Jdbc}. You supply the driver.
+ *
+ * <p>It depends on the SPI, and on the internal packages other than those of the databases.
  */
 @NullMarked
 package dev.sinkpool.jdbc;

@@ -1,7 +1,6 @@
 package dev.sinkpool.jdbc.internal.embedded;
 
 import dev.sinkpool.api.Schema;
-import dev.sinkpool.jdbc.internal.generic.KnownDialect;
 import java.math.BigDecimal;
 import java.sql.PreparedStatement;
 import java.sql.SQLDataException;
@@ -14,9 +13,15 @@ import java.time.LocalTime;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.util.GregorianCalendar;
+import java.util.Set;
 
 /** Derby, whose driver predates {@code java.time}. */
-public record DerbyDialect() implements KnownDialect {
+public final class DerbyDialect extends EmbeddedDialect {
+  @Override
+  public Set<String> schemes() {
+    return Set.of("derby");
+  }
+
   @Override
   public String typeName(Schema.Field field, boolean isKey) {
     return switch (field.type()) {
@@ -24,13 +29,13 @@ public record DerbyDialect() implements KnownDialect {
       case DECIMAL ->
           field.precision() == 0 || field.precision() > 31
               ? "DECIMAL(31, " + (field.precision() == 0 ? 10 : Math.min(field.scale(), 18)) + ")"
-              : KnownDialect.super.typeName(field, isKey);
-      default -> KnownDialect.super.typeName(field, isKey);
+              : super.typeName(field, isKey);
+      default -> super.typeName(field, isKey);
     };
   }
 
   @Override
-  public boolean storesNaN() {
+  protected boolean storesNaN() {
     return false;
   }
 

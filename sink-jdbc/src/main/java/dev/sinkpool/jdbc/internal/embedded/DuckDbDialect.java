@@ -2,8 +2,8 @@ package dev.sinkpool.jdbc.internal.embedded;
 
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.support.Text;
-import dev.sinkpool.jdbc.internal.Session;
-import dev.sinkpool.jdbc.internal.generic.KnownDialect;
+import dev.sinkpool.jdbc.internal.session.FailureKind;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.TableName;
@@ -21,9 +21,14 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** DuckDB, whose errors are told apart by their first words. */
-public record DuckDbDialect() implements KnownDialect {
+public final class DuckDbDialect extends EmbeddedDialect {
   @Override
-  public ColumnType refine(ColumnType reported) {
+  public Set<String> schemes() {
+    return Set.of("duckdb");
+  }
+
+  @Override
+  protected ColumnType refine(ColumnType reported) {
     String name = reported.name();
     return switch (name) {
       case "TIME" -> new ColumnType(Kind.TIME, name, Types.TIME, 0, 6);
@@ -46,12 +51,12 @@ public record DuckDbDialect() implements KnownDialect {
     return switch (field.type()) {
       case TEXT, ARRAY, STRUCTURE -> "VARCHAR";
       case BYTES -> "BLOB";
-      default -> KnownDialect.super.typeName(field, isKey);
+      default -> super.typeName(field, isKey);
     };
   }
 
   @Override
-  public List<Set<String>> unlistedKeys(Connection connection, TableName table)
+  protected List<Set<String>> unlistedKeys(Connection connection, TableName table)
       throws SQLException {
     try (PreparedStatement query =
         connection.prepareStatement(
@@ -79,19 +84,19 @@ public record DuckDbDialect() implements KnownDialect {
               ? DateTimeFormatter.ISO_LOCAL_DATE_TIME.format(local)
               : Text.plain(value));
     } else {
-      KnownDialect.super.bind(statement, index, value, typeName);
+      super.bind(statement, index, value, typeName);
     }
   }
 
   @Override
-  public Failure classify(SQLException failure) {
+  public FailureKind classify(SQLException failure) {
     String message = String.valueOf(failure.getMessage());
     if (message.matches(
         "(?is).*(TransactionContext Error.*(conflict|Failed to commit)|Could not set lock|INTERRUPT Error).*")) {
-      return Failure.TRANSIENT;
+      return FailureKind.TRANSIENT;
     }
     return message.matches("(?s).*(Constraint|Conversion|Out of Range) Error.*")
-        ? Failure.BAD_RECORD
-        : KnownDialect.super.classify(failure);
+        ? FailureKind.BAD_RECORD
+        : super.classify(failure);
   }
 }

@@ -3,9 +3,9 @@ package dev.sinkpool.jdbc.internal.embedded;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sinkpool.api.Schema;
-import dev.sinkpool.jdbc.internal.Session;
-import dev.sinkpool.jdbc.internal.generic.KnownDialect;
-import dev.sinkpool.jdbc.internal.mapping.LogOnce;
+import dev.sinkpool.jdbc.internal.log.LogOnce;
+import dev.sinkpool.jdbc.internal.session.FailureKind;
+import dev.sinkpool.jdbc.internal.session.Session;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
@@ -19,7 +19,7 @@ import java.util.Optional;
 import java.util.Set;
 
 /** H2 2.x. */
-public record H2Dialect() implements KnownDialect {
+public final class H2Dialect extends EmbeddedDialect {
   /**
    * From org.h2.api.ErrorCode: a broken link, a closed or exclusively held database, a concurrent
    * update.
@@ -31,8 +31,20 @@ public record H2Dialect() implements KnownDialect {
 
   private static final int ADMIN_RIGHTS_REQUIRED = 90040;
 
+  @Override
+  public Set<String> schemes() {
+    return Set.of("h2");
+  }
+
+  /** Spark 3.5 cannot read H2's timestamp with a zone. */
+  @Override
+  public boolean showsInstantsToSpark() {
+    return false;
+  }
+
   /** H2's client ignores both {@code setNetworkTimeout} and {@code abort}, whatever the dialect. */
-  public static Map<String, String> driverProperties(String url, Duration timeout) {
+  @Override
+  public Map<String, String> timeoutProperties(String url, Duration timeout) {
     return url.matches("(?is)jdbc:h2:(tcp|ssl):(?!.*NETWORK_TIMEOUT).*")
         ? Map.of("NETWORK_TIMEOUT", String.valueOf(timeout.toMillis()))
         : Map.of();
@@ -72,7 +84,7 @@ public record H2Dialect() implements KnownDialect {
   }
 
   @Override
-  public Optional<String> upsertSql(String table, List<String> columns, List<String> key) {
+  protected Optional<String> upsertSql(String table, List<String> columns, List<String> key) {
     return Optional.of(
         String.format(
             "MERGE INTO %s (%s) KEY (%s) VALUES (%s)",
@@ -86,7 +98,7 @@ public record H2Dialect() implements KnownDialect {
   public void bind(PreparedStatement statement, int index, Object value, String typeName)
       throws SQLException {
     // H2 takes a string as a JSON string, and bytes as JSON text.
-    KnownDialect.super.bind(
+    super.bind(
         statement,
         index,
         typeName.equals("JSON") ? value.toString().getBytes(UTF_8) : value,
@@ -100,17 +112,17 @@ public record H2Dialect() implements KnownDialect {
       case BYTES -> "VARBINARY";
       case TIME -> "TIME(6)";
       case ARRAY, STRUCTURE -> "JSON";
-      default -> KnownDialect.super.typeName(field, isKey);
+      default -> super.typeName(field, isKey);
     };
   }
 
   @Override
-  public Failure classify(SQLException failure) {
+  public FailureKind classify(SQLException failure) {
     if (TRANSIENT.contains(failure.getErrorCode())) {
-      return Failure.TRANSIENT;
+      return FailureKind.TRANSIENT;
     }
     return BAD_RECORD.contains(failure.getErrorCode())
-        ? Failure.BAD_RECORD
-        : KnownDialect.super.classify(failure);
+        ? FailureKind.BAD_RECORD
+        : super.classify(failure);
   }
 }

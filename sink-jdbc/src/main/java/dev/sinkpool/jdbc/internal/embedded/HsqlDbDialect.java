@@ -1,8 +1,7 @@
 package dev.sinkpool.jdbc.internal.embedded;
 
 import dev.sinkpool.api.Schema;
-import dev.sinkpool.jdbc.internal.Session;
-import dev.sinkpool.jdbc.internal.generic.KnownDialect;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;
 import java.sql.Connection;
@@ -14,17 +13,23 @@ import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.format.DateTimeFormatter;
 import java.util.Locale;
+import java.util.Set;
 
 /** HSQLDB, whose driver converts times through the JVM's zone and calendar unless they are text. */
-public record HsqlDbDialect() implements KnownDialect {
+public final class HsqlDbDialect extends EmbeddedDialect {
   private static final String SELECT_DELAY =
       "SELECT 1 FROM INFORMATION_SCHEMA.SYSTEM_PROPERTIES WHERE PROPERTY_NAME = 'hsqldb.write_delay' AND PROPERTY_VALUE = 'true'";
   private static final DateTimeFormatter TIMESTAMP =
       DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ss.SSSSSSSSS", Locale.ROOT);
 
+  @Override
+  public Set<String> schemes() {
+    return Set.of("hsqldb");
+  }
+
   /** Its driver would let a larger number wrap around. */
   @Override
-  public ColumnType refine(ColumnType reported) {
+  protected ColumnType refine(ColumnType reported) {
     return reported.code() == Types.TINYINT
         ? new ColumnType(Kind.INTEGER, reported.name(), Types.TINYINT, 8, 0)
         : reported;
@@ -35,7 +40,7 @@ public record HsqlDbDialect() implements KnownDialect {
     return switch (field.type()) {
       case TEXT, ARRAY, STRUCTURE -> isKey ? "VARCHAR(255)" : "LONGVARCHAR";
       case TIME -> "TIME(6)";
-      default -> KnownDialect.super.typeName(field, isKey);
+      default -> super.typeName(field, isKey);
     };
   }
 
@@ -58,7 +63,7 @@ public record HsqlDbDialect() implements KnownDialect {
     } else if (value instanceof LocalDate date) {
       statement.setString(index, date.toString());
     } else {
-      KnownDialect.super.bind(statement, index, value, typeName);
+      super.bind(statement, index, value, typeName);
     }
   }
 }

@@ -1,6 +1,6 @@
 package dev.sinkpool.jdbc.internal.embedded;
 
-import dev.sinkpool.jdbc.internal.generic.KnownDialect;
+import dev.sinkpool.jdbc.internal.session.FailureKind;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;
 import java.math.BigDecimal;
@@ -16,9 +16,10 @@ import java.time.format.DateTimeFormatter;
 import java.time.temporal.Temporal;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 
 /** SQLite, where a column's declared type is only a hint and errors have no SQLSTATE. */
-public record SqliteDialect() implements KnownDialect {
+public final class SqliteDialect extends EmbeddedDialect {
   /** Of one width, so that texts are in the order of their times. */
   private static final DateTimeFormatter TIMESTAMP =
       DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ss.SSSSSS", Locale.ROOT);
@@ -26,15 +27,31 @@ public record SqliteDialect() implements KnownDialect {
   private static final DateTimeFormatter TIME =
       DateTimeFormatter.ofPattern("HH:mm:ss.SSSSSS", Locale.ROOT);
 
+  @Override
+  public Set<String> schemes() {
+    return Set.of("sqlite");
+  }
+
+  @Override
+  public boolean takesTwoWriters() {
+    return false;
+  }
+
+  /** It stores a time in whichever form it is given. */
+  @Override
+  public boolean comparesTimes() {
+    return false;
+  }
+
   /** It has one writer at a time, for which the others wait. */
   @Override
-  public Map<String, String> driverProperties(Duration writeTimeout) {
+  public Map<String, String> driverProperties(Duration connectTimeout, Duration writeTimeout) {
     return Map.of("busy_timeout", String.valueOf(writeTimeout.toMillis() / 2));
   }
 
   /** The first rules are SQLite's own for a column's affinity. */
   @Override
-  public ColumnType refine(ColumnType reported) {
+  protected ColumnType refine(ColumnType reported) {
     String name = reported.name().toUpperCase(Locale.ROOT);
     Kind kind =
         name.contains("INT")
@@ -67,7 +84,7 @@ public record SqliteDialect() implements KnownDialect {
   }
 
   @Override
-  public boolean storesNaN() {
+  protected boolean storesNaN() {
     return false;
   }
 
@@ -101,11 +118,11 @@ public record SqliteDialect() implements KnownDialect {
   }
 
   @Override
-  public Failure classify(SQLException failure) {
+  public FailureKind classify(SQLException failure) {
     return switch (failure.getErrorCode() & 0xFF) {
-      case 5, 6, 9, 13 -> Failure.TRANSIENT; // busy, locked, interrupted, full
-      case 18, 19, 20 -> Failure.BAD_RECORD; // too big, a constraint, a mismatch
-      default -> KnownDialect.super.classify(failure);
+      case 5, 6, 9, 13 -> FailureKind.TRANSIENT; // busy, locked, interrupted, full
+      case 18, 19, 20 -> FailureKind.BAD_RECORD; // too big, a constraint, a mismatch
+      default -> super.classify(failure);
     };
   }
 }

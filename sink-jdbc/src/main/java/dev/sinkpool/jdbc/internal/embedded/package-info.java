@@ -1,4 +1,10 @@
-/** The databases that run inside the JVM. Each needs only a small dialect over the generic path. */
+/**
+ * The databases that run inside the JVM, each a small subclass of the generic dialect.
+ *
+ * <p>Within this module it may depend on {@code log}, {@code table}, {@code session} and {@code
+ * generic}. Nothing depends on it: to remove a database, delete its class and its line in {@code
+ * META-INF/services}.
+ */
 @NullMarked
 package dev.sinkpool.jdbc.internal.embedded;
 

@@ -1,6 +1,6 @@
 package dev.sinkpool.jdbc.internal.generic;
 
-import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Column.Absent;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
@@ -42,9 +42,9 @@ final class JdbcMetadata {
   private final Connection connection;
   private final DatabaseMetaData metadata;
   private final String quote;
-  private final KnownDialect dialect;
+  private final GenericDialect dialect;
 
-  JdbcMetadata(Connection connection, KnownDialect dialect) throws SQLException {
+  JdbcMetadata(Connection connection, GenericDialect dialect) throws SQLException {
     this.dialect = dialect;
     this.connection = connection;
     this.metadata = connection.getMetaData();

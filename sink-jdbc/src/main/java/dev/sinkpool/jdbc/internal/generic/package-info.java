@@ -1,6 +1,7 @@
 /**
- * Any database, through standard SQL and JDBC metadata. The other dialects fall back on its
- * writers.
+ * The dialect of any database, through standard SQL and JDBC's metadata.
+ *
+ * <p>Within this module it may depend on {@code table}, {@code session} and {@code writers}.
  */
 @NullMarked
 package dev.sinkpool.jdbc.internal.generic;

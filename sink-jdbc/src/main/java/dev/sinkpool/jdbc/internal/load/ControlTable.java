@@ -1,6 +1,6 @@
 package dev.sinkpool.jdbc.internal.load;
 
-import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.TableName;
 import java.sql.SQLException;

@@ -185,7 +185,7 @@ final class Filters {
         switch (column.type().kind()) {
           case BOOLEAN, INTEGER, UNSIGNED, TEXT, UUID -> true;
           case DECIMAL -> !column.type().name().matches("(float|double).*");
-          case DATE, TIMESTAMP, INSTANT -> dialect.comparesTimes();
+          case DATE, TIMESTAMP, INSTANT -> dialect.session().server().vendor().comparesTimes();
           default -> false;
         };
     if (!compares) {

@@ -5,10 +5,10 @@ import dev.sinkpool.api.internal.Condition;
 import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.api.internal.LoadingConnection;
 import dev.sinkpool.api.internal.Staging;
-import dev.sinkpool.jdbc.internal.KnownTable;
-import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.mapping.Rules;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Table;
+import dev.sinkpool.jdbc.internal.target.KnownTable;
 import java.sql.SQLException;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -137,7 +137,7 @@ public record JdbcStaging<T>(Session session, Owner<T> owner) implements Staging
   }
 
   private StagingDialect dialect() {
-    return session.dialect().loads(session).staging().orElseThrow();
+    return LoadDialect.of(session).staging().orElseThrow();
   }
 
   private void run(Session.Step step) {

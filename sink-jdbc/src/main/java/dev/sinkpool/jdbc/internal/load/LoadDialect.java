@@ -1,15 +1,24 @@
 package dev.sinkpool.jdbc.internal.load;
 
-import dev.sinkpool.jdbc.internal.ForeignKeys;
-import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Table;
+import dev.sinkpool.jdbc.internal.target.ForeignKeys;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
 
 /** What a load needs of a database, on one session. The defaults are standard SQL. */
 public interface LoadDialect {
+  /** A dialect whose loads need more than standard SQL. */
+  interface Provider {
+    LoadDialect loads(Session session);
+  }
+
+  static LoadDialect of(Session session) {
+    return session.dialect() instanceof Provider provider ? provider.loads(session) : () -> session;
+  }
+
   Session session();
 
   /** Nothing if loads cannot be staged here. */
@@ -47,7 +56,7 @@ public interface LoadDialect {
 
   /** Whether rows may survive a DELETE, and any that is found after it has done so. */
   default boolean maySwallowDeletes(Table table) throws SQLException {
-    return !session().server().takesTwoWriters();
+    return !session().server().vendor().takesTwoWriters();
   }
 
   /** A column's text such that it compares by code points, if SQL can say that here. */
@@ -55,10 +64,6 @@ public interface LoadDialect {
     return Optional.empty();
   }
 
-  /** SQLite stores a time in whichever form it is given. */
-  default boolean comparesTimes() {
-    return !session().server().url().startsWith("jdbc:sqlite:");
-  }
 
   default boolean escapesByBackslash() {
     return false;

@@ -3,10 +3,10 @@ package dev.sinkpool.jdbc.internal.load;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Ledger;
 import dev.sinkpool.api.internal.Load;
-import dev.sinkpool.jdbc.internal.ForeignKeys;
-import dev.sinkpool.jdbc.internal.KnownTable;
-import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Table;
+import dev.sinkpool.jdbc.internal.target.ForeignKeys;
+import dev.sinkpool.jdbc.internal.target.KnownTable;
 import java.sql.SQLException;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -21,7 +21,7 @@ public record LoadTarget(Session session, KnownTable known, Supplier<Ledger> led
   }
 
   LoadDialect dialect() {
-    return session.dialect().loads(session);
+    return LoadDialect.of(session);
   }
 
   /** The table as it is now. */

@@ -1,8 +1,8 @@
 package dev.sinkpool.jdbc.internal.load;
 
 import dev.sinkpool.api.internal.Staging;
-import dev.sinkpool.jdbc.internal.NativeDialect;
-import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.session.ConnectionDialect;
+import dev.sinkpool.jdbc.internal.session.Session;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.LinkedHashMap;
@@ -49,7 +49,7 @@ record OrphanCleaner(Session session, StagingDialect dialect) {
       boolean hasOwner =
           pulse.isPresent()
               && session.dialect().activityOf(session, pulse.get().sessionId())
-                  != NativeDialect.Activity.GONE;
+                  != ConnectionDialect.Activity.GONE;
       return hasOwner || dialect.isInUse(control.name())
           ? Optional.empty()
           : Optional.of(pulse.map(ControlTable.Pulse::beats).orElse(-1L));

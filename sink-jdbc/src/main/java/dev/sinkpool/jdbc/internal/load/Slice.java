@@ -6,9 +6,9 @@ import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.internal.Condition;
 import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.api.support.Text;
-import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.mapping.Mapping;
 import dev.sinkpool.jdbc.internal.mapping.Rules;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.RowStore;
@@ -44,7 +44,7 @@ public final class Slice {
         new Slice(
             session,
             load,
-            new Filters(session.dialect().loads(session), mapping, rules.conversions().zone()));
+            new Filters(LoadDialect.of(session), mapping, rules.conversions().zone()));
     if (load.where() != null && rules.deletes()) {
       throw new FatalException(
           "an overwrite of some rows cannot take deletions, which could reach the others");
@@ -152,7 +152,7 @@ public final class Slice {
     if (parts.slices == 0) {
       return;
     }
-    LoadDialect dialect = session.dialect().loads(session);
+    LoadDialect dialect = LoadDialect.of(session);
     List<Column> by = List.copyOf(parts.columns);
     String columns =
         Write.list(

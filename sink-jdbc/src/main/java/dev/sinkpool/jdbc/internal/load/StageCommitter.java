@@ -8,7 +8,7 @@ import dev.sinkpool.api.internal.Hint;
 import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.api.internal.Staging;
 import dev.sinkpool.api.support.Text;
-import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.Table;

@@ -4,7 +4,7 @@ import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.internal.Load;
-import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.session.Session;
 import java.sql.SQLException;
 import java.sql.Savepoint;
 import java.util.ArrayList;
@@ -51,7 +51,7 @@ record Statements(Session session, List<String> before, List<String> after) {
     List<String> statements = new ArrayList<>();
     StringBuilder next = new StringBuilder();
     Pattern tokens =
-        session.dialect().loads(session).escapesByBackslash() ? WITH_BACKSLASHES : STANDARD;
+        LoadDialect.of(session).escapesByBackslash() ? WITH_BACKSLASHES : STANDARD;
     for (Matcher token = tokens.matcher(text + "\n;"); token.find(); ) {
       if (token.group().equals(";")) {
         if (!next.isEmpty()) {

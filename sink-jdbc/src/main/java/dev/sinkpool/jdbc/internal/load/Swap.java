@@ -2,7 +2,7 @@ package dev.sinkpool.jdbc.internal.load;
 
 import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.api.support.Text;
-import dev.sinkpool.jdbc.internal.mapping.LogOnce;
+import dev.sinkpool.jdbc.internal.log.LogOnce;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;

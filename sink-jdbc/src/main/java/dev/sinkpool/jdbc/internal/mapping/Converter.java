@@ -7,6 +7,7 @@ import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.support.JsonText;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.api.support.Values;
+import dev.sinkpool.jdbc.internal.log.LogOnce;
 import dev.sinkpool.jdbc.internal.table.ArrayShape;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;

@@ -7,7 +7,6 @@ import dev.sinkpool.api.SerializableFunction;
 import dev.sinkpool.api.support.JsonText;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.api.support.Values;
-import dev.sinkpool.jdbc.Binder;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.util.List;
@@ -15,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Binds named fields to a statement's parameters, for statements that come from configuration. */
 public record FieldBinder<T>(SerializableFunction<T, Fields> toFields, List<String> parameters)
-    implements Binder<T> {
+    implements ParameterBinder<T> {
   public FieldBinder {
     parameters = List.copyOf(parameters);
   }

@@ -2,7 +2,6 @@ package dev.sinkpool.jdbc.internal.mapping;
 
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.support.Text;
-import dev.sinkpool.jdbc.UnknownFields;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Map;
@@ -22,6 +21,13 @@ public record Rules(
     Map<String, ColumnRule> columns,
     Conversions conversions)
     implements Serializable {
+  /** What happens to a field without a column. The public enum of this name has the same values. */
+  public enum UnknownFields {
+    WARN,
+    REJECT,
+    ADD_COLUMN
+  }
+
   /** The same matching and conversions, for rows that are only inserted. */
   public Rules asInserts() {
     return new Rules(

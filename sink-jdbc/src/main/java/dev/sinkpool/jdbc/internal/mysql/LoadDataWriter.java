@@ -1,9 +1,9 @@
 package dev.sinkpool.jdbc.internal.mysql;
 
 import dev.sinkpool.api.support.Text;
-import dev.sinkpool.jdbc.internal.RowWriter;
-import dev.sinkpool.jdbc.internal.Session;
-import dev.sinkpool.jdbc.internal.mapping.LogOnce;
+import dev.sinkpool.jdbc.internal.log.LogOnce;
+import dev.sinkpool.jdbc.internal.session.RowWriter;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.Rows;

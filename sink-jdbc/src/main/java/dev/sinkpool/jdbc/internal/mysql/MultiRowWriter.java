@@ -2,15 +2,15 @@ package dev.sinkpool.jdbc.internal.mysql;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sinkpool.jdbc.internal.RowWriter;
-import dev.sinkpool.jdbc.internal.Runs;
-import dev.sinkpool.jdbc.internal.Session;
-import dev.sinkpool.jdbc.internal.generic.BatchWriter;
-import dev.sinkpool.jdbc.internal.generic.ValuesWriter;
+import dev.sinkpool.jdbc.internal.session.RowWriter;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.RowStore;
 import dev.sinkpool.jdbc.internal.table.Rows;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.Write;
+import dev.sinkpool.jdbc.internal.writers.BatchWriter;
+import dev.sinkpool.jdbc.internal.writers.Runs;
+import dev.sinkpool.jdbc.internal.writers.ValuesWriter;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.function.UnaryOperator;

@@ -3,7 +3,7 @@ package dev.sinkpool.jdbc.internal.mysql;
 import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.FatalException;
-import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Column.Absent;
 import dev.sinkpool.jdbc.internal.table.ColumnType;

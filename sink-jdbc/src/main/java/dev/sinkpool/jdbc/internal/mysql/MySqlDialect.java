@@ -6,18 +6,19 @@ import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.internal.Hint;
 import dev.sinkpool.api.support.Text;
-import dev.sinkpool.jdbc.internal.Caller;
-import dev.sinkpool.jdbc.internal.NativeDialect;
-import dev.sinkpool.jdbc.internal.RowWriter;
-import dev.sinkpool.jdbc.internal.Session;
-import dev.sinkpool.jdbc.internal.generic.BatchWriter;
-import dev.sinkpool.jdbc.internal.generic.UpdateOrInsertWriter;
 import dev.sinkpool.jdbc.internal.load.LoadDialect;
+import dev.sinkpool.jdbc.internal.session.Caller;
+import dev.sinkpool.jdbc.internal.session.FailureKind;
+import dev.sinkpool.jdbc.internal.session.NativeDialect;
+import dev.sinkpool.jdbc.internal.session.RowWriter;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Limits;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.TableName;
 import dev.sinkpool.jdbc.internal.table.Write;
+import dev.sinkpool.jdbc.internal.writers.BatchWriter;
+import dev.sinkpool.jdbc.internal.writers.UpdateOrInsertWriter;
 import java.math.BigDecimal;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -31,13 +32,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Properties;
 import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** MySQL 8 and MariaDB 10.5 and later. */
-public final class MySqlDialect implements NativeDialect {
-  private static final long serialVersionUID = 1L;
+public final class MySqlDialect implements NativeDialect, LoadDialect.Provider {
 
   /** Server error numbers. Many share the SQLSTATE HY000 or 42000, which says nothing. */
   private static final Set<Integer> TRANSIENT =
@@ -56,6 +57,35 @@ public final class MySqlDialect implements NativeDialect {
           1643, 1644); // SIGNAL, from a trigger
 
   private static final int ILLEGAL_MIX_OF_COLLATIONS = 1267;
+
+  @Override
+  public Set<String> schemes() {
+    return Set.of("mysql", "mariadb");
+  }
+
+  /** MariaDB's driver stands in for Connector/J. */
+  @Override
+  public Optional<String> standInUrl(String url) {
+    return url.startsWith("jdbc:mysql:") ? Optional.of(url.replaceFirst("mysql", "mariadb")) : Optional.empty();
+  }
+
+
+  /** Connector/J uses TLS where the server has it, and MySQL's default login depends on that. */
+  @Override
+  public Connection connectStandIn(Login standIn, String url, Properties given) throws SQLException {
+    if (!(url + given.keySet()).matches("(?is).*(sslMode|useSSL).*")) {
+      Properties preferred = (Properties) given.clone();
+      preferred.setProperty("sslMode", "trust");
+      try {
+        return standIn.connect(url, preferred);
+      } catch (SQLException e) {
+        if (!Text.reason(e).contains("ssl not enabled")) {
+          throw e;
+        }
+      }
+    }
+    return standIn.connect(url.replaceFirst("(?i)sslMode=PREFERRED", "sslMode=trust"), given);
+  }
 
   @Override
   public Map<String, String> driverProperties(Duration connectTimeout, Duration writeTimeout) {
@@ -306,19 +336,19 @@ public final class MySqlDialect implements NativeDialect {
   }
 
   @Override
-  public Failure classify(SQLException failure) {
+  public FailureKind classify(SQLException failure) {
     String state = String.valueOf(failure.getSQLState());
     // A trigger's SIGNAL can have any number.
     if (state.startsWith("45") || BAD_RECORD.contains(failure.getErrorCode())) {
-      return Failure.BAD_RECORD;
+      return FailureKind.BAD_RECORD;
     }
     // A key that its column's character set cannot hold fails so when it is looked for.
     if (failure.getErrorCode() == ILLEGAL_MIX_OF_COLLATIONS
         && Text.reason(failure).endsWith("COERCIBLE) for operation '='")) {
-      return Failure.BAD_RECORD;
+      return FailureKind.BAD_RECORD;
     }
     if (TRANSIENT.contains(failure.getErrorCode())) {
-      return Failure.TRANSIENT;
+      return FailureKind.TRANSIENT;
     }
     // MariaDB's driver throws its "transient" exception for any SQLSTATE that it does not know.
     return NativeDialect.super.classify(

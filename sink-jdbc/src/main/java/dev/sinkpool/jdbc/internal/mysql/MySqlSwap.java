@@ -3,10 +3,10 @@ package dev.sinkpool.jdbc.internal.mysql;
 import static java.util.stream.Collectors.joining;
 
 import dev.sinkpool.api.internal.Load;
-import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.load.JdbcStage;
 import dev.sinkpool.jdbc.internal.load.StageName;
 import dev.sinkpool.jdbc.internal.load.Swap;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.Table;

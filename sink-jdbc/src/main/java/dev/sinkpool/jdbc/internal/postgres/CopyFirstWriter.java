@@ -1,7 +1,7 @@
 package dev.sinkpool.jdbc.internal.postgres;
 
-import dev.sinkpool.jdbc.internal.RowWriter;
-import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.session.RowWriter;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Rows;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;

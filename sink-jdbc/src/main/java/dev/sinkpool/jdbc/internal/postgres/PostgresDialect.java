@@ -3,15 +3,13 @@ package dev.sinkpool.jdbc.internal.postgres;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.internal.Hint;
 import dev.sinkpool.api.internal.TransactionConnection;
-import dev.sinkpool.jdbc.internal.Caller;
-import dev.sinkpool.jdbc.internal.NativeDialect;
-import dev.sinkpool.jdbc.internal.RowWriter;
-import dev.sinkpool.jdbc.internal.Session;
-import dev.sinkpool.jdbc.internal.generic.BatchWriter;
-import dev.sinkpool.jdbc.internal.generic.UpdateOrInsertWriter;
-import dev.sinkpool.jdbc.internal.generic.ValuesWriter;
 import dev.sinkpool.jdbc.internal.load.LoadDialect;
-import dev.sinkpool.jdbc.internal.mapping.LogOnce;
+import dev.sinkpool.jdbc.internal.log.LogOnce;
+import dev.sinkpool.jdbc.internal.session.Caller;
+import dev.sinkpool.jdbc.internal.session.FailureKind;
+import dev.sinkpool.jdbc.internal.session.NativeDialect;
+import dev.sinkpool.jdbc.internal.session.RowWriter;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;
@@ -20,6 +18,9 @@ import dev.sinkpool.jdbc.internal.table.Literals;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.TableName;
 import dev.sinkpool.jdbc.internal.table.Write;
+import dev.sinkpool.jdbc.internal.writers.BatchWriter;
+import dev.sinkpool.jdbc.internal.writers.UpdateOrInsertWriter;
+import dev.sinkpool.jdbc.internal.writers.ValuesWriter;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Statement;
@@ -28,13 +29,28 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /** PostgreSQL 12 and later, through pgjdbc. */
-public final class PostgresDialect implements NativeDialect {
-  private static final long serialVersionUID = 1L;
+public final class PostgresDialect implements NativeDialect, LoadDialect.Provider {
+
+  @Override
+  public Set<String> schemes() {
+    return Set.of("postgresql");
+  }
+
+  @Override
+  public boolean isProduct(String name) {
+    return name.equals("PostgreSQL");
+  }
+
+  @Override
+  public TableName.Case lowerCase() {
+    return TableName.Case.LOWER_ASCII;
+  }
 
   @Override
   public Map<String, String> driverProperties(Duration connectTimeout, Duration writeTimeout) {
@@ -334,7 +350,7 @@ public final class PostgresDialect implements NativeDialect {
   }
 
   @Override
-  public Failure classify(SQLException failure) {
+  public FailureKind classify(SQLException failure) {
     return PostgresFailures.classify(failure)
         .orElseGet(() -> NativeDialect.super.classify(failure));
   }

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.sinkpool.api.internal.Hint;
 import dev.sinkpool.api.support.Text;
-import dev.sinkpool.jdbc.Dialect.Failure;
+import dev.sinkpool.jdbc.internal.session.FailureKind;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;
@@ -31,24 +31,24 @@ final class PostgresFailures {
   private PostgresFailures() {}
 
   /** The kind, where standard SQL would not tell it. */
-  static Optional<Failure> classify(SQLException failure) {
+  static Optional<FailureKind> classify(SQLException failure) {
     String state = String.valueOf(failure.getSQLState());
     String message = String.valueOf(failure.getMessage());
     if (TRANSIENT.matcher(state).matches()) {
-      return Optional.of(Failure.TRANSIENT);
+      return Optional.of(FailureKind.TRANSIENT);
     }
     if (state.equals("2200H") // a sequence has run out
         || (state.equals("54000")
             && message.matches("(?is).*(wraparound|multixact|cannot extend).*"))
         || state.equals("08004") // from pgjdbc, for a missing password or missing TLS
         || (state.equals("08P01") && POOLER_REFUSAL.matcher(message).find())) {
-      return Optional.of(Failure.FATAL);
+      return Optional.of(FailureKind.FATAL);
     }
     boolean bad =
         BAD_RECORD.matcher(state).matches()
             || (state.equals("42501") && message.contains("row-level security policy"))
             || (!state.matches("(08|40)...") && ABOUT_THE_RECORD.matcher(message).find());
-    return bad ? Optional.of(Failure.BAD_RECORD) : Optional.empty();
+    return bad ? Optional.of(FailureKind.BAD_RECORD) : Optional.empty();
   }
 
   static Optional<Hint> hint(SQLException failure) {

@@ -2,12 +2,12 @@ package dev.sinkpool.jdbc.internal.postgres;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.sinkpool.jdbc.internal.Session;
 import dev.sinkpool.jdbc.internal.load.JdbcStage;
 import dev.sinkpool.jdbc.internal.load.Slice;
 import dev.sinkpool.jdbc.internal.load.StageName;
 import dev.sinkpool.jdbc.internal.load.StagingDialect;
 import dev.sinkpool.jdbc.internal.load.Swap;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.TableName;

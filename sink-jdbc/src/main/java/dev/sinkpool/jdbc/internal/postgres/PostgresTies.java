@@ -1,6 +1,6 @@
 package dev.sinkpool.jdbc.internal.postgres;
 
-import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;
 import java.util.Map;

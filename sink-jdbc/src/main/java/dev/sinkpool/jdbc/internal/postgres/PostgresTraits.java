@@ -2,7 +2,7 @@ package dev.sinkpool.jdbc.internal.postgres;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Table.Trait;
 import java.sql.SQLException;
 import java.util.EnumMap;

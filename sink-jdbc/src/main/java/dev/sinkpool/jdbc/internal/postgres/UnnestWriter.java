@@ -2,8 +2,8 @@ package dev.sinkpool.jdbc.internal.postgres;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.sinkpool.jdbc.internal.RowWriter;
-import dev.sinkpool.jdbc.internal.Session;
+import dev.sinkpool.jdbc.internal.session.RowWriter;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;

@@ -3,7 +3,7 @@ package dev.sinkpool.jdbc.internal.postgres;
 import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.internal.ValueForm;
-import dev.sinkpool.jdbc.internal.RowWriter;
+import dev.sinkpool.jdbc.internal.session.RowWriter;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.RowStore;

@@ -1,0 +1,88 @@
+package dev.sinkpool.jdbc.internal.connection;
+
+import dev.sinkpool.api.internal.NewTable;
+import dev.sinkpool.api.support.Text;
+import dev.sinkpool.jdbc.internal.load.LoadDialect;
+import dev.sinkpool.jdbc.internal.mapping.Mode;
+import dev.sinkpool.jdbc.internal.mapping.Rules;
+import dev.sinkpool.jdbc.internal.session.Session;
+import dev.sinkpool.jdbc.internal.table.Table;
+import dev.sinkpool.jdbc.internal.table.TableName;
+import dev.sinkpool.jdbc.internal.target.KnownTable;
+import dev.sinkpool.jdbc.internal.target.TableDdl;
+import dev.sinkpool.jdbc.internal.target.TableLookup;
+import java.sql.SQLException;
+import java.util.Optional;
+
+/**
+ * A table that a write makes. Its mark is an empty table beside it, whose name carries the version
+ * of that format; see docs/guarantees.md.
+ */
+record JdbcNewTable(Session session, KnownTable known) implements NewTable {
+  private static final String PREFIX = "sinkpool_unfinished_v1_";
+
+  @Override
+  public Optional<String> mark() {
+    return attempt(() -> session.dialect().describe(session, markName()).map(Table::sql));
+  }
+
+  @Override
+  public boolean setMark() {
+    return mark().isEmpty()
+        && attempt(
+            () ->
+                new TableDdl(
+                        session, markName(), known.settings().rules(), known.settings().creation())
+                    .createAs(" (id INT NOT NULL PRIMARY KEY)"));
+  }
+
+  @Override
+  public void removeMark() {
+    mark().ifPresent(sql -> attempt(() -> dropTable(sql)));
+  }
+
+  @Override
+  public boolean isEmpty() {
+    return attempt(() -> LoadDialect.of(session).countAlone(known.table()) == 0);
+  }
+
+  @Override
+  public boolean drop(long ownRows) {
+    boolean isGone =
+        attempt(
+            () -> {
+              Table table = known.find().orElse(null);
+              session.transaction().rollBack();
+              if (table == null) {
+                return true;
+              }
+              // In any other mode, the number of records says nothing of the number of rows.
+              Rules rules = known.settings().rules();
+              long own = rules.mode() == Mode.INSERT && !rules.deletes() ? ownRows : 0;
+              long rows = LoadDialect.of(session).countAlone(table);
+              return (rows == 0 || rows == own) && dropTable(table.sql());
+            });
+    if (isGone) {
+      removeMark();
+    }
+    return isGone;
+  }
+
+  private boolean dropTable(String sql) throws SQLException {
+    session.locking(() -> session.execute("DROP TABLE " + sql));
+    return true;
+  }
+
+  private TableName markName() throws SQLException {
+    TableName table = new TableLookup(session, known.settings().table()).toCreate();
+    return new TableName(table.schema(), PREFIX + Text.digest(table.name()).substring(0, 16));
+  }
+
+  private <V> V attempt(Session.Call<V> work) {
+    try {
+      return session.call(work);
+    } catch (SQLException e) {
+      throw session.translate(e, false);
+    }
+  }
+}
