@@ -326,7 +326,8 @@ public final class Jdbc {
       Server server =
           new Server(
               url,
-              new TreeMap<>(properties), dialect == null ? null : new UserDialect(dialect),
+              new TreeMap<>(properties),
+              dialect == null ? null : new UserDialect(dialect),
               connectTimeout,
               writeTimeout,
               lockTimeout,
@@ -374,7 +375,8 @@ public final class Jdbc {
               version,
               counters,
               deleteMarker,
-              ignored, Rules.UnknownFields.valueOf(unknownFields.name()),
+              ignored,
+              Rules.UnknownFields.valueOf(unknownFields.name()),
               new TreeMap<>(columns),
               new Conversions(
                   zone,
@@ -417,9 +419,7 @@ public final class Jdbc {
     }
 
     Builder<T> statement(String sql, ParameterBinder<T> binder) {
-      statement =
-          new OwnStatement<>(
-              Require.notBlank("sql", sql), binder, List.of());
+      statement = new OwnStatement<>(Require.notBlank("sql", sql), binder, List.of());
       return this;
     }
 

@@ -23,8 +23,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a {@link ParameterBinder} set on a statement for one record. It can be set again later, whatever has
- * become of the record and of the arrays, dates and streams that it lent.
+ * What a {@link ParameterBinder} set on a statement for one record. It can be set again later,
+ * whatever has become of the record and of the arrays, dates and streams that it lent.
  */
 final class Bindings implements InvocationHandler {
   private final PreparedStatement statement;

@@ -23,13 +23,14 @@ record JdbcNewTable(Session session, KnownTable known) implements NewTable {
 
   @Override
   public Optional<String> mark() {
-    return attempt(() -> session.dialect().describe(session, markName()).map(Table::sql));
+    return session.callTranslating(
+        () -> session.dialect().describe(session, markName()).map(Table::sql));
   }
 
   @Override
   public boolean setMark() {
     return mark().isEmpty()
-        && attempt(
+        && session.callTranslating(
             () ->
                 new TableDdl(
                         session, markName(), known.settings().rules(), known.settings().creation())
@@ -38,18 +39,18 @@ record JdbcNewTable(Session session, KnownTable known) implements NewTable {
 
   @Override
   public void removeMark() {
-    mark().ifPresent(sql -> attempt(() -> dropTable(sql)));
+    mark().ifPresent(sql -> session.callTranslating(() -> dropTable(sql)));
   }
 
   @Override
   public boolean isEmpty() {
-    return attempt(() -> LoadDialect.of(session).countAlone(known.table()) == 0);
+    return session.callTranslating(() -> LoadDialect.of(session).countAlone(known.table()) == 0);
   }
 
   @Override
   public boolean drop(long ownRows) {
     boolean isGone =
-        attempt(
+        session.callTranslating(
             () -> {
               Table table = known.find().orElse(null);
               session.transaction().rollBack();
@@ -76,13 +77,5 @@ record JdbcNewTable(Session session, KnownTable known) implements NewTable {
   private TableName markName() throws SQLException {
     TableName table = new TableLookup(session, known.settings().table()).toCreate();
     return new TableName(table.schema(), PREFIX + Text.digest(table.name()).substring(0, 16));
-  }
-
-  private <V> V attempt(Session.Call<V> work) {
-    try {
-      return session.call(work);
-    } catch (SQLException e) {
-      throw session.translate(e, false);
-    }
   }
 }

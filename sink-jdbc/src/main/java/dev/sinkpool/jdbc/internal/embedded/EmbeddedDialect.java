@@ -13,5 +13,4 @@ abstract class EmbeddedDialect extends GenericDialect {
   public boolean locksBySelect() {
     return false;
   }
-
 }

@@ -24,14 +24,6 @@ import java.util.Set;
  */
 public class GenericDialect implements NativeDialect {
 
-
-
-
-
-
-
-
-
   @Override
   public Set<String> schemes() {
     return Set.of();
@@ -39,8 +31,7 @@ public class GenericDialect implements NativeDialect {
 
   @Override
   public Limits limits() {
-    return new Limits(
-        true, storesNaN(), false, false, Duration.ofDays(1).minusNanos(1), false);
+    return new Limits(true, storesNaN(), false, false, Duration.ofDays(1).minusNanos(1), false);
   }
 
   @Override

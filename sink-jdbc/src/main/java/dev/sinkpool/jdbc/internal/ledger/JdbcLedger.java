@@ -43,7 +43,8 @@ public final class JdbcLedger implements Ledger {
    *
    * @param keepsRecords whether each record that the target is sent leaves a row in it
    */
-  public JdbcLedger(Session session, Optional<Table> target, boolean keepsRecords, @Nullable String schema)
+  public JdbcLedger(
+      Session session, Optional<Table> target, boolean keepsRecords, @Nullable String schema)
       throws SQLException {
     this.session = session;
     this.target = target.map(table -> table.name().sql("\"")).orElse("statement");

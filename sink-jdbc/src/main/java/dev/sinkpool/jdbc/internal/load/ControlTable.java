@@ -72,7 +72,8 @@ record ControlTable(Session session, StagingDialect dialect, StageName name) {
   }
 
   /**
-   * Drops the stage, and commits. The control table goes last, so that whatever stays can be found again.
+   * Drops the stage, and commits. The control table goes last, so that whatever stays can be found
+   * again.
    */
   void dropAll() throws SQLException {
     if (dialect.exists(name.control())) {

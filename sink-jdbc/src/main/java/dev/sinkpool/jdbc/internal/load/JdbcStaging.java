@@ -37,7 +37,7 @@ public record JdbcStaging<T>(Session session, Owner<T> owner) implements Staging
     if (!owner.hasTable() && !load.has(Load.Trait.REPLACES)) {
       return Optional.empty();
     }
-    return attempt(
+    return session.translating(
         () -> {
           LoadTarget target = owner.target(load);
           Table table = checked(target, load);
@@ -93,28 +93,29 @@ public record JdbcStaging<T>(Session session, Owner<T> owner) implements Staging
   @Override
   public boolean claim(Stage stage, int part) {
     session.transaction().gainedWork();
-    return attempt(() -> controlOf(stage).claim(part));
+    return session.translating(() -> controlOf(stage).claim(part));
   }
 
   @Override
   public void count(Stage stage, int part, long rows) {
-    run(() -> controlOf(stage).count(part, rows));
+    session.runTranslating(() -> controlOf(stage).count(part, rows));
   }
 
   @Override
   public void keepAlive(Stage stage) {
-    run(() -> controlOf(stage).beat());
+    session.runTranslating(() -> controlOf(stage).beat());
   }
 
   @Override
   public boolean exists(Stage stage) {
     StageName name = ((JdbcStage) stage).name();
-    return attempt(() -> dialect().exists(name.rows()) && dialect().exists(name.control()));
+    return session.translating(
+        () -> dialect().exists(name.rows()) && dialect().exists(name.control()));
   }
 
   @Override
   public Outcome publish(Stage stage, Load load, long rows, boolean isInDoubt) {
-    return attempt(
+    return session.translating(
         () ->
             new StageCommitter(owner.target(load), dialect(), (JdbcStage) stage, load, rows)
                 .run(isInDoubt));
@@ -123,7 +124,7 @@ public record JdbcStaging<T>(Session session, Owner<T> owner) implements Staging
   @Override
   public void close(Stage given) {
     JdbcStage stage = (JdbcStage) given;
-    run(
+    session.runTranslating(
         () -> {
           if (stage.noSwap() == null) {
             owner.noteSwap(stage.target(), dialect());
@@ -138,21 +139,5 @@ public record JdbcStaging<T>(Session session, Owner<T> owner) implements Staging
 
   private StagingDialect dialect() {
     return LoadDialect.of(session).staging().orElseThrow();
-  }
-
-  private void run(Session.Step step) {
-    attempt(
-        () -> {
-          step.run();
-          return true;
-        });
-  }
-
-  private <V> V attempt(Session.Call<V> work) {
-    try {
-      return work.call();
-    } catch (SQLException e) {
-      throw session.translate(e, false);
-    }
   }
 }

@@ -64,7 +64,6 @@ public interface LoadDialect {
     return Optional.empty();
   }
 
-
   default boolean escapesByBackslash() {
     return false;
   }

@@ -13,7 +13,8 @@ import java.util.Optional;
  */
 public interface StagingDialect {
   /** The columns of a {@link ControlTable}. */
-  String CONTROL_COLUMNS = " (part INT PRIMARY KEY, amount BIGINT NOT NULL, session_id BIGINT NOT NULL)";
+  String CONTROL_COLUMNS =
+      " (part INT PRIMARY KEY, amount BIGINT NOT NULL, session_id BIGINT NOT NULL)";
 
   String sql(TableName name);
 

@@ -50,8 +50,7 @@ record Statements(Session session, List<String> before, List<String> after) {
       throws SQLException {
     List<String> statements = new ArrayList<>();
     StringBuilder next = new StringBuilder();
-    Pattern tokens =
-        LoadDialect.of(session).escapesByBackslash() ? WITH_BACKSLASHES : STANDARD;
+    Pattern tokens = LoadDialect.of(session).escapesByBackslash() ? WITH_BACKSLASHES : STANDARD;
     for (Matcher token = tokens.matcher(text + "\n;"); token.find(); ) {
       if (token.group().equals(";")) {
         if (!next.isEmpty()) {

@@ -47,10 +47,15 @@ public record Rules(
     return mode == Mode.DELETE || deleteMarker != null;
   }
 
+  /** Whether a field is one of those named, however it is spelled. */
+  public static boolean isAmong(String field, List<String> names) {
+    return names.stream().map(Text::looseName).anyMatch(Text.looseName(field)::equals);
+  }
+
   /** Whether a field is left out, and nothing else is taken from it. */
   public boolean ignores(String field) {
     String name = Text.looseName(field);
-    return ignored.stream().map(Text::looseName).anyMatch(name::equals)
+    return isAmong(field, ignored)
         && Stream.concat(
                 columns.values().stream().map(ColumnRule::from).filter(Objects::nonNull),
                 Stream.ofNullable(deleteMarker).map(DeleteMarker::field))

@@ -66,13 +66,15 @@ public final class MySqlDialect implements NativeDialect, LoadDialect.Provider {
   /** MariaDB's driver stands in for Connector/J. */
   @Override
   public Optional<String> standInUrl(String url) {
-    return url.startsWith("jdbc:mysql:") ? Optional.of(url.replaceFirst("mysql", "mariadb")) : Optional.empty();
+    return url.startsWith("jdbc:mysql:")
+        ? Optional.of(url.replaceFirst("mysql", "mariadb"))
+        : Optional.empty();
   }
-
 
   /** Connector/J uses TLS where the server has it, and MySQL's default login depends on that. */
   @Override
-  public Connection connectStandIn(Login standIn, String url, Properties given) throws SQLException {
+  public Connection connectStandIn(Login standIn, String url, Properties given)
+      throws SQLException {
     if (!(url + given.keySet()).matches("(?is).*(sslMode|useSSL).*")) {
       Properties preferred = (Properties) given.clone();
       preferred.setProperty("sslMode", "trust");

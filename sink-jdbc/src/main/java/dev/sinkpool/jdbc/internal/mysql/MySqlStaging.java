@@ -126,7 +126,8 @@ record MySqlStaging(Session session) implements StagingDialect {
    * none.
    */
   @Override
-  public void createControlTable(StageName name, Table table, boolean isDurable) throws SQLException {
+  public void createControlTable(StageName name, Table table, boolean isDurable)
+      throws SQLException {
     session.execute("DROP TABLE IF EXISTS " + sql(name.control()));
     session.execute(
         "CREATE TABLE "
@@ -240,7 +241,11 @@ record MySqlStaging(Session session) implements StagingDialect {
   public boolean isPublished(StageName name) throws SQLException {
     return !session
         .texts(
-            "SELECT part FROM " + sql(name.control()) + " WHERE part = " + PUBLISHED + " FOR UPDATE")
+            "SELECT part FROM "
+                + sql(name.control())
+                + " WHERE part = "
+                + PUBLISHED
+                + " FOR UPDATE")
         .isEmpty();
   }
 
@@ -273,90 +278,23 @@ record MySqlStaging(Session session) implements StagingDialect {
 
   @Override
   public Optional<String> objectionToDifference(JdbcStage stage) {
-    List<String> key = stage.target().primaryKey();
-    return key.isEmpty() || key.contains("")
-        ? Optional.of("it has no primary key to compare them by")
-        : Optional.empty();
+    return new MySqlDifference(this, stage).objection();
   }
 
   @Override
   public void prepareDifference(JdbcStage stage) throws SQLException {
-    if (new MySqlCatalog(session)
-        .definitionOf(stage.name().rows()).indexes().stream()
-            .noneMatch(index -> index.startsWith("PRIMARY"))) {
-      session.locking(
-          () ->
-              alter(
-                  stage.name(),
-                  Stream.of(
-                      "ADD PRIMARY KEY (" + Write.list(keyOf(stage.target()), Column::sql) + ")")));
-    }
+    new MySqlDifference(this, stage).prepare();
   }
 
-  private static List<Column> keyOf(Table table) {
+  static List<Column> keyOf(Table table) {
     return table.primaryKey().stream()
         .flatMap(name -> table.columns().stream().filter(column -> column.name().equals(name)))
         .toList();
   }
 
-  /** The stage's primary key has refused any key that occurs twice. */
   @Override
   public boolean writeDifference(JdbcStage stage, Slice slice, long rows) throws SQLException {
-    Table table = stage.target();
-    List<Column> columns = copied(stage);
-    String stored = table.sql();
-    String staged = stage.rows().sql();
-    String paired =
-        keyOf(table).stream()
-            .map(column -> String.format("%2$s.%1$s = %3$s.%1$s", column.sql(), stored, staged))
-            .collect(joining(" AND "));
-    String same =
-        columns.stream()
-            .map(
-                column -> areSame(column, stored + "." + column.sql(), staged + "." + column.sql()))
-            .collect(joining(" AND "));
-    slice.update(
-        "DELETE FROM "
-            + stored
-            + " WHERE "
-            + slice.sql()
-            + " AND NOT EXISTS (SELECT 1 FROM "
-            + staged
-            + " WHERE "
-            + paired
-            + " AND "
-            + same
-            + ")",
-        1);
-    slice.update(
-        "INSERT INTO "
-            + stored
-            + " ("
-            + Write.list(columns, Column::sql)
-            + ") SELECT "
-            + Write.list(columns, Column::sql)
-            + " FROM "
-            + staged
-            + " WHERE NOT EXISTS (SELECT 1 FROM "
-            + stored
-            + " WHERE "
-            + paired
-            + " AND "
-            + slice.sql()
-            + ")",
-        1);
-    return true;
-  }
-
-  /** Texts can be equal and differ in case, and the text of a float is not all of it. */
-  private static String areSame(Column column, String one, String other) {
-    String equal = one + " <=> " + other;
-    String alike = "CAST(" + one + " AS BINARY) <=> CAST(" + other + " AS BINARY)";
-    return switch (column.type().kind()) {
-      case INTEGER, UNSIGNED, DECIMAL, DATE, TIME, TIMESTAMP, INSTANT -> equal;
-      case REAL, DOUBLE -> equal + " AND (" + one + " <> 0 OR " + alike + ")";
-      default -> alike;
-    };
+    return new MySqlDifference(this, stage).write(slice);
   }
 
   @Override

@@ -128,7 +128,8 @@ record PostgresStaging(Session session) implements StagingDialect {
   }
 
   @Override
-  public void createControlTable(StageName name, Table table, boolean isDurable) throws SQLException {
+  public void createControlTable(StageName name, Table table, boolean isDurable)
+      throws SQLException {
     String control = sql(name.control());
     session.execute(creating(scripts(name, table), isDurable) + control + CONTROL_COLUMNS);
     session.execute("COMMENT ON TABLE " + control + " IS '" + name.mark() + "'");

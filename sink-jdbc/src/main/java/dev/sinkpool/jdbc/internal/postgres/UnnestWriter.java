@@ -74,7 +74,9 @@ final class UnnestWriter implements RowWriter {
    * applies them in order.
    */
   private List<Rows> batchesOf(Rows rows) {
-    return write.updated().isEmpty() || !write.hasKey() ? List.of(rows) : new UpsertBatches(write).of(rows);
+    return write.updated().isEmpty() || !write.hasKey()
+        ? List.of(rows)
+        : new UpsertBatches(write).of(rows);
   }
 
   private BinaryArray array(Rows rows, int column) {

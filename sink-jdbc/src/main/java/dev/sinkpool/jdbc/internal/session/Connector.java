@@ -29,7 +29,8 @@ record Connector(Server server) {
     Driver standIn = Drivers.accepting(url).orElseThrow(this::noDriver);
     return server
         .vendor()
-        .connectStandIn((address, properties) -> connectInTime(standIn, address, properties), url, given);
+        .connectStandIn(
+            (address, properties) -> connectInTime(standIn, address, properties), url, given);
   }
 
   List<String> listedProperties() {
@@ -51,7 +52,8 @@ record Connector(Server server) {
 
   private Optional<Driver> driverFor(String url) throws SQLException {
     String named = server.driverClass();
-    Optional<Driver> driver = named == null ? Drivers.accepting(url) : Optional.of(Drivers.named(named));
+    Optional<Driver> driver =
+        named == null ? Drivers.accepting(url) : Optional.of(Drivers.named(named));
     return driver.isPresent() && driver.get().acceptsURL(url) ? driver : Optional.empty();
   }
 
@@ -92,7 +94,10 @@ record Connector(Server server) {
     } catch (ExecutionException e) {
       if (e.getCause() instanceof TimeoutException) {
         throw new TransientException(
-            "cannot connect to " + server + ": no answer within " + Text.duration(server.connectTimeout()));
+            "cannot connect to "
+                + server
+                + ": no answer within "
+                + Text.duration(server.connectTimeout()));
       }
       throw e.getCause() instanceof SQLException sql
           ? sql

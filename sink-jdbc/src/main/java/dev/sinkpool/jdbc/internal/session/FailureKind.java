@@ -12,7 +12,9 @@ public enum FailureKind {
   BAD_RECORD,
   FATAL;
 
-  /** Sorts a failure by the class of its SQLSTATE. What is not known to be anything else is fatal. */
+  /**
+   * Sorts a failure by the class of its SQLSTATE. What is not known to be anything else is fatal.
+   */
   public static FailureKind bySqlState(SQLException failure) {
     String state = String.valueOf(failure.getSQLState());
     if (state.matches(

@@ -60,8 +60,6 @@ public record Server(
     }
   }
 
-
-
   /** The properties that the driver says it has, if it does. It opens nothing. */
   public List<String> listedProperties() {
     return new Connector(this).listedProperties();
@@ -85,8 +83,6 @@ public record Server(
   private static String databaseOf(String url) {
     return url.replaceFirst("(?s)[?;].*", "").replaceFirst("(?s).*[/:]", "");
   }
-
-
 
   /** The URL without credentials or parameters. */
   @Override

@@ -2,9 +2,6 @@ package dev.sinkpool.jdbc.internal.session;
 
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.SinkException;
-import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Hint;
-import dev.sinkpool.api.support.Deadline;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.table.RowStore;
 import java.sql.Connection;
@@ -16,37 +13,25 @@ import java.sql.Savepoint;
 import java.sql.Statement;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
- * An open JDBC connection, with a deadline around whatever waits for the server. Several sinks can
- * take turns on it.
+ * An open JDBC connection, and the ways to run SQL on it, each under its {@link Watchdog}. Several
+ * sinks can take turns on it.
  */
 public final class Session {
-  private static final Logger log = LoggerFactory.getLogger(Session.class);
-  private static final Duration SHORT_WAIT = Duration.ofSeconds(5);
-
-  /** How long the server gets to hear that a statement is cancelled. */
-  private static final Duration CANCEL_WAIT = Duration.ofMillis(500);
 
   private final Server server;
   private final Connection jdbc;
   private final NativeDialect dialect;
   private final SqlFailures failures;
-  private final Deadline deadline;
-  private final Duration shortWait;
+  private final Watchdog watchdog;
   private final Transaction transaction = new Transaction(this);
   private final RowStore store = new RowStore();
 
   /** Who the server takes the session to work for; null if the user has named it. */
   private @Nullable Caller caller;
-
-  private int depth;
-  private volatile @Nullable Statement running;
 
   /** JDBC work with a result. */
   public interface Call<V> {
@@ -76,13 +61,11 @@ public final class Session {
     this.caller = caller;
     this.dialect = dialect;
     this.failures = failures;
-    this.shortWait = Collections.min(List.of(timeout, SHORT_WAIT));
-    // A driver's own timeout covers reads alone; a write into a full socket needs an abort.
-    this.deadline = new Deadline(timeout, this::cancelAndAbort);
+    this.watchdog = new Watchdog(this, jdbc, timeout, failures.redaction());
     try {
       run(
           () -> {
-            setReadTimeout(timeout);
+            watchdog.setReadTimeout(timeout);
             dialect.prepare(jdbc);
             if (server.isolation() != Connection.TRANSACTION_NONE) {
               jdbc.setTransactionIsolation(server.isolation());
@@ -101,15 +84,6 @@ public final class Session {
     if (dialect.hasDirtyReads()
         && jdbc.getTransactionIsolation() == Connection.TRANSACTION_READ_UNCOMMITTED) {
       jdbc.setTransactionIsolation(Connection.TRANSACTION_READ_COMMITTED);
-    }
-  }
-
-  /** The deadline comes first, and cancels. */
-  private void setReadTimeout(Duration timeout) throws SQLException {
-    try {
-      jdbc.setNetworkTimeout(Runnable::run, (int) timeout.plusSeconds(2).toMillis());
-    } catch (SQLFeatureNotSupportedException e) {
-      log.debug("the driver has no network timeout; the deadline remains", e);
     }
   }
 
@@ -147,15 +121,7 @@ public final class Session {
 
   /** Does the work under the deadline. Nested calls start it afresh, since they are progress. */
   public <V> V call(Call<V> work) throws SQLException {
-    deadline.start();
-    depth++;
-    try {
-      return work.call();
-    } finally {
-      if (--depth == 0) {
-        deadline.stop();
-      }
-    }
+    return watchdog.call(work);
   }
 
   public void run(Step work) throws SQLException {
@@ -169,12 +135,7 @@ public final class Session {
 
   /** Executes a statement under the deadline, which cancels it on the server if it strikes. */
   public <V> V await(Statement statement, Call<V> execution) throws SQLException {
-    running = statement;
-    try {
-      return call(execution);
-    } finally {
-      running = null;
-    }
+    return watchdog.await(statement, execution);
   }
 
   /**
@@ -182,24 +143,7 @@ public final class Session {
    * the server is seen to work on it.
    */
   public <V> V awaitLong(Statement statement, Call<V> execution) throws SQLException {
-    long id = call(() -> dialect.sessionId(this));
-    if (id == 0) {
-      return await(statement, execution);
-    }
-    setReadTimeout(WorkWatch.LONGEST);
-    try (var watch = new WorkWatch(server, id, () -> deadline.start(Duration.ZERO))) {
-      return await(
-          statement,
-          () -> {
-            deadline.start(WorkWatch.LONGEST);
-            return execution.call();
-          });
-    } finally {
-      deadline.stop();
-      if (!jdbc.isClosed()) {
-        setReadTimeout(server.writeTimeout());
-      }
-    }
+    return watchdog.awaitLong(statement, execution);
   }
 
   /** The same for SQL without parameters. */
@@ -319,70 +263,40 @@ public final class Session {
   }
 
   public SinkException translate(SQLException failure, boolean mayBeBadRecord) {
-    return deadline.hasExpired()
-        ? Hint.attach(
-            new TransientException(
-                "the database made " + deadline.explain("") + " (write-timeout)",
-                failures.redaction().cause(failure)),
-            Hint.TIMED_OUT)
+    return watchdog.hasExpired()
+        ? watchdog.timedOut(failure)
         : failures.of("", failure, mayBeBadRecord);
   }
 
-  public boolean isAlive() {
-    deadline.start(shortWait);
+  /** Does work in which no record can be at fault, and throws its failure as one of Sinkpool's. */
+  public <V> V translating(Call<V> work) {
     try {
-      return jdbc.isValid((int) SHORT_WAIT.toSeconds()) && !deadline.hasExpired();
+      return work.call();
     } catch (SQLException e) {
-      return false;
-    } finally {
-      deadline.stop();
+      throw translate(e, false);
     }
+  }
+
+  public void runTranslating(Step work) {
+    var unused =
+        translating(
+            () -> {
+              work.run();
+              return true;
+            });
+  }
+
+  /** The same, with all of the work under the deadline. */
+  public <V> V callTranslating(Call<V> work) {
+    return translating(() -> call(work));
+  }
+
+  public boolean isAlive() {
+    return watchdog.isAlive();
   }
 
   /** A link in an unknown state is dropped first, because a polite goodbye could hang. */
   public void close(boolean drop) {
-    deadline.start(shortWait);
-    if (drop) {
-      abort();
-    }
-    try (deadline;
-        jdbc) {
-      // Some drivers commit on close.
-      if (!jdbc.isClosed()) {
-        jdbc.rollback();
-      }
-    } catch (SQLException | RuntimeException e) {
-      log.debug("closing failed: {}", failures.redaction().mask(Text.reason(e)));
-    }
-  }
-
-  /** A server that waits for a lock does not notice that the link is gone, and must be told. */
-  private void cancelAndAbort() {
-    Statement statement = running;
-    Thread cancelling =
-        Deadline.daemon(
-            () -> {
-              try {
-                dialect.cancel(this, statement);
-              } catch (SQLException | RuntimeException e) {
-                log.debug("cancelling failed: {}", failures.redaction().mask(Text.reason(e)));
-              }
-            },
-            "sinkpool-cancel");
-    cancelling.start();
-    try {
-      cancelling.join(CANCEL_WAIT.toMillis());
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-    }
-    abort();
-  }
-
-  private void abort() {
-    try {
-      jdbc.abort(Runnable::run);
-    } catch (SQLException | RuntimeException e) {
-      log.debug("aborting failed: {}", failures.redaction().mask(Text.reason(e)));
-    }
+    watchdog.close(drop);
   }
 }

@@ -10,7 +10,8 @@ import java.util.Properties;
 import java.util.Set;
 
 /**
- * What is true of a database even if the user has replaced its dialect. Ask {@link Server#vendor} for it, not the session's dialect.
+ * What is true of a database even if the user has replaced its dialect. Ask {@link Server#vendor}
+ * for it, not the session's dialect.
  */
 public interface Vendor {
   /** One attempt to connect through a driver. */
@@ -47,11 +48,14 @@ public interface Vendor {
   }
 
   /** Connects through that driver, as the missing one would have. */
-  default Connection connectStandIn(Login standIn, String url, Properties given) throws SQLException {
+  default Connection connectStandIn(Login standIn, String url, Properties given)
+      throws SQLException {
     return standIn.connect(url, given);
   }
 
-  /** What becomes of an unquoted name, where JDBC's metadata says that it is stored in lower case. */
+  /**
+   * What becomes of an unquoted name, where JDBC's metadata says that it is stored in lower case.
+   */
   default TableName.Case lowerCase() {
     return TableName.Case.LOWER;
   }

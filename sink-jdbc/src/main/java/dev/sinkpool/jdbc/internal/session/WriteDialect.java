@@ -75,14 +75,17 @@ public interface WriteDialect {
     statement.setNull(index, type.code());
   }
 
-  /** Sets a parameter that is not null. {@code typeName} is the column's, as the database names it. */
+  /**
+   * Sets a parameter that is not null. {@code typeName} is the column's, as the database names it.
+   */
   default void bind(PreparedStatement statement, int index, Object value, String typeName)
       throws SQLException {
     bindStandard(statement, index, value);
   }
 
   /** Sets it as any driver of JDBC 4.2 should take it. */
-  static void bindStandard(PreparedStatement statement, int index, Object value) throws SQLException {
+  static void bindStandard(PreparedStatement statement, int index, Object value)
+      throws SQLException {
     if (value instanceof Instant instant) {
       statement.setObject(index, instant.atOffset(ZoneOffset.UTC));
     } else {

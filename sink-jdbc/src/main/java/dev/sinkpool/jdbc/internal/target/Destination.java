@@ -4,7 +4,6 @@ import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.SerializableFunction;
-import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.mapping.ParameterBinder;
 import dev.sinkpool.jdbc.internal.mapping.Rules;
 import dev.sinkpool.jdbc.internal.mapping.Rules.UnknownFields;
@@ -65,7 +64,7 @@ public sealed interface Destination<T> extends Serializable {
       implements Destination<T> {
     @Override
     public boolean ignores(String field) {
-      return ignored.stream().map(Text::looseName).anyMatch(Text.looseName(field)::equals);
+      return Rules.isAmong(field, ignored);
     }
 
     @Override
