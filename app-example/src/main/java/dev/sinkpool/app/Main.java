@@ -9,6 +9,7 @@ import dev.sinkpool.api.support.Text;
 import dev.sinkpool.app.demo.Demo;
 import dev.sinkpool.app.job.Rehearsal;
 import dev.sinkpool.app.patterns.Ladder;
+import dev.sinkpool.app.pipeline.PipelineModule;
 import dev.sinkpool.pipeline.Stop;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -1,6 +1,7 @@
+// needs: jdbc|pipeline
 /**
- * The example application: a command line, and the Guice modules that make a pipeline of a file.
- * The only module that knows Guice.
+ * The command line of the example application. It depends on the packages below it, which know
+ * nothing of it.
  */
 @NullMarked
 package dev.sinkpool.app;

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import dev.sinkpool.app.pipeline.PipelineModule;
 import dev.sinkpool.pipeline.Pipeline;
 import dev.sinkpool.pipeline.PipelineFile;
 import dev.sinkpool.servers.LineCollector;

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import dev.sinkpool.app.pipeline.PipelineModule;
 import dev.sinkpool.pipeline.Stop;
 import dev.sinkpool.servers.MariaDbServer;
 import java.io.IOException;

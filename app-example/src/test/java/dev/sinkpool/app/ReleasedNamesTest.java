@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.sinkpool.api.config.InvalidSettingException;
+import dev.sinkpool.app.pipeline.PipelineModule;
 import dev.sinkpool.pipeline.Pipeline;
 import dev.sinkpool.pipeline.Stop;
 import dev.sinkpool.servers.LineCollector;

@@ -4,7 +4,7 @@ import static dev.sinkpool.bench.OrdersTable.NO_INDEX;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
-import dev.sinkpool.app.PipelineModule;
+import dev.sinkpool.app.pipeline.PipelineModule;
 import dev.sinkpool.pipeline.Pipeline;
 import dev.sinkpool.pipeline.Stop;
 import dev.sinkpool.servers.PostgresServer;

@@ -1,4 +1,4 @@
-/** Puts and deletes for HBase. Depends on the SPI and the shaded HBase client. */
+/** Puts and deletes for HBase. Depends on the SPI, Typesafe Config and the shaded HBase client. */
 @NullMarked
 package dev.sinkpool.hbase;
 

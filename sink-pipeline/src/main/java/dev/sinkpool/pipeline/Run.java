@@ -2,9 +2,9 @@ package dev.sinkpool.pipeline;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.sinkpool.pipeline.internal.Backlog;
 import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pipeline.internal.ProgressDisplay;
-import dev.sinkpool.pipeline.internal.source.Backlog;
 import dev.sinkpool.pipeline.internal.source.Outputs;
 import dev.sinkpool.pipeline.internal.source.Source;
 import dev.sinkpool.pool.Pools;

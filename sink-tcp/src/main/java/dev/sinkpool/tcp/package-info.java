@@ -1,4 +1,4 @@
-/** Framed records over TCP, TLS and RELP. Depends on the SPI alone. */
+/** Framed records over TCP, TLS and RELP. Depends on the SPI and Typesafe Config. */
 @NullMarked
 package dev.sinkpool.tcp;
 

@@ -4,7 +4,7 @@ import dev.sinkpool.api.SinkType;
 import dev.sinkpool.api.support.Deadline;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.api.support.Text;
-import dev.sinkpool.app.PipelineModule;
+import dev.sinkpool.app.pipeline.PipelineModule;
 import dev.sinkpool.pipeline.Pipeline;
 import dev.sinkpool.pipeline.Stop;
 import dev.sinkpool.pool.Pools;

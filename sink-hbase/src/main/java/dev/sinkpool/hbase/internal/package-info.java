@@ -1,4 +1,7 @@
-/** What the service loader must be able to reach. Not API. */
+/**
+ * What the service loader must be able to reach. Depends on the package above it and the SPI. Not
+ * API.
+ */
 @NullMarked
 package dev.sinkpool.hbase.internal;
 

@@ -1,6 +1,5 @@
 package dev.sinkpool.pipeline.internal;
 
-import dev.sinkpool.pipeline.internal.source.Backlog;
 import java.io.PrintStream;
 import java.util.Locale;
 import java.util.function.LongSupplier;

@@ -2,7 +2,6 @@ package dev.sinkpool.pipeline.internal;
 
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.support.JsonText;
-import dev.sinkpool.pipeline.internal.source.Backlog;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;

@@ -2,6 +2,7 @@ package dev.sinkpool.pipeline.internal.source;
 
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.SinkException;
+import dev.sinkpool.pipeline.internal.Backlog;
 import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pipeline.internal.input.FileRange;
 import dev.sinkpool.pipeline.internal.input.JsonRecord;

@@ -1,6 +1,7 @@
 package dev.sinkpool.pipeline.internal.source;
 
 import dev.sinkpool.api.config.ConfigBlock;
+import dev.sinkpool.pipeline.internal.Backlog;
 import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pipeline.internal.PipelineSettings;
 import dev.sinkpool.pipeline.internal.input.InputFormat;

@@ -2,6 +2,7 @@ package dev.sinkpool.pipeline.internal.source;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.sinkpool.pipeline.internal.Backlog;
 import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pipeline.internal.input.Envelope;
 import dev.sinkpool.pipeline.internal.input.InputFormat;

@@ -1,4 +1,4 @@
-package dev.sinkpool.app;
+package dev.sinkpool.app.pipeline;
 
 import com.google.inject.AbstractModule;
 import com.google.inject.Provides;
