@@ -17,7 +17,7 @@
     <module>embedded-servers</module>
     <module>sink-jdbc</module>
     <module>sink-tcp</module>
-    <module>opensearch-server</module> <!-- needs: http -->
+    <module>opensearch-server</module>
     <module>sink-http</module>
     <module>sink-hbase</module>
     <module>sink-spark</module>
@@ -42,7 +42,7 @@
     <tests.also></tests.also>
     <tests.forks>2</tests.forks> <!-- A test spends about half of its time waiting for a server. -->
     <lint.also></lint.also>
-    <launcher.phase>none</launcher.phase>
+    <launcher.phase>none</launcher.phase> <!-- needs: jdbc|pipeline -->
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/target/.* -Xep:StringSplitter:OFF</errorprone>
   </properties>
 
@@ -263,6 +263,7 @@
         <plugin>
           <artifactId>maven-dependency-plugin</artifactId>
           <version>3.11.0</version>
+          <!-- begin needs: jdbc|pipeline -->
           <executions>
             <!-- For the scripts in bin/. A module turns these on by setting launcher.phase. -->
             <execution>
@@ -284,6 +285,7 @@
               </configuration>
             </execution>
           </executions>
+          <!-- end needs: jdbc|pipeline -->
         </plugin>
         <plugin>
           <artifactId>maven-shade-plugin</artifactId>
@@ -513,14 +515,6 @@
     </profile>
 
     <profile>
-      <id>chaos</id>
-      <properties>
-        <tests.included>chaos</tests.included>
-        <tests.excluded></tests.excluded>
-      </properties>
-    </profile>
-
-    <profile>
       <id>interop</id>
       <properties>
         <tests.included>interop,slow</tests.included>
@@ -536,14 +530,6 @@
       </properties>
     </profile>
 
-    <profile>
-      <id>exhaustive</id>
-      <properties>
-        <tests.included>exhaustive</tests.included>
-        <tests.excluded></tests.excluded>
-      </properties>
-    </profile>
-
     <!-- begin needs: history -->
     <!-- Goes on from the releases that .ci/check-release has built in releases.dir. -->
     <profile>
@@ -554,6 +540,23 @@
       </properties>
     </profile>
     <!-- end needs: history -->
+
+    <!-- begin needs: jdbc -->
+    <profile>
+      <id>chaos</id>
+      <properties>
+        <tests.included>chaos</tests.included>
+        <tests.excluded></tests.excluded>
+      </properties>
+    </profile>
+
+    <profile>
+      <id>exhaustive</id>
+      <properties>
+        <tests.included>exhaustive</tests.included>
+        <tests.excluded></tests.excluded>
+      </properties>
+    </profile>
 
     <!-- Projects that the scripts in bin/ make outside the checkout, on the jars of mvn install. -->
     <profile>
@@ -571,5 +574,6 @@
         <tests.excluded></tests.excluded>
       </properties>
     </profile>
+    <!-- end needs: jdbc -->
   </profiles>
 </project>

@@ -1,4 +1,5 @@
 # shellcheck shell=bash
+# needs: jdbc|pipeline
 # What bin/sinkpool and bin/bench share: build a module if need be, and exec its JVM.
 
 root=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")

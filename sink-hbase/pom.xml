@@ -52,6 +52,7 @@
     </dependency>
   </dependencies>
 
+  <!-- begin needs: pipeline -->
   <build>
     <plugins>
       <!-- app-example's tests start the mini cluster in a JVM of its own, from this class path. -->
@@ -69,4 +70,5 @@
       </plugin>
     </plugins>
   </build>
+  <!-- end needs: pipeline -->
 </project>

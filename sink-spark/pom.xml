@@ -76,6 +76,7 @@
       <artifactId>h2</artifactId>
       <scope>test</scope>
     </dependency>
+    <!-- begin needs: jdbc -->
     <dependency>
       <groupId>org.apache.hadoop</groupId>
       <artifactId>hadoop-client-minicluster</artifactId>
@@ -95,11 +96,12 @@
       <version>2.28.2</version>
       <scope>test</scope>
     </dependency>
+    <!-- end needs: jdbc -->
   </dependencies>
 
   <build>
     <plugins>
-      <!-- app-example's tests make a Spark installation of the jars on this class path. -->
+      <!-- The tests that span modules make a Spark installation of the jars on this class path. -->
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
         <executions>

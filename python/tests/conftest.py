@@ -1,4 +1,3 @@
-# needs: jdbc
 """The tests run in a new directory, on the throwaway PostgreSQL of pg_virtualenv."""
 
 import os

@@ -1,4 +1,3 @@
-# needs: jdbc
 """The checkout, servers and other processes, as the tests reach them."""
 
 import os

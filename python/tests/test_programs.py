@@ -1,4 +1,3 @@
-# needs: jdbc
 """The programs of the docs, each in a process of its own, started as the docs start them."""
 
 import socket

@@ -1,4 +1,3 @@
-# needs: jdbc
 """What a user sees in a session of PySpark."""
 
 import re

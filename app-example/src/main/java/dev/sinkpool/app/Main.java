@@ -63,6 +63,7 @@ public final class Main {
         .setExecutionExceptionHandler((failure, command, parsed) -> report(failure));
   }
 
+  // begin needs: pipeline
   @Command(description = "Run a pipeline.")
   int run(
       @Parameters(paramLabel = "FILE", description = "The pipeline.") Path file,
@@ -101,6 +102,9 @@ public final class Main {
     return 0;
   }
 
+  // end needs: pipeline
+
+  // begin needs: pipeline jdbc|tcp
   @Command(description = "Stream generated events to embedded servers, and read them back.")
   int demo(
       @Option(
@@ -115,14 +119,16 @@ public final class Main {
           boolean watch)
       throws Exception {
     Require.atLeast("--records", records, 1);
-    requireEmbeddedServers();
+    EmbeddedServers.require();
     return new Demo(System.out, Stop.onSignals()).run(records, watch) ? 0 : 1;
   }
+
+  // end needs: pipeline jdbc|tcp
 
   // begin needs: jdbc
   @Command(description = "Compare the ways to hold connections, on embedded PostgreSQL.")
   int patterns() throws IOException {
-    requireEmbeddedServers();
+    EmbeddedServers.require();
     Ladder.climb(System.out);
     return 0;
   }
@@ -132,18 +138,11 @@ public final class Main {
   // begin needs: jdbc tcp
   @Command(description = "Run OrdersJob, a job written by hand, between embedded servers.")
   int job() throws IOException, InterruptedException {
-    requireEmbeddedServers();
+    EmbeddedServers.require();
     return Rehearsal.run(System.out) ? 0 : 1;
   }
 
   // end needs: jdbc tcp
-
-  private static void requireEmbeddedServers() {
-    if (Main.class.getResource("/dev/sinkpool/servers/Scratch.class") == null) {
-      throw new InvalidSettingException(
-          "this jar has no embedded servers; run the command through bin/sinkpool");
-    }
-  }
 
   /** One sentence. Only what nobody foresaw gets a stack trace. */
   private static int report(Throwable failure) {

@@ -1,4 +1,3 @@
-// needs: jdbc
 package dev.sinkpool.app;
 
 import static dev.sinkpool.app.AppendJob.ROWS;

@@ -1,4 +1,3 @@
-// needs: jdbc
 package dev.sinkpool.app;
 
 import dev.sinkpool.api.SinkException;

@@ -1,4 +1,3 @@
-// needs: jdbc
 package dev.sinkpool.app;
 
 import static java.nio.charset.StandardCharsets.UTF_8;

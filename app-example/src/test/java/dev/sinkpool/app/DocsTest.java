@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 
+import dev.sinkpool.api.SinkType;
 import dev.sinkpool.app.pipeline.PipelineModule;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -36,8 +37,6 @@ class DocsTest {
           "org.apache.spark.api.java",
           "org.apache.spark.sql",
           "org.apache.spark.streaming.api.java",
-          "org.apache.spark.streaming.kafka010",
-          "org.apache.kafka.clients.consumer",
           "dev.sinkpool.api",
           "dev.sinkpool.pool",
           "dev.sinkpool.spark",
@@ -82,22 +81,25 @@ class DocsTest {
     for (String java : found("(?s)```java\n(?!import |package )(.*?)```", text)) {
       assertCompiles(java, directory);
     }
+    // begin needs: pipeline
     Files.createDirectory(directory.resolve("in"));
     for (String hocon : found("(?s)```hocon\n(.*?)```", text)) {
       Path file = Files.writeString(directory.resolve("example.conf"), hocon);
       assertThatCode(() -> PipelineModule.load(file)).as(hocon).doesNotThrowAnyException();
     }
+    // end needs: pipeline
   }
 
   private static void assertCompiles(String example, Path directory) throws IOException {
     List<String> imports = new ArrayList<>(PACKAGES.stream().map(name -> name + ".*").toList());
-    imports.add("dev.sinkpool.jdbc.*");
-    imports.add("dev.sinkpool.tcp.*");
-    imports.add("dev.sinkpool.http.*");
-    imports.add("dev.sinkpool.hbase.*");
+    for (SinkType type : SinkType.installed()) {
+      imports.add(type.getClass().getPackageName().replace(".internal", "") + ".*");
+    }
     imports.add("com.typesafe.config.ConfigFactory");
-    imports.add("org.apache.hadoop.hbase.client.Put");
-    imports.add("org.apache.hadoop.hbase.util.Bytes");
+    imports.add("org.apache.spark.streaming.kafka010.*"); // needs: kafka
+    imports.add("org.apache.kafka.clients.consumer.*"); // needs: kafka
+    imports.add("org.apache.hadoop.hbase.client.Put"); // needs: hbase
+    imports.add("org.apache.hadoop.hbase.util.Bytes"); // needs: hbase
     Path source =
         Files.writeString(
             directory.resolve("Example.java"),

@@ -1,4 +1,3 @@
-// needs: jdbc
 package dev.sinkpool.app;
 
 import static org.assertj.core.api.Assertions.assertThat;

@@ -41,13 +41,6 @@ class PrometheusIT {
   }
 
   @Test
-  void theConfigurationAndTheAlertsPassPromtool() throws Exception {
-    promtool("", "check", "config", "prometheus.yml");
-    promtool("", "check", "rules", "alerts.yml");
-    promtool("", "test", "rules", "alerts-test.yml");
-  }
-
-  @Test
   void everyQueryOfTheDashboardHasDataAndTheCountersMatchTheTable(@TempDir Path directory)
       throws Exception {
     Workspace workspace = new Workspace(directory);

@@ -1,4 +1,3 @@
-// needs: history
 package dev.sinkpool.app;
 
 import dev.sinkpool.api.Fields;

@@ -1,4 +1,3 @@
-// needs: http
 package dev.sinkpool.servers;
 
 import static java.nio.charset.StandardCharsets.UTF_8;

@@ -1,3 +1,4 @@
+// needs: kafka
 package dev.sinkpool.servers;
 
 import static java.nio.charset.StandardCharsets.UTF_8;

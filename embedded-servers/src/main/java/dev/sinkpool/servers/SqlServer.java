@@ -1,3 +1,4 @@
+// needs: jdbc
 package dev.sinkpool.servers;
 
 import java.io.IOException;

@@ -1,4 +1,3 @@
-// needs: http
 /** The main class of an OpenSearch node. Depends on OpenSearch alone. */
 @NullMarked
 package dev.sinkpool.opensearch;

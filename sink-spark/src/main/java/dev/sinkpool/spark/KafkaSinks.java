@@ -1,3 +1,4 @@
+// needs: kafka
 package dev.sinkpool.spark;
 
 import dev.sinkpool.api.BadRecordException;

@@ -1,4 +1,3 @@
-// needs: jdbc
 package dev.sinkpool.spark;
 
 import static java.util.stream.Collectors.joining;

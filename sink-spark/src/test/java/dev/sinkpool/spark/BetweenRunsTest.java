@@ -1,4 +1,3 @@
-// needs: jdbc
 package dev.sinkpool.spark;
 
 import static org.assertj.core.api.Assertions.assertThat;

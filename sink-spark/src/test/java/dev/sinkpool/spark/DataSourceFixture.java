@@ -1,4 +1,3 @@
-// needs: jdbc
 package dev.sinkpool.spark;
 
 import dev.sinkpool.pool.Pools;

@@ -1,8 +1,6 @@
 package dev.sinkpool.app.demo;
 
-import dev.sinkpool.api.SinkType;
 import dev.sinkpool.api.support.Deadline;
-import dev.sinkpool.api.support.Require;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.app.pipeline.PipelineModule;
 import dev.sinkpool.pipeline.Pipeline;
@@ -42,18 +40,8 @@ public final class Demo {
   public boolean run(int records, boolean watch) throws IOException, InterruptedException {
     try (Scratch scratch = Scratch.create("demo")) {
       console.println("starting embedded servers and Spark");
-      List<String> types = SinkType.installed().stream().map(SinkType::name).toList();
-      if (types.contains("jdbc")) {
-        targets.add(new PostgresTarget());
-      }
-      if (types.contains("tcp")) {
-        targets.add(new CollectorTarget());
-      }
-      Require.that(
-          !targets.isEmpty(),
-          "the number of servers in the demo",
-          0,
-          "add one for your sink in " + Demo.class.getName());
+      targets.add(new PostgresTarget()); // needs: jdbc
+      targets.add(new CollectorTarget()); // needs: tcp
       EventFiles events = new EventFiles(Files.createDirectory(scratch.path().resolve("in")));
       Pools.reportTo(meters);
       Duration took = watch ? watch(events, scratch.path()) : load(events, records, scratch.path());

@@ -1,3 +1,4 @@
+// needs: kafka
 /**
  * Reads ranges of Kafka offsets, asks Kafka about its topics, and keeps a direct stream in step
  * with its ledger.
