@@ -502,7 +502,7 @@
               <additionalJOption>-J-XX:TieredStopAtLevel=1</additionalJOption>
               <legacyMode>true</legacyMode>
               <detectOfflineLinks>false</detectOfflineLinks>
-              <excludePackageNames>*.internal:*.internal.*:*.pool.binding</excludePackageNames>
+              <excludePackageNames>*.internal:*.internal.*:*.pool.*</excludePackageNames>
             </configuration>
             <executions>
               <execution>

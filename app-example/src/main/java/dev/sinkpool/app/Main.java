@@ -3,7 +3,7 @@ package dev.sinkpool.app;
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.config.InvalidSettingException;
-import dev.sinkpool.api.internal.Release;
+import dev.sinkpool.api.support.Release;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.app.demo.Demo;

@@ -113,7 +113,10 @@ class JobUpgradeIT extends Upgrade {
         () -> checkpoints.list((directory, name) -> name.startsWith("checkpoint-")).length > 2);
 
     assertThat(finish(Release.startToday(workspace, ReleasedJob.class, stream), 1))
-        .contains("see Checkpoints of DStreams in docs/spark.md");
+        .contains(
+            release.isAtLeast("1.2")
+                ? "see Checkpoints of DStreams in docs/spark.md"
+                : "Failed to read checkpoint");
   }
 
   @Test

@@ -7,7 +7,9 @@ import static org.awaitility.Awaitility.await;
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Guarantee;
+import dev.sinkpool.pool.LeaseOptions;
 import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.SinkClient;
 import dev.sinkpool.pool.SinkSettings;
 import dev.sinkpool.pool.Span;
 import dev.sinkpool.servers.KafkaBroker;
@@ -67,7 +69,8 @@ class KafkaSinksTest {
       Sink<Integer> sink =
           Sink.of(
               "numbers", memory, SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build());
-      try (var lease = sink.bound().lease("", new Span("kafka", "gap-0", 10, 30))) {
+      try (var lease = SinkClient.of(sink).lease("", LeaseOptions.of(sink))) {
+        lease.fence(new Span("kafka", "gap-0", 10, 30));
         lease.commit(); // as a second batch does, when it overtakes a first that fails
       }
 

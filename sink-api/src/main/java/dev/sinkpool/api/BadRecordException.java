@@ -9,10 +9,15 @@ public final class BadRecordException extends SinkException {
   private static final long serialVersionUID = 1L;
 
   public BadRecordException(String message) {
-    super(message, null);
+    this(message, null);
   }
 
   public BadRecordException(String message, @Nullable Throwable cause) {
-    super(message, cause);
+    super(message, cause, Reason.UNSPECIFIED);
+  }
+
+  @Override
+  public BadRecordException reworded(String message, @Nullable Throwable cause) {
+    return new BadRecordException(message, cause);
   }
 }

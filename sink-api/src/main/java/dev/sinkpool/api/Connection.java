@@ -4,7 +4,8 @@ package dev.sinkpool.api;
  * A live link to a target, through which records are sent and then committed.
  *
  * <p><b>Threads.</b> One thread uses a connection at a time, though not always the same one. The
- * pool orders the hand-over, so an implementation needs no locks.
+ * pool orders the hand-over, so an implementation needs no locks. Only {@link #cancel} comes from
+ * the side.
  *
  * <p><b>Failures.</b> Every method reports failure as a {@link SinkException} of the right kind;
  * any other exception counts as fatal. After a {@link BadRecordException} the connection goes on
@@ -37,6 +38,23 @@ public interface Connection<T> extends AutoCloseable {
   void flush();
 
   /**
+   * The flush that the pool calls: it delivers the good records, in their order, and rejects the
+   * bad ones. By default it finds those by sending the caller's objects again in halves. Override
+   * it only if you keep copies of the records, and can search in those.
+   *
+   * @return true; or, if {@link Unflushed#moreMayFollow} and later records could mend a refusal,
+   *     false to keep all of these for the next flush
+   */
+  default boolean flush(Unflushed<T> records) {
+    try {
+      flush();
+    } catch (BadRecordException refusal) {
+      BadRecordSearch.bySendingAgain(this, records, refusal);
+    }
+    return true;
+  }
+
+  /**
    * Flushes, and returns once every record is as durable as the target can make it. The connection
    * is then ready for more.
    */
@@ -53,6 +71,13 @@ public interface Connection<T> extends AutoCloseable {
    * Whether the target is still there. Asked, between commits, before an idle connection is reused.
    */
   boolean isAlive();
+
+  /**
+   * Makes a call that is waiting for the target fail, since its task has been killed. It comes from
+   * another thread, perhaps more than once, and must not block. Only {@link #close} follows. By
+   * default the call runs into its own timeout.
+   */
+  default void cancel() {}
 
   /**
    * The client object underneath, for look-ups.

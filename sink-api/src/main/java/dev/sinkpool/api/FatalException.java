@@ -9,10 +9,19 @@ public final class FatalException extends SinkException {
   private static final long serialVersionUID = 1L;
 
   public FatalException(String message) {
-    super(message, null);
+    this(message, null);
   }
 
   public FatalException(String message, @Nullable Throwable cause) {
-    super(message, cause);
+    this(message, cause, Reason.UNSPECIFIED);
+  }
+
+  public FatalException(String message, @Nullable Throwable cause, Reason reason) {
+    super(message, cause, reason);
+  }
+
+  @Override
+  public FatalException reworded(String message, @Nullable Throwable cause) {
+    return new FatalException(message, cause, reason());
   }
 }

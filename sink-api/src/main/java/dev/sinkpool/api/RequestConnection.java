@@ -2,8 +2,6 @@ package dev.sinkpool.api;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sinkpool.api.internal.BadRecordSearch;
-import dev.sinkpool.api.internal.Flusher;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -107,12 +105,11 @@ public abstract class RequestConnection<T, E> implements Connection<T> {
     }
   }
 
-  /**
-   * Writes until the server has kept or refused every record. It is for Sinkpool's pool and
-   * contract kit, and may change in any release.
-   */
-  public final void flush(Flusher<T> flusher) {
-    new Flush(takeUnflushed(), flusher).run();
+  /** Writes until the server has kept or refused every record. */
+  @Override
+  public final boolean flush(Unflushed<T> records) {
+    new Flush(takeUnflushed(), records).run();
+    return true;
   }
 
   private List<E> takeUnflushed() {
@@ -141,11 +138,11 @@ public abstract class RequestConnection<T, E> implements Connection<T> {
   /** The requests that one flush takes. */
   private final class Flush {
     private final List<E> records;
-    private final Flusher<T> flusher;
+    private final Unflushed<T> flusher;
     private final BitSet answered = new BitSet();
     private int answeredAtLastPause;
 
-    Flush(List<E> records, Flusher<T> flusher) {
+    Flush(List<E> records, Unflushed<T> flusher) {
       this.records = records;
       this.flusher = flusher;
     }
@@ -155,6 +152,7 @@ public abstract class RequestConnection<T, E> implements Connection<T> {
     }
 
     private BadRecordSearch.@Nullable Refusal attempt(int from, int until) {
+      flusher.requireNotCancelled();
       String id = UUID.randomUUID().toString();
       for (int[] open = unanswered(from, until); open.length > 0; ) {
         Request<E> request = new Request<>(Arrays.stream(open).mapToObj(records::get).toList(), id);

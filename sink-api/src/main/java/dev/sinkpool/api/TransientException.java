@@ -22,12 +22,22 @@ public final class TransientException extends SinkException {
 
   /** For a server that has asked for a wait. The next attempt comes no sooner than that. */
   public TransientException(String message, @Nullable Throwable cause, Duration retryAfter) {
-    super(message, cause);
+    this(message, cause, retryAfter, Reason.UNSPECIFIED);
+  }
+
+  public TransientException(
+      String message, @Nullable Throwable cause, Duration retryAfter, Reason reason) {
+    super(message, cause, reason);
     this.retryAfter = retryAfter.isNegative() ? Duration.ZERO : retryAfter;
   }
 
   /** The wait that the server asked for, or zero. */
   public Duration retryAfter() {
     return retryAfter;
+  }
+
+  @Override
+  public TransientException reworded(String message, @Nullable Throwable cause) {
+    return new TransientException(message, cause, retryAfter, reason());
   }
 }

@@ -27,8 +27,16 @@ final class Client {
           .followRedirects(HttpClient.Redirect.NEVER)
           .build();
 
-  /** Returns the answer, whose body is cut off once it is past {@code mostBytes}. */
-  Answer send(HttpRequest request, HttpFactory target, long mostBytes, UnaryOperator<String> mask) {
+  /**
+   * Returns the answer, whose body is cut off once it is past {@code mostBytes}. It is given up
+   * when {@code cancelled} completes.
+   */
+  Answer send(
+      HttpRequest request,
+      HttpFactory target,
+      long mostBytes,
+      UnaryOperator<String> mask,
+      CompletableFuture<Void> cancelled) {
     var body = new ByteArrayOutputStream();
     var head = new CompletableFuture<HttpResponse.ResponseInfo>();
     var full = new CompletableFuture<Void>();
@@ -49,6 +57,7 @@ final class Client {
     var deadline = new Deadline(target.timeout(), () -> exchange.cancel(true));
     try (deadline) {
       deadline.start();
+      var unused = cancelled.thenRun(deadline::expire);
       CompletableFuture.anyOf(exchange, full).get();
       String retryAfter = head.join().headers().firstValue("Retry-After").orElse("");
       return new Answer(

@@ -24,6 +24,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.zip.GZIPOutputStream;
 
 /** Posts the records of each request, and says what the answer makes of them. */
@@ -39,6 +40,7 @@ final class HttpConnection extends RequestConnection<Fields, Format.Item> {
   private List<String> checkedNames = List.of();
   private boolean wasAdmitted;
   private Instant graceEnds = Instant.MIN;
+  private volatile CompletableFuture<Void> cancelled = new CompletableFuture<>();
 
   HttpConnection(HttpFactory target) {
     this.target = target;
@@ -106,9 +108,10 @@ final class HttpConnection extends RequestConnection<Fields, Format.Item> {
     long mostBytes = (1 << 20) + 1024L * request.records().size() + 2 * size;
     Redaction ofHeaders = target.headers().redaction(headers, target.url());
     Redaction ofUrl = Redaction.of(target.url().toString(), Map.of());
+    cancelled = new CompletableFuture<>();
     return shared
         .client()
-        .send(post.build(), target, mostBytes, text -> ofUrl.mask(ofHeaders.mask(text)));
+        .send(post.build(), target, mostBytes, text -> ofUrl.mask(ofHeaders.mask(text)), cancelled);
   }
 
   private byte[] bodyOf(List<Format.Item> items, long size) {
@@ -130,6 +133,11 @@ final class HttpConnection extends RequestConnection<Fields, Format.Item> {
     return Instant.now().isBefore(graceEnds) || !target.headers().reveal().equals(sent)
         ? new TransientException(answer + "; the secret is read again")
         : answer.failure();
+  }
+
+  @Override
+  public void cancel() {
+    cancelled.complete(null);
   }
 
   @Override

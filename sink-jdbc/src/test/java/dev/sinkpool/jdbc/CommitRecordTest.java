@@ -6,14 +6,16 @@ import static org.awaitility.Awaitility.await;
 
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.pool.LeaseOptions;
+import dev.sinkpool.pool.PooledLease;
 import dev.sinkpool.pool.Pools;
 import dev.sinkpool.pool.Sink;
-import dev.sinkpool.pool.binding.BoundLease;
-import dev.sinkpool.pool.binding.BoundSink;
-import dev.sinkpool.pool.binding.CommitRecord;
-import dev.sinkpool.pool.binding.Terms;
+import dev.sinkpool.pool.SinkClient;
+import dev.sinkpool.pool.commits.CommitRecord;
+import dev.sinkpool.pool.commits.Counts;
 import dev.sinkpool.servers.PostgresServer;
 import java.io.IOException;
+import java.util.Optional;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -32,10 +34,42 @@ class CommitRecordTest {
     Pools.closeAll();
   }
 
-  private BoundLease<Fields> attempt(String url, String table, CommitRecord own) {
-    BoundSink<Fields> sink = Sink.of("twins", Jdbc.into(url, table).build()).bound();
-    return sink.backoff()
-        .retry(() -> sink.withTerms(Terms.BARE.repeatable().noting(own)).lease("", null));
+  /** A lease, and what an earlier attempt has committed. */
+  private record Attempt(PooledLease<Fields> lease, Optional<Counts> earlier)
+      implements AutoCloseable {
+    void send(Fields row) {
+      lease.send(row, 0);
+    }
+
+    void commit() {
+      lease.commit();
+    }
+
+    boolean isReplay() {
+      return earlier.isPresent();
+    }
+
+    @Override
+    public void close() {
+      lease.close();
+    }
+  }
+
+  private Attempt attempt(String url, String table, CommitRecord own) {
+    SinkClient<Fields> client = SinkClient.of(Sink.of("twins", Jdbc.into(url, table).build()));
+    return client
+        .backoff()
+        .retry(
+            () -> {
+              PooledLease<Fields> lease =
+                  client.lease("", LeaseOptions.of(client.sink()).repeatable(true));
+              try {
+                return new Attempt(lease, lease.noteCommitsIn(own, null));
+              } catch (RuntimeException e) {
+                lease.close();
+                throw e;
+              }
+            });
   }
 
   /** The record of an attempt that is frozen, or dies, between its note and its commit. */
@@ -64,7 +98,7 @@ class CommitRecordTest {
     }
     try (var retry = attempt(db.url(), table, record)) {
       assertThat(retry.isReplay()).isTrue();
-      assertThat(retry.finish().written()).isOne();
+      assertThat(retry.earlier().orElseThrow().written()).isOne();
     }
     assertThat(db.count(table)).isOne();
   }

@@ -2,9 +2,10 @@ package dev.sinkpool.jdbc;
 
 import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.Schema;
+import dev.sinkpool.testkit.CommitterContract;
 import dev.sinkpool.testkit.FaultProxy;
 import dev.sinkpool.testkit.Target;
-import dev.sinkpool.testkit.TransportContract;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -22,7 +23,7 @@ abstract class DatabaseSuite
         LoadCases,
         StageCases {
   @Nested
-  class Contract extends TransportContract<Fields> {
+  class Contract extends CommitterContract<Fields> {
     @Override
     protected Target<Fields> newTarget() throws IOException {
       String table = db().table("id int check (id >= 0), v varchar(20)");
@@ -50,6 +51,15 @@ abstract class DatabaseSuite
               .map(row -> row.split("\\|"))
               .map(row -> Database.fields("id,v", Integer.valueOf(row[0]), row[1]))
               .toList();
+        }
+
+        @Override
+        public Schema schema() {
+          db().skipOn("savepoints, which a load needs", Database.Family.DUCKDB);
+          return new Schema(
+              List.of(
+                  new Schema.Field("id", Schema.Type.INT),
+                  new Schema.Field("v", Schema.Type.TEXT)));
         }
 
         @Override

@@ -7,9 +7,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.Condition;
 import dev.sinkpool.api.Fields;
-import dev.sinkpool.api.internal.Condition;
-import dev.sinkpool.api.internal.Load;
+import dev.sinkpool.api.Load;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;

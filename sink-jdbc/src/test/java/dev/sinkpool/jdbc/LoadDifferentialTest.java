@@ -4,9 +4,9 @@ import static dev.sinkpool.jdbc.Loader.row;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 
+import dev.sinkpool.api.Condition;
 import dev.sinkpool.api.Fields;
-import dev.sinkpool.api.internal.Condition;
-import dev.sinkpool.api.internal.Load;
+import dev.sinkpool.api.Load;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.ArrayList;

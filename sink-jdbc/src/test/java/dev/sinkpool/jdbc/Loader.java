@@ -2,18 +2,23 @@ package dev.sinkpool.jdbc;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sinkpool.api.Committer;
+import dev.sinkpool.api.CommitterConnection;
+import dev.sinkpool.api.Condition;
+import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.Load;
 import dev.sinkpool.api.Schema;
-import dev.sinkpool.api.internal.Condition;
-import dev.sinkpool.api.internal.Load;
-import dev.sinkpool.api.internal.Staging;
 import dev.sinkpool.pool.DeadLetter;
+import dev.sinkpool.pool.LeaseOptions;
 import dev.sinkpool.pool.Pools;
 import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.SinkClient;
 import dev.sinkpool.pool.SinkSettings;
-import dev.sinkpool.pool.binding.BoundSink;
-import dev.sinkpool.pool.binding.Terms;
+import dev.sinkpool.pool.loads.StagePart;
+import dev.sinkpool.pool.loads.UnstagedLoad;
 import dev.sinkpool.testkit.MemorySink;
+import java.io.Serializable;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
@@ -26,7 +31,7 @@ import java.util.stream.Stream;
 /** Does a load in the steps that Spark's binding takes, on this thread. */
 final class Loader implements AutoCloseable {
   final MemorySink<DeadLetter> letters = new MemorySink<>();
-  private BoundSink<Fields> sink;
+  private Sink<Fields> sink;
   private final List<String> names;
   private Load load;
 
@@ -34,13 +39,9 @@ final class Loader implements AutoCloseable {
   Loader(Jdbc.Builder<Fields> target, String fields) {
     this.sink =
         Sink.of(
-                "load",
-                target.build(),
-                SinkSettings.builder()
-                    .maxRejectShare(1)
-                    .giveUpAfter(Duration.ofSeconds(20))
-                    .build())
-            .bound();
+            "load",
+            target.build(),
+            SinkSettings.builder().maxRejectShare(1).giveUpAfter(Duration.ofSeconds(20)).build());
     this.names = List.of(fields.split(","));
     this.load =
         new Load(
@@ -55,7 +56,7 @@ final class Loader implements AutoCloseable {
   Loader with(Load.Trait trait) {
     load = load.with(trait, true);
     if (trait == Load.Trait.DEAD_LETTERS) {
-      sink = sink.withDeadLetters(Sink.of("letters", letters)).bound();
+      sink = sink.withDeadLetters(Sink.of("letters", letters));
     }
     return this;
   }
@@ -109,35 +110,49 @@ final class Loader implements AutoCloseable {
     return values;
   }
 
-  Optional<Staging.Stage> open() {
-    return sink.withStaging(staging -> staging.open(load));
+  private SinkClient<Fields> client() {
+    return SinkClient.of(sink);
+  }
+
+  @SuppressWarnings("unchecked")
+  private static Committer<Fields, Serializable, Long> committerOf(Connection<Fields> connection) {
+    return (Committer<Fields, Serializable, Long>)
+        ((CommitterConnection<Fields>) connection).committer();
+  }
+
+  Optional<Serializable> open() {
+    return client().once(connection -> committerOf(connection).begin(load));
   }
 
   /** Returns the number of good rows, and adds the digests of the others. */
-  long stage(Staging.Stage stage, int part, List<Object[]> rows, Set<String> digests) {
-    try (var lease = sink.withTerms(Terms.BARE.into(stage)).lease("", null)) {
-      lease.beginPart(part);
-      rows.forEach(row -> lease.send(Fields.of(names, row)));
-      long written = lease.finish().written();
-      var unused = lease.commitPart();
-      digests.addAll(lease.letters());
+  long stage(Serializable stage, int number, List<Object[]> rows, Set<String> digests) {
+    try (var lease = client().lease("", LeaseOptions.of(sink))) {
+      var part = new StagePart<>(lease, stage, number);
+      rows.forEach(row -> lease.send(Fields.of(names, row), 0));
+      long written = (Long) part.commit();
+      digests.addAll(part.letters());
       return written;
     }
   }
 
-  Staging.Stage staged(List<Object[]> rows) {
-    Staging.Stage stage = open().orElseThrow();
+  Serializable staged(List<Object[]> rows) {
+    Serializable stage = open().orElseThrow();
     stage(stage, 0, rows, new HashSet<>());
     return stage;
   }
 
-  Staging.Outcome publish(Staging.Stage stage, long written, long rejected) {
-    return sink.backoff()
+  Committer.Outcome publish(Serializable stage, long written, long rejected) {
+    return client()
+        .backoff()
         .retry(
             () -> {
-              try (var lease = sink.lease("", null)) {
-                Staging.Outcome outcome = lease.publish(stage, load, written, rejected, false);
-                if (outcome.fate() == Staging.Fate.PUBLISHED) {
+              try (var lease = client().lease("", LeaseOptions.of(sink))) {
+                lease.run(() -> load.requireGoodRecords(written, rejected));
+                Committer.Outcome outcome =
+                    lease.call(
+                        connection ->
+                            committerOf(connection).commit(stage, load, List.of(written)));
+                if (outcome.fate() == Committer.Fate.COMMITTED) {
                   lease.commit();
                 }
                 return outcome;
@@ -145,33 +160,35 @@ final class Loader implements AutoCloseable {
             });
   }
 
-  void use(Staging.Stage stage, BiConsumer<Staging<Fields>, Staging.Stage> work) {
-    sink.withStaging(
-        staging -> {
-          work.accept(staging, stage);
-          return true;
-        });
+  void use(
+      Serializable stage, BiConsumer<Committer<Fields, Serializable, Long>, Serializable> work) {
+    client()
+        .once(
+            connection -> {
+              work.accept(committerOf(connection), stage);
+              return true;
+            });
   }
 
   /** Stages the rows in two parts if it can, and returns how they were written. */
   String write(List<Object[]> rows) {
     Set<String> digests = new HashSet<>();
     String declined = "";
-    Staging.Stage stage = open().orElse(null);
+    Serializable stage = open().orElse(null);
     if (stage != null) {
       try {
         int half = rows.size() / 2;
         long written =
             stage(stage, 0, rows.subList(0, half), digests)
                 + stage(stage, 1, rows.subList(half, rows.size()), digests);
-        Staging.Outcome outcome = publish(stage, written, rows.size() - written);
-        if (outcome.fate() == Staging.Fate.PUBLISHED) {
-          return outcome.account();
+        Committer.Outcome outcome = publish(stage, written, rows.size() - written);
+        if (outcome.fate() == Committer.Fate.COMMITTED) {
+          return outcome.explanation();
         }
-        assertThat(outcome.fate()).as(outcome.account()).isEqualTo(Staging.Fate.DECLINED);
-        declined = outcome.account();
+        assertThat(outcome.fate()).as(outcome.explanation()).isEqualTo(Committer.Fate.DECLINED);
+        declined = outcome.explanation();
       } finally {
-        use(stage, Staging::close);
+        use(stage, Committer::cleanUp);
       }
     }
     directly(rows, digests, () -> {});
@@ -179,14 +196,17 @@ final class Loader implements AutoCloseable {
   }
 
   void directly(List<Object[]> rows, Set<String> knownLetters, Runnable beforeCommit) {
-    sink.backoff()
+    client()
+        .backoff()
         .retry(
             () -> {
-              try (var lease = sink.withTerms(Terms.BARE.knowing(knownLetters)).lease("", null)) {
-                lease.begin(load);
-                rows.forEach(row -> lease.send(Fields.of(names, row)));
+              try (var lease = client().lease("", LeaseOptions.of(sink))) {
+                lease.rejects().passOver(knownLetters);
+                var whole = new UnstagedLoad<>(lease, load);
+                rows.forEach(row -> lease.send(Fields.of(names, row), 0));
                 var unused = lease.finish();
                 beforeCommit.run();
+                whole.end();
                 lease.commit();
                 return true;
               }

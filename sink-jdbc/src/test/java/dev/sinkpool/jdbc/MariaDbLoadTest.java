@@ -7,9 +7,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import dev.sinkpool.api.internal.Condition;
-import dev.sinkpool.api.internal.Staging;
+import dev.sinkpool.api.Committer;
+import dev.sinkpool.api.Condition;
 import dev.sinkpool.servers.SqlServer;
+import java.io.Serializable;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
@@ -30,11 +31,11 @@ class MariaDbLoadTest {
       if (isSliced) {
         loader.where(new Condition.In("v", List.of(1L)));
       }
-      Staging.Stage stage = loader.staged(rows(row(null, 1)));
+      Serializable stage = loader.staged(rows(row(null, 1)));
       db.execute("insert into " + table + " (v) values (2)");
-      Staging.Outcome outcome = loader.publish(stage, 1, 0);
-      loader.use(stage, Staging::close);
-      assertThat(outcome.fate()).as(outcome.account()).isEqualTo(Staging.Fate.DECLINED);
+      Committer.Outcome outcome = loader.publish(stage, 1, 0);
+      loader.use(stage, Committer::cleanUp);
+      assertThat(outcome.fate()).as(outcome.explanation()).isEqualTo(Committer.Fate.DECLINED);
       loader.write(rows(row(null, 1)));
     }
     assertThat(db.rows("select id from " + table + " where v = 1")).containsExactly("2");

@@ -11,8 +11,11 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.pool.Guarantee;
+import dev.sinkpool.pool.LeaseOptions;
+import dev.sinkpool.pool.PooledLease;
 import dev.sinkpool.pool.Pools;
 import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.SinkClient;
 import dev.sinkpool.pool.SinkSettings;
 import dev.sinkpool.pool.Span;
 import dev.sinkpool.testkit.FaultProxy;
@@ -159,17 +162,17 @@ interface OperationCases {
     try (var proxy = new FaultProxy(db().port())) {
       var sink =
           Sink.of(
-                  "once",
-                  db().behind(proxy).into(table).build(),
-                  SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build())
-              .bound();
+              "once",
+              db().behind(proxy).into(table).build(),
+              SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build());
       Span span = new Span("stream", "shard", 0, 100);
       AtomicInteger attempts = new AtomicInteger();
 
-      sink.backoff()
+      SinkClient.of(sink)
+          .backoff()
           .retry(
               () -> {
-                try (var lease = sink.lease("offset ", span)) {
+                try (var lease = fenced(sink, span)) {
                   IntStream.range(0, 100).forEach(id -> lease.send(fields("id", id), id));
                   if (attempts.incrementAndGet() == 1) {
                     proxy.cutReplyTo("COMMIT");
@@ -214,14 +217,13 @@ interface OperationCases {
     String table = db().table("id int");
     var sink =
         Sink.of(
-                "twins",
-                db().into(table).build(),
-                SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build())
-            .bound();
+            "twins",
+            db().into(table).build(),
+            SinkSettings.builder().guarantee(Guarantee.EXACTLY_ONCE).build());
     Span span = new Span("stream", "shard", 0, 1);
 
-    try (var first = sink.lease("offset ", span);
-        var twin = sink.lease("offset ", span)) {
+    try (var first = fenced(sink, span);
+        var twin = fenced(sink, span)) {
       first.send(fields("id", 1), 0);
       twin.send(fields("id", 1), 0);
       first.commit();
@@ -261,5 +263,11 @@ interface OperationCases {
                   db().number("select count(*) from " + waiting + " like 'INSERT%" + table + "%'")
                       == 0);
     }
+  }
+
+  private static PooledLease<Fields> fenced(Sink<Fields> sink, Span span) {
+    PooledLease<Fields> lease = SinkClient.of(sink).lease("offset ", LeaseOptions.of(sink));
+    lease.fence(span);
+    return lease;
   }
 }

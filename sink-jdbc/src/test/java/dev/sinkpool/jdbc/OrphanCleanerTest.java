@@ -3,8 +3,9 @@ package dev.sinkpool.jdbc;
 import static dev.sinkpool.jdbc.Loader.ids;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.sinkpool.api.internal.Staging;
+import dev.sinkpool.api.Committer;
 import dev.sinkpool.testkit.FaultProxy;
+import java.io.Serializable;
 import java.util.List;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
@@ -33,23 +34,23 @@ class OrphanCleanerTest {
         var cutOff = new Loader(db.behind(ofCutOff).into(table), "id");
         var frozen = new Loader(db.into(table), "id");
         var later = new Loader(db.into(table), "id")) {
-      Staging.Stage orphan = dead.staged(ids(1));
-      Staging.Stage withoutSession = cutOff.staged(ids(2));
-      Staging.Stage silent = frozen.staged(ids(3));
+      Serializable orphan = dead.staged(ids(1));
+      Serializable withoutSession = cutOff.staged(ids(2));
+      Serializable silent = frozen.staged(ids(3));
       ofDead.refuse();
       ofCutOff.cut();
       var unused =
           clock.schedule(
-              () -> cutOff.use(withoutSession, Staging::keepAlive),
-              Staging.BEAT.toMillis(),
+              () -> cutOff.use(withoutSession, Committer::keepAlive),
+              Committer.BEAT.toMillis(),
               TimeUnit.MILLISECONDS);
 
       later.write(ids(4));
 
-      assertThat(later.publish(orphan, 1, 0).fate()).isEqualTo(Staging.Fate.LOST);
-      for (Staging.Stage live : List.of(withoutSession, silent)) {
-        assertThat(later.publish(live, 1, 0).fate()).isEqualTo(Staging.Fate.PUBLISHED);
-        later.use(live, Staging::close);
+      assertThat(later.publish(orphan, 1, 0).fate()).isEqualTo(Committer.Fate.UNKNOWN);
+      for (Serializable live : List.of(withoutSession, silent)) {
+        assertThat(later.publish(live, 1, 0).fate()).isEqualTo(Committer.Fate.COMMITTED);
+        later.use(live, Committer::cleanUp);
       }
       assertThat(
               db.rows(

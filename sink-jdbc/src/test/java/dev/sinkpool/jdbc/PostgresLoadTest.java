@@ -7,14 +7,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import dev.sinkpool.api.Committer;
+import dev.sinkpool.api.CommitterConnection;
+import dev.sinkpool.api.Condition;
 import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.Load;
 import dev.sinkpool.api.Schema;
-import dev.sinkpool.api.internal.Condition;
-import dev.sinkpool.api.internal.Load;
-import dev.sinkpool.api.internal.LoadingConnection;
-import dev.sinkpool.api.internal.Staging;
 import dev.sinkpool.servers.SqlServer;
 import dev.sinkpool.testkit.FaultProxy;
+import java.io.Serializable;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
@@ -135,7 +136,7 @@ class PostgresLoadTest {
     sql("create table $t (id int)");
     try (var proxy = new FaultProxy(db.port());
         var connection =
-            (LoadingConnection<Fields>)
+            (CommitterConnection<Fields>)
                 db.behind(proxy)
                     .into(table)
                     .writeTimeout(Duration.ofMillis(600))
@@ -145,13 +146,15 @@ class PostgresLoadTest {
       var begun =
           CompletableFuture.runAsync(
               () ->
-                  connection.begin(
-                      new Load(
-                          new Schema(List.of()),
-                          Set.of(),
-                          null,
-                          "select pg_sleep(0.9) " + table,
-                          "")));
+                  connection
+                      .committer()
+                      .unstagedWriter(
+                          new Load(
+                              new Schema(List.of()),
+                              Set.of(),
+                              null,
+                              "select pg_sleep(0.9) " + table,
+                              "")));
       await()
           .pollInterval(Duration.ofMillis(10))
           .until(
@@ -194,7 +197,7 @@ class PostgresLoadTest {
         "revoke all on $t.t from public",
         "alter table $t.t enable row level security");
     try (var loader = new Loader(db.into(table + ".t"), "id")) {
-      Staging.Stage stage = loader.staged(ids(1));
+      Serializable stage = loader.staged(ids(1));
       String staged =
           select(
                   "select oid::regclass from pg_class where relnamespace = '$t'::regnamespace and relname ~ '^sinkpool_stage_v1_[0-9a-f]+$'")
@@ -209,7 +212,7 @@ class PostgresLoadTest {
       assertThat(
               new Database(db.family(), db.url() + "&options=-c%20role=" + reader, 0).count(staged))
           .isZero();
-      loader.use(stage, Staging::close);
+      loader.use(stage, Committer::cleanUp);
     }
   }
 
@@ -221,12 +224,12 @@ class PostgresLoadTest {
         "create table $t.t (id int)",
         "grant select on $t.t to $t");
     try (var loader = new Loader(db.into(table + ".t"), "id")) {
-      Staging.Stage stage = loader.staged(ids(1));
+      Serializable stage = loader.staged(ids(1));
       assertThat(
               select(
                   "select has_table_privilege('$t', oid, 'select'), has_table_privilege('$t', oid, 'insert') from pg_class where relnamespace = '$t'::regnamespace and relkind = 'r'"))
           .containsExactly("t|f", "t|f", "t|f");
-      loader.use(stage, Staging::close);
+      loader.use(stage, Committer::cleanUp);
     }
   }
 

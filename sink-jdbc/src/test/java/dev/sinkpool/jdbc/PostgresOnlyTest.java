@@ -8,12 +8,15 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.typesafe.config.ConfigFactory;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.Load;
+import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Lease;
 import dev.sinkpool.pool.Pools;
 import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.SinkClient;
+import dev.sinkpool.pool.loads.UnstagedLoad;
 import dev.sinkpool.servers.PostgresServer;
 import java.math.BigDecimal;
 import java.sql.Connection;
@@ -283,8 +286,8 @@ class PostgresOnlyTest {
     String table = db.table("id int primary key");
     db.table("id int references " + table + " on delete cascade");
 
-    try (var lease = Sink.of("overwrite", db.into(table).build()).bound().lease("", null)) {
-      assertThatThrownBy(() -> lease.begin(Load.OVERWRITE))
+    try (var lease = SinkClient.of(Sink.of("overwrite", db.into(table).build())).borrow()) {
+      assertThatThrownBy(() -> new UnstagedLoad<>(lease, Load.of(new Schema(List.of()), true)))
           .hasMessageContaining("could delete or change rows of");
     }
   }

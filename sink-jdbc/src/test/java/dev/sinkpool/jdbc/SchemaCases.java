@@ -5,12 +5,13 @@ import static dev.sinkpool.jdbc.Database.write;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.Load;
 import dev.sinkpool.api.Schema;
-import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.jdbc.Database.Family;
 import dev.sinkpool.pool.Sink;
-import dev.sinkpool.pool.binding.BoundSink;
+import dev.sinkpool.pool.SinkClient;
+import dev.sinkpool.pool.Tables;
+import dev.sinkpool.pool.loads.UnstagedLoad;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -108,23 +109,24 @@ interface SchemaCases {
             job ->
                 CompletableFuture.runAsync(
                     () -> {
-                      BoundSink<Fields> sink = Sink.of("job " + job, factory).bound();
-                      sink.prepare(schema);
-                      sink.prepare(wider);
+                      Tables tables = new Tables(SinkClient.of(Sink.of("job " + job, factory)));
+                      tables.prepare(schema);
+                      tables.prepare(wider);
                     },
                     task -> new Thread(task).start()))
         .toList()
         .forEach(CompletableFuture::join);
 
-    assertThat(Sink.of("reader", factory).bound().schema().orElseThrow().fields())
+    assertThat(
+            new Tables(SinkClient.of(Sink.of("reader", factory))).schema().orElseThrow().fields())
         .extracting(Schema.Field::name)
         .containsExactly("a\"; drop `?", "b");
   }
 
   @Test
   default void creatingATableNeedsASchema() {
-    assertThatThrownBy(
-            () -> write(db().into(db().newName()).createTable(true), List.of(fields("id", 1))))
+    var target = db().into(db().newName()).createTable(true);
+    assertThatThrownBy(() -> write(target, List.of(fields("id", 1))))
         .hasMessageContaining("need a schema");
   }
 
@@ -132,13 +134,14 @@ interface SchemaCases {
   default void anOverwriteThatFailsLeavesTheOldRowsOrIsRefused() {
     String table = db().table("id int");
     db().execute("insert into " + table + " values (1)");
-    BoundSink<Fields> sink = Sink.of("overwrite", db().into(table).build()).bound();
+    var client = SinkClient.of(Sink.of("overwrite", db().into(table).build()));
     Consumer<Boolean> overwrite =
         commit -> {
-          try (var lease = sink.lease("", null)) {
-            lease.begin(Load.OVERWRITE);
-            lease.send(fields("id", 2));
+          try (var lease = client.borrow()) {
+            var whole = new UnstagedLoad<>(lease, Load.of(new Schema(List.of()), true));
+            lease.send(fields("id", 2), 0);
             if (commit) {
+              whole.end();
               lease.commit();
             }
           }

@@ -6,11 +6,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import dev.sinkpool.api.internal.Hint;
-import dev.sinkpool.api.internal.Load;
-import dev.sinkpool.api.internal.Staging;
+import dev.sinkpool.api.Committer;
+import dev.sinkpool.api.Load;
 import dev.sinkpool.jdbc.Database.Family;
 import dev.sinkpool.servers.SqlServer;
+import java.io.Serializable;
 import java.math.BigDecimal;
 import java.sql.SQLException;
 import java.util.Arrays;
@@ -44,13 +44,13 @@ interface StageCases {
   default void aPartIsStagedOnceAndAStageIsPublishedOnce() {
     String table = full("id int");
     try (var loader = new Loader(db().into(table), "id").appending()) {
-      Staging.Stage stage = loader.staged(ids(3, 4));
+      Serializable stage = loader.staged(ids(3, 4));
       loader.stage(stage, 0, ids(3, 4), new HashSet<>());
       assertThat(idsIn(table)).containsExactly("1", "2");
-      assertThat(loader.publish(stage, 3, 0).fate()).isEqualTo(Staging.Fate.LOST);
-      assertThat(loader.publish(stage, 2, 0).account()).contains("by one INSERT");
-      assertThat(loader.publish(stage, 2, 0).account()).contains("an earlier attempt");
-      loader.use(stage, Staging::close);
+      assertThat(loader.publish(stage, 3, 0).fate()).isEqualTo(Committer.Fate.NOT_COMMITTED);
+      assertThat(loader.publish(stage, 2, 0).explanation()).contains("by one INSERT");
+      assertThat(loader.publish(stage, 2, 0).explanation()).contains("an earlier attempt");
+      loader.use(stage, Committer::cleanUp);
     }
     assertThat(idsIn(table)).containsExactly("1", "2", "3", "4");
     assertThat(stageTables()).isEmpty();
@@ -60,13 +60,13 @@ interface StageCases {
   default void aTwinsRowsAreNotTakenForBadRecords() {
     String table = full("id int primary key");
     try (var loader = new Loader(db().into(table), "id").with(Load.Trait.DEAD_LETTERS)) {
-      Staging.Stage stage = loader.staged(ids(3, 4));
+      Serializable stage = loader.staged(ids(3, 4));
       Throwable failure = catchThrowable(() -> loader.stage(stage, 0, ids(3, 4), new HashSet<>()));
-      assertThat(failure == null || Hint.STAGE_SPOILT.isOn(failure))
+      assertThat(failure == null || failure.getMessage().contains("has staged part 0 first"))
           .as(() -> "" + failure)
           .isTrue();
       loader.publish(stage, 2, 0);
-      loader.use(stage, Staging::close);
+      loader.use(stage, Committer::cleanUp);
       assertThat(loader.letters.records()).isEmpty();
     }
     assertThat(idsIn(table)).containsExactly("3", "4");
@@ -95,15 +95,15 @@ interface StageCases {
   default void whatIsAddedToTheTableDuringTheLoadStays() {
     String table = full("id int primary key, v int");
     try (var loader = new Loader(db().into(table), "id")) {
-      Staging.Stage stage = loader.staged(ids(3));
+      Serializable stage = loader.staged(ids(3));
       db().execute("alter table " + table + " add column w int default 7");
       assertThat(loader.publish(stage, 1, 0))
-          .isEqualTo(new Staging.Outcome(Staging.Fate.DECLINED, "the table has been altered"));
-      loader.use(stage, Staging::close);
+          .isEqualTo(new Committer.Outcome(Committer.Fate.DECLINED, "the table has been altered"));
+      loader.use(stage, Committer::cleanUp);
       stage = loader.staged(ids(3));
       String child = db().table("id int, foreign key (id) references " + table + " (id)");
-      assertThat(loader.publish(stage, 1, 0).account()).contains("only the difference", child);
-      loader.use(stage, Staging::close);
+      assertThat(loader.publish(stage, 1, 0).explanation()).contains("only the difference", child);
+      loader.use(stage, Committer::cleanUp);
     }
     assertThat(db().rows("select * from " + table)).containsExactly("3|null|7");
   }
@@ -112,11 +112,12 @@ interface StageCases {
   default void aStageWithOtherColumnsIsOfNoUseOnceItsTableIsAltered() {
     String table = full("id int, gone int");
     try (var loader = new Loader(db().into(table), "id").takingSchema()) {
-      Staging.Stage stage = loader.staged(ids(3));
+      Serializable stage = loader.staged(ids(3));
       db().execute("alter table " + table + " add column w int");
       assertThat(loader.publish(stage, 1, 0))
-          .isEqualTo(new Staging.Outcome(Staging.Fate.LOST, "the table has been altered"));
-      loader.use(stage, Staging::close);
+          .isEqualTo(
+              new Committer.Outcome(Committer.Fate.NOT_COMMITTED, "the table has been altered"));
+      loader.use(stage, Committer::cleanUp);
     }
     assertThat(idsIn(table)).containsExactly("1", "2");
   }

@@ -85,7 +85,7 @@ public final class Pipeline {
     for (Output output : outputs) {
       try {
         output.sink().check();
-        output.delivery().validated();
+        output.sink().validate();
         console.println("sink " + output.name() + ": ok");
       } catch (SinkException e) {
         console.println(e.getMessage());

@@ -8,7 +8,8 @@ import dev.sinkpool.pipeline.internal.ProgressDisplay;
 import dev.sinkpool.pipeline.internal.source.Outputs;
 import dev.sinkpool.pipeline.internal.source.Source;
 import dev.sinkpool.pool.Pools;
-import dev.sinkpool.pool.binding.Backoff;
+import dev.sinkpool.pool.connections.Waiting;
+import dev.sinkpool.pool.meters.SinkMeters;
 import dev.sinkpool.spark.Sinks;
 import java.io.IOException;
 import java.time.Duration;
@@ -47,17 +48,16 @@ final class Run {
   /** Returns the time spent in batches. */
   Duration stream(SparkConf conf, Duration interval) throws IOException, InterruptedException {
 
-    Runnable forgetStop = Backoff.stopWhen(stop::isRequested);
+    Runnable forgetStop = Waiting.stopWhen(stop::isRequested);
     try (var spark = new JavaStreamingContext(conf, Durations.milliseconds(interval.toMillis()));
         Source.Feed feed = open(spark)) {
-      outputs.forEach(output -> output.delivery().validated());
+      outputs.forEach(output -> output.sink().validate());
       report(feed, false);
       // Read at each scrape, so that it shows what waits while a batch is being retried.
       outputs.forEach(
           output ->
-              output
-                  .sink()
-                  .showGauge(
+              SinkMeters.of(output.name())
+                  .gauge(
                       "backlog." + source.unit(),
                       "The " + source.unit() + " of the source that wait for the sink",
                       () -> (double) feed.backlog(output).waiting()));

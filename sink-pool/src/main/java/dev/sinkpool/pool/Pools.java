@@ -1,7 +1,7 @@
 package dev.sinkpool.pool;
 
-import dev.sinkpool.pool.internal.PoolRegistry;
-import dev.sinkpool.pool.internal.SinkMeters;
+import dev.sinkpool.pool.connections.ConnectionPools;
+import dev.sinkpool.pool.meters.SinkMeters;
 import io.micrometer.core.instrument.MeterRegistry;
 
 /** The pools of this JVM. They need no set-up, and close by themselves when it exits. */
@@ -26,6 +26,6 @@ public final class Pools {
    * pool.
    */
   public static void closeAll() {
-    PoolRegistry.closeAll();
+    ConnectionPools.closeAll();
   }
 }

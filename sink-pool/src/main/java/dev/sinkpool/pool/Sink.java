@@ -3,11 +3,10 @@ package dev.sinkpool.pool;
 import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.pool.binding.BoundSink;
-import dev.sinkpool.pool.internal.PooledSink;
 import java.io.Serializable;
 import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * A named target with its settings: an immutable, thread-safe value that can travel to executors.
@@ -35,7 +34,7 @@ public interface Sink<T> extends Serializable {
    *     guarantee
    */
   static <T> Sink<T> of(String name, ConnectionFactory<T> factory, SinkSettings settings) {
-    return new PooledSink<>(name, factory, settings);
+    return PooledSink.of(name, factory, settings);
   }
 
   /** This sink, but with bad records sent to another sink instead of stopping delivery. */
@@ -44,6 +43,14 @@ public interface Sink<T> extends Serializable {
   String name();
 
   SinkSettings settings();
+
+  ConnectionFactory<T> factory();
+
+  /** Where its bad records go, if anywhere. */
+  Optional<Sink<DeadLetter>> deadLetters();
+
+  /** Whether it commits the positions of its records with them. */
+  boolean isExactlyOnce();
 
   /**
    * Leases a connection, opening one if none is idle. It does not retry.
@@ -65,6 +72,12 @@ public interface Sink<T> extends Serializable {
   void check();
 
   /**
+   * Fails on what is wrong for good; a target that is only away gets a warning. The sink's meters
+   * then appear, at zero, so that their first increase can be seen.
+   */
+  void validate();
+
+  /**
    * What an exactly-once sink has committed of a stream, in order within each shard; nothing for
    * any other sink.
    */
@@ -72,9 +85,4 @@ public interface Sink<T> extends Serializable {
 
   /** Removes shards that will never be read again from an exactly-once sink's ledger. */
   void forget(String stream, Collection<String> shards);
-
-  /** This sink as Sinkpool's own modules use it. What it returns may change in any release. */
-  default BoundSink<T> bound() {
-    throw new IllegalArgumentException("sink " + name() + " was not made by Sink.of");
-  }
 }

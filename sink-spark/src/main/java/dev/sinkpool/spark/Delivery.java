@@ -4,17 +4,17 @@ import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SerializableFunction;
 import dev.sinkpool.api.SinkException;
-import dev.sinkpool.api.internal.SerialForm;
+import dev.sinkpool.api.support.SerialForm;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.Span;
-import dev.sinkpool.pool.binding.BatchHistory;
-import dev.sinkpool.pool.binding.BoundSink;
-import dev.sinkpool.spark.internal.delivery.BatchDelivery;
+import dev.sinkpool.spark.internal.delivery.Batch;
 import dev.sinkpool.spark.internal.delivery.JobFailure;
-import dev.sinkpool.spark.internal.delivery.PartitionWriter;
+import dev.sinkpool.spark.internal.delivery.SparkSink;
 import dev.sinkpool.spark.internal.dstream.Checkpoints;
 import dev.sinkpool.spark.internal.dstream.StreamOutput;
-import dev.sinkpool.spark.internal.metrics.Health;
+import dev.sinkpool.spark.internal.write.Append;
+import dev.sinkpool.spark.internal.write.BatchAppend;
+import dev.sinkpool.spark.internal.write.SpanAppend;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.List;
@@ -35,17 +35,17 @@ import org.apache.spark.streaming.api.java.JavaDStream;
 public final class Delivery<T> implements Serializable {
   private static final long serialVersionUID = 1L;
 
-  private final BoundSink<T> sink;
-  private final BatchDelivery<T> batches;
+  private final Sink<T> sink;
+  private final SparkSink<T> destination;
 
-  private Delivery(BoundSink<T> sink, boolean fromDriver) {
+  private Delivery(Sink<T> sink, boolean fromDriver) {
     this.sink = sink;
-    this.batches = new BatchDelivery<>(sink, fromDriver);
+    this.destination = SparkSink.of(sink, fromDriver);
   }
 
   /** Writes from the executors, all partitions side by side. */
   public static <T> Delivery<T> to(Sink<T> sink) {
-    return new Delivery<>(sink.bound(), false);
+    return new Delivery<>(sink, false);
   }
 
   /**
@@ -86,16 +86,13 @@ public final class Delivery<T> implements Serializable {
           @Override
           public void call(JavaRDD<S> batch, Time time) throws IOException, InterruptedException {
             if (!checked) {
-              Checkpoints.requireLedgerNotAhead(sink, name);
+              Checkpoints.requireLedgerNotAhead(destination.client(), name);
               checked = true;
             }
             Checkpoints.awaitCheckpoint(time);
-            sink.prepare(null);
-            batches.write(
-                batch,
-                PartitionWriter.wholeBatch(sink, name, time.milliseconds(), true),
-                false,
-                false);
+            destination.tables().prepare(null);
+            new Batch<>(destination)
+                .write(batch, new BatchAppend<T>(name, time.milliseconds(), true), false, false);
           }
         });
   }
@@ -105,18 +102,19 @@ public final class Delivery<T> implements Serializable {
     if (StreamOutput.isRunning(records.context())) {
       return write(records, false);
     }
-    batches.requireAtLeastOnce();
-    BatchDelivery<T> job = batches.ofJob();
-    return JobFailure.guarded(
-        sink,
-        sink.prepare(null),
-        () -> job.write(records, PartitionWriter.atLeastOnce(job.sink()), false, false));
+    destination.requireAtLeastOnce();
+    Batch<T> job = new Batch<>(destination.ofJob());
+    return Totals.of(
+        JobFailure.guarded(
+            job,
+            destination.tables().prepare(null),
+            () -> job.write(records, new Append<T>(), false, false)));
   }
 
   private Totals write(JavaRDD<? extends T> records, boolean wasBegun) {
-    batches.requireAtLeastOnce();
-    sink.prepare(null);
-    return batches.write(records, PartitionWriter.atLeastOnce(sink), false, wasBegun);
+    destination.requireAtLeastOnce();
+    destination.tables().prepare(null);
+    return Totals.of(new Batch<>(destination).write(records, new Append<T>(), false, wasBegun));
   }
 
   /**
@@ -131,19 +129,9 @@ public final class Delivery<T> implements Serializable {
     if (!sink.isExactlyOnce()) {
       return write(records, false);
     }
-    sink.prepare(null);
-    boolean isWritten =
-        sink.withLedger(
-            ledger -> {
-              long latest = ledger.end(stream, PartitionWriter.WHOLE_BATCHES) - 1;
-              BatchHistory history = new BatchHistory(ledger, stream);
-              if (batchId > latest) {
-                history.enter(latest);
-              }
-              return history.has(batchId);
-            });
-    return batches.write(
-        records, PartitionWriter.wholeBatch(sink, stream, batchId, isWritten), false, false);
+    destination.tables().prepare(null);
+    BatchAppend<T> append = BatchAppend.numberedByHand(destination.client(), stream, batchId);
+    return Totals.of(new Batch<>(destination).write(records, append, false, false));
   }
 
   /**
@@ -160,33 +148,9 @@ public final class Delivery<T> implements Serializable {
       Position<E> position,
       SerializableFunction<E, T> toRecord) {
     SerialForm.digest("the write to " + sink, position, toRecord);
-    return writeSpans(elements, spans, position, toRecord, element -> element, false);
-  }
-
-  /**
-   * The same for a source of Sinkpool's own.
-   *
-   * @param toEvidence gives what a dead letter shows of an element that made no record
-   * @param wasBegun whether an earlier process may have begun this batch
-   */
-  <E> Totals writeSpans(
-      JavaRDD<E> elements,
-      List<Span> spans,
-      Position<E> position,
-      SerializableFunction<E, T> toRecord,
-      SerializableFunction<E, ?> toEvidence,
-      boolean wasBegun) {
-    if (spans.size() != elements.getNumPartitions()) {
-      throw new IllegalArgumentException(
-          spans.size() + " spans were given for " + elements.getNumPartitions() + " partitions");
-    }
-
-    sink.prepare(null);
-    return batches.write(
-        elements,
-        PartitionWriter.spans(sink, spans, position, toRecord, toEvidence),
-        false,
-        wasBegun || Health.hasFailed(sink.name()));
+    var append =
+        new SpanAppend<E, T>(List.copyOf(spans), position::of, toRecord, element -> element);
+    return Totals.of(append.run(new Batch<>(destination), elements, false));
   }
 
   /**

@@ -4,15 +4,19 @@ package dev.sinkpool.spark;
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SerializableFunction;
-import dev.sinkpool.api.internal.SerialForm;
 import dev.sinkpool.api.support.Require;
+import dev.sinkpool.api.support.SerialForm;
 import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.SinkClient;
 import dev.sinkpool.pool.Span;
+import dev.sinkpool.spark.internal.delivery.Batch;
+import dev.sinkpool.spark.internal.delivery.SparkSink;
 import dev.sinkpool.spark.internal.dstream.Checkpoints;
 import dev.sinkpool.spark.internal.dstream.StreamOutput;
 import dev.sinkpool.spark.internal.kafka.KafkaCluster;
 import dev.sinkpool.spark.internal.kafka.KafkaOrigins;
+import dev.sinkpool.spark.internal.write.SpanAppend;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -47,8 +51,8 @@ public final class KafkaSinks {
       SerializableFunction<ConsumerRecord<K, V>, T> toRecord,
       Sink<T> sink) {
     SerialForm.digest("the write to " + sink, toRecord);
-    Delivery<T> delivery = Delivery.to(sink).validated();
-    KafkaOrigins origins = new KafkaOrigins(sink.bound(), source);
+    sink.validate();
+    KafkaOrigins origins = new KafkaOrigins(sink, source);
     JavaDStream<ConsumerRecord<K, V>> planned =
         stream.transform(
             batch -> {
@@ -62,7 +66,7 @@ public final class KafkaSinks {
           JavaRDD<ConsumerRecord<K, V>> records = batch;
           if (batch.rdd() instanceof KafkaRDD<?, ?> direct && !spans.isEmpty()) {
             KafkaCluster cluster = new KafkaCluster(direct.kafkaParams());
-            if (sink.bound().isExactlyOnce()) {
+            if (sink.isExactlyOnce()) {
               origins.check(spans, cluster);
             }
             records =
@@ -70,13 +74,9 @@ public final class KafkaSinks {
                     JavaSparkContext.fromSparkContext(batch.context()),
                     List.of(direct.offsetRanges()));
           }
-          delivery.writeSpans(
-              records,
-              spans,
-              ConsumerRecord::offset,
-              toRecord,
-              ConsumerRecord::value,
-              Checkpoints.wasBegun(time));
+          new SpanAppend<ConsumerRecord<K, V>, T>(
+                  spans, ConsumerRecord::offset, toRecord, ConsumerRecord::value)
+              .run(new Batch<>(SparkSink.of(sink, false)), records, Checkpoints.wasBegun(time));
         });
   }
 
@@ -96,7 +96,7 @@ public final class KafkaSinks {
           "not exactly-once",
           "only an exactly-once sink keeps offsets");
       Map<TopicPartition, Long> own = new HashMap<>();
-      sink.bound()
+      SinkClient.of(sink)
           .withLedger(ledger -> KafkaOrigins.nextOffsets(ledger, source))
           .forEach((shard, offset) -> own.put(KafkaOrigins.partitionOf(shard), offset));
       if (start != null) {

@@ -1,6 +1,6 @@
 package dev.sinkpool.spark;
 
-import dev.sinkpool.api.internal.SerialForm;
+import dev.sinkpool.api.support.SerialForm;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.spark.internal.delivery.TaskLeases;
@@ -65,6 +65,6 @@ public final class Lookups {
       throw new IllegalStateException(
           "borrowForTask must be called inside a task; on the driver, use " + sink + "'s borrow()");
     }
-    return TaskLeases.client(task, sink.bound(), clientType);
+    return TaskLeases.client(task, sink, clientType);
   }
 }

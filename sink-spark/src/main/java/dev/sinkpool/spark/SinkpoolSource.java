@@ -2,11 +2,12 @@ package dev.sinkpool.spark;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Schema;
-import dev.sinkpool.spark.internal.dataset.SparkSchemas;
+import dev.sinkpool.spark.internal.rows.SparkSchemas;
 import dev.sinkpool.spark.internal.source.CallerErrors;
 import dev.sinkpool.spark.internal.source.CatalogWrite;
 import dev.sinkpool.spark.internal.source.InsertCasts;
 import dev.sinkpool.spark.internal.source.QuerySink;
+import dev.sinkpool.spark.internal.source.Save;
 import dev.sinkpool.spark.internal.source.SinkRelation;
 import dev.sinkpool.spark.internal.source.SourceOptions;
 import dev.sinkpool.spark.internal.versions.SparkReflection;
@@ -79,10 +80,11 @@ public final class SinkpoolSource
     // For a sink that has no table, CREATE TABLE AS speaks of Spark's catalog alone.
     if (overwrites
         || mode == SaveMode.Append
-        || (ofCatalog.isPresent() && !options.sink().isTable())) {
-      options.write(areReused ? InsertCasts.undoneIn(data, options) : data, overwrites, false);
+        || (ofCatalog.isPresent() && !options.tables().isTable())) {
+      new Save(options)
+          .write(areReused ? InsertCasts.undoneIn(data, options) : data, overwrites, false);
     } else {
-      options.writeIfNew(data, mode == SaveMode.Ignore);
+      new Save(options).writeIfNew(data, mode == SaveMode.Ignore);
     }
     return new SinkRelation(spark, data.schema(), given, options.toString());
   }
@@ -95,7 +97,7 @@ public final class SinkpoolSource
         CallerErrors.plain(
             () ->
                 options
-                    .sink()
+                    .tables()
                     .schema()
                     .orElseThrow(
                         () ->

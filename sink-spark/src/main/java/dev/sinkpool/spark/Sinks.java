@@ -5,8 +5,8 @@ import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.spark.internal.dataset.RowDelivery;
-import dev.sinkpool.spark.internal.delivery.BatchDelivery;
-import dev.sinkpool.spark.internal.delivery.JobFailure;
+import dev.sinkpool.spark.internal.dataset.RowWrite;
+import dev.sinkpool.spark.internal.delivery.SparkSink;
 import dev.sinkpool.spark.internal.dstream.StreamOutput;
 import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
@@ -53,9 +53,9 @@ public final class Sinks {
 
   /** Writes the rows as fields named after their columns. */
   public static Totals writeRows(Dataset<Row> rows, Sink<Fields> sink) {
-    var delivery = new RowDelivery(new BatchDelivery<>(sink.bound(), false), List.of(), 0);
-    return JobFailure.guarded(
-        sink.bound(), delivery.prepare(rows, false), () -> delivery.writeJob(rows, null, null));
+    var delivery = new RowDelivery(SparkSink.of(sink, false), List.of(), 0);
+    return Totals.of(
+        RowWrite.ofJob(delivery, rows, null, () -> null, delivery.prepare(rows, false)));
   }
 
   /** The same for a Dataset of beans, case classes or tuples. */
@@ -90,9 +90,8 @@ public final class Sinks {
    */
   public static VoidFunction2<Dataset<Row>, Long> batches(
       Sink<Fields> sink, List<String> spreadBy) {
-    sink.bound().validate();
-    RowDelivery delivery =
-        new RowDelivery(new BatchDelivery<>(sink.bound(), false), List.copyOf(spreadBy), 0);
+    sink.validate();
+    RowDelivery delivery = new RowDelivery(SparkSink.of(sink, false), List.copyOf(spreadBy), 0);
     return (rows, batchId) -> delivery.writeBatchOfQuery(rows, batchId, false, () -> null);
   }
 

@@ -1,5 +1,6 @@
 package dev.sinkpool.spark;
 
+import dev.sinkpool.pool.commits.Counts;
 import java.io.Serializable;
 
 /**
@@ -11,6 +12,10 @@ import java.io.Serializable;
 public record Totals(long written, long rejected) implements Serializable {
   /** Nothing written, and nothing rejected. */
   public static final Totals NONE = new Totals(0, 0);
+
+  static Totals of(Counts counts) {
+    return new Totals(counts.written(), counts.rejected());
+  }
 
   /** The sum of both. */
   public Totals plus(Totals other) {

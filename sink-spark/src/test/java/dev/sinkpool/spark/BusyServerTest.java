@@ -9,7 +9,6 @@ import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.Request;
 import dev.sinkpool.api.RequestConnection;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.support.Deadline;
 import dev.sinkpool.pool.Pools;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkSettings;
@@ -149,6 +148,7 @@ class BusyServerTest {
   /** It waits under a deadline for an answer that never comes, or takes each record only alone. */
   private static final class Tedious extends RequestConnection<Integer, Integer> {
     private final boolean isSilent;
+    private volatile CompletableFuture<Boolean> link = new CompletableFuture<>();
 
     Tedious(boolean isSilent) {
       this.isSilent = isSilent;
@@ -168,16 +168,18 @@ class BusyServerTest {
     @Override
     protected void write(Request<Integer> request) {
       REQUESTS.incrementAndGet();
-      var link = new CompletableFuture<Boolean>();
-      try (var deadline = new Deadline(Duration.ofMinutes(4), () -> link.complete(false))) {
-        deadline.start();
-        if (!link.completeOnTimeout(true, isSilent ? 240_000 : 50, TimeUnit.MILLISECONDS).join()) {
-          throw new TransientException("the link is closed");
-        }
+      link = new CompletableFuture<>();
+      if (!link.completeOnTimeout(true, isSilent ? 240_000 : 50, TimeUnit.MILLISECONDS).join()) {
+        throw new TransientException("the link is closed");
       }
       if (request.records().size() > 1) {
         throw new BadRecordException("too many");
       }
+    }
+
+    @Override
+    public void cancel() {
+      link.complete(false);
     }
 
     @Override

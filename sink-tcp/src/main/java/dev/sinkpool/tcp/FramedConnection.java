@@ -54,6 +54,11 @@ final class FramedConnection<T> implements Connection<T> {
   }
 
   @Override
+  public void cancel() {
+    link.cancel();
+  }
+
+  @Override
   public void close() {
     link.close();
   }

@@ -117,6 +117,11 @@ final class Link implements AutoCloseable {
         "the link to " + endpoint + " failed: " + deadline.explain(reason), cause);
   }
 
+  /** Makes a call of another thread fail. */
+  void cancel() {
+    deadline.expire();
+  }
+
   boolean isBroken() {
     return broken;
   }

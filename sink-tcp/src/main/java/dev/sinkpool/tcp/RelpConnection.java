@@ -31,7 +31,7 @@ final class RelpConnection<T> extends RequestConnection<T, byte[]> {
   /** The open commands by their transactions, each with the index of its record. */
   private final Map<Integer, Integer> unanswered = new HashMap<>();
 
-  private Link link;
+  private volatile Link link;
   private int transaction;
 
   RelpConnection(Dialer dialer, Payload<T> payload, int window) {
@@ -130,6 +130,11 @@ final class RelpConnection<T> extends RequestConnection<T, byte[]> {
     } catch (TransientException gone) {
       return false;
     }
+  }
+
+  @Override
+  public void cancel() {
+    link.cancel();
   }
 
   @Override

@@ -1,29 +1,37 @@
 package dev.sinkpool.testkit;
 
 import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.Committer;
 import dev.sinkpool.api.Ledger;
-import dev.sinkpool.api.LedgerConnection;
+import dev.sinkpool.api.Load;
+import dev.sinkpool.api.PartWriter;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.testkit.MemoryStore.Entry;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 
 /** One session on a {@link MemoryStore}. */
-final class MemoryConnection<T> implements LedgerConnection<T>, Ledger {
+final class MemoryConnection<T> implements MemorySink.Session<T>, Ledger {
   private final MemoryStore<T> store;
   private final int stopsAtOpen;
   private final List<T> unflushed = new ArrayList<>();
   private final List<T> flushed = new ArrayList<>();
-  private final List<Runnable> ledgerChanges = new ArrayList<>();
+  private final List<Runnable> changes = new ArrayList<>();
+  private Consumer<List<T>> place;
   private boolean locked;
   private boolean closed;
 
   MemoryConnection(MemoryStore<T> store) {
     this.store = store;
+    this.place = store::add;
     this.stopsAtOpen = store.stops.get();
     requireAlive();
     store.opened.incrementAndGet();
@@ -50,8 +58,8 @@ final class MemoryConnection<T> implements LedgerConnection<T>, Ledger {
   public void commit() {
     flush();
     store.beforeCommit.run();
-    store.add(flushed);
-    ledgerChanges.forEach(Runnable::run);
+    place.accept(flushed);
+    changes.forEach(Runnable::run);
     endTransaction();
     store.afterCommit.run();
   }
@@ -78,10 +86,58 @@ final class MemoryConnection<T> implements LedgerConnection<T>, Ledger {
 
   private void endTransaction() {
     flushed.clear();
-    ledgerChanges.clear();
+    place = store::add;
+    changes.clear();
     if (locked) {
       locked = false;
       store.ledgerLock.release();
+    }
+  }
+
+  @Override
+  public Committer<T, String, String> committer() {
+    return new MemoryCommitter();
+  }
+
+  /** A receipt is the name of an attempt. */
+  private final class MemoryCommitter implements Committer<T, String, String> {
+    @Override
+    public Optional<String> begin(Load load) {
+      String stage = UUID.randomUUID().toString();
+      changes.add(() -> store.stages.put(stage, new ConcurrentHashMap<>()));
+      return Optional.of(stage);
+    }
+
+    @Override
+    public PartWriter<T, String> writer(String stage, Part part) {
+      place =
+          records ->
+              store
+                  .stages
+                  .getOrDefault(stage, new HashMap<>())
+                  .put(part.attempt(), List.copyOf(records));
+      return new PartWriter<>(MemoryConnection.this, records -> part.attempt());
+    }
+
+    @Override
+    public Outcome commit(String stage, Load load, List<String> receipts) {
+      Map<String, List<T>> parts = store.stages.get(stage);
+      if (parts == null || !parts.keySet().containsAll(receipts)) {
+        return new Outcome(Fate.UNKNOWN, "its stage is gone");
+      }
+      List<T> all = receipts.stream().map(parts::get).flatMap(List::stream).toList();
+      Consumer<List<T>> target = load.replacesAll() ? store::replace : store::add;
+      changes.add(
+          () -> {
+            target.accept(all);
+            store.stages.remove(stage);
+          });
+      return new Outcome(Fate.COMMITTED, "committed " + all.size() + " records");
+    }
+
+    @Override
+    public void cleanUp(String stage) {
+      store.stages.remove(stage);
     }
   }
 
@@ -117,11 +173,11 @@ final class MemoryConnection<T> implements LedgerConnection<T>, Ledger {
 
   @Override
   public void write(String scope, String key, String value) {
-    ledgerChanges.add(() -> store.ledger.put(new Entry(scope, key), value));
+    changes.add(() -> store.ledger.put(new Entry(scope, key), value));
   }
 
   @Override
   public void remove(String scope, String key) {
-    ledgerChanges.add(() -> store.ledger.remove(new Entry(scope, key)));
+    changes.add(() -> store.ledger.remove(new Entry(scope, key)));
   }
 }

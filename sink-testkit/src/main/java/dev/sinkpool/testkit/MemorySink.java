@@ -1,18 +1,23 @@
 package dev.sinkpool.testkit;
 
+import dev.sinkpool.api.CommitterConnection;
+import dev.sinkpool.api.CommitterFactory;
 import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.LedgerConnection;
 import dev.sinkpool.api.LedgerConnectionFactory;
+import dev.sinkpool.api.Load;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
 
 /**
  * A transactional target in this JVM's memory, for testing pipelines under a local Spark master.
- * Serialized copies share the original's records. It has a ledger, so it can be exactly-once.
+ * Serialized copies share the original's records. It has a ledger and a committer, so it can be
+ * exactly-once and be overwritten.
  *
  * <pre>{@code
  * try (MemorySink<String> memory = new MemorySink<>()) {
@@ -23,11 +28,19 @@ import java.util.function.Predicate;
  *
  * @param <T> the type of the records
  */
-public final class MemorySink<T> implements LedgerConnectionFactory<T>, AutoCloseable {
+public final class MemorySink<T>
+    implements LedgerConnectionFactory<T>, CommitterFactory<T>, AutoCloseable {
   private static final long serialVersionUID = 1L;
   private static final Map<UUID, MemoryStore<?>> STORES = new ConcurrentHashMap<>();
 
   private final UUID id = UUID.randomUUID();
+
+  /**
+   * A connection with both abilities.
+   *
+   * @param <T> the type of the records
+   */
+  public interface Session<T> extends LedgerConnection<T>, CommitterConnection<T> {}
 
   public MemorySink() {
     STORES.put(id, new MemoryStore<>());
@@ -73,8 +86,18 @@ public final class MemorySink<T> implements LedgerConnectionFactory<T>, AutoClos
     return store().open.get();
   }
 
+  /** How many stages have been begun, and not cleaned up. */
+  public int stagesLeft() {
+    return store().stages.size();
+  }
+
   @Override
-  public LedgerConnection<T> open() {
+  public Set<Load.Feature> features() {
+    return Set.of(Load.Feature.OVERWRITE, Load.Feature.ATOMIC_APPEND);
+  }
+
+  @Override
+  public Session<T> open() {
     return new MemoryConnection<>(store());
   }
 

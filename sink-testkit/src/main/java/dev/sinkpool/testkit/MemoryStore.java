@@ -13,6 +13,10 @@ final class MemoryStore<T> {
   record Entry(String scope, String key) {}
 
   final Map<Entry, String> ledger = new ConcurrentHashMap<>();
+
+  /** By stage, and then by attempt. */
+  final Map<String, Map<String, List<T>>> stages = new ConcurrentHashMap<>();
+
   final Semaphore ledgerLock = new Semaphore(1);
   final AtomicInteger opened = new AtomicInteger();
   final AtomicInteger open = new AtomicInteger();
@@ -29,6 +33,11 @@ final class MemoryStore<T> {
   }
 
   synchronized void add(List<T> committed) {
+    records.addAll(committed);
+  }
+
+  synchronized void replace(List<T> committed) {
+    records.clear();
     records.addAll(committed);
   }
 

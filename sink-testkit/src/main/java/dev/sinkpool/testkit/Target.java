@@ -2,6 +2,7 @@ package dev.sinkpool.testkit;
 
 import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.RequestConnection;
+import dev.sinkpool.api.Schema;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -24,6 +25,11 @@ public interface Target<T> {
    * Everything that has arrived, in order. It is asked again until the answer is the expected one.
    */
   List<T> readBack() throws Exception;
+
+  /** The fields of its records, for a {@link CommitterContract} whose committer reads them. */
+  default Schema schema() {
+    return new Schema(List.of());
+  }
 
   /** Whether uncommitted records never arrive. */
   default boolean isTransactional() {

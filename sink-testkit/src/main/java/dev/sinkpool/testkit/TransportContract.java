@@ -186,7 +186,7 @@ public abstract class TransportContract<T> {
           rejected.add(record);
         }
       }
-      new PoolsFlush<>(connection, sent, rejected).run();
+      connection.flush(new KitFlush<>(sent, rejected));
       connection.commit();
     }
 
@@ -205,7 +205,7 @@ public abstract class TransportContract<T> {
         List.of(target().record(0), need(Target::busyRecord, "busy record"), target().record(1));
     try (Connection<T> connection = open()) {
       sent.forEach(connection::send);
-      assertThatCode(new PoolsFlush<>(connection, sent, new ArrayList<>())::run)
+      assertThatCode(() -> connection.flush(new KitFlush<>(sent, new ArrayList<>())))
           .as("a flush with a busy record, whose neighbours must count as kept")
           .doesNotThrowAnyException();
       connection.commit();
@@ -339,7 +339,7 @@ public abstract class TransportContract<T> {
     }
   }
 
-  private Target<T> target() {
+  Target<T> target() {
     return requireNonNull(current);
   }
 
@@ -353,7 +353,7 @@ public abstract class TransportContract<T> {
     return target().factory().open();
   }
 
-  private List<T> records(int from, int until) {
+  List<T> records(int from, int until) {
     return IntStream.range(from, until).mapToObj(target()::record).toList();
   }
 
@@ -408,7 +408,7 @@ public abstract class TransportContract<T> {
                 .isEqualTo(records(from, until)));
   }
 
-  private void eventually(ThrowingRunnable assertion) {
+  void eventually(ThrowingRunnable assertion) {
     await()
         .pollInSameThread()
         .pollDelay(Duration.ZERO)
@@ -418,13 +418,13 @@ public abstract class TransportContract<T> {
   }
 
   @SuppressWarnings("unchecked")
-  private static <T> ConnectionFactory<T> copyOf(ConnectionFactory<T> factory) throws Exception {
+  static <V> V copyOf(V value) throws Exception {
     var bytes = new ByteArrayOutputStream();
     try (var out = new ObjectOutputStream(bytes)) {
-      out.writeObject(factory);
+      out.writeObject(value);
     }
     try (var in = new ObjectInputStream(new ByteArrayInputStream(bytes.toByteArray()))) {
-      return (ConnectionFactory<T>) in.readObject();
+      return (V) in.readObject();
     }
   }
 }

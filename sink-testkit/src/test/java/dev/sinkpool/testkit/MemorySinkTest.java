@@ -4,7 +4,7 @@ import dev.sinkpool.api.ConnectionFactory;
 import java.util.List;
 import java.util.Optional;
 
-class MemorySinkTest extends TransportContract<String> {
+class MemorySinkTest extends CommitterContract<String> {
   @Override
   protected Target<String> newTarget() {
     MemorySink<String> memory = new MemorySink<>();

@@ -1,28 +1,27 @@
 package dev.sinkpool.api.support;
 
-import dev.sinkpool.api.internal.Host;
 import java.time.Duration;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
  * A time limit for calls that have none of their own, such as a write to a socket. When a call
- * overruns, the link is torn down from another thread, which makes the call fail. So it is when
- * Spark cancels the call's task.
+ * overruns, the link is torn down from another thread, which makes the call fail.
  *
  * <p>Starting and stopping are cheap, so they may surround every write.
  */
 public final class Deadline implements AutoCloseable {
   private static final long STOPPED = Long.MIN_VALUE;
-  private static final ScheduledThreadPoolExecutor CLOCK = clock();
+  private static final ScheduledExecutorService CLOCK = clock("sinkpool-deadlines");
 
   private final Duration limit;
   private final Runnable tearDown;
   private final ScheduledFuture<?> watch;
   private volatile long dueNanos = STOPPED;
-  private volatile boolean expired;
-  private volatile Runnable cancellation = () -> {};
+  private final AtomicBoolean expired = new AtomicBoolean();
 
   public Deadline(Duration limit, Runnable tearDown) {
     this.limit = limit;
@@ -38,39 +37,35 @@ public final class Deadline implements AutoCloseable {
 
   /** Gives the call that follows another limit. */
   public void start(Duration otherLimit) {
-    cancellation = Host.CURRENT.cancellation();
+
     dueNanos = System.nanoTime() + otherLimit.toNanos();
   }
 
   public void stop() {
     dueNanos = STOPPED;
-    cancellation = () -> {}; // An idle connection must not keep a task in memory.
   }
 
   /** Why a call failed: the deadline if it struck, since the exception then only says "closed". */
   public String explain(String reason) {
-    return expired ? "no progress within " + Text.duration(limit) : reason;
+    return hasExpired() ? "no progress within " + Text.duration(limit) : reason;
   }
 
   public boolean hasExpired() {
-    return expired;
+    return expired.get();
   }
 
   private void check() {
     long due = dueNanos;
-    if (due != STOPPED && !expired && (System.nanoTime() - due > 0 || isCancelled())) {
-      expired = true;
-      // Tearing down can block in turn, and must not hold up the other deadlines.
-      daemon(tearDown, "sinkpool-tear-down").start();
+    if (due != STOPPED && System.nanoTime() - due > 0) {
+      expire();
     }
   }
 
-  private boolean isCancelled() {
-    try {
-      cancellation.run();
-      return false;
-    } catch (RuntimeException cancelled) {
-      return true;
+  /** Tears the link down now, as {@code Connection.cancel} must. Any thread may call it. */
+  public void expire() {
+    if (expired.compareAndSet(false, true)) {
+      // Tearing down can block in turn, and must not hold up the other deadlines.
+      daemon(tearDown, "sinkpool-tear-down").start();
     }
   }
 
@@ -79,8 +74,9 @@ public final class Deadline implements AutoCloseable {
     watch.cancel(false);
   }
 
-  private static ScheduledThreadPoolExecutor clock() {
-    var clock = new ScheduledThreadPoolExecutor(1, task -> daemon(task, "sinkpool-deadlines"));
+  /** A scheduler whose one thread is a daemon, and ends while there is nothing to do. */
+  public static ScheduledExecutorService clock(String name) {
+    var clock = new ScheduledThreadPoolExecutor(1, task -> daemon(task, name));
     clock.setRemoveOnCancelPolicy(true);
     clock.setKeepAliveTime(1, TimeUnit.SECONDS);
     clock.allowCoreThreadTimeOut(true);

@@ -3,8 +3,6 @@ package dev.sinkpool.api.support;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sinkpool.api.BadRecordException;
-import dev.sinkpool.api.internal.Digest;
-import dev.sinkpool.api.internal.TextBytes;
 import java.math.BigDecimal;
 import java.net.UnknownHostException;
 import java.nio.ByteBuffer;

@@ -5,7 +5,7 @@ import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SinkType;
 import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.jdbc.Jdbc;
-import dev.sinkpool.jdbc.internal.target.Destination;
+import dev.sinkpool.jdbc.internal.destination.Destination;
 
 /** Matches a record's fields to a table's columns. */
 public final class JdbcType implements SinkType {

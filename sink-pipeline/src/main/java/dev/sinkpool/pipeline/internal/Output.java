@@ -2,17 +2,20 @@ package dev.sinkpool.pipeline.internal;
 
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SinkType;
-import dev.sinkpool.api.TableConnectionFactory;
 import dev.sinkpool.api.config.ConfigBlock;
+import dev.sinkpool.api.database.TableFactory;
 import dev.sinkpool.pipeline.internal.input.Envelope;
 import dev.sinkpool.pipeline.internal.input.JsonRecord;
 import dev.sinkpool.pipeline.internal.input.Route;
+import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.SinkClient;
 import dev.sinkpool.pool.Span;
-import dev.sinkpool.pool.binding.BoundSink;
+import dev.sinkpool.pool.commits.Counts;
 import dev.sinkpool.spark.DeadLetters;
-import dev.sinkpool.spark.Delivery;
-import dev.sinkpool.spark.Totals;
-import dev.sinkpool.spark.internal.source.ConfiguredSink;
+import dev.sinkpool.spark.internal.delivery.Batch;
+import dev.sinkpool.spark.internal.delivery.SparkSink;
+import dev.sinkpool.spark.internal.source.SinkKeys;
+import dev.sinkpool.spark.internal.write.SpanAppend;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -30,7 +33,7 @@ import org.apache.spark.api.java.JavaRDD;
  * @param table the name of its table without a schema, in lower case; empty if it has none
  */
 public record Output(
-    ConfiguredSink configured, String statement, String table, Envelope envelope, Route route) {
+    SparkSink<Fields> destination, String statement, String table, Envelope envelope, Route route) {
   private static final String DEAD_LETTERS = "dead-letters";
 
   /** The sinks of a pipeline file, in its order. */
@@ -63,8 +66,8 @@ public record Output(
       if (envelope.deletes()) {
         block.suggest("mode", "upsert");
       }
-      ConfiguredSink read =
-          ConfiguredSink.read(name, block, types, settings.deadLetters().map(DeadLetters::in));
+      SparkSink<Fields> read =
+          SinkKeys.read(name, block, types, settings.deadLetters().map(DeadLetters::in));
       outputs.add(
           new Output(
               read,
@@ -74,7 +77,7 @@ public record Output(
                   : "",
               envelope,
               new Route(fromTables.getOrDefault(name, List.of()), takenByAny)));
-      if (read.sink().factory() instanceof TableConnectionFactory<?> table && table.needsSchema()) {
+      if (read.sink().factory() instanceof TableFactory<?> table && table.needsSchema()) {
         throw sinks.invalid(
             name,
             "create-table and unknown-fields = add-column need a schema, which JSON lacks; create the table yourself");
@@ -103,23 +106,21 @@ public record Output(
     return List.copyOf(tables);
   }
 
-  /**
-   * Writes one partition for each span.
-   *
-   * @param earlier what is committed already of the same batch
-   */
-  public Totals write(JavaRDD<JsonRecord> records, List<Span> spans, Totals earlier) {
+  /** Writes one partition for each span, as a batch to this {@link #destination}. */
+  public Counts write(Batch<Fields> batch, JavaRDD<JsonRecord> records, List<Span> spans) {
     Envelope wrapping = envelope;
     Route own = route;
-    return configured
-        .deliveryAfter(earlier)
-        .writeSpans(
+    return new SpanAppend<JsonRecord, Fields>(
+            List.copyOf(spans),
+            JsonRecord::position,
+            record -> open(record, wrapping, own),
+            record -> record)
+        .run(
+            batch,
             wrapping.isDebezium()
                 ? records.filter(record -> own.takes(record) && !wrapping.skips(record))
                 : records,
-            spans,
-            JsonRecord::position,
-            record -> open(record, wrapping, own));
+            false);
   }
 
   /** The row that the record stands for, or a {@code BadRecordException}. */
@@ -133,23 +134,19 @@ public record Output(
     return row;
   }
 
-  /** This sink for a source that can replay; see {@link BoundSink#forReplays}. */
+  /** This sink for a source that can replay; see {@link SparkSink#forReplays}. */
   public Output forReplays() {
 
-    return new Output(
-        new ConfiguredSink(sink().forReplays(null, null), configured.isFromDriver()),
-        statement,
-        table,
-        envelope,
-        route);
+    return new Output(destination.forReplays(null, null), statement, table, envelope, route);
   }
 
-  public BoundSink<Fields> sink() {
-    return configured.sink();
+  public Sink<Fields> sink() {
+    return destination.sink();
   }
 
-  public Delivery<Fields> delivery() {
-    return configured.delivery();
+  /** The sink in the hands of the driver. */
+  public SinkClient<Fields> client() {
+    return destination.client();
   }
 
   /** Whether it stores the rows of change events, and is not told of which tables. */

@@ -1,11 +1,11 @@
 package dev.sinkpool.jdbc.internal.buffer;
 
 import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.BadRecordSearch;
+import dev.sinkpool.api.BadRecordSearch.Refusal;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.BadRecordSearch;
-import dev.sinkpool.api.internal.BadRecordSearch.Refusal;
 import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.session.Transaction;
 import dev.sinkpool.jdbc.internal.table.Table;

@@ -1,8 +1,8 @@
 package dev.sinkpool.jdbc.internal.buffer;
 
 import dev.sinkpool.api.SinkException;
+import dev.sinkpool.jdbc.internal.destination.KnownTable;
 import dev.sinkpool.jdbc.internal.session.Session;
-import dev.sinkpool.jdbc.internal.target.KnownTable;
 import java.sql.SQLException;
 import java.util.HashMap;
 import java.util.Map;

@@ -2,9 +2,9 @@ package dev.sinkpool.jdbc.internal.buffer;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.sinkpool.jdbc.internal.destination.Destination;
 import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.RowStore;
-import dev.sinkpool.jdbc.internal.target.Destination;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.util.ArrayList;

@@ -3,7 +3,7 @@
  * refuses.
  *
  * <p>Within this module it may depend on {@code log}, {@code table}, {@code mapping}, {@code
- * session}, {@code writers} and {@code target}.
+ * session}, {@code writers} and {@code destination}.
  */
 @NullMarked
 package dev.sinkpool.jdbc.internal.buffer;

@@ -1,22 +1,26 @@
 package dev.sinkpool.jdbc.internal.connection;
 
+import dev.sinkpool.api.CommitterConnection;
+import dev.sinkpool.api.CommitterFactory;
 import dev.sinkpool.api.Fields;
-import dev.sinkpool.api.IsolatingConnection;
 import dev.sinkpool.api.LedgerConnection;
 import dev.sinkpool.api.LedgerConnectionFactory;
+import dev.sinkpool.api.Load;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.SerializableFunction;
-import dev.sinkpool.api.TableConnectionFactory;
-import dev.sinkpool.api.internal.CountingConnection;
-import dev.sinkpool.api.internal.GuestConnection;
-import dev.sinkpool.api.internal.GuestFactory;
-import dev.sinkpool.api.internal.LoadingConnection;
-import dev.sinkpool.api.internal.TransactionConnection;
+import dev.sinkpool.api.database.SessionConnection;
+import dev.sinkpool.api.database.SessionFactory;
+import dev.sinkpool.api.database.TableConnection;
+import dev.sinkpool.api.database.TableFactory;
+import dev.sinkpool.api.database.TransactionConnection;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.buffer.RecordBuffer;
 import dev.sinkpool.jdbc.internal.buffer.StatementBuffer;
 import dev.sinkpool.jdbc.internal.buffer.TableBuffer;
+import dev.sinkpool.jdbc.internal.destination.Creation;
+import dev.sinkpool.jdbc.internal.destination.Destination;
+import dev.sinkpool.jdbc.internal.destination.KnownTable;
 import dev.sinkpool.jdbc.internal.mapping.Conversions;
 import dev.sinkpool.jdbc.internal.mapping.Mode;
 import dev.sinkpool.jdbc.internal.mapping.Rules;
@@ -24,45 +28,40 @@ import dev.sinkpool.jdbc.internal.mapping.Rules.UnknownFields;
 import dev.sinkpool.jdbc.internal.session.Server;
 import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.TableName;
-import dev.sinkpool.jdbc.internal.target.Creation;
-import dev.sinkpool.jdbc.internal.target.Destination;
-import dev.sinkpool.jdbc.internal.target.KnownTable;
 import java.io.Serializable;
 import java.sql.SQLException;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The settings of a JDBC sink, as they travel. */
 public record JdbcFactory<T>(
     Server server, Destination<T> destination, @Nullable String ledgerSchema)
-    implements LedgerConnectionFactory<T>,
-        TableConnectionFactory<T>,
-        GuestFactory<T>,
-        LoadingConnection.Factory {
+    implements LedgerConnectionFactory<T>, CommitterFactory<T>, TableFactory<T>, SessionFactory<T> {
   /** All that a connection of this transport can do. */
   public interface Connection<T>
       extends LedgerConnection<T>,
-          LoadingConnection<T>,
-          IsolatingConnection<T>,
-          GuestConnection<T>,
-          TransactionConnection,
-          CountingConnection {}
+          CommitterConnection<T>,
+          TableConnection<T>,
+          SessionConnection<T>,
+          TransactionConnection {}
 
   @Override
   public Connection<T> open() {
-    return openFor("");
+    return openFor("", "");
   }
 
   @Override
-  public Connection<T> openFor(String sink) {
-    return on(server.connect(sink));
+  public Connection<T> openFor(String application, String sink) {
+    return on(server.connect(application, sink));
   }
 
   @Override
   public Connection<T> openBeside(dev.sinkpool.api.Connection<?> other) {
-    return on(((JdbcConnection<?>) other).session());
+    return on(((JdbcConnection<?>) other).session);
   }
 
   @Override
@@ -76,8 +75,13 @@ public record JdbcFactory<T>(
   }
 
   @Override
-  public Serializable sessionSettings() {
+  public Serializable login() {
     return server;
+  }
+
+  @Override
+  public Set<Load.Feature> features() {
+    return EnumSet.allOf(Load.Feature.class);
   }
 
   private Connection<T> on(Session session) {
@@ -150,7 +154,7 @@ public record JdbcFactory<T>(
   }
 
   @Override
-  public <R> TableConnectionFactory<R> sibling(
+  public <R> TableFactory<R> sibling(
       String table, Schema schema, SerializableFunction<R, Fields> toFields) {
     Require.that(
         server.vendor().takesTwoWriters(),

@@ -1,6 +1,6 @@
 package dev.sinkpool.jdbc.internal.load;
 
-import dev.sinkpool.api.internal.Load;
+import dev.sinkpool.api.Load;
 import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;

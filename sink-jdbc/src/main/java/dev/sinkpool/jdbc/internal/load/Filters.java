@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.Condition;
 import dev.sinkpool.api.FatalException;
-import dev.sinkpool.api.internal.Condition;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.mapping.Mapping;
 import dev.sinkpool.jdbc.internal.table.Column;

@@ -1,7 +1,6 @@
 package dev.sinkpool.jdbc.internal.load;
 
-import dev.sinkpool.api.internal.Load;
-import dev.sinkpool.api.internal.Staging;
+import dev.sinkpool.api.Load;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.io.Serializable;
@@ -26,7 +25,7 @@ public record JdbcStage(
     @Nullable String noSwap,
     @Nullable Remake remake,
     long openedMillis)
-    implements Staging.Stage {
+    implements Serializable {
   /**
    * How the table is made anew.
    *

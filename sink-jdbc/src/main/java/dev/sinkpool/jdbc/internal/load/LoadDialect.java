@@ -1,9 +1,9 @@
 package dev.sinkpool.jdbc.internal.load;
 
+import dev.sinkpool.jdbc.internal.destination.ForeignKeys;
 import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Table;
-import dev.sinkpool.jdbc.internal.target.ForeignKeys;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;

@@ -2,11 +2,11 @@ package dev.sinkpool.jdbc.internal.load;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Ledger;
-import dev.sinkpool.api.internal.Load;
+import dev.sinkpool.api.Load;
+import dev.sinkpool.jdbc.internal.destination.ForeignKeys;
+import dev.sinkpool.jdbc.internal.destination.KnownTable;
 import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Table;
-import dev.sinkpool.jdbc.internal.target.ForeignKeys;
-import dev.sinkpool.jdbc.internal.target.KnownTable;
 import java.sql.SQLException;
 import java.util.Optional;
 import java.util.function.Supplier;

@@ -1,6 +1,6 @@
 package dev.sinkpool.jdbc.internal.load;
 
-import dev.sinkpool.api.internal.Staging;
+import dev.sinkpool.api.Committer;
 import dev.sinkpool.jdbc.internal.session.ConnectionDialect;
 import dev.sinkpool.jdbc.internal.session.Session;
 import java.sql.SQLException;
@@ -20,7 +20,7 @@ import org.slf4j.LoggerFactory;
  */
 record OrphanCleaner(Session session, StagingDialect dialect) {
   private static final Logger log = LoggerFactory.getLogger(OrphanCleaner.class);
-  private static final Duration SILENCE = Staging.BEAT.multipliedBy(3);
+  private static final Duration SILENCE = Committer.BEAT.multipliedBy(3);
 
   /** Those that could not be dropped, and must not make each write of this JVM wait. */
   private static final Set<StageName> STUCK = ConcurrentHashMap.newKeySet();
@@ -34,7 +34,7 @@ record OrphanCleaner(Session session, StagingDialect dialect) {
       }
     }
     if (!silent.isEmpty()) {
-      Pause.of(SILENCE);
+      session.pause(SILENCE);
     }
     for (Map.Entry<ControlTable, Long> suspect : silent.entrySet()) {
       if (beatsIfAbandoned(suspect.getKey()).equals(Optional.of(suspect.getValue()))) {

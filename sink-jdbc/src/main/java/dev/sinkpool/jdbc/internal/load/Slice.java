@@ -2,9 +2,9 @@ package dev.sinkpool.jdbc.internal.load;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.sinkpool.api.Condition;
 import dev.sinkpool.api.FatalException;
-import dev.sinkpool.api.internal.Condition;
-import dev.sinkpool.api.internal.Load;
+import dev.sinkpool.api.Load;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.mapping.Mapping;
 import dev.sinkpool.jdbc.internal.mapping.Rules;

@@ -1,11 +1,12 @@
 package dev.sinkpool.jdbc.internal.load;
 
 import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.Load;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.api.support.Text;
+import dev.sinkpool.jdbc.internal.destination.TableDdl;
 import dev.sinkpool.jdbc.internal.mapping.Mode;
 import dev.sinkpool.jdbc.internal.mapping.NewColumns;
 import dev.sinkpool.jdbc.internal.mapping.Rules;
@@ -13,7 +14,6 @@ import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.Write;
-import dev.sinkpool.jdbc.internal.target.TableDdl;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;

@@ -1,9 +1,9 @@
 package dev.sinkpool.jdbc.internal.load;
 
 import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.Load;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Load;
 import dev.sinkpool.jdbc.internal.session.Session;
 import java.sql.SQLException;
 import java.sql.Savepoint;

@@ -1,6 +1,6 @@
 package dev.sinkpool.jdbc.internal.load;
 
-import dev.sinkpool.api.internal.Load;
+import dev.sinkpool.api.Load;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.log.LogOnce;
 import dev.sinkpool.jdbc.internal.table.Column;

@@ -2,8 +2,8 @@ package dev.sinkpool.jdbc.internal.mapping;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sinkpool.api.internal.ValueForm;
 import dev.sinkpool.api.support.Text;
+import dev.sinkpool.api.support.ValueForm;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.RowStore;

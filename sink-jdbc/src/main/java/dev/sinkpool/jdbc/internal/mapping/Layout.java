@@ -3,7 +3,7 @@ package dev.sinkpool.jdbc.internal.mapping;
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FieldVisitor;
 import dev.sinkpool.api.Fields;
-import dev.sinkpool.api.internal.ValueForm;
+import dev.sinkpool.api.support.ValueForm;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.RowStore;
 import dev.sinkpool.jdbc.internal.table.Write;

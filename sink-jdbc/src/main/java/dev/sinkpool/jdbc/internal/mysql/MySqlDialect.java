@@ -4,14 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Schema;
-import dev.sinkpool.api.internal.Hint;
+import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.load.LoadDialect;
-import dev.sinkpool.jdbc.internal.session.Caller;
 import dev.sinkpool.jdbc.internal.session.FailureKind;
 import dev.sinkpool.jdbc.internal.session.NativeDialect;
 import dev.sinkpool.jdbc.internal.session.RowWriter;
 import dev.sinkpool.jdbc.internal.session.Session;
+import dev.sinkpool.jdbc.internal.session.SessionLabel;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Limits;
 import dev.sinkpool.jdbc.internal.table.Table;
@@ -116,7 +116,7 @@ public final class MySqlDialect implements NativeDialect, LoadDialect.Provider {
 
   /** Attributes cannot be changed later, so they name the sink that the session was opened for. */
   @Override
-  public Map<String, String> introduction(Caller caller) {
+  public Map<String, String> introduction(SessionLabel caller) {
     return Map.of(
         "connectionAttributes",
         ("program_name:sinkpool " + caller.application()).strip()
@@ -124,11 +124,11 @@ public final class MySqlDialect implements NativeDialect, LoadDialect.Provider {
   }
 
   @Override
-  public Optional<Hint> hint(SQLException failure) {
+  public SinkException.Reason reasonOf(SQLException failure) {
     return switch (failure.getErrorCode()) {
-      case 1040, 1203, 1226 -> Optional.of(Hint.SERVER_FULL);
-      case 1969, 3024 -> Optional.of(Hint.TIMED_OUT);
-      default -> NativeDialect.super.hint(failure);
+      case 1040, 1203, 1226 -> SinkException.Reason.SERVER_FULL;
+      case 1969, 3024 -> SinkException.Reason.TIMED_OUT;
+      default -> NativeDialect.super.reasonOf(failure);
     };
   }
 

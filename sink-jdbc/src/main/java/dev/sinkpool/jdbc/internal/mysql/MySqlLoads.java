@@ -3,12 +3,12 @@ package dev.sinkpool.jdbc.internal.mysql;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
+import dev.sinkpool.jdbc.internal.destination.ForeignKeys;
 import dev.sinkpool.jdbc.internal.load.LoadDialect;
 import dev.sinkpool.jdbc.internal.load.StagingDialect;
 import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Table;
-import dev.sinkpool.jdbc.internal.target.ForeignKeys;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;

@@ -1,6 +1,6 @@
 package dev.sinkpool.jdbc.internal.mysql;
 
-import dev.sinkpool.api.internal.Load;
+import dev.sinkpool.api.Load;
 import dev.sinkpool.jdbc.internal.load.JdbcStage;
 import dev.sinkpool.jdbc.internal.load.StageName;
 import dev.sinkpool.jdbc.internal.load.Swap;

@@ -3,7 +3,7 @@ package dev.sinkpool.jdbc.internal.mysql;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.sinkpool.api.internal.ValueForm;
+import dev.sinkpool.api.support.ValueForm;
 import dev.sinkpool.jdbc.internal.table.RowStore;
 import dev.sinkpool.jdbc.internal.table.Rows;
 import java.io.InputStream;

@@ -2,7 +2,7 @@ package dev.sinkpool.jdbc.internal.postgres;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sinkpool.api.internal.ValueForm;
+import dev.sinkpool.api.support.ValueForm;
 import dev.sinkpool.jdbc.internal.table.ArrayShape;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;

@@ -1,15 +1,15 @@
 package dev.sinkpool.jdbc.internal.postgres;
 
 import dev.sinkpool.api.Schema;
-import dev.sinkpool.api.internal.Hint;
-import dev.sinkpool.api.internal.TransactionConnection;
+import dev.sinkpool.api.SinkException;
+import dev.sinkpool.api.database.TransactionConnection;
 import dev.sinkpool.jdbc.internal.load.LoadDialect;
 import dev.sinkpool.jdbc.internal.log.LogOnce;
-import dev.sinkpool.jdbc.internal.session.Caller;
 import dev.sinkpool.jdbc.internal.session.FailureKind;
 import dev.sinkpool.jdbc.internal.session.NativeDialect;
 import dev.sinkpool.jdbc.internal.session.RowWriter;
 import dev.sinkpool.jdbc.internal.session.Session;
+import dev.sinkpool.jdbc.internal.session.SessionLabel;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;
@@ -69,19 +69,20 @@ public final class PostgresDialect implements NativeDialect, LoadDialect.Provide
   }
 
   @Override
-  public Map<String, String> introduction(Caller caller) {
+  public Map<String, String> introduction(SessionLabel caller) {
     return Map.of("ApplicationName", caller.label());
   }
 
   /** The driver sets it outside any transaction, so no rollback undoes it. */
   @Override
-  public void reintroduce(Session session, Caller caller) throws SQLException {
+  public void reintroduce(Session session, SessionLabel caller) throws SQLException {
     session.jdbc().setClientInfo("ApplicationName", caller.label());
   }
 
   @Override
-  public Optional<Hint> hint(SQLException failure) {
-    return PostgresFailures.hint(failure).or(() -> NativeDialect.super.hint(failure));
+  public SinkException.Reason reasonOf(SQLException failure) {
+    return PostgresFailures.reasonOf(failure)
+        .orElseGet(() -> NativeDialect.super.reasonOf(failure));
   }
 
   /**

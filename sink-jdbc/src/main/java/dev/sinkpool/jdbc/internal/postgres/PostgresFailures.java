@@ -2,7 +2,7 @@ package dev.sinkpool.jdbc.internal.postgres;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.sinkpool.api.internal.Hint;
+import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.session.FailureKind;
 import dev.sinkpool.jdbc.internal.table.Column;
@@ -51,16 +51,16 @@ final class PostgresFailures {
     return bad ? Optional.of(FailureKind.BAD_RECORD) : Optional.empty();
   }
 
-  static Optional<Hint> hint(SQLException failure) {
+  static Optional<SinkException.Reason> reasonOf(SQLException failure) {
     String ofPooler = "08P01".equals(failure.getSQLState()) ? Text.reason(failure) : "";
     if ("53300".equals(failure.getSQLState()) || ofPooler.contains("no more connections allowed")) {
-      return Optional.of(Hint.SERVER_FULL);
+      return Optional.of(SinkException.Reason.SERVER_FULL);
     }
-    if ("53400".equals(failure.getSQLState())) {
-      return Optional.of(Hint.TIMED_OUT);
-    } // temp_file_limit
+    if ("53400".equals(failure.getSQLState())) { // temp_file_limit
+      return Optional.of(SinkException.Reason.TIMED_OUT);
+    }
     return ofPooler.contains("authentication failed")
-        ? Optional.of(Hint.LOGIN_REFUSED)
+        ? Optional.of(SinkException.Reason.LOGIN_REFUSED)
         : Optional.empty();
   }
 

@@ -1,13 +1,13 @@
 package dev.sinkpool.jdbc.internal.postgres;
 
 import dev.sinkpool.api.FatalException;
+import dev.sinkpool.jdbc.internal.destination.ForeignKeys;
 import dev.sinkpool.jdbc.internal.load.LoadDialect;
 import dev.sinkpool.jdbc.internal.load.StagingDialect;
 import dev.sinkpool.jdbc.internal.log.LogOnce;
 import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Table;
-import dev.sinkpool.jdbc.internal.target.ForeignKeys;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;

@@ -2,7 +2,7 @@ package dev.sinkpool.jdbc.internal.postgres;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.sinkpool.api.internal.Load;
+import dev.sinkpool.api.Load;
 import dev.sinkpool.jdbc.internal.load.JdbcStage;
 import dev.sinkpool.jdbc.internal.load.StageName;
 import dev.sinkpool.jdbc.internal.load.Swap;

@@ -1,7 +1,7 @@
 package dev.sinkpool.jdbc.internal.postgres;
 
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.TransactionConnection.Fate;
+import dev.sinkpool.api.database.TransactionConnection.Fate;
 import dev.sinkpool.jdbc.internal.session.Session;
 import java.sql.SQLException;
 import org.jspecify.annotations.Nullable;

@@ -2,7 +2,7 @@ package dev.sinkpool.jdbc.internal.postgres;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.sinkpool.api.internal.ValueForm;
+import dev.sinkpool.api.support.ValueForm;
 import dev.sinkpool.jdbc.internal.session.RowWriter;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Kind;

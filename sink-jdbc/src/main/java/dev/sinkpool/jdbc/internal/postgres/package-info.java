@@ -3,8 +3,8 @@
  * works behind PgBouncer.
  *
  * <p>Within this module it may depend on {@code log}, {@code table}, {@code session}, {@code
- * writers}, {@code target} and {@code load}. Nothing depends on it: to remove the database, delete
- * this package and its line in {@code META-INF/services}.
+ * writers}, {@code destination} and {@code load}. Nothing depends on it: to remove the database,
+ * delete this package and its line in {@code META-INF/services}.
  */
 @NullMarked
 package dev.sinkpool.jdbc.internal.postgres;

@@ -1,13 +1,12 @@
 package dev.sinkpool.jdbc.internal.session;
 
-import dev.sinkpool.api.internal.Hint;
+import dev.sinkpool.api.SinkException;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.SQLTimeoutException;
 import java.sql.Statement;
 import java.time.Duration;
 import java.util.Map;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** How a database's sessions are opened, watched and stopped, and what their failures mean. */
@@ -25,12 +24,12 @@ public interface ConnectionDialect {
   }
 
   /** The driver properties that tell the server who is calling. */
-  default Map<String, String> introduction(Caller caller) {
+  default Map<String, String> introduction(SessionLabel caller) {
     return Map.of();
   }
 
   /** Tells the server that another sink has taken the session over, if that can be done. */
-  default void reintroduce(Session session, Caller caller) throws SQLException {}
+  default void reintroduce(Session session, SessionLabel caller) throws SQLException {}
 
   /** Sets up a new connection. */
   default void prepare(Connection connection) throws SQLException {}
@@ -40,13 +39,13 @@ public interface ConnectionDialect {
   }
 
   /** What a failure says of the next attempt, beyond its kind. */
-  default Optional<Hint> hint(SQLException failure) {
+  default SinkException.Reason reasonOf(SQLException failure) {
     String state = String.valueOf(failure.getSQLState());
     return state.startsWith("28")
-        ? Optional.of(Hint.LOGIN_REFUSED)
+        ? SinkException.Reason.LOGIN_REFUSED
         : state.equals("57014") || failure instanceof SQLTimeoutException
-            ? Optional.of(Hint.TIMED_OUT)
-            : Optional.empty();
+            ? SinkException.Reason.TIMED_OUT
+            : SinkException.Reason.UNSPECIFIED;
   }
 
   /** Tells the server, from another thread, to stop what the session is waiting for. */

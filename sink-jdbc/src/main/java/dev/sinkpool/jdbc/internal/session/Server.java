@@ -37,15 +37,15 @@ public record Server(
     return Dialects.ofUrl(url);
   }
 
-  /** {@code sink} is the name of the sink that the session is for, or empty. */
-  public Session connect(String sink) {
+  /** The two names tell the server who the session is for. Either may be empty. */
+  public Session connect(String application, String sink) {
     NativeDialect dialect = custom != null ? custom : Dialects.ofUrl(url);
     Properties given = new Properties();
     dialect.driverProperties(connectTimeout, writeTimeout).forEach(given::setProperty);
     given.putAll(vendor().timeoutProperties(url, writeTimeout));
     boolean isNamed =
         (url + properties.keySet()).matches("(?s).*(ApplicationName|connectionAttributes).*");
-    Caller caller = isNamed ? null : Caller.of(sink);
+    SessionLabel caller = isNamed ? null : SessionLabel.of(application, sink);
     if (caller != null) {
       given.putAll(dialect.introduction(caller));
     }

@@ -31,7 +31,7 @@ public final class Session {
   private final RowStore store = new RowStore();
 
   /** Who the server takes the session to work for; null if the user has named it. */
-  private @Nullable Caller caller;
+  private @Nullable SessionLabel caller;
 
   /** JDBC work with a result. */
   public interface Call<V> {
@@ -53,7 +53,7 @@ public final class Session {
       Connection jdbc,
       NativeDialect dialect,
       SqlFailures failures,
-      @Nullable Caller caller)
+      @Nullable SessionLabel caller)
       throws SQLException {
     Duration timeout = server.writeTimeout();
     this.server = server;
@@ -108,11 +108,11 @@ public final class Session {
     return store;
   }
 
-  public void workFor(String sink) throws SQLException {
+  public void workFor(String application, String sink) throws SQLException {
     if (caller == null || caller.sink().equals(sink)) {
       return;
     }
-    Caller next = Caller.of(sink);
+    SessionLabel next = SessionLabel.of(application, sink);
     if (!caller.sink().equals(next.sink())) {
       run(() -> dialect.reintroduce(this, next));
       caller = next;
@@ -289,6 +289,16 @@ public final class Session {
   /** The same, with all of the work under the deadline. */
   public <V> V callTranslating(Call<V> work) {
     return translating(() -> call(work));
+  }
+
+  /** Cancels the running statement and drops the link. Any thread may call it. */
+  public void cancel() {
+    watchdog.expire();
+  }
+
+  /** A wait for other users of the database, which {@link #cancel} ends. */
+  public void pause(Duration length) {
+    watchdog.pause(length);
   }
 
   public boolean isAlive() {

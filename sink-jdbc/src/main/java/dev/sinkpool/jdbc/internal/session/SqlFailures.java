@@ -4,11 +4,11 @@ import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Hint;
 import dev.sinkpool.api.support.Redaction;
 import dev.sinkpool.api.support.Text;
 import java.sql.BatchUpdateException;
 import java.sql.SQLException;
+import java.time.Duration;
 
 /** Turns a driver's exceptions into Sinkpool's kinds, with no secret in them. */
 public record SqlFailures(ConnectionDialect dialect, Redaction redaction) {
@@ -24,19 +24,17 @@ public record SqlFailures(ConnectionDialect dialect, Redaction redaction) {
     SQLException root = rootOf(failure);
     String message = redaction.mask(context + Text.reason(root));
     Throwable cause = redaction.cause(failure);
-    SinkException translated =
-        switch (OF_THE_TABLE.equals(root.getSQLState())
-            ? FailureKind.FATAL
-            : dialect.classify(root)) {
-          case TRANSIENT -> new TransientException(message, cause);
-          case BAD_RECORD ->
-              mayBeBadRecord
-                  ? new BadRecordException(message, cause)
-                  : new FatalException(message, cause);
-          case FATAL -> new FatalException(message, cause);
-        };
-    dialect.hint(root).ifPresent(hint -> Hint.attach(translated, hint));
-    return translated;
+    SinkException.Reason reason = dialect.reasonOf(root);
+    return switch (OF_THE_TABLE.equals(root.getSQLState())
+        ? FailureKind.FATAL
+        : dialect.classify(root)) {
+      case TRANSIENT -> new TransientException(message, cause, Duration.ZERO, reason);
+      case BAD_RECORD ->
+          mayBeBadRecord
+              ? new BadRecordException(message, cause)
+              : new FatalException(message, cause, reason);
+      case FATAL -> new FatalException(message, cause, reason);
+    };
   }
 
   /** A batch's own exception only says which entry failed. */

@@ -1,6 +1,6 @@
 package dev.sinkpool.jdbc.internal.session;
 
-import dev.sinkpool.api.internal.TransactionConnection;
+import dev.sinkpool.api.database.TransactionConnection;
 import java.sql.SQLException;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;

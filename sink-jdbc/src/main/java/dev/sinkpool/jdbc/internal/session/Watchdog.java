@@ -1,8 +1,8 @@
 package dev.sinkpool.jdbc.internal.session;
 
+import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Hint;
 import dev.sinkpool.api.support.Deadline;
 import dev.sinkpool.api.support.Redaction;
 import dev.sinkpool.api.support.Text;
@@ -24,6 +24,7 @@ import org.slf4j.LoggerFactory;
 final class Watchdog {
   private static final Logger log = LoggerFactory.getLogger(Watchdog.class);
   private static final Duration SHORT_WAIT = Duration.ofSeconds(5);
+  private static final long GLANCE_MILLIS = 100;
 
   /** How long the server gets to hear that a statement is cancelled. */
   private static final Duration CANCEL_WAIT = Duration.ofMillis(500);
@@ -56,17 +57,35 @@ final class Watchdog {
     }
   }
 
+  void expire() {
+    deadline.expire();
+  }
+
+  void pause(Duration length) {
+    try {
+      for (long left = length.toMillis(); left > 0; left -= GLANCE_MILLIS) {
+        if (hasExpired()) {
+          throw new TransientException("the session was cancelled");
+        }
+        Thread.sleep(Math.min(left, GLANCE_MILLIS));
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new FatalException("interrupted while waiting for other users of the database", e);
+    }
+  }
+
   boolean hasExpired() {
     return deadline.hasExpired();
   }
 
   /** What to throw in place of a failure that came after the deadline had struck. */
   SinkException timedOut(SQLException failure) {
-    return Hint.attach(
-        new TransientException(
-            "the database made " + deadline.explain("") + " (write-timeout)",
-            redaction.cause(failure)),
-        Hint.TIMED_OUT);
+    return new TransientException(
+        "the database made " + deadline.explain("") + " (write-timeout)",
+        redaction.cause(failure),
+        Duration.ZERO,
+        SinkException.Reason.TIMED_OUT);
   }
 
   <V> V call(Session.Call<V> work) throws SQLException {

@@ -1,7 +1,6 @@
 package dev.sinkpool.jdbc.internal.session;
 
 import dev.sinkpool.api.SinkException;
-import dev.sinkpool.api.internal.Hint;
 import dev.sinkpool.api.support.Deadline;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -48,14 +47,15 @@ final class WorkWatch implements AutoCloseable {
 
   private boolean isAtWork() {
     try {
-      Session second = server.connect("");
+      Session second = server.connect("", "");
       try {
         return second.dialect().activityOf(second, sessionId) == ConnectionDialect.Activity.BUSY;
       } finally {
         second.close(false);
       }
     } catch (SQLException | SinkException e) {
-      return Hint.SERVER_FULL.isOn(e); // It is there, and cannot be asked.
+      // A server that is full is there, and cannot be asked.
+      return e instanceof SinkException known && known.reason() == SinkException.Reason.SERVER_FULL;
     }
   }
 

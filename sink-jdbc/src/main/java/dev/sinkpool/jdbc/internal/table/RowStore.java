@@ -2,7 +2,7 @@ package dev.sinkpool.jdbc.internal.table;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sinkpool.api.internal.ValueForm;
+import dev.sinkpool.api.support.ValueForm;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.time.LocalDate;

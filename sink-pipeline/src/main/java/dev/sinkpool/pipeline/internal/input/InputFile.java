@@ -3,7 +3,7 @@ package dev.sinkpool.pipeline.internal.input;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.sinkpool.api.internal.Digest;
+import dev.sinkpool.api.support.Digest;
 import java.io.ByteArrayInputStream;
 import java.io.EOFException;
 import java.io.IOException;

@@ -2,8 +2,8 @@ package dev.sinkpool.pipeline.internal.input;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sinkpool.api.internal.TextBytes;
-import dev.sinkpool.api.internal.ValueForm;
+import dev.sinkpool.api.support.TextBytes;
+import dev.sinkpool.api.support.ValueForm;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -2,7 +2,7 @@ package dev.sinkpool.pipeline.internal.input;
 
 import dev.sinkpool.api.FieldSource;
 import dev.sinkpool.api.FieldVisitor;
-import dev.sinkpool.api.internal.ValueForm;
+import dev.sinkpool.api.support.ValueForm;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;

@@ -1,6 +1,6 @@
 package dev.sinkpool.pipeline.internal.input;
 
-import dev.sinkpool.api.internal.TextBytes;
+import dev.sinkpool.api.support.TextBytes;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;

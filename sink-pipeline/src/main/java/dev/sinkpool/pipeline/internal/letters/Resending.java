@@ -13,11 +13,12 @@ import dev.sinkpool.pipeline.internal.input.Encoding;
 import dev.sinkpool.pipeline.internal.input.JsonRecord;
 import dev.sinkpool.pipeline.internal.input.Route;
 import dev.sinkpool.pool.DeadLetter;
+import dev.sinkpool.pool.LeaseOptions;
+import dev.sinkpool.pool.PooledLease;
+import dev.sinkpool.pool.RejectLimits;
 import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.SinkClient;
 import dev.sinkpool.pool.Span;
-import dev.sinkpool.pool.binding.BoundLease;
-import dev.sinkpool.pool.binding.BoundSink;
-import dev.sinkpool.pool.binding.RejectLimits;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -160,7 +161,7 @@ public final class Resending {
     String shard = digest(name, going);
     String failures = "." + shard + ".failed";
     output
-        .sink()
+        .client()
         .backoff()
         .retry(() -> send(going, new Span(STREAM, shard, 0, going.size()), failures));
     List<DeadLetter> again = files.read(failures);
@@ -174,14 +175,11 @@ public final class Resending {
 
   private boolean send(List<DeadLetter> letters, Span span, String failures) {
     // These were rejected before, so any number of them may be rejected again.
-    BoundSink<Fields> sink =
-        output
-            .sink()
-            .withDeadLetters(Sink.of("rejected-again", new FailureFile(files, failures)))
-            .bound()
-            .withRejectLimits(RejectLimits.NONE);
-    try (BoundLease<Fields> lease = sink.lease("letter ", span)) {
-      if (!lease.isReplay()) {
+    Sink<Fields> sink =
+        output.sink().withDeadLetters(Sink.of("rejected-again", new FailureFile(files, failures)));
+    try (PooledLease<Fields> lease =
+        SinkClient.of(sink).lease("letter ", LeaseOptions.of(sink).with(RejectLimits.NONE))) {
+      if (!(sink.isExactlyOnce() && lease.fence(span).isReplay())) {
         files.replace(failures, List.of());
         for (int position = 0; position < letters.size(); position++) {
           JsonRecord record = recordOf(letters.get(position));

@@ -4,17 +4,17 @@ import dev.sinkpool.api.FatalException;
 import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pipeline.internal.input.InputFile;
 import dev.sinkpool.pipeline.internal.state.KnownFile;
-import dev.sinkpool.pool.Span;
-import dev.sinkpool.pool.binding.SinkLedger;
+import dev.sinkpool.pool.commits.Ranges;
+import dev.sinkpool.pool.commits.SinkLedger;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -45,8 +45,8 @@ final class FileProofs {
   }
 
   /** Entries of release 1.0, which are named after a file and its first line. */
-  Map<Output, Map<String, List<Span>>> unproven() {
-    Map<Output, Map<String, List<Span>>> entries = new LinkedHashMap<>();
+  Map<Output, Map<String, Ranges>> unproven() {
+    Map<Output, Map<String, Ranges>> entries = new LinkedHashMap<>();
     if (adoption != Adoption.IGNORE) {
       progress
           .exactlyOnce()
@@ -62,11 +62,10 @@ final class FileProofs {
    * The file as such an entry would have it, if there is one that fits and the user vouches for it.
    */
   @Nullable KnownFile adopted(
-      InputFile file, String shard, Map<Output, Map<String, List<Span>>> unproven)
-      throws IOException {
+      InputFile file, String shard, Map<Output, Map<String, Ranges>> unproven) throws IOException {
     long length = 0;
     for (var entries : unproven.entrySet()) {
-      long end = SinkLedger.end(entries.getValue().getOrDefault(shard, List.of()));
+      long end = entries.getValue().getOrDefault(shard, Ranges.NONE).end();
       if (end > 0 && file.endsALineAt(end) && adoption.adopts(entries.getKey(), file.name(), end)) {
         length = Math.max(length, end);
       }
@@ -93,11 +92,11 @@ final class FileProofs {
    */
   void requireNoGapIn(KnownFile former, InputFile rewritten) {
     for (Output output : progress.exactlyOnce()) {
-      List<Span> spans =
+      Ranges held =
           withLedger(output, ledger -> ledger.committed(progress.formerStream(output)))
-              .getOrDefault(former.shard(), List.of());
-      long gap = SinkLedger.firstGap(spans, progress.positionOf(output, former.shard()).orElse(0));
-      if (gap < SinkLedger.end(spans)) {
+              .getOrDefault(former.shard(), Ranges.NONE);
+      long gap = held.firstGap(progress.positionOf(output, former.shard()).orElse(0));
+      if (gap < held.end()) {
         throw new FatalException(
             rewritten.name()
                 + " was changed, but sink "
@@ -133,29 +132,29 @@ final class FileProofs {
   }
 
   private static <V> V withLedger(Output output, Function<SinkLedger, V> work) {
-    return output.sink().withLedger(work);
+    return output.client().withLedger(work);
   }
 
   /** What a ledger holds under one name of the source. */
-  private record Entries(Map<String, List<Span>> committed, Map<String, String> notes) {
+  private record Entries(Map<String, Ranges> committed, Map<String, String> notes) {
     Entries(SinkLedger ledger, String stream) {
       this(ledger.committed(stream), ledger.notes(stream));
     }
 
-    List<Span> spans(Inbox.Entry file) {
-      return committed.getOrDefault(file.known().shard(), List.of());
+    Ranges held(Inbox.Entry file) {
+      return committed.getOrDefault(file.known().shard(), Ranges.NONE);
     }
 
-    /** Whether the file has the content for which the spans were committed. */
+    /** Whether the file has the content for which those ranges were committed. */
     boolean areOf(Inbox.Entry file) {
       String note = notes.get(file.known().shard());
       if (note == null) {
-        return SinkLedger.end(spans(file)) <= file.proven();
+        return held(file).end() <= file.proven();
       }
       KnownFile noted = KnownFile.ofNote(file.known().shard(), note);
       return noted.tailDigest().equals(file.known().tailDigest())
           || file.file().isStillThere(noted.length(), noted.tailDigest())
-          || SinkLedger.end(spans(file)) <= file.proven();
+          || held(file).end() <= file.proven();
     }
   }
 
@@ -191,9 +190,9 @@ final class FileProofs {
                   + " with other content. If another pipeline reads the same path, give one of the sources another name;"
                   + " if this state directory is an older copy, remove it");
         }
-        List<Span> spans = current.spans(file).isEmpty() ? carryOver(file) : current.spans(file);
+        Ranges held = current.held(file).isEmpty() ? carryOver(file) : current.held(file);
         long inState = progress.positionOf(output, file.known().shard()).orElse(0);
-        positions.put(file.known().shard(), SinkLedger.firstGap(spans, inState));
+        positions.put(file.known().shard(), held.firstGap(inState));
       }
       return positions;
     }
@@ -202,22 +201,22 @@ final class FileProofs {
      * Enters what was delivered under another name of the source. Only release 1.0's entry goes: a
      * copy may use the other.
      */
-    private List<Span> carryOver(Inbox.Entry file) {
+    private Ranges carryOver(Inbox.Entry file) {
       String shard = file.known().shard();
-      List<Span> spans = new ArrayList<>(former.areOf(file) ? former.spans(file) : List.of());
-      if (!released.spans(file).isEmpty() && released.areOf(file)) {
-        spans.addAll(released.spans(file));
+      Ranges held = former.areOf(file) ? former.held(file) : Ranges.NONE;
+      if (!released.held(file).isEmpty() && released.areOf(file)) {
+        for (Ranges.Range range : released.held(file).ranges()) {
+          held = held.with(range.from(), range.until());
+        }
         ledger.remove(progress.source(), shard);
       }
-      progress
-          .positionOf(output, shard)
-          .ifPresent(position -> spans.add(new Span(stream, shard, 0, position)));
-      spans.sort(Comparator.comparingLong(Span::from));
-      spans.forEach(span -> ledger.add(new Span(stream, shard, span.from(), span.until())));
-      if (!spans.isEmpty()) {
+      OptionalLong inState = progress.positionOf(output, shard);
+      held = held.with(0, inState.orElse(0));
+      held.ranges().forEach(range -> ledger.add(stream, shard, range.from(), range.until()));
+      if (!held.isEmpty() || inState.isPresent()) {
         ledger.note(stream, shard, file.known().note());
       }
-      return spans;
+      return held;
     }
   }
 }

@@ -8,7 +8,7 @@ import dev.sinkpool.pipeline.internal.input.FileRange;
 import dev.sinkpool.pipeline.internal.input.JsonRecord;
 import dev.sinkpool.pipeline.internal.state.KnownFile;
 import dev.sinkpool.pipeline.internal.state.StateDirectory;
-import dev.sinkpool.spark.Totals;
+import dev.sinkpool.pool.commits.Counts;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
@@ -153,7 +153,7 @@ final class FilesFeed implements Source.Feed {
     return found;
   }
 
-  private Totals write(List<FileBatches.Part> batch, Output output) throws IOException {
+  private Counts write(List<FileBatches.Part> batch, Output output) throws IOException {
     List<FileBatches.Part> parts =
         batch.stream()
             .map(part -> part.narrowedTo(progress.missing(output, part.span())))
@@ -167,7 +167,7 @@ final class FilesFeed implements Source.Feed {
     if (output.couldMixTables() && !parts.isEmpty()) {
       tables.settle(output, read(parts));
     }
-    Totals totals = Totals.NONE;
+    Counts totals = Counts.NONE;
     // Side by side, an earlier record could overtake the later one that replaces it.
     int together = output.dependsOnOrder() ? 1 : parts.size();
     for (int from = 0; from < parts.size(); from += together) {

@@ -9,7 +9,7 @@ import dev.sinkpool.pipeline.internal.input.InputFormat;
 import dev.sinkpool.pipeline.internal.input.JsonRecord;
 import dev.sinkpool.pipeline.internal.state.StateDirectory;
 import dev.sinkpool.pool.Span;
-import dev.sinkpool.spark.Totals;
+import dev.sinkpool.pool.commits.Counts;
 import dev.sinkpool.spark.internal.kafka.KafkaCluster.Held;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -97,14 +97,14 @@ final class KafkaFeed implements Source.Feed {
     return backlog;
   }
 
-  private Totals write(List<Part> batch, Output output) throws IOException {
+  private Counts write(List<Part> batch, Output output) throws IOException {
     List<Part> parts =
         batch.stream()
             .map(part -> new Part(part.held(), progress.missing(output, part.span())))
             .filter(part -> part.span().from() < part.span().until())
             .toList();
     if (parts.isEmpty()) {
-      return Totals.NONE;
+      return Counts.NONE;
     }
     List<OffsetRange> ranges =
         parts.stream()
@@ -127,7 +127,7 @@ final class KafkaFeed implements Source.Feed {
         output,
         progress.tables(isOneTopic).guard(output, records),
         parts.stream().map(Part::span).toList(),
-        Totals.NONE);
+        Counts.NONE);
   }
 
   private static JsonRecord recordOf(ConsumerRecord<byte[], byte[]> message, InputFormat format) {

@@ -1,8 +1,8 @@
 package dev.sinkpool.pipeline.internal.source;
 
 import dev.sinkpool.pipeline.internal.Output;
-import dev.sinkpool.pool.Span;
-import dev.sinkpool.pool.binding.SinkLedger;
+import dev.sinkpool.pool.commits.Ranges;
+import dev.sinkpool.pool.commits.SinkLedger;
 import dev.sinkpool.spark.internal.kafka.KafkaCluster;
 import dev.sinkpool.spark.internal.kafka.KafkaCluster.Held;
 import java.io.IOException;
@@ -58,7 +58,7 @@ final class KafkaOffsets {
     List<Held> all =
         reconciled.isEmpty()
             ? cluster.held(topics)
-            : outputs.get(0).sink().backoff().retry(() -> cluster.held(topics));
+            : outputs.get(0).client().backoff().retry(() -> cluster.held(topics));
     List<Held> fresh = all.stream().filter(held -> !reconciled.contains(shard(held))).toList();
     if (!fresh.isEmpty()) {
       reconcile(fresh);
@@ -78,7 +78,7 @@ final class KafkaOffsets {
   private void reconcile(List<Held> partitions) throws IOException {
     for (Output output : progress.exactlyOnce()) {
       output
-          .sink()
+          .client()
           .withLedger(ledger -> positions(output, ledger, partitions))
           .forEach((shard, position) -> progress.skipTo(output, shard, position));
     }
@@ -93,20 +93,18 @@ final class KafkaOffsets {
    */
   private Map<String, Long> positions(Output output, SinkLedger ledger, List<Held> partitions) {
     String stream = progress.stream(output);
-    Map<String, List<Span>> current = ledger.committed(stream);
-    Map<String, List<Span>> former = ledger.committed(progress.formerStream(output));
-    Map<String, List<Span>> released = ledger.committed(progress.source());
+    Map<String, Ranges> current = ledger.committed(stream);
+    Map<String, Ranges> former = ledger.committed(progress.formerStream(output));
+    Map<String, Ranges> released = ledger.committed(progress.source());
     Map<String, String> ofLibrary = ledger.notes(progress.source());
     Map<String, Long> positions = new HashMap<>();
     for (Held held : partitions) {
       String shard = shard(held);
       String oldName = held.partition().toString();
-      long position = SinkLedger.end(current.getOrDefault(shard, List.of()));
+      long position = current.getOrDefault(shard, Ranges.NONE).end();
       if (position == 0) {
         long old =
-            ofLibrary.containsKey(oldName)
-                ? 0
-                : SinkLedger.end(released.getOrDefault(oldName, List.of()));
+            ofLibrary.containsKey(oldName) ? 0 : released.getOrDefault(oldName, Ranges.NONE).end();
         OptionalLong inOldState = progress.positionOf(output, oldName);
         if (old > 0
             && old <= held.end()
@@ -121,11 +119,11 @@ final class KafkaOffsets {
                     position,
                     inOldState.orElse(0),
                     progress.positionOf(output, shard).orElse(0),
-                    SinkLedger.end(former.getOrDefault(shard, List.of())))
+                    former.getOrDefault(shard, Ranges.NONE).end())
                 .max()
                 .orElseThrow();
         if (position > 0) {
-          ledger.add(new Span(stream, shard, 0, position));
+          ledger.add(stream, shard, 0, position);
         }
       }
       positions.put(shard, position);

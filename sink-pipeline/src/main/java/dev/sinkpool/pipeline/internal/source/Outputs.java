@@ -1,7 +1,7 @@
 package dev.sinkpool.pipeline.internal.source;
 
 import dev.sinkpool.pipeline.internal.Output;
-import dev.sinkpool.spark.Totals;
+import dev.sinkpool.pool.commits.Counts;
 import java.io.IOException;
 import java.util.List;
 import java.util.StringJoiner;
@@ -21,7 +21,7 @@ public final class Outputs {
 
   /** One sink's share of a batch. */
   interface Write {
-    Totals to(Output output) throws IOException;
+    Counts to(Output output) throws IOException;
   }
 
   public boolean hasWritten() {
@@ -37,7 +37,7 @@ public final class Outputs {
     StringJoiner line = new StringJoiner(", ");
 
     for (Output output : outputs) {
-      Totals totals = write.to(output);
+      Counts totals = write.to(output);
       line.add(
           output.name()
               + " "

@@ -1,15 +1,16 @@
 package dev.sinkpool.pipeline.internal.source;
 
 import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pipeline.internal.input.JsonRecord;
 import dev.sinkpool.pipeline.internal.state.StateDirectory;
 import dev.sinkpool.pool.Span;
-import dev.sinkpool.pool.binding.SinkLedger;
-import dev.sinkpool.spark.Totals;
-import dev.sinkpool.spark.internal.delivery.PartlyWritten;
+import dev.sinkpool.pool.commits.Counts;
+import dev.sinkpool.pool.commits.SinkLedger;
+import dev.sinkpool.spark.internal.delivery.Batch;
 import dev.sinkpool.spark.internal.metrics.Health;
 import java.io.IOException;
 import java.util.HashMap;
@@ -68,7 +69,8 @@ final class Progress {
     String generation =
         generationOfSink.computeIfAbsent(
             output.name(),
-            name -> output.isExactlyOnce() ? output.sink().withLedger(SinkLedger::generation) : "");
+            name ->
+                output.isExactlyOnce() ? output.client().withLedger(SinkLedger::generation) : "");
     return generation.isEmpty() ? "" : ", table " + generation;
   }
 
@@ -124,7 +126,7 @@ final class Progress {
             + output.name()
             + ": its ledger holds records that the state directory does not know of";
     String advice = ". To deliver all that the source holds, give the sink another name";
-    if (output.sink().withLedger(SinkLedger::isTargetEmpty)) {
+    if (output.client().withLedger(SinkLedger::isTargetEmpty)) {
       throw new FatalException(
           finding
               + ", and its table is empty"
@@ -194,24 +196,25 @@ final class Progress {
    * @param earlier what is committed already of the same batch
    * @return the same, with these records
    */
-  Totals deliver(Output output, JavaRDD<JsonRecord> records, List<Span> spans, Totals earlier)
+  Counts deliver(Output output, JavaRDD<JsonRecord> records, List<Span> spans, Counts earlier)
       throws IOException {
-    Totals ofFailedRuns = state.failed().get(output.name());
+    Counts ofFailedRuns = state.failed().get(output.name());
     if (ofFailedRuns != null) {
       Health.failed(output.name()); // So this batch is tried as a whole before any of it commits.
     }
-    Totals counted = ofFailedRuns == null ? earlier : earlier.plus(ofFailedRuns);
+    Counts counted = ofFailedRuns == null ? earlier : earlier.plus(ofFailedRuns);
+    Batch<Fields> batch = new Batch<>(output.destination().after(counted));
     try {
-      Totals totals = output.write(records, spans, counted);
+      Counts totals = output.write(batch, records, spans);
       spans.forEach(span -> advance(output, span));
       state.failed().remove(output.name());
       return earlier.plus(totals);
     } catch (SinkException e) {
       Set<String> withGap = new HashSet<>();
-      Map<Integer, Totals> committed = PartlyWritten.committedBefore(e);
+
       for (int partition = 0; partition < spans.size(); partition++) {
         Span span = spans.get(partition);
-        Totals totals = committed.get(partition);
+        Counts totals = batch.committed().get(partition);
         if (totals == null) {
           withGap.add(span.shard());
         } else if (!withGap.contains(span.shard())) {

@@ -7,7 +7,7 @@ import static java.util.Objects.requireNonNull;
 import dev.sinkpool.pipeline.internal.Output;
 import dev.sinkpool.pipeline.internal.input.InputFile;
 import dev.sinkpool.pipeline.internal.state.KnownFile;
-import dev.sinkpool.pool.Span;
+import dev.sinkpool.pool.commits.Ranges;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.attribute.BasicFileAttributes;
@@ -45,7 +45,7 @@ final class Recognition {
   private final Function<KnownFile, Instant> lastModified;
   private final Set<String> taken;
   private @Nullable Map<String, List<KnownFile>> notedByHead;
-  private Map<Output, Map<String, List<Span>>> unproven = Map.of();
+  private Map<Output, Map<String, Ranges>> unproven = Map.of();
 
   Recognition(
       List<KnownFile> ofState, FileProofs proofs, Function<KnownFile, Instant> lastModified) {

@@ -7,7 +7,7 @@ import dev.sinkpool.pipeline.internal.input.JsonRecord;
 import dev.sinkpool.pipeline.internal.input.RecordScanner;
 import dev.sinkpool.pipeline.internal.input.RecordText;
 import dev.sinkpool.pool.Span;
-import dev.sinkpool.spark.Totals;
+import dev.sinkpool.spark.internal.delivery.Batch;
 import java.io.IOException;
 import java.net.Socket;
 import java.time.Duration;
@@ -141,9 +141,9 @@ final class SocketFeed implements Source.Feed {
       outputs.writeBatch(
           output ->
               output.write(
+                  new Batch<>(output.destination()),
                   tables.guard(output, batch),
-                  List.of(new Span("socket", address, 0, 0)),
-                  Totals.NONE));
+                  List.of(new Span("socket", address, 0, 0))));
     }
     return !records.isEmpty();
   }

@@ -146,10 +146,10 @@ class RotationTest extends SourceFixture {
               200,
               300);
       output
-          .sink()
+          .client()
           .withLedger(
               ledger -> {
-                ledger.add(lastTen);
+                ledger.add(lastTen.stream(), lastTen.shard(), lastTen.from(), lastTen.until());
                 return true;
               });
       write("app.log.1", 10, 40);

@@ -12,7 +12,7 @@ import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Guarantee;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkSettings;
-import dev.sinkpool.spark.internal.source.ConfiguredSink;
+import dev.sinkpool.spark.internal.delivery.SparkSink;
 import dev.sinkpool.testkit.MemorySink;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -61,7 +61,7 @@ abstract class SourceFixture {
 
   static Output output(Sink<Fields> sink, boolean fromDriver) {
     return new Output(
-        new ConfiguredSink(sink.bound(), fromDriver),
+        SparkSink.of(sink, fromDriver),
         "",
         "",
         new Envelope(false, Envelope.Tombstones.REJECT, false),

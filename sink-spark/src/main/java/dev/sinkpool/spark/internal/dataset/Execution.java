@@ -1,6 +1,6 @@
 package dev.sinkpool.spark.internal.dataset;
 
-import dev.sinkpool.spark.Totals;
+import dev.sinkpool.pool.commits.Counts;
 import java.util.function.Supplier;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -11,10 +11,10 @@ import scala.Option;
  * Makes a write an execution of Spark SQL. Only then does the session's configuration reach the
  * executors, and do listeners, observations and the UI learn of the rows' plan.
  */
-public final class Execution {
+final class Execution {
   private Execution() {}
 
-  public static Totals of(Dataset<Row> rows, Supplier<Totals> write) {
+  static Counts of(Dataset<Row> rows, Supplier<Counts> write) {
     return SQLExecution.withNewExecutionId(
         rows.queryExecution(), Option.apply("sinkpool"), write::get);
   }

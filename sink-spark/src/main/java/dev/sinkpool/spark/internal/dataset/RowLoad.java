@@ -1,47 +1,52 @@
 package dev.sinkpool.spark.internal.dataset;
 
+import dev.sinkpool.api.Condition;
 import dev.sinkpool.api.Fields;
-import dev.sinkpool.api.internal.Condition;
-import dev.sinkpool.api.internal.Load;
-import dev.sinkpool.spark.Totals;
-import dev.sinkpool.spark.internal.delivery.BatchDelivery;
-import dev.sinkpool.spark.internal.delivery.PartitionWriter;
-import dev.sinkpool.spark.internal.delivery.StagedLoad;
+import dev.sinkpool.api.Load;
+import dev.sinkpool.pool.commits.Counts;
+import dev.sinkpool.spark.internal.batches.BatchFence;
+import dev.sinkpool.spark.internal.delivery.SparkSink;
+import dev.sinkpool.spark.internal.metrics.Health;
+import dev.sinkpool.spark.internal.rows.RowFields;
+import dev.sinkpool.spark.internal.rows.Spread;
 import dev.sinkpool.spark.internal.versions.SparkReflection;
+import dev.sinkpool.spark.internal.write.StagedWrite;
+import dev.sinkpool.spark.internal.write.UnstagedWrite;
+import java.util.Set;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.storage.StorageLevel;
 import org.apache.spark.util.CollectionAccumulator;
+import org.jspecify.annotations.Nullable;
 
-/** Writes a Dataset as a {@link Load}: staged, if that leaves the table as one writer would. */
-record RowLoad(RowDelivery delivery, Dataset<Row> rows, Load load) {
-  /** {@code oneWriter} would do the whole load in one transaction. */
-  Totals write(PartitionWriter<Spread.Dealt, Fields> oneWriter) {
-    BatchDelivery<Fields> batches = delivery.batches();
-    RowPasses passes = new RowPasses(batches.sink());
-    StagedLoad staged = new StagedLoad(batches, oneWriter, load);
-    return staged
-        .write(
-            () -> delivery.limited(RowFields.of(passes.next(rows).rdd(), rows.schema())),
-            passes::requireSameRows,
-            RowDelivery.mayBeRandom(rows))
+/**
+ * Writes a Dataset as a {@link Load}: staged, unless the committer declines that.
+ *
+ * @param ledger null unless the sink is exactly-once
+ */
+record RowLoad(RowWrite write, Dataset<Row> rows, Load load, @Nullable BatchFence ledger) {
+  Counts run() {
+    SparkSink<Fields> destination = write.batch().destination();
+    RowPasses passes = new RowPasses(write);
+    StagedWrite staged = new StagedWrite(destination, load, ledger);
+    return Health.watching(destination.sink().name(), () -> staged.write(passes))
         .orElseGet(
-            () -> {
-              var writer = oneWriter.under(batches.sink().terms().knowing(staged.letters()));
-              return passes.hasBegun() || load.where() instanceof Condition.Slices
-                  ? writeKept(passes, writer)
-                  : batches.write(
-                      delivery.deal(rows, Spread.ONE_WRITER),
-                      writer.doing(load),
-                      Spread.ONE_WRITER.passesOnRandomness(rows),
-                      false);
-            });
+            () ->
+                passes.hasBegun() || load.where() instanceof Condition.Slices
+                    ? writeKept(passes, staged.letters())
+                    : write
+                        .batch()
+                        .write(
+                            write.deal(rows, Spread.ONE_WRITER),
+                            new UnstagedWrite(load, ledger, Set.of()),
+                            Spread.ONE_WRITER.passesOnRandomness(rows),
+                            false));
   }
 
   /** Keeps the rows on the executors' disks, to look at them before they are written. */
-  private Totals writeKept(RowPasses passes, PartitionWriter<Spread.Dealt, Fields> writer) {
+  private Counts writeKept(RowPasses passes, Set<String> letters) {
     JavaRDD<InternalRow> kept =
         passes
             .next(passes.hasBegun() ? Execution.unobserved(rows) : rows)
@@ -49,15 +54,14 @@ record RowLoad(RowDelivery delivery, Dataset<Row> rows, Load load) {
             .persist(StorageLevel.DISK_ONLY());
     try {
       var unused = kept.count();
-      passes.requireSameRows();
-      return delivery
-          .batches()
+      passes.requireSame();
+      var task =
+          new UnstagedWrite(withSlicesOf(RowFields.of(kept.rdd(), rows.schema())), ledger, letters);
+      return write
+          .batch()
           .write(
-              Spread.ONE_WRITER.deal(
-                  SparkReflection.withRows(rows, kept.rdd()),
-                  delivery.batches().isFromDriver(),
-                  delivery.keepsOrderOf(rows)),
-              writer.doing(withSlicesOf(RowFields.of(kept.rdd(), rows.schema()))),
+              write.deal(SparkReflection.withRows(rows, kept.rdd()), Spread.ONE_WRITER),
+              task,
               false,
               false);
     } finally {

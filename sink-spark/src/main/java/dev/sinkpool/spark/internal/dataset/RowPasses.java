@@ -1,6 +1,9 @@
 package dev.sinkpool.spark.internal.dataset;
 
 import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.Fields;
+import dev.sinkpool.spark.internal.rows.RowFields;
+import dev.sinkpool.spark.internal.write.StagedWrite;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -17,8 +20,8 @@ import org.jspecify.annotations.Nullable;
  * The passes of a load over its rows. A load that starts again must get the same rows, or a source
  * that can be read only once would have it replace a table by nothing.
  */
-final class RowPasses {
-  private final Object sink;
+final class RowPasses implements StagedWrite.Rows {
+  private final RowWrite write;
 
   /** For each pass, a report from each partition that it has read to the end. */
   private final List<CollectionAccumulator<long[]>> passes = new ArrayList<>();
@@ -28,8 +31,18 @@ final class RowPasses {
   /** The number of rows, and the sum of their hashes. */
   private record Digest(long rows, long sum) {}
 
-  RowPasses(Object sink) {
-    this.sink = sink;
+  RowPasses(RowWrite write) {
+    this.write = write;
+  }
+
+  @Override
+  public JavaRDD<Fields> nextPass() {
+    return write.limited(RowFields.of(next(write.rows()).rdd(), write.rows().schema()));
+  }
+
+  @Override
+  public boolean isRandom() {
+    return write.mayBeRandom();
   }
 
   boolean hasBegun() {
@@ -47,16 +60,16 @@ final class RowPasses {
         .mapPartitionsWithIndex((partition, all) -> new Hashing(partition, all, reports), false);
   }
 
-  /** Follows a pass that has read all rows, and throws if an earlier one has seen others. */
-  void requireSameRows() {
+  @Override
+  public void requireSame() {
     Digest now = digestOf(passes.get(passes.size() - 1));
     long most = passes.stream().mapToLong(pass -> digestOf(pass).rows()).max().orElseThrow();
     if (now.rows() < most || (ofAll != null && !ofAll.equals(now))) {
       throw new FatalException(
-          sink
+          write.sink()
               + ": the write had to start again, and got "
               + (now.rows() == most ? "other rows" : now.rows() + " rows in place of " + most)
-              + ", so the table stays as it was. Their source has changed or can be read only once; persist() them before you write them");
+              + ", which are not written. Their source has changed or can be read only once; persist() them before you write them");
     }
     ofAll = now;
   }

@@ -1,7 +1,8 @@
 package dev.sinkpool.spark.internal.dataset;
 
-import dev.sinkpool.api.internal.Digest;
-import dev.sinkpool.pool.binding.BoundSink;
+import dev.sinkpool.api.support.Digest;
+import dev.sinkpool.pool.meters.SinkMeters;
+import dev.sinkpool.spark.internal.batches.BatchIdentity;
 import dev.sinkpool.spark.internal.metrics.Health;
 import dev.sinkpool.spark.internal.versions.SparkReflection;
 import java.io.IOException;
@@ -87,17 +88,17 @@ record RunningQuery(SparkSession spark, StreamingQuery query) {
   }
 
   /** Points the sink's gauges at this query, whose batch has just started. */
-  void showMeters(BoundSink<?> sink, long batchId) {
+  void showMeters(SinkMeters meters, long batchId) {
     long start = System.nanoTime();
-    sink.showGauge(
+    meters.gauge(
         "query.batch.duration.seconds",
         "Time that the query's last batch took, or the running one so far if that is longer",
         () -> durationSeconds(batchId, start));
-    sink.showGauge(
+    meters.gauge(
         "query.batch.interval.seconds",
         "The query's trigger interval, or without one the time between its last two batches",
         this::intervalSeconds);
-    sink.showGauge(
+    meters.gauge(
         "backlog.offsets", "The offsets of the source that wait for the sink", this::offsetsBehind);
   }
 

@@ -1,6 +1,6 @@
 /**
- * Writes a Dataset: turns its rows into fields, deals them out to writers, and decides from the
- * ledger what is left of a batch. It writes through {@code delivery}.
+ * Picks the kind of write for a Dataset, whether of a batch job or of a query. Depends on {@code
+ * write} and all that it depends on, and on {@code dstream}.
  */
 @NullMarked
 package dev.sinkpool.spark.internal.dataset;

@@ -1,10 +1,10 @@
 package dev.sinkpool.spark.internal.delivery;
 
 import dev.sinkpool.api.FatalException;
-import dev.sinkpool.pool.binding.CommitRecord;
-import dev.sinkpool.pool.binding.CommitRecord.Note;
-import dev.sinkpool.pool.binding.CommitRecord.State;
-import dev.sinkpool.spark.Totals;
+import dev.sinkpool.pool.commits.CommitRecord;
+import dev.sinkpool.pool.commits.CommitRecord.Note;
+import dev.sinkpool.pool.commits.CommitRecord.State;
+import dev.sinkpool.pool.commits.Counts;
 import dev.sinkpool.spark.internal.delivery.Recounting.Read;
 import java.io.Serializable;
 import java.time.Duration;
@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -23,7 +24,10 @@ import org.jspecify.annotations.Nullable;
  * no task can begin to commit.
  */
 final class CommitLog implements AutoCloseable {
-  /** How long a write that has failed waits to hear of the commits that are under way. */
+  /**
+   * How long a write that has failed waits to hear of the commits and staged parts that are under
+   * way.
+   */
   private static final Duration LAST_WAIT = Duration.ofSeconds(2);
 
   private final Map<Integer, String> texts = new HashMap<>();
@@ -31,6 +35,7 @@ final class CommitLog implements AutoCloseable {
   private final Lineage lineage;
   private final DriverEndpoint endpoint;
   private @Nullable List<Long> inputsOfFirst;
+  private int partsUnderWay;
   private boolean hasEnded;
 
   /** What the tasks get. */
@@ -58,6 +63,19 @@ final class CommitLog implements AutoCloseable {
       };
     }
 
+    /** Writes a part of a stage, which is then not removed before this has ended. */
+    Result staging(Supplier<Result> part) {
+      boolean isOpen = (Boolean) driver.ask(1);
+      try {
+        if (!isOpen) {
+          throw new FatalException("the write has ended");
+        }
+        return part.get();
+      } finally {
+        var unused = driver.ask(-1);
+      }
+    }
+
     /** Notes what an attempt has read of a partition, and returns all that is known of that. */
     Read read(int partition, Read attempt) {
       long[] known = (long[]) driver.ask(partition, new long[] {attempt.count(), attempt.first()});
@@ -70,13 +88,21 @@ final class CommitLog implements AutoCloseable {
     this.endpoint =
         new DriverEndpoint(
             asked ->
-                asked[1] instanceof long[] attempt
-                    ? noteRead((Integer) asked[0], new Read(attempt[0], attempt[1]))
-                    : exchange((Integer) asked[0], (String) asked[1], (String) asked[2]));
+                asked.length == 1
+                    ? countParts((Integer) asked[0])
+                    : asked[1] instanceof long[] attempt
+                        ? noteRead((Integer) asked[0], new Read(attempt[0], attempt[1]))
+                        : exchange((Integer) asked[0], (String) asked[1], (String) asked[2]));
   }
 
   Access access() {
     return new Access(endpoint);
+  }
+
+  private synchronized boolean countParts(int more) {
+    partsUnderWay += more;
+    notifyAll();
+    return !hasEnded;
   }
 
   private long[] noteRead(int partition, Read attempt) {
@@ -117,23 +143,23 @@ final class CommitLog implements AutoCloseable {
   }
 
   /** Lets no more commits begin, and returns what the partitions have committed. */
-  synchronized Map<Integer, Totals> end() {
+  synchronized Map<Integer, Counts> end() {
     hasEnded = true;
     long due = System.nanoTime() + LAST_WAIT.toNanos();
     try {
-      while (notes().anyMatch(note -> note.state() == State.BEGUN) && due - System.nanoTime() > 0) {
+      while ((partsUnderWay > 0 || notes().anyMatch(note -> note.state() == State.BEGUN))
+          && due - System.nanoTime() > 0) {
         TimeUnit.NANOSECONDS.timedWait(this, due - System.nanoTime());
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
-    Map<Integer, Totals> committed = new TreeMap<>();
+    Map<Integer, Counts> committed = new TreeMap<>();
     texts.forEach(
         (partition, text) ->
             Note.parse(text)
                 .filter(note -> note.state() == State.DONE)
-                .ifPresent(
-                    note -> committed.put(partition, new Totals(note.written(), note.rejected()))));
+                .ifPresent(note -> committed.put(partition, note.counts())));
     return committed;
   }
 

@@ -1,6 +1,6 @@
 package dev.sinkpool.spark.internal.delivery;
 
-import dev.sinkpool.pool.binding.Pacer;
+import dev.sinkpool.pool.Pacer;
 
 /**
  * Lets tasks book their time with the driver, so that {@code rate.records} holds however many

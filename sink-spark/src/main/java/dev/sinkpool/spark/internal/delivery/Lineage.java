@@ -2,7 +2,7 @@ package dev.sinkpool.spark.internal.delivery;
 
 import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.GuestFactory;
+import dev.sinkpool.api.database.TableFactory;
 import dev.sinkpool.spark.internal.versions.SparkReflection;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -29,7 +29,7 @@ import scala.Option;
  * Tells whether an RDD may have dealt its records out anew between two jobs, so that the partitions
  * of one job no longer complement those of the other. Spark guards against that within a job only.
  */
-final class Lineage {
+public final class Lineage {
   private static final long LOST = -1;
 
   private final Set<Integer> shuffles = new TreeSet<>();
@@ -38,7 +38,7 @@ final class Lineage {
   private @Nullable List<Long> outputs;
 
   /** {@code isRandom} adds what Spark does not mark, such as {@code rand()} in a query. */
-  Lineage(RDD<?> rdd, boolean isRandom) {
+  public Lineage(RDD<?> rdd, boolean isRandom) {
     findShuffles(rdd, new HashSet<>());
     this.isIndeterminate =
         (isRandom && !shuffles.isEmpty())
@@ -85,7 +85,7 @@ final class Lineage {
     return now;
   }
 
-  boolean isIndeterminate() {
+  public boolean isIndeterminate() {
     return isIndeterminate;
   }
 
@@ -108,7 +108,7 @@ final class Lineage {
   static boolean readsTarget(RDD<?> rdd, ConnectionFactory<?> target) {
     Deque<RDD<?>> open = new ArrayDeque<>(List.of(rdd));
     Set<Integer> seen = new HashSet<>();
-    while (!open.isEmpty() && target instanceof GuestFactory<?> database) {
+    while (!open.isEmpty() && target instanceof TableFactory<?> database) {
 
       RDD<?> next = open.pop();
       if (SparkReflection.jdbcUrlOf(next)

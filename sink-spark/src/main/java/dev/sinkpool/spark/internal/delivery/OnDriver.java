@@ -2,33 +2,41 @@ package dev.sinkpool.spark.internal.delivery;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.pool.binding.Backoff;
-import dev.sinkpool.spark.Totals;
-import java.time.Duration;
+import dev.sinkpool.pool.Backoff;
+import dev.sinkpool.pool.FlushSize;
+import dev.sinkpool.pool.LeaseOptions;
+import dev.sinkpool.pool.Pacer;
+import dev.sinkpool.pool.RejectLimits;
+import dev.sinkpool.pool.SinkClient;
+import dev.sinkpool.pool.commits.Counts;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
 import java.util.NoSuchElementException;
 import java.util.Optional;
 import org.apache.spark.api.java.JavaRDD;
 
 /** Writes a batch from the driver, fetching a partition only when the one before is written. */
-final class OnDriver<E> {
+final class OnDriver<E, T> {
+  private final Batch<T> batch;
   private final JavaRDD<byte[]> serialized;
-  private final PartitionWriter<E, ?> writer;
+  private final WriteTask<E, T> task;
   private final boolean isRandom;
   private final Lineage lineage;
-  private final Map<Integer, Totals> committed = new HashMap<>();
+  private final DriverCaller caller = new DriverCaller();
+  private final SinkClient<T> client;
+  private final LeaseOptions options;
 
-  private OnDriver(JavaRDD<? extends E> elements, PartitionWriter<E, ?> writer, boolean isRandom) {
+  OnDriver(Batch<T> batch, JavaRDD<? extends E> elements, WriteTask<E, T> task, boolean isRandom) {
+    this.batch = batch;
     this.serialized =
         elements.mapPartitions(partition -> List.of(JavaSerialization.write(partition)).iterator());
-    this.lineage = new Lineage(serialized.rdd(), isRandom);
-    this.writer = writer.about(serialized.rdd(), lineage);
+    this.task = task;
     this.isRandom = isRandom;
+    this.lineage = new Lineage(serialized.rdd(), isRandom);
+    this.client = batch.destination().client(caller);
+    this.options = batch.leaseOptions(task, serialized.rdd(), lineage, Pacer.Local.THIS_JVM);
   }
 
   /**
@@ -37,62 +45,71 @@ final class OnDriver<E> {
    * @param hasFailed whether the batch may have failed before. It then takes one transaction, so
    *     that each further failure does not add copies of its first partitions.
    */
-  static <E> Totals write(
-      JavaRDD<? extends E> elements,
-      PartitionWriter<E, ?> writer,
-      boolean isRandom,
-      boolean hasFailed) {
-    var batch = new OnDriver<>(elements, writer, isRandom);
-    Runnable end = SparkHost.stayCancellableAfter(Duration.ofMillis(200));
-    try (var commitLog = new CommitLog(batch.lineage)) {
-      Totals totals =
-          batch.write(
-              commitLog, writer.isOneTransaction() || (hasFailed && writer.spans().isEmpty()));
-      Optional<String> excess =
-          writer.sink().rejectLimits().excessAtEnd(totals.rejected(), totals.written());
+  List<Result> write(boolean hasFailed) {
+    boolean isOneTransaction =
+        switch (task.shape()) {
+          case WHOLE, STAGED -> true;
+          case INDEPENDENT -> hasFailed;
+          case POSITIONS, BUCKETS -> false;
+        };
+    try (var commitLog = new CommitLog(lineage)) {
+      List<Result> results =
+          caller.cancellably(
+              () ->
+                  isOneTransaction
+                      ? List.of(
+                          repeating(
+                              0, (Iterable<E>) AllPartitions::new, Counts.NONE, commitLog, true))
+                      : oneByOne(commitLog));
+      Counts all = Result.sum(results);
+      Optional<String> excess = options.limits().excessAtEnd(all.rejected(), all.written());
       if (excess.isPresent()) {
-        throw new FatalException(writer.sink() + ": " + excess.get());
+        throw new FatalException(client.sink() + ": " + excess.get());
       }
-      return totals;
-    } catch (Exception e) { // SparkException is checked, but Scala does not declare it.
-      PartlyWritten.attach(e, batch.committed);
-      throw e;
-    } finally {
-      end.run();
+      return results;
     }
   }
 
-  private Totals write(CommitLog commitLog, boolean inOneTransaction) {
-    if (inOneTransaction) {
-      return writer
-          .noting(commitLog.access().of(0))
-          .writeRepeating(0, (Iterable<E>) AllPartitions::new, true)
-          .totals();
-    }
-    Backoff restarts = writer.sink().backoff();
-    List<PartitionWriter.Result> results = new ArrayList<>();
-    Totals totals = Totals.NONE;
-    while (committed.size() < serialized.getNumPartitions()) {
-      int partition = committed.size();
-      List<E> fetched = writer.sink().backoff().retry(() -> fetch(partition));
-      if (hasShifted(lineage) && partition > 0 && writer.spans().isEmpty()) {
-        commitLog.requireSameDeal(writer.sink(), true);
+  private List<Result> oneByOne(CommitLog commitLog) {
+    Backoff restarts = client.backoff();
+    List<Result> results = new ArrayList<>();
+    while (results.size() < serialized.getNumPartitions()) {
+      int partition = results.size();
+      List<E> fetched = client.backoff().retry(() -> fetch(partition));
+      if (hasShifted(lineage) && partition > 0 && task.shape() == WriteTask.Shape.INDEPENDENT) {
+        commitLog.requireSameDeal(client.sink(), true);
         restarts.pauseAfter(shifted());
-        committed.clear();
-        totals = Totals.NONE;
+        results.clear();
+        batch.committed().clear();
       } else {
-        PartitionWriter.Result result =
-            writer
-                .after(totals)
-                .noting(commitLog.access().of(partition))
-                .writeRepeating(partition, fetched, false);
+        Result result = repeating(partition, fetched, Result.sum(results), commitLog, false);
         results.add(result);
-        committed.put(partition, result.totals());
-        totals = totals.plus(result.totals());
+        batch.committed().put(partition, result.counts());
       }
     }
-    writer.moveCounters(results);
-    return totals;
+    return results;
+  }
+
+  /** Writes a partition, again and again while it fails in a way that can pass. */
+  private Result repeating(
+      int partition, Iterable<E> elements, Counts earlier, CommitLog commitLog, boolean isAlone) {
+    RejectLimits limits = options.limits().after(earlier.rejected(), earlier.written());
+    // A ledger must not come to hold a job that fails for having only bad records.
+    boolean isDecisive =
+        switch (task.shape()) {
+          case WHOLE -> true;
+          case POSITIONS, BUCKETS -> partition == serialized.getNumPartitions() - 1;
+          case INDEPENDENT, STAGED -> false;
+        };
+    var attempt =
+        new Attempt<>(
+            client,
+            options.with(limits).with(new FlushSize()),
+            partition,
+            commitLog.access().of(partition),
+            isAlone,
+            counts -> !isDecisive || !limits.deliversNothing(counts.rejected(), counts.written()));
+    return client.backoff().retry(() -> task.write(attempt, elements.iterator()));
   }
 
   private List<E> fetch(int partition) {
@@ -111,7 +128,7 @@ final class OnDriver<E> {
   private boolean hasShifted(Lineage lineage) {
     if (lineage.shiftsWithEveryJob() && serialized.getNumPartitions() > 1) {
       throw new FatalException(
-          writer.sink()
+          client.sink()
               + ": these partitions differ each time that they are computed, so they cannot be fetched one by one; write from the executors");
     }
     return lineage.hasShifted();
@@ -119,7 +136,7 @@ final class OnDriver<E> {
 
   private TransientException shifted() {
     return new TransientException(
-        writer.sink()
+        client.sink()
             + ": the records may have moved between partitions, so all are written again");
   }
 

@@ -3,9 +3,9 @@ package dev.sinkpool.spark.internal.delivery;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.Lease;
+import dev.sinkpool.pool.PooledLease;
 import dev.sinkpool.pool.Sink;
-import dev.sinkpool.pool.binding.BoundLease;
-import dev.sinkpool.pool.binding.BoundSink;
+import dev.sinkpool.pool.SinkClient;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
@@ -17,7 +17,7 @@ import org.slf4j.LoggerFactory;
 
 /** The leases that tasks hold for look-ups, each until its task ends. */
 public final class TaskLeases {
-  private static final Map<Borrower, BoundLease<?>> LEASES = new ConcurrentHashMap<>();
+  private static final Map<Borrower, PooledLease<?>> LEASES = new ConcurrentHashMap<>();
 
   private static final Logger log = LoggerFactory.getLogger(TaskLeases.class);
 
@@ -26,14 +26,15 @@ public final class TaskLeases {
   private TaskLeases() {}
 
   /** The client of the task's lease on the sink, which is borrowed the first time. */
-  public static <C> C client(TaskContext task, BoundSink<?> sink, Class<C> clientType) {
+  public static <C> C client(TaskContext task, Sink<?> sink, Class<C> clientType) {
     // After a coalesce one task reads many partitions, and would wait for its own leases.
     Borrower borrower = new Borrower(task, sink);
     Lease<?> held = LEASES.get(borrower);
     if (held != null) {
       return held.unwrap(clientType);
     }
-    BoundLease<?> lease = sink.backoff().retry(sink::borrow);
+    SinkClient<?> client = new SinkClient<>(sink, new TaskCaller(task));
+    PooledLease<?> lease = client.backoff().retry(client::borrow);
     LEASES.put(borrower, lease);
     // Failure listeners run first. A connection that saw a failure is not fit for reuse.
     task.addTaskFailureListener((TaskFailureListener) (context, failure) -> lease.close());

@@ -1,6 +1,7 @@
 /**
- * The core under every way in: takes the partitions of an RDD through leases, from the executors or
- * the driver, and tries again. It knows neither Datasets nor streams.
+ * Runs a {@code WriteTask} on each partition of an RDD, on the executors or the driver, and tries
+ * again. Start at {@code Batch}. It knows no kind of write. Depends on the pool, {@code metrics}
+ * and {@code versions}.
  */
 @NullMarked
 package dev.sinkpool.spark.internal.delivery;

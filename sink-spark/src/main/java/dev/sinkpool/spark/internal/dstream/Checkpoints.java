@@ -2,8 +2,8 @@ package dev.sinkpool.spark.internal.dstream;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.support.Text;
-import dev.sinkpool.pool.binding.BoundSink;
-import dev.sinkpool.spark.internal.delivery.PartitionWriter;
+import dev.sinkpool.pool.SinkClient;
+import dev.sinkpool.pool.commits.BatchHistory;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
@@ -53,7 +53,7 @@ public final class Checkpoints {
    * shows that an older copy was restored, whose batch times stand for other records. That is noted
    * for good, since Spark at once writes newer checkpoints.
    */
-  public static void requireLedgerNotAhead(BoundSink<?> sink, String stream) {
+  public static void requireLedgerNotAhead(SinkClient<?> client, String stream) {
     StreamingContext context = StreamingContext.getActive().get();
     if (!context.isCheckpointPresent()) {
       return;
@@ -65,17 +65,17 @@ public final class Checkpoints {
             .mapToLong(Time::milliseconds)
             .reduce(checkpoint.checkpointTime().milliseconds(), Math::max);
     boolean isAhead =
-        sink.withLedger(
+        client.withLedger(
             ledger -> {
-              if (ledger.end(stream, PartitionWriter.WHOLE_BATCHES) > restored + 1) {
-                ledger.note(stream, PartitionWriter.WHOLE_BATCHES, "ahead of its checkpoint");
+              if (ledger.end(stream, BatchHistory.SHARD) > restored + 1) {
+                ledger.note(stream, BatchHistory.SHARD, "ahead of its checkpoint");
                 return true;
               }
               return !ledger.notes(stream).isEmpty();
             });
     if (isAhead) {
       throw new FatalException(
-          sink
+          client.sink()
               + ": the ledger is ahead of the checkpoint, which must be an older copy."
               + " Start with an empty checkpoint directory, from where the table's rows end");
     }

@@ -1,8 +1,8 @@
 package dev.sinkpool.spark.internal.dstream;
 
-import dev.sinkpool.api.internal.Release;
-import dev.sinkpool.api.internal.SerialForm;
 import dev.sinkpool.api.support.Deadline;
+import dev.sinkpool.api.support.Release;
+import dev.sinkpool.api.support.SerialForm;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.spark.internal.metrics.Health;
 import java.io.IOException;
@@ -13,7 +13,6 @@ import org.apache.spark.api.java.function.VoidFunction2;
 import org.apache.spark.streaming.StreamingContext;
 import org.apache.spark.streaming.Time;
 import org.apache.spark.streaming.api.java.JavaDStream;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import scala.Option;
@@ -48,15 +47,11 @@ public final class StreamOutput<T> implements VoidFunction2<JavaRDD<T>, Time> {
       failure = e;
     }
     if (failure != null || !Release.version().equals(release)) {
-      throw ofAnotherRelease(failure);
+      throw new IOException(
+          "this DStream checkpoint was written by another release of Sinkpool or of the application, and cannot be restored;"
+              + " see Checkpoints of DStreams in docs/spark.md",
+          failure);
     }
-  }
-
-  public static IOException ofAnotherRelease(@Nullable Exception cause) {
-    return new IOException(
-        "this DStream checkpoint was written by another release of Sinkpool or of the application, and cannot be restored;"
-            + " see Checkpoints of DStreams in docs/spark.md",
-        cause);
   }
 
   /** Whether this thread runs an output of a DStream. */

@@ -1,4 +1,7 @@
-/** The output of a DStream, and what its checkpoints must prove. */
+/**
+ * The output of a DStream, and what its checkpoints must prove. Depends on the pool and {@code
+ * metrics}.
+ */
 @NullMarked
 package dev.sinkpool.spark.internal.dstream;
 

@@ -1,4 +1,4 @@
-/** Files that appear whole or not at all. */
+/** Files that appear whole or not at all. Depends on the SPI and Hadoop. */
 @NullMarked
 package dev.sinkpool.spark.internal.files;
 

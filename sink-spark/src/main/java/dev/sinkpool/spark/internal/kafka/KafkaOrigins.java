@@ -3,9 +3,11 @@ package dev.sinkpool.spark.internal.kafka;
 import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.FatalException;
+import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.SinkClient;
 import dev.sinkpool.pool.Span;
-import dev.sinkpool.pool.binding.BoundSink;
-import dev.sinkpool.pool.binding.SinkLedger;
+import dev.sinkpool.pool.commits.Ranges;
+import dev.sinkpool.pool.commits.SinkLedger;
 import java.io.Serializable;
 import java.util.HashMap;
 import java.util.List;
@@ -22,24 +24,24 @@ import org.jspecify.annotations.Nullable;
 public final class KafkaOrigins implements Serializable {
   private static final long serialVersionUID = 1L;
 
-  private final BoundSink<?> sink;
+  private final Sink<?> sink;
   private final String source;
   private transient @Nullable Map<String, Long> starts;
   private transient @Nullable Map<String, String> topicIds;
 
-  public KafkaOrigins(BoundSink<?> sink, String source) {
+  public KafkaOrigins(Sink<?> sink, String source) {
     this.sink = sink;
     this.source = source;
   }
 
   /** The first offset of each shard that the sink does not have, where that is known. */
   public static Map<String, Long> nextOffsets(SinkLedger ledger, String source) {
-    Map<String, List<Span>> committed = ledger.committed(source);
+    Map<String, Ranges> committed = ledger.committed(source);
     Map<String, Long> next = new HashMap<>();
     committed.forEach(
-        (shard, spans) -> {
-          if (spans.get(0).from() == 0) {
-            next.put(shard, SinkLedger.firstGap(spans, 0));
+        (shard, ranges) -> {
+          if (ranges.contains(0)) {
+            next.put(shard, ranges.firstGap(0));
           }
         });
     ledger
@@ -48,9 +50,9 @@ public final class KafkaOrigins implements Serializable {
             (shard, note) ->
                 next.put(
                     shard,
-                    SinkLedger.firstGap(
-                        committed.getOrDefault(shard, List.of()),
-                        Long.parseLong(note.split(" ")[0]))));
+                    committed
+                        .getOrDefault(shard, Ranges.NONE)
+                        .firstGap(Long.parseLong(note.split(" ")[0]))));
     return next;
   }
 
@@ -74,24 +76,25 @@ public final class KafkaOrigins implements Serializable {
       return;
     }
     Map<String, String> byTopic =
-        sink.backoff()
+        SinkClient.of(sink)
+            .backoff()
             .retry(() -> cluster.topicIds(spans.stream().map(KafkaOrigins::topicOf).toList()));
     Map<String, String> byShard =
         spans.stream()
             .collect(
                 Collectors.toMap(Span::shard, span -> byTopic.getOrDefault(topicOf(span), "")));
     if (!checked.entrySet().containsAll(byShard.entrySet())) {
-      checked.putAll(sink.withLedger(ledger -> enter(ledger, byShard)));
+      checked.putAll(SinkClient.of(sink).withLedger(ledger -> enter(ledger, byShard)));
     }
   }
 
   private Map<String, String> enter(SinkLedger ledger, Map<String, String> ids) {
-    Map<String, List<Span>> committed = ledger.committed(source);
+    Map<String, Ranges> committed = ledger.committed(source);
     Map<String, String> notes = ledger.notes(source);
     ids.forEach(
         (shard, id) -> {
           long start = requireNonNull(starts).getOrDefault(shard, 0L);
-          List<Span> spans = committed.getOrDefault(shard, List.of());
+          Ranges held = committed.getOrDefault(shard, Ranges.NONE);
           String[] note = notes.getOrDefault(shard, "").split(" ", -1);
           if (note.length > 1 && !note[1].isEmpty() && !note[1].equals(id)) {
             throw new FatalException(
@@ -103,8 +106,8 @@ public final class KafkaOrigins implements Serializable {
           long origin =
               note.length > 1
                   ? Long.parseLong(note[0])
-                  : spans.isEmpty() ? start : Math.min(start, spans.get(0).from());
-          long next = SinkLedger.firstGap(spans, origin);
+                  : held.isEmpty() ? start : Math.min(start, held.ranges().get(0).from());
+          long next = held.firstGap(origin);
           if (start > next) {
             throw new FatalException(
                 "the stream starts "

@@ -1,7 +1,6 @@
 package dev.sinkpool.spark.internal.kafka;
 
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.internal.Host;
 import dev.sinkpool.api.support.Text;
 import java.time.Duration;
 import java.util.Collections;
@@ -43,7 +42,7 @@ final class RangeReader<K, V> implements Iterator<ConsumerRecord<K, V>> {
   @Override
   public boolean hasNext() {
     for (long since = System.nanoTime(); !fetched.hasNext() && position < range.untilOffset(); ) {
-      Host.CURRENT.requireNotCancelled();
+      TaskContext.get().killTaskIfInterrupted();
       long before = position;
       poll();
       if (position > before) {

@@ -4,8 +4,8 @@ import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.Secret;
-import dev.sinkpool.api.TableConnectionFactory;
 import dev.sinkpool.api.config.InvalidSettingException;
+import dev.sinkpool.api.database.TableFactory;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.DeadLetter;
@@ -35,7 +35,7 @@ public final class LetterSinks {
   private LetterSinks() {}
 
   public static Sink<DeadLetter> inTable(String table, Sink<?> beside) {
-    if (!(beside.bound().factory() instanceof TableConnectionFactory<?> database)) {
+    if (!(beside.factory() instanceof TableFactory<?> database)) {
       throw new InvalidSettingException(
           "table", Text.quote(table), beside + " has no database to hold it");
     }

@@ -1,4 +1,7 @@
-/** The sinks for dead letters: files in a directory, or a table. */
+/**
+ * The sinks for dead letters: files in a directory, or a table. Depends on the pool and {@code
+ * files}.
+ */
 @NullMarked
 package dev.sinkpool.spark.internal.letters;
 

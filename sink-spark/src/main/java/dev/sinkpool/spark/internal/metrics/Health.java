@@ -4,6 +4,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 
 /** Whether a batch has failed for good, as the driver knows it. */
 public final class Health {
@@ -11,6 +12,18 @@ public final class Health {
   private static volatile boolean streamFailed;
 
   private Health() {}
+
+  /** Does some of a batch's work, and marks the sink as unhealthy if that fails. */
+  public static <V> V watching(String sink, Supplier<V> work) {
+    try {
+      return work.get();
+    } catch (RuntimeException e) {
+      if (!Thread.currentThread().isInterrupted()) {
+        failed(sink);
+      }
+      throw e;
+    }
+  }
 
   public static void delivered(String sink) {
     FAILED_SINKS.remove(sink);

@@ -1,4 +1,4 @@
-/** Gathers the meters of all executors on the driver, and serves them. Not API. */
+/** Gathers the meters of all executors on the driver, and serves them. Depends on the pool. */
 @NullMarked
 package dev.sinkpool.spark.internal.metrics;
 

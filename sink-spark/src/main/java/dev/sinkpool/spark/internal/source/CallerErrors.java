@@ -1,7 +1,6 @@
 package dev.sinkpool.spark.internal.source;
 
 import dev.sinkpool.api.SinkException;
-import dev.sinkpool.spark.Totals;
 import dev.sinkpool.spark.internal.dataset.QueryStop;
 import dev.sinkpool.spark.internal.versions.SparkReflection;
 import java.util.function.Supplier;
@@ -18,7 +17,7 @@ public final class CallerErrors {
   private static final Pattern ON_THE_WAY =
       Pattern.compile(
           "(org\\.apache\\.spark|scala|java|jdk|"
-              + Pattern.quote(Totals.class.getPackageName())
+              + Pattern.quote(CallerErrors.class.getPackageName().replace(".internal.source", ""))
               + ")\\..*");
 
   private CallerErrors() {}

@@ -58,7 +58,7 @@ public record InsertCasts(SourceOptions options, boolean areMarked) {
   }
 
   private boolean isTime(String column) {
-    return options.sink().schema().stream()
+    return options.tables().schema().stream()
         .flatMap(schema -> schema.fields().stream())
         .anyMatch(
             field -> field.type() == Schema.Type.TIME && field.name().equalsIgnoreCase(column));

@@ -1,18 +1,19 @@
 package dev.sinkpool.spark.internal.source;
 
+import dev.sinkpool.api.CommitterFactory;
+import dev.sinkpool.api.Condition;
 import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.Load;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.api.config.InvalidSettingException;
 import dev.sinkpool.api.config.OptionalKeys;
-import dev.sinkpool.api.internal.Condition;
-import dev.sinkpool.api.internal.Load;
-import dev.sinkpool.api.internal.LoadingConnection;
 import dev.sinkpool.api.support.Text;
-import dev.sinkpool.pool.binding.BoundSink;
-import dev.sinkpool.spark.internal.dataset.Predicates;
+import dev.sinkpool.pool.Tables;
 import dev.sinkpool.spark.internal.dataset.RowDelivery;
-import dev.sinkpool.spark.internal.dataset.SparkSchemas;
+import dev.sinkpool.spark.internal.delivery.SparkSink;
+import dev.sinkpool.spark.internal.rows.Predicates;
+import dev.sinkpool.spark.internal.rows.SparkSchemas;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -143,20 +144,39 @@ record LoadOptions(
       throw new InvalidSettingException(
           given.get(0) + " and " + given.get(1) + " cannot be used together");
     }
-    BoundSink<Fields> sink = delivery.batches().sink();
-    if ((isAtomic || !given.isEmpty()) && !(sink.factory() instanceof LoadingConnection.Factory)) {
-      throw new InvalidSettingException(
-          sink
-              + " is no JDBC table, so it cannot take "
-              + (given.isEmpty() ? "atomic, before-sql or after-sql" : given.get(0)));
+    SparkSink<Fields> destination = delivery.destination();
+    if (!given.isEmpty()) {
+      require(
+          destination,
+          takesSchema ? Load.Feature.NEW_SCHEMA : Load.Feature.PARTIAL_OVERWRITE,
+          given.get(0));
     }
-    if (!partitionBy.isEmpty() && !sink.isTable()) {
+    if (isAtomic && !overwrites) {
+      require(destination, Load.Feature.ATOMIC_APPEND, "atomic, before-sql or after-sql");
+    }
+    if (!(beforeSql + afterSql).isBlank()) {
+      require(destination, Load.Feature.STATEMENTS, "before-sql or after-sql");
+    }
+    if (!partitionBy.isEmpty() && !destination.has(Load.Feature.PARTIAL_OVERWRITE)) {
       throw new InvalidSettingException(
-          sink
+          destination.sink()
               + " is no table, so partitionBy has nothing to divide; leave it out, or call repartition() to group the rows");
     }
     if ((overwrites || isAtomic) && !delivery.spreadBy().isEmpty()) {
       log.warn("the option spread-by has no effect on a write that commits as a whole");
+    }
+  }
+
+  private static void require(SparkSink<Fields> destination, Load.Feature feature, String option) {
+    if (!destination.has(feature)) {
+      throw new InvalidSettingException(
+          destination.sink()
+              + " cannot take "
+              + option
+              + ", since its transport lacks "
+              + (destination.sink().factory() instanceof CommitterFactory
+                  ? "the feature " + feature
+                  : "a committer, such as JDBC has"));
     }
   }
 
@@ -178,7 +198,7 @@ record LoadOptions(
   }
 
   /** The load of these rows into a table that is prepared; null for a plain append. */
-  @Nullable Load loadOf(Dataset<Row> rows, BoundSink<Fields> sink, boolean overwrites) {
+  @Nullable Load loadOf(Dataset<Row> rows, Tables tables, boolean overwrites) {
     if (!overwrites && !isAtomic) {
       return null;
     }
@@ -190,7 +210,7 @@ record LoadOptions(
             .with(Load.Trait.MAY_TRUNCATE, mayTruncate);
     if (overwrites && replaceWhere != null) {
 
-      return load.with(Predicates.read(replaceWhere, sink.schema().orElse(schema), rows));
+      return load.with(Predicates.read(replaceWhere, tables.schema().orElse(schema), rows));
     }
     List<String> fields = overwrites ? slicedBy(rows.sparkSession()) : List.of();
     return fields.isEmpty()

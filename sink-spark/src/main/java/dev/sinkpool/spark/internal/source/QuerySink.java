@@ -1,9 +1,9 @@
 package dev.sinkpool.spark.internal.source;
 
+import dev.sinkpool.api.Load;
 import dev.sinkpool.api.config.InvalidSettingException;
-import dev.sinkpool.api.internal.LoadingConnection;
-import dev.sinkpool.spark.Totals;
-import dev.sinkpool.spark.internal.dataset.StableColumns;
+import dev.sinkpool.pool.commits.Counts;
+import dev.sinkpool.spark.internal.rows.StableColumns;
 import dev.sinkpool.spark.internal.versions.SparkReflection;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -24,7 +24,7 @@ public final class QuerySink implements Sink, ReportsSinkMetrics {
 
   private final SourceOptions options;
   private final boolean replaces;
-  private volatile Totals last = Totals.NONE;
+  private volatile Counts last = Counts.NONE;
 
   public QuerySink(SourceOptions options, OutputMode mode, SparkSession spark) {
     if (options.job() != null) {
@@ -32,11 +32,13 @@ public final class QuerySink implements Sink, ReportsSinkMetrics {
           "txnAppId and txnVersion are for batch jobs; a query is known by its checkpoint");
     }
     this.options = options;
-    this.replaces = mode.equals(OutputMode.Complete()) && options.sink().isTable();
+    this.replaces =
+        mode.equals(OutputMode.Complete())
+            && options.rows().destination().has(Load.Feature.OVERWRITE);
     options.loads().check(options.rows(), spark, replaces);
     options.requireRowsFor(replaces);
     if (mode.equals(OutputMode.Update())
-        && options.sink().factory() instanceof LoadingConnection.Factory
+        && options.tables().isTable()
         && options.mode().isEmpty()) {
       throw new InvalidSettingException(
           "the output mode update gives a key again whenever its result changes; set mode = upsert to replace its row, or mode = insert to keep every result");
@@ -55,14 +57,14 @@ public final class QuerySink implements Sink, ReportsSinkMetrics {
     // The batch's own plan holds the query's state, and must be neither planned again nor added to.
     Dataset<Row> rows = SparkReflection.withoutPlan(batch);
     try {
-      Totals totals =
+      Counts totals =
           options
               .rows()
               .writeBatchOfQuery(
                   rows,
                   batchId,
                   options.loads().takesSchema(),
-                  () -> options.loads().loadOf(rows, options.sink(), replaces));
+                  () -> options.loads().loadOf(rows, options.tables(), replaces));
       last = options.reported(totals, replaces);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
@@ -77,7 +79,7 @@ public final class QuerySink implements Sink, ReportsSinkMetrics {
    */
   @Override
   public Map<String, String> metrics() {
-    Totals totals = last;
+    Counts totals = last;
     return Map.of(
         "numOutputRows",
         String.valueOf(totals.written()),

@@ -76,7 +76,7 @@ public final class SinkRelation extends BaseRelation implements InsertableRelati
       options.requireStorable();
     }
     CallerErrors.plain(
-        () -> options.write(InsertCasts.undoneIn(data, options), overwrite, isWritten));
+        () -> new Save(options).write(InsertCasts.undoneIn(data, options), overwrite, isWritten));
     isWritten = true;
   }
 

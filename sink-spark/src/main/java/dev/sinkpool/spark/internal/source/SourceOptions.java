@@ -1,19 +1,18 @@
 package dev.sinkpool.spark.internal.source;
 
+import dev.sinkpool.api.CommitterFactory;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SinkType;
 import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.api.config.InvalidSettingException;
-import dev.sinkpool.api.internal.LoadingConnection;
 import dev.sinkpool.api.support.Require;
 import dev.sinkpool.api.support.Text;
-import dev.sinkpool.pool.binding.BoundSink;
-import dev.sinkpool.pool.binding.Terms;
-import dev.sinkpool.spark.Totals;
-import dev.sinkpool.spark.internal.dataset.BatchIdentity;
+import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.Tables;
+import dev.sinkpool.pool.commits.Counts;
+import dev.sinkpool.spark.internal.batches.BatchIdentity;
 import dev.sinkpool.spark.internal.dataset.RowDelivery;
-import dev.sinkpool.spark.internal.delivery.BatchDelivery;
-import dev.sinkpool.spark.internal.delivery.JobFailure;
+import dev.sinkpool.spark.internal.delivery.SparkSink;
 import dev.sinkpool.spark.internal.versions.ScalaIterator;
 import dev.sinkpool.spark.internal.versions.SparkReflection;
 import java.time.ZoneId;
@@ -27,8 +26,6 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.util.CaseInsensitiveMap;
 import org.apache.spark.sql.execution.datasources.DataSourceUtils$;
@@ -63,7 +60,7 @@ public record SourceOptions(
   /** The classes of dialects, so that a stream does not warn at each batch. */
   private static final Set<String> WARNED_OF = ConcurrentHashMap.newKeySet();
 
-  /** These work only with a JDBC table, as do those of {@link LoadOptions}. */
+  /** These work only with a JDBC table. */
   private static final List<String> OF_TABLES =
       List.of("txnappid", "txnversion", "dead-letter-table");
 
@@ -109,7 +106,12 @@ public record SourceOptions(
             option ->
                 option.getValue() == null
                     || OF_SPARK.contains(option.getKey().toLowerCase(Locale.ROOT)));
-    ConfigBlock block = ConfigBlock.ofOptions(options).suggest("type", "jdbc");
+    ConfigBlock block = ConfigBlock.ofOptions(options);
+    List<SinkType> types = SinkType.installed();
+    if (block.keys().contains("dbtable")
+        || types.stream().anyMatch(type -> type.name().equals("jdbc"))) {
+      block.suggest("type", "jdbc");
+    }
 
     BatchIdentity job = job(block);
     LoadOptions loads = LoadOptions.read(block, partitionBy);
@@ -127,26 +129,24 @@ public record SourceOptions(
             block
                 .block("flush")
                 .suggest("records", String.valueOf(Require.atLeast("batchsize", size, 1))));
-    ConfiguredSink sink =
-        ConfiguredSink.read(
-            name(block), block, SinkType.installed(), LetterOptions.directory(block, spark));
-    if (!(sink.sink().factory() instanceof LoadingConnection.Factory)) {
+    SparkSink<Fields> destination =
+        SinkKeys.read(name(block), block, types, LetterOptions.directory(block, spark));
+    if (!(destination.sink().factory() instanceof CommitterFactory)) {
       block.withdraw(LoadOptions.KEYS);
+    }
+    if (!destination.tables().isTable()) {
       block.withdraw(OF_TABLES);
     }
     block.rejectUnknownKeys();
     warnOfDialect(block);
-    if (job != null && !sink.sink().isExactlyOnce()) {
+    if (job != null && !destination.sink().isExactlyOnce()) {
       throw block.invalid("guarantee", "txnAppId and txnVersion need exactly-once");
     }
     // The next task may run on another executor, beside the connection that this one has kept.
     boolean keeps = mostWriters.get() == 0 || spark.sparkContext().isLocal();
     return new SourceOptions(
         new RowDelivery(
-            new BatchDelivery<>(
-                sink.sink().withTerms(Terms.BARE.keepingConnections(keeps)), sink.isFromDriver()),
-            List.copyOf(spreadBy),
-            mostWriters.get()),
+            destination.keepingConnections(keeps), List.copyOf(spreadBy), mostWriters.get()),
         job,
         loads,
         block.keys().contains("mode") ? Text.looseName(block.text("mode")) : "",
@@ -205,30 +205,12 @@ public record SourceOptions(
     return name.isBlank() ? "table" : name.substring(0, Math.min(100, name.length()));
   }
 
-  public BoundSink<Fields> sink() {
-    return rows.batches().sink();
+  public Sink<Fields> sink() {
+    return rows.destination().sink();
   }
 
-  /**
-   * The write of a batch job.
-   *
-   * @param areReused whether Spark has kept these options from an earlier statement, so that they
-   *     say nothing of these rows
-   */
-  public Totals write(Dataset<Row> data, boolean replace, boolean areReused) {
-    check(data, replace);
-    return writePrepared(
-        data, replace, areReused, rows.prepare(data, replace && loads.takesSchema()));
-  }
-
-  /** The write of a batch job that must make its table. */
-  public void writeIfNew(Dataset<Row> data, boolean ignores) {
-    if (!sink().isTable() || mode.equals("statement")) {
-      throw new InvalidSettingException(
-          sink()
-              + " has no table, so the save modes errorifexists, which is Spark's default, and ignore mean nothing to it; call .mode(\"append\")");
-    }
-    new OnlyIfNew(this, ignores).write(data);
+  public Tables tables() {
+    return rows.destination().tables();
   }
 
   /** Refuses what Spark's catalog would give to every later write, in place of its own options. */
@@ -256,32 +238,8 @@ public record SourceOptions(
     }
   }
 
-  void check(Dataset<Row> data, boolean replace) {
-    requireRowsFor(replace);
-    if (sink().isExactlyOnce() && job == null) {
-      throw new InvalidSettingException(
-          "outside a stream, exactly-once needs the options txnAppId and txnVersion, which tell this write from others");
-    }
-    if (replace && !sink().isTable()) {
-      throw new InvalidSettingException(
-          sink() + " is no table, so it cannot be overwritten; use the save mode append");
-    }
-    loads.check(rows, data.sparkSession(), replace);
-  }
-
-  Totals writePrepared(
-      Dataset<Row> data, boolean replace, boolean areReused, boolean hasMadeTable) {
-    BatchIdentity batch = job != null && areReused ? job.stored() : job;
-    return reported(
-        JobFailure.guarded(
-            sink(),
-            hasMadeTable,
-            () -> rows.writeJob(data, batch, loads.loadOf(data, sink(), replace))),
-        replace);
-  }
-
   /** Warns of the rows that a write has set aside. */
-  Totals reported(Totals totals, boolean hasReplaced) {
+  Counts reported(Counts totals, boolean hasReplaced) {
     if (totals.rejected() > 0) {
       log.warn(
           "{}: {} of {} rows did not fit, and were set aside in {}{}",
@@ -289,7 +247,7 @@ public record SourceOptions(
           totals.rejected(),
           totals.written() + totals.rejected(),
           lettersPlace,
-          hasReplaced
+          hasReplaced && tables().isTable()
               ? ". The overwrite has deleted their old versions too; an append with mode = upsert would have kept those"
               : "");
     }

@@ -1,6 +1,6 @@
 /**
- * The data source: its options, and the relation and the streaming sink that Spark is handed. It
- * writes through {@code dataset}.
+ * The data source: its options, and the relation and the streaming sink that Spark is handed.
+ * Depends on {@code dataset} and what lies below it, and on {@code letters}.
  */
 @NullMarked
 package dev.sinkpool.spark.internal.source;

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.sinkpool.api.FatalException;
-import dev.sinkpool.pool.binding.Rewording;
 import org.junit.jupiter.api.Test;
 
 class QueryStopTest {
@@ -12,9 +11,10 @@ class QueryStopTest {
   void anInterruptIsFoundBehindARewordingThoughTheFlagIsLost() {
     var interrupted = new FatalException("connecting", new InterruptedException());
 
-    assertThatThrownBy(() -> QueryStop.rethrow(Rewording.named("t", interrupted)))
+    assertThatThrownBy(() -> QueryStop.rethrow(interrupted.reworded("sink t", interrupted)))
         .isInstanceOf(InterruptedException.class);
-    assertThatCode(() -> QueryStop.rethrow(Rewording.named("t", new FatalException("refused"))))
+    assertThatCode(
+            () -> QueryStop.rethrow(new FatalException("sink t", new FatalException("refused"))))
         .doesNotThrowAnyException();
   }
 }
