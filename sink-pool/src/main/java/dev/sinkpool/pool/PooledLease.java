@@ -244,7 +244,7 @@ public final class PooledLease<T> implements Lease<T> {
   }
 
   /** The same for work that leaves nothing to commit. */
-  public <V> V ask(Function<Connection<T>, V> question) {
+  private <V> V ask(Function<Connection<T>, V> question) {
     requireUsable();
     try {
       return question.apply(loan.connection());
@@ -294,11 +294,10 @@ public final class PooledLease<T> implements Lease<T> {
       return;
     }
     closed = true;
-    if (failure == null) {
-      loan.closeOnReturn(
-          uncommitted
-              ? CloseReason.UNCOMMITTED
-              : client.keepsConnections ? null : CloseReason.IDLE);
+    if (failure == null && uncommitted) {
+      loan.closeOnReturn(CloseReason.UNCOMMITTED);
+    } else if (failure == null) {
+      client.markClean(loan);
     }
     try (loan) {
       rejects.close();

@@ -1,5 +1,6 @@
 package dev.sinkpool.pool;
 
+import dev.sinkpool.pool.commits.Counts;
 import java.io.Serializable;
 import java.util.Optional;
 
@@ -26,13 +27,13 @@ public record RejectLimits(
   }
 
   /** The limits for the rest of the batch, once so many more records are committed. */
-  public RejectLimits after(long rejected, long written) {
+  public RejectLimits after(Counts committed) {
     return new RejectLimits(
         maxCount,
         maxShare,
         tolerated,
-        earlierRejected + rejected,
-        earlierWritten + written,
+        earlierRejected + committed.rejected(),
+        earlierWritten + committed.written(),
         isOfJob);
   }
 
@@ -41,20 +42,20 @@ public record RejectLimits(
   }
 
   /** Whether a job that ends with so many more records has had only bad ones. */
-  public boolean deliversNothing(long rejected, long written) {
-    return isOfJob && earlierWritten + written == 0 && earlierRejected + rejected > 0;
+  public boolean deliversNothing(Counts more) {
+    return isOfJob && earlierWritten + more.written() == 0 && earlierRejected + more.rejected() > 0;
   }
 
   /** The same as {@link #excess}, for a batch that ends with these records. */
-  public Optional<String> excessAtEnd(long rejected, long written) {
-    return excess(rejected, written)
+  public Optional<String> excessAtEnd(Counts more) {
+    return excess(more)
         .or(
             () ->
                 Optional.of(
                         "all "
-                            + (earlierRejected + rejected)
+                            + (earlierRejected + more.rejected())
                             + " records are bad, so none is written")
-                    .filter(words -> deliversNothing(rejected, written)));
+                    .filter(words -> deliversNothing(more)));
   }
 
   public boolean isTooMany(long rejected) {
@@ -62,12 +63,12 @@ public record RejectLimits(
   }
 
   /** The limit that so many more rejects break, in words; nothing if they are within both. */
-  public Optional<String> excess(long rejected, long written) {
-    if (isTooMany(rejected)) {
+  public Optional<String> excess(Counts more) {
+    if (isTooMany(more.rejected())) {
       return Optional.of("more than " + maxCount + " records were rejected (rejects.max-count)");
     }
-    long bad = earlierRejected + rejected;
-    long all = bad + earlierWritten + written;
+    long bad = earlierRejected + more.rejected();
+    long all = bad + earlierWritten + more.written();
     return bad > tolerated && bad > maxShare * (double) all
         ? Optional.of(
             bad
@@ -80,12 +81,12 @@ public record RejectLimits(
   }
 
   /** Whether a batch is sure to be within the limits, if each of its partitions does this well. */
-  public boolean isFairShare(long rejected, long written, int partitions) {
+  public boolean isFairShare(Counts own, int partitions) {
     if (partitions == 1) {
-      return excessAtEnd(rejected, written).isEmpty();
+      return excessAtEnd(own).isEmpty();
     }
-    return !deliversNothing(rejected, written)
-        && rejected * partitions <= maxCount
-        && rejected <= maxShare * (double) (rejected + written);
+    return !deliversNothing(own)
+        && own.rejected() * partitions <= maxCount
+        && own.rejected() <= maxShare * (double) (own.rejected() + own.written());
   }
 }

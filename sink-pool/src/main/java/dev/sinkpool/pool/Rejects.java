@@ -5,6 +5,7 @@ import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Traceable;
 import dev.sinkpool.api.support.Text;
+import dev.sinkpool.pool.commits.Counts;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -116,7 +117,7 @@ public final class Rejects<T> {
 
   /** Throws if they are too many beside so many good records. */
   public void requireWithinLimits(long written) {
-    Optional<String> excess = options.limits().excess(count, written);
+    Optional<String> excess = options.limits().excess(new Counts(written, count));
     if (excess.isPresent()) {
       throw new FatalException(excess.get() + "; the last was a " + last);
     }

@@ -21,8 +21,8 @@ import java.util.function.Function;
  */
 public final class SinkClient<T> {
   final PooledSink<T> sink;
-  final boolean keepsConnections;
   private final Caller caller;
+  private final boolean keepsConnections;
 
   public SinkClient(Sink<T> sink, Caller caller) {
     this(sink, caller, true);
@@ -90,7 +90,7 @@ public final class SinkClient<T> {
       V result = work.apply(loan.connection());
       caller.requireNotCancelled();
       loan.connection().commit();
-      loan.closeOnReturn(keepsConnections ? null : CloseReason.IDLE);
+      markClean(loan);
       return result;
     } catch (RuntimeException e) {
       throw counted(e);
@@ -112,6 +112,11 @@ public final class SinkClient<T> {
   /** The client of the sink for its dead letters, if there is one. */
   Optional<SinkClient<DeadLetter>> deadLetters() {
     return sink.deadLetters().map(letters -> new SinkClient<>(letters, caller, keepsConnections));
+  }
+
+  /** Lets a loan that has nothing to roll back go back to the pool, if this keeps connections. */
+  void markClean(Loan<T> loan) {
+    loan.closeOnReturn(keepsConnections ? null : CloseReason.IDLE);
   }
 
   private Loan<T> loan() {

@@ -119,10 +119,7 @@ final class JdbcConnection<T> extends RowConnection<T> implements JdbcFactory.Co
 
   @Override
   public boolean canRollBack() {
-    return answer(
-        () ->
-            described().filter(table -> table.has(Table.Trait.NO_ROLLBACK)).isEmpty()
-                && session.hasSavepoints());
+    return answer(() -> tableRollsBack() && session.hasSavepoints());
   }
 
   @Override

@@ -64,7 +64,7 @@ class RowConnection<T> implements Connection<T> {
   void beginRecords() throws SQLException {
     session.run(buffer::begin);
     session.transaction().endIfIdle();
-    isAtomic = described().filter(table -> table.has(Table.Trait.NO_ROLLBACK)).isEmpty();
+    isAtomic = tableRollsBack();
     begun = true;
     hasRunUsersCode |= described().map(table -> table.has(Table.Trait.TRIGGERS)).orElse(true);
   }
@@ -144,6 +144,10 @@ class RowConnection<T> implements Connection<T> {
       session.dialect().moveCounters(session, described().orElseThrow(), buffer.ownNumbers());
       buffer.ownNumbers().clear();
     }
+  }
+
+  boolean tableRollsBack() throws SQLException {
+    return described().filter(table -> table.has(Table.Trait.NO_ROLLBACK)).isEmpty();
   }
 
   /** The table; nothing for the user's own statement. */

@@ -26,8 +26,9 @@ import org.jspecify.annotations.Nullable;
  *
  * @param ledger null unless the sink is exactly-once
  */
-record RowLoad(RowWrite write, Dataset<Row> rows, Load load, @Nullable BatchFence ledger) {
+record RowLoad(RowWrite write, Load load, @Nullable BatchFence ledger) {
   Counts run() {
+    Dataset<Row> rows = write.rows();
     SparkSink<Fields> destination = write.batch().destination();
     RowPasses passes = new RowPasses(write);
     StagedWrite staged = new StagedWrite(destination, load, ledger);
@@ -47,6 +48,7 @@ record RowLoad(RowWrite write, Dataset<Row> rows, Load load, @Nullable BatchFenc
 
   /** Keeps the rows on the executors' disks, to look at them before they are written. */
   private Counts writeKept(RowPasses passes, Set<String> letters) {
+    Dataset<Row> rows = write.rows();
     JavaRDD<InternalRow> kept =
         passes
             .next(passes.hasBegun() ? Execution.unobserved(rows) : rows)

@@ -166,7 +166,7 @@ public record RowWrite(
             .with(Load.Trait.KEEPS_ORDER, isInOrder())
             .with(Load.Trait.EXACTLY_ONCE, sink().isExactlyOnce())
             .with(Load.Trait.DEAD_LETTERS, sink().deadLetters().isPresent());
-    return new RowLoad(this, rows, load, ledger).run();
+    return new RowLoad(this, load, ledger).run();
   }
 
   private Counts skip(BatchIdentity identity) {

@@ -32,7 +32,7 @@ public record Attempt<T>(
    * Whether another attempt has begun to commit. This one then needs a lease, even without records.
    */
   public boolean wasBegun() {
-    return notesCommits() && !commits.read().isEmpty();
+    return needsNotes() && !commits.read().isEmpty();
   }
 
   /** A lease for records that are numbered from 1. */
@@ -53,12 +53,12 @@ public record Attempt<T>(
    * Keeps a lease without a ledger from committing twice; see {@link PooledLease#noteCommitsIn}.
    */
   public Optional<Result> noteCommits(PooledLease<T> lease, @Nullable Load load) {
-    return notesCommits()
+    return needsNotes()
         ? lease.noteCommitsIn(commits, load).map(Result::committed)
         : Optional.empty();
   }
 
-  private boolean notesCommits() {
+  private boolean needsNotes() {
     return !client.sink().isExactlyOnce() && client.sink().factory() instanceof SessionFactory;
   }
 

@@ -61,8 +61,7 @@ final class OnDriver<E, T> {
                           repeating(
                               0, (Iterable<E>) AllPartitions::new, Counts.NONE, commitLog, true))
                       : oneByOne(commitLog));
-      Counts all = Result.sum(results);
-      Optional<String> excess = options.limits().excessAtEnd(all.rejected(), all.written());
+      Optional<String> excess = options.limits().excessAtEnd(Result.sum(results));
       if (excess.isPresent()) {
         throw new FatalException(client.sink() + ": " + excess.get());
       }
@@ -93,7 +92,7 @@ final class OnDriver<E, T> {
   /** Writes a partition, again and again while it fails in a way that can pass. */
   private Result repeating(
       int partition, Iterable<E> elements, Counts earlier, CommitLog commitLog, boolean isAlone) {
-    RejectLimits limits = options.limits().after(earlier.rejected(), earlier.written());
+    RejectLimits limits = options.limits().after(earlier);
     // A ledger must not come to hold a job that fails for having only bad records.
     boolean isDecisive =
         switch (task.shape()) {
@@ -108,7 +107,7 @@ final class OnDriver<E, T> {
             partition,
             commitLog.access().of(partition),
             isAlone,
-            counts -> !isDecisive || !limits.deliversNothing(counts.rejected(), counts.written()));
+            counts -> !isDecisive || !limits.deliversNothing(counts));
     return client.backoff().retry(() -> task.write(attempt, elements.iterator()));
   }
 

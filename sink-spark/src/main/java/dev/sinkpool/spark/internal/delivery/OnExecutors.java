@@ -157,8 +157,7 @@ final class OnExecutors<E, T> {
   }
 
   private void requireWithinLimits() {
-    Counts all = Result.sum(results.values());
-    Optional<String> excess = options.limits().excessAtEnd(all.rejected(), all.written());
+    Optional<String> excess = options.limits().excessAtEnd(Result.sum(results.values()));
     if (excess.isPresent()) {
       String example =
           results.values().stream()

@@ -58,8 +58,7 @@ final class Round<E, T> extends AbstractFunction2<TaskContext, Iterator<E>, byte
       implements Serializable {
     boolean mayCommit(Counts counts) {
       return commits == Commits.ALL
-          || (commits == Commits.FAIR_SHARES
-              && options.limits().isFairShare(counts.rejected(), counts.written(), partitions));
+          || (commits == Commits.FAIR_SHARES && options.limits().isFairShare(counts, partitions));
     }
   }
 

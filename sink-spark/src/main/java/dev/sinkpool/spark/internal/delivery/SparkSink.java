@@ -67,11 +67,7 @@ public record SparkSink<T>(
 
   /** For the rest of a batch, whose limits on bad records count what is committed already. */
   public SparkSink<T> after(Counts committed) {
-    return new SparkSink<>(
-        sink,
-        isFromDriver,
-        keepsConnections,
-        limits.after(committed.rejected(), committed.written()));
+    return new SparkSink<>(sink, isFromDriver, keepsConnections, limits.after(committed));
   }
 
   public SparkSink<T> keepingConnections(boolean keeps) {
