@@ -1,71 +1,26 @@
 package dev.sinkpool.spark;
 
-import dev.sinkpool.pool.Pools;
 import dev.sinkpool.servers.PostgresServer;
 import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import org.apache.spark.api.java.function.VoidFunction2;
-import org.apache.spark.sql.DataFrameWriter;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.streaming.DataStreamWriter;
-import org.apache.spark.sql.streaming.Trigger;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.io.TempDir;
 
-/** A session and a PostgreSQL, for tests that use the data source through string options alone. */
-abstract class DataSourceFixture {
-  @AutoClose static SparkSession spark;
+/** A session whose writes go to a PostgreSQL, into a new table for each test. */
+abstract class DataSourceFixture extends SessionFixture {
   @AutoClose static PostgresServer postgres;
-  static Path events;
   private static int tables;
   final String table = "t" + ++tables;
-  @TempDir Path directory;
 
   @BeforeAll
-  static void start() throws IOException {
-    events = Files.createTempDirectory(Path.of("target").toAbsolutePath(), "events");
-    spark =
-        SparkSession.builder()
-            .config(
-                LocalSpark.conf()
-                    .set("spark.sql.warehouse.dir", events + "-warehouse")
-                    .set("spark.eventLog.enabled", "true")
-                    .set("spark.eventLog.dir", events.toString())
-                    .set("spark.eventLog.compress", "false"))
-            .getOrCreate();
+  static void startPostgres() throws IOException {
     postgres = new PostgresServer();
   }
 
-  @AfterEach
-  void closePools() {
-    Pools.closeAll();
-  }
-
-  /** The URL and the table, and more as {@code key=value}. */
-  Map<String, String> options(String... more) {
-    Map<String, String> options = new HashMap<>(Map.of("url", postgres.url(), "dbtable", table));
-    Stream.of(more)
-        .map(option -> option.split("=", 2))
-        .forEach(option -> options.put(option[0], option[1]));
-    return options;
-  }
-
-  void save(String query, String mode, String... options) {
-    writer(spark.sql(query), options).mode(mode).save();
-  }
-
-  DataFrameWriter<Row> writer(Dataset<Row> rows, String... options) {
-    return rows.write().format("sinkpool").options(options(options)).mode("append");
+  @Override
+  Map<String, String> destination() {
+    return Map.of("url", postgres.url(), "dbtable", table);
   }
 
   List<String> rows() {
@@ -75,47 +30,5 @@ abstract class DataSourceFixture {
   /** The number of rows, and of different ids. */
   String counts() {
     return postgres.rows("select count(*), count(distinct id) from " + table).get(0);
-  }
-
-  /** The files of the directory {@code in}, with one more that holds the ids of a range. */
-  Dataset<Row> idsWith(int from, int until) throws IOException {
-    Files.write(
-        Files.createDirectories(directory.resolve("in")).resolve("from" + from),
-        IntStream.range(from, until).mapToObj(String::valueOf).toList());
-    return ids();
-  }
-
-  Dataset<Row> ids() {
-    return spark.readStream().schema("id int").csv(directory + "/in");
-  }
-
-  /** As if the driver had died between the sink's commit and Spark's. */
-  void forgetCommit(int batch) throws IOException {
-    Files.delete(directory.resolve("checkpoint/commits/" + batch));
-    Files.deleteIfExists(directory.resolve("checkpoint/commits/." + batch + ".crc"));
-  }
-
-  void forEachBatch(Dataset<Row> rows, VoidFunction2<Dataset<Row>, Long> output) throws Exception {
-    run(rows.writeStream().foreachBatch(output), Map.of());
-  }
-
-  void stream(DataStreamWriter<Row> writer, Map<String, String> options) throws Exception {
-    run(writer.format("sinkpool"), options);
-  }
-
-  private void run(DataStreamWriter<Row> writer, Map<String, String> options) throws Exception {
-    configured(writer, options).start().awaitTermination();
-  }
-
-  /**
-   * For a query over what is there now. The method {@code options} has another signature in Spark
-   * 4.
-   */
-  DataStreamWriter<Row> configured(DataStreamWriter<Row> writer, Map<String, String> options)
-      throws Exception {
-    Map<String, String> all = new HashMap<>(options);
-    all.put("checkpointLocation", directory + "/checkpoint");
-    DataStreamWriter.class.getMethod("options", Map.class).invoke(writer, all);
-    return writer.trigger(Trigger.AvailableNow());
   }
 }

@@ -240,18 +240,6 @@ class DataSourceTest extends DataSourceFixture {
     assertThat(rows()).containsExactly("1|0");
   }
 
-  @ParameterizedTest
-  @ValueSource(
-      strings = {
-        "select 'a' id union all select uuid()",
-        "select explode(array(r)) id from (select rand() r)",
-        "with r as (select uuid() id) select id from r"
-      })
-  void aRandomColumnCannotSpreadHoweverItIsDerived(String query) {
-    assertThatThrownBy(() -> save(query, "append", "spread-by=id"))
-        .hasMessageContaining("would be others on a replay");
-  }
-
   @Test
   void deadLettersGoToATableOrADirectory() {
     postgres.execute("create table " + table + " (id int check (id <> 1), v text)");

@@ -1,7 +1,6 @@
 package dev.sinkpool.spark;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.sinkpool.pool.Pools;
 import java.io.IOException;
@@ -13,8 +12,6 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /** Rejected rows and credentials reach no one who could not read them before. */
 @Tag("slow")
@@ -90,14 +87,6 @@ class PrivateLettersTest extends DataSourceFixture {
             Warnings.during(
                 () -> save(ROWS, "overwrite", "ignore-fields=ssn", "dead-letter-dir=" + directory)))
         .contains("deleted their old versions too", "mode = upsert");
-  }
-
-  @ParameterizedTest
-  @ValueSource(strings = {"headers.Authorization", "headers.X-Api-Key", "properties.pwd"})
-  void aCredentialThatSparkWouldShowIsRefused(String option) {
-    assertThatThrownBy(() -> save("select 1 id", "append", option + "=Bearer abc123"))
-        .hasMessageContainingAll("looks like a credential", "spark.sql.redaction.options.regex")
-        .hasMessageNotContaining("abc123");
   }
 
   @Test

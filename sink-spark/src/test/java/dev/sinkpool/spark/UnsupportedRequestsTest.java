@@ -4,8 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.util.Map;
-import java.util.function.Supplier;
-import org.apache.spark.sql.DataFrameWriter;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
@@ -164,20 +162,6 @@ class UnsupportedRequestsTest extends DataSourceFixture {
   }
 
   @Test
-  void aSinkThatIsNoTableRefusesWhatIsForTablesAndNamesOnlyItsOwnKeys() {
-    Supplier<DataFrameWriter<Row>> memory =
-        () -> tuesday().write().format("sinkpool").option("type", "memory");
-
-    assertRefused(() -> memory.get().save(), "errorifexists", "append");
-    assertRefused(() -> memory.get().mode("ignore").save(), "ignore", "append");
-    assertRefused(() -> memory.get().mode("append").partitionBy("day").save(), "partitionBy");
-    assertThatThrownBy(() -> memory.get().mode("append").option("es.input.json", "yes").save())
-        .hasMessageContainingAll("the option es.input.json ", "flush")
-        .message()
-        .doesNotContain("before-sql", "atomic", "txnappid", "dead-letter-table");
-  }
-
-  @Test
   void aGeneratedColumnAndAPartialIndexAreNamedWithAWayOn() {
     postgres.execute(
         "alter table " + table + " add twice int generated always as (2 * id) stored",
@@ -203,21 +187,5 @@ class UnsupportedRequestsTest extends DataSourceFixture {
         .save();
 
     assertThat(rows()).endsWith("4|wed|8");
-  }
-
-  @Test
-  void aSinkThatIsNoTableRefusesAnOverwriteAndWarnsOfCompleteResults() {
-    Map<String, String> memory = Map.of("type", "memory");
-
-    assertRefused(
-        () -> tuesday().write().format("sinkpool").options(memory).mode("overwrite").save(),
-        "is no table");
-    assertThat(
-            Warnings.during(
-                () ->
-                    stream(
-                        idsWith(5, 6).groupBy("id").count().writeStream().outputMode("complete"),
-                        memory)))
-        .contains("sends the whole result again");
   }
 }
