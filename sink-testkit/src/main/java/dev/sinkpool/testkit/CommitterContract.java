@@ -15,7 +15,11 @@ import dev.sinkpool.api.PartWriter;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.UUID;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
 import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 
@@ -34,7 +38,12 @@ public abstract class CommitterContract<T> extends TransportContract<T> {
     Staged staged = begin(Feature.OVERWRITE);
     List<Serializable> receipts = List.of(staged.write(0, 10, 700), staged.write(1, 700, 2_000));
     assertHolds("before the commit", records(0, 3));
-    assertThat(staged.commit(receipts)).as("the fate of a whole stage").isEqualTo(Fate.COMMITTED);
+    var commit = new FutureTask<>(() -> staged.commit(receipts));
+    new Thread(commit).start();
+    assertThat(sizesUntil(commit))
+        .as("the numbers of records that a reader saw during the commit")
+        .isSubsetOf(3, 1_990);
+    assertThat(commit.get()).as("the fate of a whole stage").isEqualTo(Fate.COMMITTED);
     assertHolds("after the commit", records(10, 2_000));
     staged.cleanUp();
     assertHolds("after the clean-up", records(10, 2_000));
@@ -97,6 +106,36 @@ public abstract class CommitterContract<T> extends TransportContract<T> {
         .isIn(Fate.NOT_COMMITTED, Fate.UNKNOWN);
     staged.cleanUp();
     assertHolds("after the commit of a stage that is gone", records(0, 3));
+  }
+
+  @Test
+  final void partThatHasLostRecordsIsNotCommitted() throws Exception {
+    Staged staged = begin(Feature.OVERWRITE);
+    List<Serializable> receipts = List.of(staged.write(0, 10, 20), staged.writeHalf(1, 20, 30));
+    assertThat(staged.commit(receipts))
+        .as("the fate of a stage that has fewer records than its receipts")
+        .isIn(Fate.NOT_COMMITTED, Fate.UNKNOWN);
+    staged.cleanUp();
+    assertHolds("after the commit of a part that has lost records", records(0, 3));
+  }
+
+  @Test
+  final void cleanUpLeavesNothing() throws Exception {
+    int before = need(Target::stagePlaces, "stagePlaces");
+    for (boolean commits : List.of(false, true)) {
+      Staged staged = stage(Feature.OVERWRITE, false);
+      staged.attempt(0, 10, 20, false);
+      Serializable receipt = staged.write(0, 10, 20);
+      if (commits) {
+        staged.commit(List.of(receipt));
+      }
+      staged.cleanUp();
+      eventually(
+          () ->
+              assertThat(target().stagePlaces())
+                  .as("the places of stages after a clean-up")
+                  .contains(before));
+    }
   }
 
   @Test
@@ -169,13 +208,7 @@ public abstract class CommitterContract<T> extends TransportContract<T> {
     Optional<Serializable> attempt(int part, int from, int until, boolean commits)
         throws Exception {
       try (CommitterConnection<T> connection = factory().open()) {
-        PartWriter<T, Serializable> writer =
-            committerOf(connection)
-                .writer(stage, new Committer.Part(part, UUID.randomUUID().toString()));
-        for (int next = from; next < until; next += 500) {
-          records(next, Math.min(next + 500, until)).forEach(writer.connection()::send);
-          writer.connection().flush();
-        }
+        PartWriter<T, Serializable> writer = fill(connection, part, from, until);
         if (!commits || !writer.claim().getAsBoolean()) {
           return Optional.empty();
         }
@@ -183,6 +216,26 @@ public abstract class CommitterContract<T> extends TransportContract<T> {
         writer.connection().commit();
         return Optional.of(copyOf(receipt));
       }
+    }
+
+    /** Returns a receipt for all records, of which half are flushed and none is committed. */
+    Serializable writeHalf(int part, int from, int until) throws Exception {
+      try (CommitterConnection<T> connection = factory().open()) {
+        return copyOf(
+            fill(connection, part, from, (from + until) / 2).receipt().apply(until - from));
+      }
+    }
+
+    private PartWriter<T, Serializable> fill(
+        CommitterConnection<T> connection, int part, int from, int until) {
+      PartWriter<T, Serializable> writer =
+          committerOf(connection)
+              .writer(stage, new Committer.Part(part, UUID.randomUUID().toString()));
+      for (int next = from; next < until; next += 500) {
+        records(next, Math.min(next + 500, until)).forEach(writer.connection()::send);
+        writer.connection().flush();
+      }
+      return writer;
     }
 
     Fate commit(List<Serializable> receipts) {
@@ -217,6 +270,18 @@ public abstract class CommitterContract<T> extends TransportContract<T> {
       records(from, until).forEach(connection::send);
       connection.commit();
     }
+  }
+
+  private Set<Integer> sizesUntil(Future<?> commit) {
+    Set<Integer> sizes = new TreeSet<>();
+    while (!commit.isDone()) {
+      try {
+        sizes.add(target().readBack().size());
+      } catch (Exception expected) {
+        // Some servers end the queries on a target that is replaced. Those have seen nothing.
+      }
+    }
+    return sizes;
   }
 
   private void assertHolds(String when, List<T> expected) {

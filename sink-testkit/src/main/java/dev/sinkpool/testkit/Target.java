@@ -23,12 +23,18 @@ public interface Target<T> {
 
   /**
    * Everything that has arrived, in order. It is asked again until the answer is the expected one.
+   * A {@link CommitterContract} also asks during a commit, so read all of it in one request.
    */
   List<T> readBack() throws Exception;
 
   /** The fields of its records, for a {@link CommitterContract} whose committer reads them. */
   default Schema schema() {
     return new Schema(List.of());
+  }
+
+  /** For a {@link CommitterContract}: how many places of stages the server holds now. */
+  default Optional<Integer> stagePlaces() {
+    return Optional.empty();
   }
 
   /** Whether uncommitted records never arrive. */

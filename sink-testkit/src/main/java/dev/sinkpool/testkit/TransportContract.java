@@ -343,7 +343,7 @@ public abstract class TransportContract<T> {
     return requireNonNull(current);
   }
 
-  private <V> V need(Function<Target<T>, Optional<V>> ability, String name) {
+  <V> V need(Function<Target<T>, Optional<V>> ability, String name) {
     return ability
         .apply(target())
         .orElseGet(() -> Assumptions.abort("the target supplies no " + name));

@@ -1,11 +1,14 @@
 package dev.sinkpool.testkit;
 
+import static org.awaitility.Awaitility.await;
+
 import dev.sinkpool.api.Committer;
 import dev.sinkpool.api.CommitterConnection;
 import dev.sinkpool.api.CommitterFactory;
 import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.Load;
 import dev.sinkpool.api.PartWriter;
+import java.io.Serializable;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -14,6 +17,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.platform.engine.discovery.DiscoverySelectors;
@@ -29,13 +33,20 @@ class CommitterContractTest {
     SHARES_A_STAGE,
     SKIPS_AN_EMPTY_LOAD,
     COMMITS_TWICE,
-    COMMITS_WHAT_IS_LEFT
+    COMMITS_WHAT_IS_LEFT,
+    COMMITS_A_SHORT_PART,
+    EMPTIES_THE_TARGET_FIRST,
+    LEAVES_ITS_PLACES
   }
 
   private static volatile Flaw flaw = Flaw.NONE;
 
   /** A server without transactions, which holds lists by name. */
   private static final Map<String, List<String>> LISTS = new ConcurrentHashMap<>();
+
+  private static final AtomicInteger READS = new AtomicInteger();
+
+  private record Receipt(String place, long records) implements Serializable {}
 
   private static List<String> list(String name) {
     return LISTS.computeIfAbsent(name, same -> new ArrayList<>());
@@ -44,7 +55,7 @@ class CommitterContractTest {
   private record Lists(String name)
       implements CommitterFactory<String>,
           CommitterConnection<String>,
-          Committer<String, String, String> {
+          Committer<String, String, Receipt> {
     @Override
     public CommitterConnection<String> open() {
       return this;
@@ -75,7 +86,7 @@ class CommitterContractTest {
     public void close() {}
 
     @Override
-    public Committer<String, String, String> committer() {
+    public Committer<String, String, Receipt> committer() {
       return this;
     }
 
@@ -87,33 +98,48 @@ class CommitterContractTest {
     }
 
     @Override
-    public PartWriter<String, String> writer(String stage, Part part) {
+    public PartWriter<String, Receipt> writer(String stage, Part part) {
       String place =
           flaw == Flaw.WRITES_TO_THE_TARGET
               ? name
               : stage + (flaw == Flaw.SHARES_A_PLACE ? part.number() : part.attempt());
-      return new PartWriter<>(new Lists(place), records -> place);
+      return new PartWriter<>(new Lists(place), records -> new Receipt(place, records));
     }
 
     @Override
-    public Outcome commit(String stage, Load load, List<String> receipts) {
-      if (!LISTS.containsKey(stage) && flaw != Flaw.COMMITS_WHAT_IS_LEFT) {
+    public Outcome commit(String stage, Load load, List<Receipt> receipts) {
+      boolean isWhole =
+          flaw == Flaw.COMMITS_A_SHORT_PART
+              || receipts.stream()
+                  .allMatch(
+                      part -> LISTS.getOrDefault(part.place(), List.of()).size() == part.records());
+      if (!(LISTS.containsKey(stage) && isWhole) && flaw != Flaw.COMMITS_WHAT_IS_LEFT) {
         return new Outcome(Fate.UNKNOWN, "gone");
+      }
+      if (flaw == Flaw.EMPTIES_THE_TARGET_FIRST) {
+        LISTS.remove(name);
+        int before = READS.get();
+        await().until(() -> READS.get() > before + 1);
       }
       if (!receipts.isEmpty() || flaw != Flaw.SKIPS_AN_EMPTY_LOAD) {
         LISTS.put(
             name,
-            new ArrayList<>(receipts.stream().flatMap(place -> list(place).stream()).toList()));
+            new ArrayList<>(
+                receipts.stream().flatMap(part -> list(part.place()).stream()).toList()));
       }
       if (flaw != Flaw.COMMITS_TWICE) {
-        cleanUp(stage);
+        LISTS.remove(stage);
       }
       return new Outcome(Fate.COMMITTED, "replaced");
     }
 
     @Override
     public void cleanUp(String stage) {
-      LISTS.keySet().removeIf(place -> place.startsWith(stage));
+      LISTS
+          .keySet()
+          .removeIf(
+              place ->
+                  flaw == Flaw.LEAVES_ITS_PLACES ? place.equals(stage) : place.startsWith(stage));
     }
   }
 
@@ -135,7 +161,14 @@ class CommitterContractTest {
 
         @Override
         public List<String> readBack() {
+          READS.incrementAndGet();
           return list("target");
+        }
+
+        @Override
+        public Optional<Integer> stagePlaces() {
+          return Optional.of(
+              (int) LISTS.keySet().stream().filter(place -> !place.equals("target")).count());
         }
 
         @Override
@@ -153,7 +186,10 @@ class CommitterContractTest {
     "SHARES_A_STAGE, twoLoadsAtOnceDoNotMix",
     "SKIPS_AN_EMPTY_LOAD, overwriteWithoutRecordsEmptiesTheTarget",
     "COMMITS_TWICE, secondCommitChangesNothing",
-    "COMMITS_WHAT_IS_LEFT, stageThatIsGoneIsNotCommitted"
+    "COMMITS_WHAT_IS_LEFT, stageThatIsGoneIsNotCommitted",
+    "COMMITS_A_SHORT_PART, partThatHasLostRecordsIsNotCommitted",
+    "EMPTIES_THE_TARGET_FIRST, overwriteShowsAllAtOnce",
+    "LEAVES_ITS_PLACES, cleanUpLeavesNothing"
   })
   void aCheckFailsOnItsFlawAndPassesWithout(Flaw tried, String check) {
     run(tried, check).assertStatistics(stats -> stats.failed(1));

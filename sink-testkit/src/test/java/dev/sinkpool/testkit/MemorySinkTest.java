@@ -36,6 +36,11 @@ class MemorySinkTest extends CommitterContract<String> {
       }
 
       @Override
+      public Optional<Integer> stagePlaces() {
+        return Optional.of(memory.stagesLeft());
+      }
+
+      @Override
       public void close() {
         memory.close();
       }
