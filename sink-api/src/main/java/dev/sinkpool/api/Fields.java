@@ -32,6 +32,11 @@ public final class Fields implements Serializable {
   private final transient @Nullable FieldSource source;
   private transient @Nullable List<String> names;
 
+  /**
+   * Whether its maker can still change its values. That holds for no view and no serialized copy.
+   */
+  final transient boolean canChange;
+
   private static final class SharedNames {
     final List<String> list;
     final String[] array;
@@ -53,6 +58,7 @@ public final class Fields implements Serializable {
     this.names = names;
     this.values = values;
     this.source = null;
+    this.canChange = true;
   }
 
   private Fields(FieldSource source) {
@@ -60,6 +66,7 @@ public final class Fields implements Serializable {
     this.names = source.names();
     this.values = null;
     this.source = source;
+    this.canChange = false;
   }
 
   /**

@@ -52,8 +52,9 @@ public abstract class RequestConnection<T, E> implements Connection<T> {
 
   /**
    * An encoded record as a person reads it, with an {@code equals} that compares its content. A
-   * dead letter shows this if the record's own object has been changed since it was sent. By
-   * default bytes are read as UTF-8, and all else stays as it is.
+   * dead letter shows this if the record's own object has been changed since it was sent, so leave
+   * out what {@link #encode} makes up, such as an id or a time. By default bytes are read as UTF-8,
+   * and all else stays as it is.
    */
   protected Object show(E encoded) {
     return encoded instanceof byte[] bytes ? new String(bytes, UTF_8) : encoded;
@@ -194,6 +195,9 @@ public abstract class RequestConnection<T, E> implements Connection<T> {
     }
 
     private Object shown(T record, Object copy) {
+      if (record instanceof Fields fields && !fields.canChange) {
+        return record;
+      }
       try {
         return show(encode(record)).equals(copy) ? record : copy;
       } catch (RuntimeException changed) {

@@ -45,6 +45,15 @@ class AnyTransportTest extends SessionFixture {
     return memory.records().stream().map(AnyTransportTest::id).sorted().toList();
   }
 
+  private List<String> letters() {
+    return spark
+        .read()
+        .json(directory.toString())
+        .select("record")
+        .as(Encoders.STRING())
+        .collectAsList();
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"write-from=executors", "write-from=driver", "spread-by=id"})
   void anAppendOutlivesAFailedCommit(String option) {
@@ -75,14 +84,21 @@ class AnyTransportTest extends SessionFixture {
     save(rows, "append", "dead-letter-dir=" + directory);
 
     assertThat(stored()).containsExactly(0, 1, 2);
-    assertThat(
-            spark
-                .read()
-                .json(directory.toString())
-                .select("record")
-                .as(Encoders.STRING())
-                .collectAsList())
-        .containsExactly("{\"id\":3}");
+    assertThat(letters()).containsExactly("{\"id\":3}");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"write-from=executors", "write-from=driver", "spread-by=id"})
+  void aDeadLetterHoldsTheRowAndNotWhatTheTransportHasMadeOfIt(String option) {
+    save(
+        "select id from range(4)",
+        "append",
+        "shared=false",
+        "stamping=true",
+        "dead-letter-dir=" + directory,
+        option);
+
+    assertThat(letters()).containsExactly("{\"id\":3}");
   }
 
   @Test
