@@ -18,7 +18,7 @@ import java.util.Optional;
  * <p>Each call may come on another connection and in another JVM, so all that they share is in the
  * stage and the receipts. These travel, and hold plain values. {@link Connection#commit} follows
  * each call that has succeeded. Failures are those of a {@link Connection}, and a call that has
- * failed transiently is made again; {@link #cleanUp} only once.
+ * failed transiently is made again; {@link #cleanUp} is repeated at most once.
  *
  * @param <T> the type of the records
  * @param <S> the type of a stage
