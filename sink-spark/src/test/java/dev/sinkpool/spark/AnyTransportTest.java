@@ -12,7 +12,6 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import org.apache.spark.sql.DataFrameWriter;
-import org.apache.spark.sql.Encoders;
 import org.apache.spark.sql.Row;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
@@ -45,15 +44,6 @@ class AnyTransportTest extends SessionFixture {
     return memory.records().stream().map(AnyTransportTest::id).sorted().toList();
   }
 
-  private List<String> letters() {
-    return spark
-        .read()
-        .json(directory.toString())
-        .select("record")
-        .as(Encoders.STRING())
-        .collectAsList();
-  }
-
   @ParameterizedTest
   @ValueSource(strings = {"write-from=executors", "write-from=driver", "spread-by=id"})
   void anAppendOutlivesAFailedCommit(String option) {
@@ -84,7 +74,7 @@ class AnyTransportTest extends SessionFixture {
     save(rows, "append", "dead-letter-dir=" + directory);
 
     assertThat(stored()).containsExactly(0, 1, 2);
-    assertThat(letters()).containsExactly("{\"id\":3}");
+    assertThat(lettersIn(directory)).containsExactly("{\"id\":3}");
   }
 
   @ParameterizedTest
@@ -98,7 +88,7 @@ class AnyTransportTest extends SessionFixture {
         "dead-letter-dir=" + directory,
         option);
 
-    assertThat(letters()).containsExactly("{\"id\":3}");
+    assertThat(lettersIn(directory)).containsExactly("{\"id\":3}");
   }
 
   @Test

@@ -12,6 +12,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -24,35 +25,29 @@ import org.apache.spark.sql.DataFrameWriter;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Encoders;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.streaming.Trigger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The data source with the committer of a transport that is no database. */
 @Timeout(120)
-class CommitterTest {
-  @AutoClose static SparkSession spark;
+class CommitterTest extends SessionFixture {
   @AutoClose final MemorySink<Fields> memory = new MemorySink<>();
-  @TempDir Path directory;
 
-  @BeforeAll
-  static void start() {
-    spark = SparkSession.builder().config(LocalSpark.conf()).getOrCreate();
+  @Override
+  Map<String, String> destination() {
+    return Map.of("type", "memory", "shared", "true", "retry.initial-backoff", "10ms");
   }
 
   @BeforeEach
   void fill() {
     MemoryType.shared = memory;
-    writer(ids(100, 102).coalesce(1)).mode("append").save();
+    overwriting(ids(100, 102).coalesce(1)).mode("append").save();
   }
 
   @AfterEach
@@ -65,13 +60,8 @@ class CommitterTest {
     return spark.range(from, until, 1, 3).toDF();
   }
 
-  private static DataFrameWriter<Row> writer(Dataset<Row> rows) {
-    return rows.write()
-        .format("sinkpool")
-        .option("type", "memory")
-        .option("shared", true)
-        .option("retry.initial-backoff", "10ms")
-        .mode("overwrite");
+  private DataFrameWriter<Row> overwriting(Dataset<Row> rows) {
+    return writer(rows).mode("overwrite");
   }
 
   private List<Long> stored() {
@@ -83,13 +73,13 @@ class CommitterTest {
   void anOverwriteShowsAllAtOnceAndInTheOrderOfItsPartitions(String from) {
     Set<List<Long>> seen = ConcurrentHashMap.newKeySet();
     memory.afterCommit(() -> seen.add(stored()));
-    writer(ids(0, 6)).option("write-from", from).save();
+    overwriting(ids(0, 6)).option("write-from", from).save();
     assertThat(seen).containsOnly(List.of(100L, 101L), List.of(0L, 1L, 2L, 3L, 4L, 5L));
   }
 
   @Test
   void anOverwriteWithoutRowsEmptiesTheTarget() {
-    writer(ids(0, 6).where("id > 10")).save();
+    overwriting(ids(0, 6).where("id > 10")).save();
     assertThat(stored()).isEmpty();
   }
 
@@ -103,7 +93,7 @@ class CommitterTest {
             throw new TransientException("the reply is lost");
           }
         });
-    writer(ids(0, 6)).save();
+    overwriting(ids(0, 6)).save();
     assertThat(stored()).containsExactly(0L, 1L, 2L, 3L, 4L, 5L);
   }
 
@@ -116,7 +106,7 @@ class CommitterTest {
             throw new TransientException("the reply is lost");
           }
         });
-    assertThatThrownBy(() -> writer(ids(0, 2)).mode("append").option("atomic", true).save())
+    assertThatThrownBy(() -> overwriting(ids(0, 2)).mode("append").option("atomic", true).save())
         .hasMessageContaining("may have committed");
     assertThat(stored()).containsExactly(100L, 101L, 0L, 1L);
   }
@@ -124,10 +114,10 @@ class CommitterTest {
   @Test
   void aBadRecordLeavesTheOldOnesUnlessItHasAPlaceToGo() {
     memory.refuse(row -> row.get("id").equals(4L));
-    assertThatThrownBy(() -> writer(ids(0, 6)).save())
+    assertThatThrownBy(() -> overwriting(ids(0, 6)).save())
         .hasMessageContaining("the memory sink refuses it");
     assertThat(stored()).containsExactly(100L, 101L);
-    writer(ids(0, 6)).option("dead-letter-dir", directory.toString()).save();
+    overwriting(ids(0, 6)).option("dead-letter-dir", directory.toString()).save();
     assertThat(stored()).containsExactly(0L, 1L, 2L, 3L, 5L);
     assertThat(spark.read().json(directory.toString()).count()).isOne();
   }
@@ -135,7 +125,7 @@ class CommitterTest {
   @ParameterizedTest
   @CsvSource({"replaceWhere, id > 1", "overwriteSchema, true", "before-sql, select 1"})
   void whatTheCommitterCannotDoIsRefused(String option, String value) {
-    assertThatThrownBy(() -> writer(ids(0, 6)).option(option, value).save())
+    assertThatThrownBy(() -> overwriting(ids(0, 6)).option(option, value).save())
         .hasMessageContainingAll("cannot take", option);
     assertThat(stored()).containsExactly(100L, 101L);
   }
@@ -145,22 +135,17 @@ class CommitterTest {
     Path in = Files.createDirectories(directory.resolve("in"));
     Files.writeString(in.resolve("a"), "1\n");
     Files.writeString(in.resolve("b"), "1\n2\n");
-    spark
-        .readStream()
-        .schema("id long")
-        .option("maxFilesPerTrigger", 1)
-        .csv(in.toString())
-        .groupBy("id")
-        .count()
-        .writeStream()
-        .format("sinkpool")
-        .outputMode("complete")
-        .option("type", "memory")
-        .option("shared", true)
-        .option("checkpointLocation", directory + "/checkpoint")
-        .trigger(Trigger.AvailableNow())
-        .start()
-        .awaitTermination();
+    stream(
+        spark
+            .readStream()
+            .schema("id long")
+            .option("maxFilesPerTrigger", 1)
+            .csv(in.toString())
+            .groupBy("id")
+            .count()
+            .writeStream()
+            .outputMode("complete"),
+        options());
     assertThat(stored()).containsExactlyInAnyOrder(1L, 2L);
   }
 
@@ -182,7 +167,7 @@ class CommitterTest {
                     at -> (Long) target.records().get(at.intValue()).get("id") + 1,
                 Encoders.LONG())
             .toDF("id");
-    assertThatThrownBy(() -> writer(ownPlusOne).save())
+    assertThatThrownBy(() -> overwriting(ownPlusOne).save())
         .hasMessageContaining("may have committed")
         .hasMessageNotContaining("stays as it was");
     assertThat(stored()).containsExactly(101L, 102L);
@@ -203,7 +188,7 @@ class CommitterTest {
         CompletableFuture.runAsync(
             () -> {
               spark.sparkContext().setJobGroup("cancelled", "", false);
-              writer(ids(0, 1)).save();
+              overwriting(ids(0, 1)).save();
             },
             task -> new Thread(task).start());
     await().pollInterval(Duration.ofMillis(5)).until(() -> isFlushing.getCount() == 0);
@@ -222,7 +207,7 @@ class CommitterTest {
             throw new TransientException("the link is lost");
           }
         });
-    assertThat(Warnings.during(() -> writer(ids(0, 1)).save())).doesNotContain("left behind");
+    assertThat(Warnings.during(() -> overwriting(ids(0, 1)).save())).doesNotContain("left behind");
     assertThat(commitsSince).hasValueGreaterThan(1);
   }
 }

@@ -255,14 +255,7 @@ class DataSourceTest extends DataSourceFixture {
         .containsExactly(
             "1|" + table + "|{\"id\":1,\"v\":\"a\"}",
             "1|" + table + "|{\"id\":2,\"v\":\"\\udcff\"}");
-    assertThat(
-            spark
-                .read()
-                .json(directory.toString())
-                .select("record")
-                .as(Encoders.STRING())
-                .collectAsList())
-        .containsExactly("{\"id\":1}");
+    assertThat(lettersIn(directory)).containsExactly("{\"id\":1}");
   }
 
   @Test

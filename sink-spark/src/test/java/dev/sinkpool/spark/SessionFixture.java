@@ -5,12 +5,14 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.function.VoidFunction2;
 import org.apache.spark.sql.DataFrameWriter;
 import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Encoders;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.streaming.DataStreamWriter;
@@ -63,6 +65,16 @@ abstract class SessionFixture {
 
   DataFrameWriter<Row> writer(Dataset<Row> rows, String... options) {
     return rows.write().format("sinkpool").options(options(options)).mode("append");
+  }
+
+  /** The records of the dead letters in a directory. */
+  static List<String> lettersIn(Path place) {
+    return spark
+        .read()
+        .json(place.toString())
+        .select("record")
+        .as(Encoders.STRING())
+        .collectAsList();
   }
 
   /** The files of the directory {@code in}, with one more that holds the ids of a range. */

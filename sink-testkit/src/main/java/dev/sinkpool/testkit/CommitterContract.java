@@ -101,22 +101,14 @@ public abstract class CommitterContract<T> extends TransportContract<T> {
     Serializable receipt = staged.write(0, 10, 20);
     staged.cleanUp();
     assertHolds("after an abort", records(0, 3));
-    assertThat(staged.commit(List.of(receipt)))
-        .as("the fate of a stage that is gone")
-        .isIn(Fate.NOT_COMMITTED, Fate.UNKNOWN);
-    staged.cleanUp();
-    assertHolds("after the commit of a stage that is gone", records(0, 3));
+    assertRefused(staged, List.of(receipt), "a stage that is gone");
   }
 
   @Test
   final void partThatHasLostRecordsIsNotCommitted() throws Exception {
     Staged staged = begin(Feature.OVERWRITE);
     List<Serializable> receipts = List.of(staged.write(0, 10, 20), staged.writeHalf(1, 20, 30));
-    assertThat(staged.commit(receipts))
-        .as("the fate of a stage that has fewer records than its receipts")
-        .isIn(Fate.NOT_COMMITTED, Fate.UNKNOWN);
-    staged.cleanUp();
-    assertHolds("after the commit of a part that has lost records", records(0, 3));
+    assertRefused(staged, receipts, "a stage that has fewer records than its receipts");
   }
 
   @Test
@@ -270,6 +262,14 @@ public abstract class CommitterContract<T> extends TransportContract<T> {
       records(from, until).forEach(connection::send);
       connection.commit();
     }
+  }
+
+  private void assertRefused(Staged staged, List<Serializable> receipts, String what) {
+    assertThat(staged.commit(receipts))
+        .as("the fate of " + what)
+        .isIn(Fate.NOT_COMMITTED, Fate.UNKNOWN);
+    staged.cleanUp();
+    assertHolds("after the commit of " + what, records(0, 3));
   }
 
   private Set<Integer> sizesUntil(Future<?> commit) {

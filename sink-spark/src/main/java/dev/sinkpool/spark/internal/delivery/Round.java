@@ -102,9 +102,10 @@ final class Round<E, T> extends AbstractFunction2<TaskContext, Iterator<E>, byte
             sink,
             isRetry ? commitLog.read(partition, Read.NOTHING) : Read.NOTHING,
             plan.sameness());
+    var caller = new TaskCaller(task);
     var attempt =
         new Attempt<>(
-            destination.client(new TaskCaller(task)),
+            destination.client(caller),
             plan.options().with(size),
             partition,
             isRetry ? commitLog.of(partition) : commitLog.fresh(partition),
@@ -121,7 +122,7 @@ final class Round<E, T> extends AbstractFunction2<TaskContext, Iterator<E>, byte
       return new Outcome(result, null, size);
     } catch (Exception thrown) {
       // What fails a killed twin says nothing of the other partitions.
-      task.killTaskIfInterrupted();
+      caller.requireNotCancelled();
       var unused = commitLog.read(partition, counted.taken());
       SinkException e =
           thrown instanceof SinkException known
