@@ -5,8 +5,11 @@ from pyspark.sql import SparkSession
 
 builder = SparkSession.builder.config("spark.jars.packages", "org.postgresql:postgresql:42.7.15")
 spark = sinkpool.configure(builder).getOrCreate()
-table = {"url": sys.argv[1], "dbtable": "orders"}
+table = {"url": sys.argv[1], "dbtable": "orders", "mode": "sync", "key": "id"}
 
-df = spark.range(1000).selectExpr("id", "id * 2 AS price")
-df.write.format("sinkpool").options(**table).mode("append").save()  # was "jdbc"
-df.where("id < 10").write.format("sinkpool").options(**table).mode("overwrite").save()
+yesterday = spark.range(0, 1000).selectExpr("id", "id * 2 AS price")
+today = spark.range(10, 1020).selectExpr("id", "if(id % 100 = 0, 0, id * 2) AS price")
+
+sinkpool.write(yesterday, **table)
+result = sinkpool.write(today, **table)
+print(result.inserted, result.updated, result.deleted, result.unchanged)  # 20 9 10 981

@@ -9,10 +9,11 @@ import pytest
 from outside import DRIVER, DRIVER_VERSION, EXAMPLES, GROUP, ROOT, URL, VERSION, jars, run, sql
 
 
-def test_the_readme_writes_a_table_and_overwrites_it():
-    run("python", EXAMPLES / "orders.py", URL)
+def test_the_readme_syncs_a_table_and_prints_what_it_says():
+    printed = run("python", EXAMPLES / "orders.py", URL).splitlines()[-1]
 
-    assert sql("select count(*), sum(price) from orders") == ["10|90"]
+    assert f"# {printed}\n" in (EXAMPLES / "orders.py").read_text()
+    assert sql("select count(*), min(id), sum((price = 0)::int) from orders") == ["1010|10|10"]
 
 
 def test_spark_submit_finds_the_bundle_in_the_local_repository():
@@ -81,8 +82,9 @@ spark.range(7).write.format("sinkpool").options(url="{URL}", dbtable="t").save()
     [name for _, name in socket.if_nameindex()] != ["lo"],
     reason="the server is started only in a network that has nothing but loopback",
 )
-def test_a_client_of_spark_connect_writes_observes_and_reads_errors():
+def test_a_client_of_spark_connect_writes_observes_and_reads_errors_and_counts():
     Path("client.py").write_text(f"""
+import sinkpool
 from pyspark.sql import Observation, SparkSession, functions
 
 spark = SparkSession.builder.remote("sc://127.0.0.1:15002").getOrCreate()
@@ -95,6 +97,11 @@ try:
     spark.range(1).write.format("sinkpool").options(**table).save()
 except Exception as failure:
     print(str(failure).splitlines()[0])
+with sinkpool.transaction(url="{URL}", mode="sync", key="id") as tx:
+    tx.write(spark.range(3), dbtable="a")
+    tx.write(spark.range(4), dbtable="b")
+again = sinkpool.write(spark.range(1), url="{URL}", dbtable="b", mode="sync")
+print(tx.results["a"].inserted, tx.results["b"].inserted, again.deleted)
 """)
     main = "org.apache.spark.sql.connect.service.SparkConnectServer"
     address = "spark.connect.grpc.binding.address=127.0.0.1"
@@ -102,10 +109,11 @@ except Exception as failure:
 
     with open("server.log", "w") as log, subprocess.Popen(command, stderr=log) as server:
         try:
-            observed, failure = run("python", "client.py").splitlines()  # It waits for the server.
+            observed, failure, counts = run("python", "client.py").splitlines()  # It waits.
         finally:
             server.terminate()
 
     assert observed == "{'n': 7}"
     assert "already exists" in failure
+    assert counts == "3 4 3"
     assert sql("select count(*) from t") == ["7"]

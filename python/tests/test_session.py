@@ -13,7 +13,7 @@ FRAGMENTS = [
     pytest.param(code, id=f"{page.stem}-{number}")
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
     for number, code in enumerate(
-        re.findall(r"(?s)```python\n(?!import )(.*?)```", page.read_text())
+        re.findall(r"(?s)(?<!-->\n)```python\n(?!import )(.*?)```", page.read_text())
     )
 ]
 
@@ -30,7 +30,7 @@ def test_each_fragment_of_the_docs_writes_its_row(spark, code):
     df = spark.sql("select 1 id, date '2024-03-01' day")
 
     if "dbtable" in code:
-        exec(code, {"url": URL, "df": df})
+        exec(code, {"url": URL, "df": df, "sinkpool": sinkpool})
         assert sql("table orders") == ["1|2024-03-01"]
     else:
         with http_server() as (url, bodies):

@@ -1,14 +1,16 @@
-"""Gives PySpark the data source ``sinkpool``."""
+"""Gives PySpark the data source ``sinkpool``, and calls that return what a write has done."""
 
 from __future__ import annotations
 
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from sinkpool._calls import Result, Transaction, transaction, write
+
 if TYPE_CHECKING:
     from pyspark.sql import SparkSession
 
-__all__ = ["configure"]
+__all__ = ["Result", "Transaction", "configure", "transaction", "write"]
 
 _JAR = Path(__file__).resolve().with_name("sinkpool-bundle.jar")
 

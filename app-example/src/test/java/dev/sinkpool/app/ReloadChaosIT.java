@@ -15,7 +15,9 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -33,12 +35,14 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.CleanupMode;
 import org.junit.jupiter.api.io.TempDir;
 
-/** A job on two executor JVMs reloads tables under faults, while a reader polls them. */
+/**
+ * A job on two executor JVMs reloads and syncs tables under faults, beside a reader and a writer.
+ */
 @Tag("chaos")
 @Tag(Sample.ALWAYS)
 @Timeout(value = 1, unit = TimeUnit.HOURS)
 class ReloadChaosIT {
-  private static final List<String> TABLES = List.of("swapped", "compared");
+  private static final List<String> TABLES = List.of("swapped", "compared", "parents", "children");
   private static final String WHOLE = ROWS + "|" + ROWS + "|1";
   private static final String STAGES =
       "select relname from pg_class where relname like 'sinkpool\\_stage%'";
@@ -73,11 +77,14 @@ class ReloadChaosIT {
           "insert into " + table + " select generate_series(0, " + (ROWS - 1) + "), 0");
     }
     postgres.execute(
+        "alter table parents add views int not null default 0",
+        "alter table children add parent bigint references parents",
+        "create index on children (parent)",
         "create view keeps_it_in_place as table compared",
         "create table appended (id bigint, version int)");
     var reading = CompletableFuture.runAsync(this::poll);
+    var writing = CompletableFuture.supplyAsync(this::write, task -> new Thread(task).start());
     start();
-
     List<Fault> faults = new ArrayList<>();
     BiConsumer<Integer, Fault> add =
         (inARound, fault) -> faults.addAll(Collections.nCopies(ChaosRun.times(inARound), fault));
@@ -86,7 +93,12 @@ class ReloadChaosIT {
         2, () -> inMidReload(() -> driver().executors().get(random.nextInt(2)).destroyForcibly()));
     add.accept(3, () -> inMidReload(postgres::crash));
     for (String statement :
-        List.of("COPY", "RENAME TO", "differing", "INSERT INTO \"public\".\"appended\"")) {
+        List.of(
+            "COPY",
+            "RENAME TO",
+            "UPDATE \"public\".\"compared\"",
+            "UPDATE \"public\".\"children\"",
+            "INSERT INTO \"public\".\"appended\"")) {
       add.accept(1, () -> cutting(() -> proxy.cutReplyTo(statement, "COMMIT")));
     }
     add.accept(1, () -> cutting(() -> proxy.cutReplyTo("RENAME TO")));
@@ -100,6 +112,13 @@ class ReloadChaosIT {
     driver().assertExits(0);
     isOver = true;
     reading.get();
+    Map<Integer, Long> commits = writing.get();
+    assertThat(commits)
+        .isNotEmpty()
+        .allSatisfy(
+            (id, views) ->
+                assertThat(postgres.number("select views from parents where id = " + id))
+                    .isGreaterThanOrEqualTo(views));
 
     assertThat(seen.stream().map(view -> view.substring(view.indexOf('|') + 1)).distinct())
         .containsExactly(WHOLE);
@@ -125,11 +144,42 @@ class ReloadChaosIT {
                   "select min(version), count(*), count(distinct id), count(distinct version) from "
                       + table));
         }
+        assertThat(
+                SqlServer.rows(
+                    reader, "select version from parents union select version from children"))
+            .hasSize(1);
       } catch (SQLException e) {
         assertThat(e.getSQLState()).as(e.getMessage()).matches("08...|57P0.");
         LockSupport.parkNanos(Duration.ofMillis(20).toNanos());
       }
     }
+  }
+
+  /**
+   * Counts up in a column of the application's, and returns the last count of each row that it
+   * knows to be committed.
+   */
+  private Map<Integer, Long> write() {
+    Map<Integer, Long> commits = new HashMap<>();
+    for (int turn = 0; !isOver; turn++) {
+      int id = turn % 50 * 200;
+      try (var writer = postgres.connect()) {
+        long views =
+            Long.parseLong(
+                SqlServer.rows(
+                        writer,
+                        "update parents set views = views + 1 where id = "
+                            + id
+                            + " returning views")
+                    .get(0));
+        assertThat(views).isGreaterThan(commits.getOrDefault(id, 0L));
+        commits.put(id, views);
+      } catch (SQLException e) {
+        assertThat(e.getSQLState()).as(e.getMessage()).matches("08...|57P0.");
+      }
+      LockSupport.parkNanos(Duration.ofMillis(20).toNanos());
+    }
+    return commits;
   }
 
   private void start() throws IOException {

@@ -40,6 +40,7 @@ public final class Bench {
     DataFrameCases.run(bench);
     ColdCase.run(bench);
     ReloadCases.run(bench);
+    SyncCases.run(bench);
     JsonCases.run(bench);
     MySqlCases.run(bench);
     TcpCases.run(bench);

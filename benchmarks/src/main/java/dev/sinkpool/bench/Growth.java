@@ -20,6 +20,8 @@ import java.util.stream.Stream;
 final class Growth {
   private static final String RELOADS = "reloads";
 
+  private static final String SYNC = "sync";
+
   private Growth() {}
 
   static void run(Bench bench) throws IOException, InterruptedException {
@@ -28,6 +30,9 @@ final class Growth {
     }
     if (bench.wants("reload-growth")) {
       inSmallJvm(bench, bench.scaled(bench.scaled(1_000_000)), RELOADS);
+    }
+    if (bench.wants("sync-growth")) {
+      inSmallJvm(bench, bench.scaled(bench.scaled(10_000_000)), SYNC);
     }
   }
 
@@ -51,6 +56,10 @@ final class Growth {
         var session = new Session(settings)) {
       OrdersTable table = new OrdersTable(server);
       int rows = Integer.parseInt(args[0]);
+      if (args[1].equals(SYNC)) {
+        SyncCases.once(session, rows);
+        return;
+      }
       if (args[1].equals(RELOADS)) {
         reloads(table, session, rows);
         return;
@@ -85,18 +94,20 @@ final class Growth {
                 () -> write.accept(count)));
   }
 
-  /** An overwrite of an indexed table in each way, which is chosen by what else the table has. */
+  /**
+   * An overwrite of an indexed table in each way, which is chosen by what else the table or the
+   * write has.
+   */
   private static void reloads(OrdersTable table, Session session, int rows) throws Exception {
     PostgresServer server = table.server();
-    server.execute(
-        "create publication of_inserts with (publish = 'insert')",
-        "create function is_fine(bigint) returns bool language sql as 'select true'");
+    server.execute("create publication of_inserts with (publish = 'insert')");
     for (var way :
         List.of(
             Map.entry("a swap", "select 1"),
             Map.entry("the difference", ReloadCases.VIEW),
-            Map.entry("DELETE and INSERT", "alter publication of_inserts add table orders"),
-            Map.entry("one writer", "alter table orders add check (is_fine(id))"))) {
+            Map.entry(
+                "the difference in all rows", "alter publication of_inserts add table orders"),
+            Map.entry("one writer", "select 1"))) {
       tenfold(
           "An overwrite by " + way.getKey(),
           rows,
@@ -115,7 +126,9 @@ final class Growth {
                             ReloadCases.overwrite(
                                 ReloadCases.changed(ReloadCases.orders(session, count)),
                                 server.url(),
-                                Map.of()));
+                                way.getKey().equals("one writer")
+                                    ? Map.of("before-sql", "select 1")
+                                    : Map.of()));
                 Race.requireArrived(
                     server.rows("select count(*), count(*) filter (where price < 0) from orders"),
                     List.of(count + "|" + count / 100));

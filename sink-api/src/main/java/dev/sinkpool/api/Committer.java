@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Makes the records of many tasks show in a target all at once, or not at all.
@@ -51,8 +52,26 @@ public interface Committer<T, S extends Serializable, R extends Serializable> {
     DECLINED
   }
 
-  /** A fate, with how or why in words, for the log. */
-  record Outcome(Fate fate, String explanation) {}
+  /**
+   * A fate, with what the committer knows of it.
+   *
+   * @param explanation how or why, in words, for the log
+   * @param changes null if they were not counted
+   * @param refused the staged records that the target itself has refused. Only a load with {@link
+   *     Load.Trait#DEAD_LETTERS} may have any, and only if it takes effect with the connection's
+   *     next commit.
+   */
+  record Outcome(Fate fate, String explanation, @Nullable Changes changes, List<Refused> refused) {
+    public Outcome(Fate fate, String explanation) {
+      this(fate, explanation, null, List.of());
+    }
+  }
+
+  /** A staged record that is left out of the target, and becomes a dead letter. */
+  record Refused(Fields record, String reason) {}
+
+  /** What {@link #commit} is given for one load. */
+  record Filled<S, R>(S stage, Load load, List<R> receipts) {}
 
   /** Makes a stage of this load's own; or nothing, to have {@link #unstagedWriter} do the load. */
   Optional<S> begin(Load load);
@@ -70,6 +89,16 @@ public interface Committer<T, S extends Serializable, R extends Serializable> {
    *     overwrite empties the target.
    */
   Outcome commit(S stage, Load load, List<R> receipts);
+
+  /**
+   * For {@link Load.Feature#TRANSACTIONS}: the same for the stages of several targets on this
+   * server, all in one step.
+   *
+   * @return an outcome for each, all with the same fate
+   */
+  default List<Outcome> commitTogether(List<Filled<S, R>> loads) {
+    throw new FatalException("the transport cannot commit several loads together");
+  }
 
   /** Removes what is left of a stage, committed or not, and leaves the target alone. */
   void cleanUp(S stage);

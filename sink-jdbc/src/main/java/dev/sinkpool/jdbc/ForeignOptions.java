@@ -21,7 +21,7 @@ final class ForeignOptions {
           "badrecordspath|continueonerror|maxerrors?",
           "use dead-letter-dir or dead-letter-table, and the limits under rejects",
           "dryrun|simulate",
-          "leave it out to write",
+          "mode = sync has dry-run",
           "exactlyonce|idempotent",
           "use guarantee = exactly-once, or txnAppId and txnVersion",
           "overwrite(mode|filter|condition|where)|datepartition",

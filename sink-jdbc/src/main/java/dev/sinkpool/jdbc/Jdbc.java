@@ -124,6 +124,7 @@ public final class Jdbc {
     private boolean isExact;
     private final List<String> declared = new ArrayList<>();
     private List<String> counters = List.of();
+    private List<String> insertOnly = List.of();
     private boolean bulk;
 
     private RoundingMode rounding = RoundingMode.UNNECESSARY;
@@ -162,6 +163,20 @@ public final class Jdbc {
     /** Inserts or updates; the last record wins. With no columns, the key is the primary key. */
     public Builder<T> upsertOn(String... keyColumns) {
       return keyed(Mode.UPSERT, keyColumns);
+    }
+
+    /**
+     * Updates the row of each record's key, if there is one. With no columns, the key is the
+     * primary key.
+     */
+    public Builder<T> updateOn(String... keyColumns) {
+      return keyed(Mode.UPDATE, keyColumns);
+    }
+
+    /** The columns that a new row takes from its record, and that an update leaves alone. */
+    public Builder<T> insertOnly(String... columnNames) {
+      insertOnly = List.of(columnNames);
+      return this;
     }
 
     /**
@@ -368,12 +383,23 @@ public final class Jdbc {
           "counters",
           counters,
           "only mode increment adds numbers");
+      Require.that(
+          deleteMarker == null || mode != Mode.SYNC,
+          "delete-when",
+          "set",
+          "a sync deletes the rows that its snapshot lacks; filter those out");
+      Require.that(
+          insertOnly.isEmpty() || upsert || mode == Mode.SYNC || mode == Mode.INCREMENT,
+          "insert-only",
+          insertOnly,
+          "only an upsert, an increment and a sync both insert and update");
       Rules rules =
           new Rules(
               mode,
               key,
               version,
               counters,
+              insertOnly,
               deleteMarker,
               ignored,
               Rules.UnknownFields.valueOf(unknownFields.name()),

@@ -90,12 +90,17 @@ final class JdbcKeys {
     block.secret("password", builder::password);
     block.properties("properties", builder::property);
     Mode mode = block.optional().choice("mode", Mode.class).orElse(Mode.INSERT);
+    if (mode == Mode.SYNC && !block.isOptions()) {
+      throw block.invalid(
+          "mode", "a sync takes a whole snapshot, so only the data source has it; use upsert");
+    }
     List<String> key = new ArrayList<>();
 
     block.texts("key", key::addAll);
     builder.keyed(mode, key.toArray(String[]::new));
     block.text("version", builder::ifNewer);
     block.texts("counters", names -> builder.counters(names.toArray(String[]::new)));
+    block.texts("insert-only", names -> builder.insertOnly(names.toArray(String[]::new)));
     if (block.has("delete-when")) {
       ConfigBlock marker = block.block("delete-when");
       builder.deleteWhen(marker.text("field"));

@@ -3,6 +3,7 @@ package dev.sinkpool.jdbc;
 import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.api.config.InvalidSettingException;
 import dev.sinkpool.api.support.Require;
+import dev.sinkpool.api.support.Text;
 import java.sql.Connection;
 import java.time.ZoneId;
 import java.util.List;
@@ -107,15 +108,12 @@ record SparkOptions(
                 "mode",
                 mode,
                 "that is a save mode; call .mode(\"" + mode + "\") instead"));
+    String mode = block.optional().text("mode").map(Text::looseName).orElse("");
     block
-        .suggest("create-table", "true")
+        .suggest("create-table", String.valueOf(!mode.equals("update")))
         .suggest("decode-base64", "false")
         // A key that was rounded would name another row to delete.
-        .suggest(
-            "rounding",
-            block.optional().text("mode").filter("delete"::equalsIgnoreCase).isPresent()
-                ? "exact"
-                : "half-up")
+        .suggest("rounding", mode.equals("delete") ? "exact" : "half-up")
         .suggest("epoch-unit", "none")
         .suggest("time-zone", ZoneId.systemDefault().getId());
     return new SparkOptions(

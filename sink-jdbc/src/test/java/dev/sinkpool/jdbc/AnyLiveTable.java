@@ -53,7 +53,8 @@ record AnyLiveTable(
           "alter table live.t add constraint once unique (day, id, v)",
           "alter table live.t comment 'a table', row_format = compact",
           "alter table live.t add late int default 5",
-          "create trigger live.noting after delete on live.t for each row insert into live.log values ('DELETE')");
+          "create trigger live.noting after delete on live.t for each row insert into live.log values ('DELETE')",
+          "create trigger live.filling before insert on live.t for each row set new.doc = concat(new.doc, '!')");
 
   private static final String RELATIONS =
       "from pg_class c where relnamespace = 'live'::regnamespace";
@@ -174,8 +175,12 @@ record AnyLiveTable(
 
   /** The rows and the catalog. A counter must go on past all its numbers, but may have gaps. */
   List<String> state(Database db) throws SQLException {
-    List<String> queries =
-        new ArrayList<>(List.of("select id, day, v, doc from live.t", "select * from live.log"));
+    List<String> queries = new ArrayList<>(List.of("select id, day, v, doc from live.t"));
+    if (isPostgres) { // Triggers fire only for the rows that differ, so just their balance is the
+      // same.
+      queries.add(
+          "select coalesce(sum(case what when 'INSERT' then 1 else -1 end), 0) from live.log");
+    }
     if (isNumbered) {
       db.execute("insert into live.t (id, day, v) values (99, 0, 'next')");
       queries.add(

@@ -61,6 +61,25 @@ record Database(Family family, String url, int port, Optional<Dialect> dialect)
     assumeFalse(is(families), family + " has no " + lack);
   }
 
+  /** Skips a test of syncs or transactions, unless this database has those. */
+  void assumeSyncs() {
+    assumeTrue(
+        is(Family.POSTGRES, Family.MYSQL, Family.H2) && dialect.isEmpty(),
+        "only PostgreSQL, MySQL, MariaDB and H2 sync");
+  }
+
+  /** The same as {@link #table(String)}, with these rows. */
+  String table(String columns, String rows) {
+    String name = table(columns);
+    execute("insert into " + name + " values " + rows);
+    return name;
+  }
+
+  /** All rows, by their first column. */
+  List<String> all(String table) {
+    return rows("select * from " + table + " order by 1");
+  }
+
   /** A name that no table has. */
   String newName() {
     return "t" + TABLES.incrementAndGet();

@@ -21,6 +21,9 @@ abstract class DatabaseSuite
         MappingCases,
         SchemaCases,
         LoadCases,
+        SyncCases,
+        FamilyCases,
+        ApplicationCases,
         StageCases {
   @Nested
   class Contract extends CommitterContract<Fields> {

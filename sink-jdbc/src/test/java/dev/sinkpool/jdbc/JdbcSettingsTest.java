@@ -40,6 +40,7 @@ class JdbcSettingsTest {
                 List.of(),
                 null,
                 List.of(),
+                List.of(),
                 null,
                 List.of(),
                 UnknownFields.REJECT,

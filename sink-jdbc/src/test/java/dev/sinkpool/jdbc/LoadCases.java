@@ -26,9 +26,7 @@ interface LoadCases {
 
   private String table(String columns, String rows) {
     db().skipOn("savepoints", Database.Family.DUCKDB);
-    String table = db().table(columns);
-    db().execute("insert into " + table + " values " + rows);
-    return table;
+    return db().table(columns, rows);
   }
 
   private List<String> idsIn(String table) {

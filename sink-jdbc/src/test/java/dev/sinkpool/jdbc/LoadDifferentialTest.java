@@ -44,7 +44,8 @@ class LoadDifferentialTest {
   @MethodSource("databases")
   void hundredsOfCasesAgree(Database db) throws SQLException {
     assertThat(compare(db, SEED + 1, Integer.getInteger("differential.loads", 200)))
-        .contains("by swapping", "by writing", "by DELETE", "by one INSERT", "by one writer");
+        .contains(
+            "by swapping", "by writing", "by writing all rows", "by one INSERT", "by one writer");
   }
 
   /** Returns the ways that the loads took. */
@@ -76,7 +77,9 @@ class LoadDifferentialTest {
       this.table = table;
       appends = random.nextInt(6) == 0;
       isSliced = !appends && random.nextInt(4) == 0;
-      upserts = table.hasKey() && random.nextInt(4) == 0;
+      boolean givesAllColumns =
+          !table.isNumbered() && !table.statements().toString().contains("add late");
+      upserts = table.hasKey() && (appends || givesAllColumns) && random.nextInt(4) == 0;
       boolean repeats = random.nextInt(4) == 0;
       for (int id = 0; id < 14; id++) {
         Integer day = isSliced ? Integer.valueOf(1) : AnyLiveTable.dayOf(id);

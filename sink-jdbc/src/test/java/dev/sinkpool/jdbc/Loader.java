@@ -9,19 +9,27 @@ import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Load;
 import dev.sinkpool.api.Schema;
+import dev.sinkpool.api.Sync;
+import dev.sinkpool.jdbc.internal.mapping.Mode;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.LeaseOptions;
 import dev.sinkpool.pool.Pools;
+import dev.sinkpool.pool.RejectLimits;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkClient;
 import dev.sinkpool.pool.SinkSettings;
+import dev.sinkpool.pool.commits.Counts;
+import dev.sinkpool.pool.loads.LoadCommit;
+import dev.sinkpool.pool.loads.Stage;
 import dev.sinkpool.pool.loads.StagePart;
 import dev.sinkpool.pool.loads.UnstagedLoad;
 import dev.sinkpool.testkit.MemorySink;
 import java.io.Serializable;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
@@ -92,8 +100,56 @@ final class Loader implements AutoCloseable {
     return this;
   }
 
+  /** A sync by the primary key, or by the columns named. */
+  static Loader syncing(Jdbc.Builder<Fields> target, String fields, Sync sync, String... key) {
+    var loader = new Loader(target.keyed(Mode.SYNC, key), fields);
+    loader.load = new Load(loader.load.schema(), Set.of(), null, "", "", sync);
+    return loader;
+  }
+
+  static Loader syncing(Jdbc.Builder<Fields> target, String fields) {
+    return syncing(target, fields, new Sync(Sync.Missing.DELETE, null, 0.5, false));
+  }
+
+  /** Stages and commits the rows as Spark's binding does. */
+  Counts commit(List<Object[]> rows) {
+    return together(Map.of(this, rows)).get(this);
+  }
+
+  /** The same for several loads, in one transaction. */
+  static Map<Loader, Counts> together(Map<Loader, List<Object[]>> loads) {
+    List<Loader> loaders = List.copyOf(loads.keySet());
+    List<Stage<Fields>> stages = new ArrayList<>();
+    try {
+      List<LoadCommit.Member<Fields>> members = new ArrayList<>();
+      for (Loader loader : loaders) {
+        Load load = loader.load.with(Load.Trait.JOINT, loads.size() > 1);
+        Stage<Fields> stage = Stage.begin(loader.client(), load).orElseThrow();
+        stages.add(stage);
+        List<Object[]> rows = loads.get(loader);
+        long written = loader.stage(stage.token(), 0, rows, new HashSet<>());
+        members.add(
+            new LoadCommit.Member<>(
+                stage,
+                load,
+                List.of(written),
+                new Counts(written, rows.size() - written),
+                RejectLimits.NONE));
+      }
+      var commit = new LoadCommit<>(members, null);
+      Committer.Outcome outcome = commit.run().get(0);
+      assertThat(outcome.fate()).as(outcome.explanation()).isEqualTo(Committer.Fate.COMMITTED);
+      return loaders.stream()
+          .collect(
+              Collectors.toMap(
+                  loader -> loader, loader -> commit.counts().get(loaders.indexOf(loader))));
+    } finally {
+      stages.forEach(Stage::close);
+    }
+  }
+
   Loader between(String before, String after) {
-    load = new Load(load.schema(), load.traits(), load.where(), before, after);
+    load = new Load(load.schema(), load.traits(), load.where(), before, after, load.sync());
     return this;
   }
 

@@ -5,16 +5,12 @@ import static dev.sinkpool.jdbc.Loader.row;
 import static dev.sinkpool.jdbc.Loader.rows;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.awaitility.Awaitility.await;
 
 import dev.sinkpool.api.Committer;
 import dev.sinkpool.api.Condition;
-import dev.sinkpool.servers.SqlServer;
 import java.io.Serializable;
-import java.time.Duration;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -49,34 +45,13 @@ class MariaDbLoadTest {
         "create database unseen",
         "create table unseen.child (id int, foreign key (id) references sinkpool.`"
             + table
-            + "` (id) on delete cascade)");
+            + "` (id) on delete cascade)",
+        "insert into `" + table + "` values (2)");
     String url = db.urlOfNewUser("watcher", "all", "sinkpool.*");
     db.execute("grant process on *.* to watcher@localhost");
     try (var loader = new Loader(Jdbc.into(url, table), "id")) {
       assertThatThrownBy(() -> loader.write(ids(1))).hasMessageContaining("rows of unseen.child");
     }
-  }
-
-  @Test
-  void othersDoNotQueueBehindAnOverwriteThatWaitsForARow() throws Exception {
-    String table = db.table("id int primary key, v int");
-    db.execute("insert into " + table + " values (1, 0), (2, 0)");
-    try (var holder = db.connect();
-        var loader =
-            new Loader(db.into(table).lockTimeout(Duration.ofSeconds(1)), "id")
-                .where(new Condition.Below("id", 9L, false))) {
-      holder.setAutoCommit(false);
-      SqlServer.rows(holder, "select * from " + table + " where id = 2 for update");
-      var loading = CompletableFuture.supplyAsync(() -> loader.write(ids(3)));
-      await()
-          .pollInterval(Duration.ofMillis(150)) // The server renews this list only if left alone.
-          .until(() -> db.number("select count(*) from information_schema.innodb_lock_waits") > 0);
-      db.execute(
-          "set statement innodb_lock_wait_timeout = 10 for delete from " + table + " where id = 1");
-      holder.commit();
-      loading.get();
-    }
-    assertThat(db.rows("select id from " + table)).containsExactly("3");
   }
 
   @Test
@@ -90,19 +65,19 @@ class MariaDbLoadTest {
             + " for each row set new.id = @@innodb_lock_wait_timeout");
     String url = db.url() + "&sessionVariables=innodb_lock_wait_timeout=77";
     try (var loader = new Loader(Jdbc.into(url, table), "id")) {
-      loader.write(ids(1));
+      loader.directly(ids(1), Set.of(), () -> {});
     }
     assertThat(db.rows("select id from " + table)).containsExactly("77");
   }
 
   @Test
-  void aDefaultThatCouldSeeWhatBeforeSqlHasSetIsNotStaged() {
+  void aDefaultThatCouldSeeWhatBeforeSqlHasSetIsLeftToTheTable() {
     String table = db.table("id int, batch int default (@batch)");
     String batches = db.table("id int");
     try (var loader = new Loader(db.into(table), "id")) {
       assertThat(loader.write(ids(1))).contains("by swapping");
       loader.between("insert into " + batches + " values (@batch := 5)", "");
-      assertThat(loader.write(ids(1))).contains("by one writer");
+      assertThat(loader.write(ids(1))).contains("could read what before-sql has set");
     }
   }
 

@@ -15,7 +15,8 @@ class OtherServersTest {
     @Test
     void generatedCasesAgreeWithPlainStatements() throws SQLException {
       DifferentialTest.compare(db(), 3, 15, 10);
-      assertThat(LoadDifferentialTest.compare(db(), 3, 15)).contains("by swapping");
+      assertThat(LoadDifferentialTest.compare(db(), 3, 15)).contains("by writing");
+      SyncDifferentialTest.compare(db(), 3, 10);
     }
   }
 

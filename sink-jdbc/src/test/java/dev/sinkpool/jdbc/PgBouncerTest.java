@@ -13,9 +13,9 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The cases for values, modes and loads, behind PgBouncer in transaction mode. */
+/** The cases for values, modes, loads and syncs, behind PgBouncer in transaction mode. */
 @Tag("interop")
-class PgBouncerTest implements ValueCases, ModeCases, LoadCases {
+class PgBouncerTest implements ValueCases, ModeCases, LoadCases, SyncCases, FamilyCases {
   private static final int PORT = Ports.free();
   @AutoClose static Daemon bouncer;
 

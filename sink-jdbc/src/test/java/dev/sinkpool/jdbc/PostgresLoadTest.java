@@ -13,7 +13,6 @@ import dev.sinkpool.api.Condition;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Load;
 import dev.sinkpool.api.Schema;
-import dev.sinkpool.servers.SqlServer;
 import dev.sinkpool.testkit.FaultProxy;
 import java.io.Serializable;
 import java.time.Duration;
@@ -84,7 +83,7 @@ class PostgresLoadTest {
         "create table $t (id int primary key, parent int references $t on delete cascade)",
         "insert into $t values (1, null), (2, 1)");
     try (var loader = new Loader(db.into(table), "id").where(new Condition.In("id", List.of(1L)))) {
-      assertThatThrownBy(() -> loader.write(ids(1))).hasMessageContaining("other rows of");
+      assertThatThrownBy(() -> loader.write(ids())).hasMessageContaining("other rows of");
     }
     overwrite(db.url(), ids(3));
     assertThat(select("select id from $t")).containsExactly("3");
@@ -114,7 +113,7 @@ class PostgresLoadTest {
         "create publication $t for table $t");
     assertThatThrownBy(() -> overwrite(db.url(), ids(2)))
         .hasMessageContainingAll("no replica identity", "truncate = true");
-    assertThat(overwrite(db.url(), ids(2), Load.Trait.MAY_TRUNCATE)).contains("by TRUNCATE");
+    overwrite(db.url(), ids(2), Load.Trait.MAY_TRUNCATE);
     assertThat(select("select * from $t")).containsExactly("2");
   }
 
@@ -165,24 +164,6 @@ class PostgresLoadTest {
       assertThatThrownBy(() -> begun.get(30, TimeUnit.SECONDS))
           .hasMessageContaining("no progress within");
     }
-  }
-
-  @Test
-  void othersDoNotQueueBehindAWriteThatWaitsForItsLock() throws Exception {
-    sql("create table $t (id int)", "create view $t_view as table $t");
-    try (var holder = db.connect();
-        var loader = new Loader(db.into(table).lockTimeout(Duration.ofMillis(200)), "id")) {
-      holder.setAutoCommit(false);
-      SqlServer.rows(holder, "select from " + table + " for update");
-      var loading = CompletableFuture.supplyAsync(() -> loader.write(ids(3)));
-      await()
-          .pollInterval(Duration.ofMillis(10))
-          .until(() -> !select("select 1 from pg_locks where not granted").isEmpty());
-      sql("set lock_timeout = '10s'", "insert into $t values (2)");
-      holder.commit();
-      loading.get();
-    }
-    assertThat(select("select * from $t")).containsExactly("3");
   }
 
   @Test

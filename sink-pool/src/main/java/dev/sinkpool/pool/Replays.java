@@ -34,7 +34,7 @@ public final class Replays {
     boolean shows =
         target.showsRepeats()
             || (schema != null
-                && (load == null || !load.has(Load.Trait.REPLACES))
+                && (load == null || load.isAppend())
                 && tables.isTable()
                 && tables.retrying(table -> table.showsRepeatOf(schema)));
     boolean needsLedger = load == null ? shows : load.showsRepeat(shows);

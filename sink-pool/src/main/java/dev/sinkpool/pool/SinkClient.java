@@ -1,17 +1,24 @@
 package dev.sinkpool.pool;
 
+import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.Committer;
 import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.LedgerConnection;
 import dev.sinkpool.api.SinkException;
+import dev.sinkpool.api.database.SessionFactory;
 import dev.sinkpool.pool.commits.SinkLedger;
 import dev.sinkpool.pool.connections.Caller;
 import dev.sinkpool.pool.connections.ConnectionPools;
+import dev.sinkpool.pool.connections.DriverQueue;
 import dev.sinkpool.pool.connections.Loan;
 import dev.sinkpool.pool.meters.CloseReason;
 import dev.sinkpool.pool.meters.SinkMeters;
+import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 /**
  * A sink in the hands of one {@link Caller}: what a binding to an engine leases, retries and reads
@@ -85,6 +92,22 @@ public final class SinkClient<T> {
 
   /** Does some work on a pooled connection and commits it, with one attempt. */
   public <V> V once(Function<Connection<T>, V> work) {
+    return inTurn(DriverQueue.BRIEF, () -> committed(work));
+  }
+
+  /** Does some work once the caller's other threads have done theirs of that kind. */
+  public <V> V inTurn(DriverQueue kind, Supplier<V> work) {
+    return kind.take(sink.pool, caller, work);
+  }
+
+  /** Whether one transaction can serve the sinks of both. */
+  public boolean sharesLoginWith(SinkClient<?> other) {
+    return sink.factory() instanceof SessionFactory<T> own
+        && other.sink.factory() instanceof SessionFactory<?> theirs
+        && own.login().equals(theirs.login());
+  }
+
+  private <V> V committed(Function<Connection<T>, V> work) {
     Loan<T> loan = loan();
     try (loan) {
       V result = work.apply(loan.connection());
@@ -107,6 +130,27 @@ public final class SinkClient<T> {
     return retrying(
         connection ->
             SinkLedger.within(((LedgerConnection<T>) connection).ledger(), sink.name(), work));
+  }
+
+  /**
+   * Makes durable dead letters of staged records that the target has refused.
+   *
+   * @param written the digests of those that have their letters already, to which it adds
+   */
+  public void setAside(List<Committer.Refused> refused, Set<String> written) {
+    var rejects = new Rejects<>(this, "the staging table, refused row ", LeaseOptions.of(sink));
+    Set<String> digests = rejects.belongToStage();
+    rejects.passOver(written);
+    try {
+      for (int i = 0; i < refused.size(); i++) {
+        rejects.add(
+            refused.get(i).record(), i + 1, new BadRecordException(refused.get(i).reason()));
+      }
+      var unused = rejects.commitLetters();
+      written.addAll(digests);
+    } finally {
+      rejects.close();
+    }
   }
 
   /** The client of the sink for its dead letters, if there is one. */

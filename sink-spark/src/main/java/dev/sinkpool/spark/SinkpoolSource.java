@@ -4,6 +4,7 @@ import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.spark.internal.rows.SparkSchemas;
 import dev.sinkpool.spark.internal.source.CallerErrors;
+import dev.sinkpool.spark.internal.source.Calls;
 import dev.sinkpool.spark.internal.source.CatalogWrite;
 import dev.sinkpool.spark.internal.source.InsertCasts;
 import dev.sinkpool.spark.internal.source.QuerySink;
@@ -78,20 +79,27 @@ public final class SinkpoolSource
           options.sink());
     }
     // For a sink that has no table, CREATE TABLE AS speaks of Spark's catalog alone.
-    if (overwrites
+    if (given.contains(Calls.WRITES)) {
+      Calls.join(given, options, data, mode);
+    } else if (overwrites
         || mode == SaveMode.Append
         || (ofCatalog.isPresent() && !options.tables().isTable())) {
-      new Save(options)
-          .write(areReused ? InsertCasts.undoneIn(data, options) : data, overwrites, false);
+      Calls.note(
+          given,
+          new Save(options)
+              .write(areReused ? InsertCasts.undoneIn(data, options) : data, overwrites, false));
     } else {
-      new Save(options).writeIfNew(data, mode == SaveMode.Ignore);
+      Calls.note(given, new Save(options).writeIfNew(data, mode == SaveMode.Ignore));
     }
     return new SinkRelation(spark, data.schema(), given, options.toString());
   }
 
-  /** A view of SQL, with the columns of the table. */
+  /** A view of SQL, with the columns of the table; or the counts of a call. */
   @Override
   public BaseRelation createRelation(SQLContext spark, Map<String, String> given) {
+    if (given.contains(Calls.ID)) {
+      return CallerErrors.plain(() -> Calls.resultsOf(given.apply(Calls.ID), spark));
+    }
     SourceOptions options = SourceOptions.read(given, spark.sparkSession(), false);
     Schema schema =
         CallerErrors.plain(

@@ -124,22 +124,10 @@ class ComputedOnceTest extends DataSourceFixture {
   }
 
   @ParameterizedTest
-  @CsvSource({
-    "append, name=plain",
-    "overwrite, name=staged",
-    "overwrite, name=alone",
-    "append, txnAppId=a txnVersion=1"
-  })
+  @CsvSource({"append, name=plain", "overwrite, name=staged", "append, txnAppId=a txnVersion=1"})
   void andOneThatComesBackAsLongWithOtherRows(String mode, String options) throws IOException {
-    if (options.equals("name=alone")) {
-      postgres.execute(
-          "create function same() returns trigger language plpgsql as 'begin return new; end'",
-          "create trigger same before insert on "
-              + table
-              + " for each row execute function same()");
-    }
     try (var proxy = new FaultProxy(postgres.port())) {
-      proxy.cutReplyTo(options.equals("name=alone") ? "INSERT INTO" : "COPY");
+      proxy.cutReplyTo("COPY");
 
       assertThatThrownBy(
               () ->

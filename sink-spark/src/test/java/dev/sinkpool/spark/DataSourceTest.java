@@ -223,8 +223,11 @@ class DataSourceTest extends DataSourceFixture {
             + " (id int references public."
             + table
             + " on delete cascade)",
+        "insert into " + table + " values (2)",
+        "insert into audit." + table + " values (2)",
         "create view seen as select * from " + table);
-    assertThatThrownBy(() -> save("select 1 id", "overwrite")).hasMessageContaining("refers to it");
+    assertThatThrownBy(() -> save("select 1 id", "overwrite"))
+        .hasMessageContaining("change rows of audit.");
     assertThatThrownBy(() -> save("select 1 id", "overwrite", "dbtable=seen"))
         .hasMessageContaining("is a view");
   }

@@ -86,7 +86,7 @@ class PrivateLettersTest extends DataSourceFixture {
     assertThat(
             Warnings.during(
                 () -> save(ROWS, "overwrite", "ignore-fields=ssn", "dead-letter-dir=" + directory)))
-        .contains("deleted their old versions too", "mode = upsert");
+        .contains("deleted their old versions too", "mode = sync");
   }
 
   @Test

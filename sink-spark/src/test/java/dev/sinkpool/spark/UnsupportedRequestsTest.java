@@ -49,7 +49,7 @@ class UnsupportedRequestsTest extends DataSourceFixture {
         "useStagingTable=true | atomic",
         "overwrite-mode=dynamic | replaceWhere",
         "badRecordsPath=bad | dead-letter-dir",
-        "dry-run=true | leave it out",
+        "dryRun=true | dry-run",
         "overwriteWhere=id = 2 | replaceWhere",
         "merge_exclude_columns=day | properties.merge_exclude_columns",
         "exactly-once=true | txnAppId",

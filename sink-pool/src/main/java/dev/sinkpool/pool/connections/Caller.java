@@ -30,6 +30,11 @@ public interface Caller {
     return "";
   }
 
+  /** Whether it is one of many threads that should share a connection; see {@link DriverQueue}. */
+  default boolean takesTurns() {
+    return false;
+  }
+
   /** Throws once the work has been called off without an interrupt. Any thread may call it. */
   default void requireNotCancelled() {}
 

@@ -1,30 +1,20 @@
 package dev.sinkpool.pool.loads;
 
 import dev.sinkpool.api.Committer;
-import dev.sinkpool.api.Committer.Fate;
-import dev.sinkpool.api.Committer.Outcome;
 import dev.sinkpool.api.CommitterConnection;
 import dev.sinkpool.api.Connection;
-import dev.sinkpool.api.FatalException;
-import dev.sinkpool.api.LedgerConnectionFactory;
 import dev.sinkpool.api.Load;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.support.Deadline;
-import dev.sinkpool.api.support.Text;
-import dev.sinkpool.pool.LeaseOptions;
-import dev.sinkpool.pool.PooledLease;
 import dev.sinkpool.pool.SinkClient;
-import dev.sinkpool.pool.commits.Counts;
 import dev.sinkpool.pool.connections.Caller;
 import java.io.Serializable;
-import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -44,15 +34,6 @@ public final class Stage<T> implements AutoCloseable {
 
   private final Serializable token;
   private final CountDownLatch closed = new CountDownLatch(1);
-  private boolean isInDoubt;
-
-  /** What else commits with a load, such as its entry in the ledger. */
-  public interface Fencing {
-    /**
-     * Guards the lease. The result is run before its commit; there is none if the load is a replay.
-     */
-    Optional<Runnable> guard(PooledLease<?> lease);
-  }
 
   private Stage(SinkClient<T> client, Serializable token) {
     this.client = client;
@@ -65,6 +46,11 @@ public final class Stage<T> implements AutoCloseable {
               @Override
               public String application() {
                 return application;
+              }
+
+              @Override
+              public boolean takesTurns() {
+                return client.caller().takesTurns();
               }
             });
     Deadline.daemon(this::beat, "sinkpool-stage-keeper").start();
@@ -88,67 +74,8 @@ public final class Stage<T> implements AutoCloseable {
     return token;
   }
 
-  /**
-   * Commits the parts, again and again while that fails in a way that can pass.
-   *
-   * @param counts those of all parts
-   * @param fencing null for a load without a ledger
-   */
-  public Outcome commit(
-      Load load, List<Serializable> receipts, Counts counts, @Nullable Fencing fencing) {
-    try {
-      return client.backoff().retry(() -> commitOnce(load, receipts, counts, fencing));
-    } catch (SinkException e) {
-      throw isInDoubt ? doubtful(e) : e;
-    }
-  }
-
-  /** Whether an attempt to commit may have taken effect, though none has said so. */
-  public boolean isInDoubt() {
-    return isInDoubt;
-  }
-
-  /** The failure of a load that is in doubt. */
-  public static SinkException doubtful(SinkException failure) {
-    String advice = "; the write may have committed, so see whether the table has the rows";
-    return Text.reason(failure).endsWith(advice)
-        ? failure
-        : failure.reworded(failure.getMessage() + advice, failure);
-  }
-
-  private Outcome commitOnce(
-      Load load, List<Serializable> receipts, Counts counts, @Nullable Fencing fencing) {
-    try (PooledLease<T> lease = client.lease("", LeaseOptions.of(client.sink()))) {
-      Optional<Runnable> beforeCommit =
-          fencing == null ? Optional.of(() -> {}) : fencing.guard(lease);
-      if (beforeCommit.isEmpty()) {
-        lease.commit();
-        return new Outcome(Fate.COMMITTED, "the ledger has these rows already");
-      }
-      lease.expectSilence();
-      lease.run(() -> load.requireGoodRecords(counts.written(), counts.rejected()));
-      boolean wasInDoubt = isInDoubt;
-      // Without transactions, the committer's own step takes effect.
-      isInDoubt |= !(client.sink().factory() instanceof LedgerConnectionFactory);
-      Outcome outcome =
-          lease.call(connection -> committerOf(connection).commit(token, load, receipts));
-      // A statement that was cancelled looks like one that took too long.
-      client.caller().requireNotCancelled();
-      if (outcome.fate() == Fate.UNKNOWN && wasInDoubt && load.showsRepeat(true)) {
-        throw new FatalException(
-            client.sink() + ": the reply to its commit was lost, and " + outcome.explanation());
-      }
-      if (outcome.fate() != Fate.COMMITTED) {
-        isInDoubt = wasInDoubt && outcome.fate() == Fate.UNKNOWN;
-      } else {
-        isInDoubt = fencing == null; // A ledger would settle it.
-        beforeCommit.get().run();
-        lease.commit();
-        client.meters().written(counts.written(), 0);
-        client.meters().deadLetters.add(counts.rejected());
-      }
-      return outcome;
-    }
+  SinkClient<T> client() {
+    return client;
   }
 
   /** False if it is there, or if the server cannot be asked. */

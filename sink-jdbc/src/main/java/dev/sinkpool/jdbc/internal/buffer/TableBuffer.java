@@ -3,14 +3,12 @@ package dev.sinkpool.jdbc.internal.buffer;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SinkException;
-import dev.sinkpool.api.support.Text;
 import dev.sinkpool.api.support.ValueForm;
 import dev.sinkpool.jdbc.internal.destination.Destination;
 import dev.sinkpool.jdbc.internal.destination.KnownTable;
 import dev.sinkpool.jdbc.internal.log.LogOnce;
 import dev.sinkpool.jdbc.internal.session.RowWriter;
 import dev.sinkpool.jdbc.internal.session.Session;
-import dev.sinkpool.jdbc.internal.session.SqlFailures;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.RowStore;
@@ -74,7 +72,11 @@ public final class TableBuffer<T> implements RecordBuffer<T> {
 
   @Override
   public void add(T record) throws SQLException {
-    known.mapping().add(settings.toFields().apply(record));
+    known.mapping().add(fieldsOf(record));
+  }
+
+  public Fields fieldsOf(T record) {
+    return settings.toFields().apply(record);
   }
 
   @Override
@@ -118,24 +120,13 @@ public final class TableBuffer<T> implements RecordBuffer<T> {
     try {
       writer.write(run);
     } catch (SQLException e) {
-      for (Column column : run.write(0).omitted()) {
-        if (column.isCounted() && session.dialect().blamesCounter(e, known.table(), column)) {
-          throw new SQLException(
-              "the numbers that "
-                  + known.table().name()
-                  + " gives out in its column "
-                  + column.name()
-                  + " are used up or taken; widen the column, or move its sequence on: "
-                  + Text.reason(e),
-              SqlFailures.OF_THE_TABLE,
-              e);
-        }
-      }
+      session.dialect().requireWorkingCounters(e, run.write(0));
       suspect = first < 0 || writer.suspect(e) < 0 ? -1 : first + writer.suspect(e);
       throw e;
     }
     showsRepeat = showsRepeat || run.write(0).showsRepeat() || hasNullKey(run);
     if (action != Write.Action.DELETE
+        && action != Write.Action.UPDATE
         && known.isReal()
         && session.dialect().leavesCountersBehind()) {
       noteOwnNumbers(run);

@@ -5,6 +5,8 @@ import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Load;
 import dev.sinkpool.api.PartWriter;
 import dev.sinkpool.jdbc.internal.buffer.TableBuffer;
+import dev.sinkpool.jdbc.internal.commit.FullStage;
+import dev.sinkpool.jdbc.internal.commit.StageCommit;
 import dev.sinkpool.jdbc.internal.destination.KnownTable;
 import dev.sinkpool.jdbc.internal.load.DirectLoad;
 import dev.sinkpool.jdbc.internal.load.JdbcStage;
@@ -12,7 +14,9 @@ import dev.sinkpool.jdbc.internal.load.LoadTarget;
 import dev.sinkpool.jdbc.internal.load.Slice;
 import dev.sinkpool.jdbc.internal.load.Stages;
 import dev.sinkpool.jdbc.internal.session.Session;
+import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
@@ -24,7 +28,7 @@ record JdbcCommitter<T>(JdbcConnection<T> connection, Session session)
     implements Committer<T, JdbcStage, Long> {
   @Override
   public Optional<JdbcStage> begin(Load load) {
-    return appendsByStatement(load)
+    return appendsByStatement(load) && load.mayBeDeclined()
         ? Optional.empty()
         : session.translating(() -> stages().open(target(load), load));
   }
@@ -34,13 +38,44 @@ record JdbcCommitter<T>(JdbcConnection<T> connection, Session session)
     var buffer = (TableBuffer<T>) connection.buffer;
     var rows = new RowConnection<>(session, buffer.into(stage.rows()));
     rows.slice = stages().requiredOf(stage, buffer.table().orElseThrow());
+    rows.keptKeys = stages().keptKeysOf(stage);
     return stages().writer(stage, part.number(), rows);
   }
 
   @Override
   public Outcome commit(JdbcStage stage, Load load, List<Long> receipts) {
-    long rows = receipts.stream().mapToLong(Long::longValue).sum();
-    return session.translating(() -> stages().commit(target(load), stage, load, rows));
+    return commitTogether(List.of(new Filled<>(stage, load, receipts))).get(0);
+  }
+
+  @Override
+  public List<Outcome> commitTogether(List<Filled<JdbcStage, Long>> loads) {
+    return session.translating(
+        () -> {
+          List<FullStage> full = new ArrayList<>();
+          for (Filled<JdbcStage, Long> filled : loads) {
+            JdbcStage stage = filled.stage();
+            connection.hasRunUsersCode |=
+                filled.load().hasStatements() || stage.target().has(Table.Trait.TRIGGERS);
+            LoadTarget target = full.isEmpty() ? target(filled.load()) : targetOf(stage);
+            full.add(
+                new FullStage(
+                    target,
+                    stage,
+                    filled.load(),
+                    filled.receipts().stream().mapToLong(Long::longValue).sum()));
+          }
+          return new StageCommit(session, full).run();
+        });
+  }
+
+  /** The table of another sink, on this session. */
+  private LoadTarget targetOf(JdbcStage stage) throws SQLException {
+    return new LoadTarget(
+        session,
+        new KnownTable(session, stage.settings()),
+        () ->
+            session.callTranslating(
+                () -> connection.ledgerOf(Optional.of(stage.target())).opened()));
   }
 
   @Override
@@ -106,7 +141,8 @@ record JdbcCommitter<T>(JdbcConnection<T> connection, Session session)
             .table()
             .orElseThrow(
                 () ->
-                    new FatalException("with your own statement, there is no table to overwrite"));
+                    new FatalException(
+                        "with your own statement, there is no table to overwrite, or to stage in a transaction"));
     return new LoadTarget(session, table, connection::ledger);
   }
 

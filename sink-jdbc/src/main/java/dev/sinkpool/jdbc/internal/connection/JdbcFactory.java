@@ -131,7 +131,8 @@ public record JdbcFactory<T>(
       return true;
     }
     Rules rules = into.rules();
-    return rules.version() == null && (rules.mode() == Mode.UPSERT || rules.deletes());
+    return rules.version() == null
+        && (rules.mode() == Mode.UPSERT || rules.mode() == Mode.UPDATE || rules.deletes());
   }
 
   @Override
@@ -166,6 +167,7 @@ public record JdbcFactory<T>(
             Mode.INSERT,
             List.of(),
             null,
+            List.of(),
             List.of(),
             null,
             List.of(),

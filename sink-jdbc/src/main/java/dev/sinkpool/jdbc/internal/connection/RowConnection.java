@@ -8,6 +8,8 @@ import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.Unflushed;
 import dev.sinkpool.jdbc.internal.buffer.BatchFlusher;
 import dev.sinkpool.jdbc.internal.buffer.RecordBuffer;
+import dev.sinkpool.jdbc.internal.buffer.TableBuffer;
+import dev.sinkpool.jdbc.internal.load.KeptKeys;
 import dev.sinkpool.jdbc.internal.load.Slice;
 import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Table;
@@ -25,6 +27,9 @@ class RowConnection<T> implements Connection<T> {
 
   /** What each row must lie in, if anything. */
   @Nullable Slice slice;
+
+  /** Null unless the rows go to the stage of a sync that has dead letters. */
+  @Nullable KeptKeys keptKeys;
 
   /** Whether a commit leaves the table's counters where they are. */
   boolean leavesCounters;
@@ -49,7 +54,7 @@ class RowConnection<T> implements Connection<T> {
       attempt(this::beginRecords);
     }
     try {
-      buffer.add(record);
+      add(record);
       if (slice != null) {
         slice.requireOfLast(session.store());
       }
@@ -59,6 +64,28 @@ class RowConnection<T> implements Connection<T> {
     } catch (SQLException e) {
       throw failure(e, true);
     }
+  }
+
+  private void add(T record) throws SQLException {
+    if (keptKeys == null) {
+      buffer.add(record);
+      return;
+    }
+    keptKeys.writeIfMany();
+    try {
+      buffer.add(record);
+    } catch (BadRecordException e) {
+      var rows = (TableBuffer<T>) buffer;
+      keptKeys.add(rows.fieldsOf(record), rows.table().orElseThrow().mapping());
+      throw e;
+    }
+  }
+
+  private void reject(Unflushed<T> records, int index, BadRecordException reason) {
+    if (keptKeys != null) {
+      keptKeys.add(session.store().rows(index, index + 1));
+    }
+    records.reject(index, buffer.shown(index, records.sent(index)), reason);
   }
 
   void beginRecords() throws SQLException {
@@ -97,8 +124,7 @@ class RowConnection<T> implements Connection<T> {
               flusher.isolate(
                   refusal,
                   records.moreMayFollow(),
-                  (index, reason) ->
-                      records.reject(index, buffer.shown(index, records.sent(index)), reason)))) {
+                  (index, reason) -> reject(records, index, reason)))) {
         return false;
       }
     }
@@ -119,6 +145,9 @@ class RowConnection<T> implements Connection<T> {
     flush();
     attempt(
         () -> {
+          if (keptKeys != null) {
+            keptKeys.write();
+          }
           session.run(() -> session.dialect().beforeCommit(session));
           endRecords();
         });

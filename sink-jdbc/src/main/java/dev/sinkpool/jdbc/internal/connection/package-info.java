@@ -3,7 +3,7 @@
  * ledger.
  *
  * <p>Within this module it may depend on {@code table}, {@code mapping}, {@code session}, {@code
- * destination}, {@code buffer}, {@code load} and {@code ledger}.
+ * destination}, {@code buffer}, {@code load}, {@code commit} and {@code ledger}.
  */
 @NullMarked
 package dev.sinkpool.jdbc.internal.connection;

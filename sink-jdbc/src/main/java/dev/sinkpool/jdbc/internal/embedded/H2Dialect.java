@@ -3,6 +3,7 @@ package dev.sinkpool.jdbc.internal.embedded;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sinkpool.api.Schema;
+import dev.sinkpool.jdbc.internal.load.LoadDialect;
 import dev.sinkpool.jdbc.internal.log.LogOnce;
 import dev.sinkpool.jdbc.internal.session.FailureKind;
 import dev.sinkpool.jdbc.internal.session.Session;
@@ -19,7 +20,7 @@ import java.util.Optional;
 import java.util.Set;
 
 /** H2 2.x. */
-public final class H2Dialect extends EmbeddedDialect {
+public final class H2Dialect extends EmbeddedDialect implements LoadDialect.Provider {
   /**
    * From org.h2.api.ErrorCode: a broken link, a closed or exclusively held database, a concurrent
    * update.
@@ -114,6 +115,29 @@ public final class H2Dialect extends EmbeddedDialect {
       case ARRAY, STRUCTURE -> "JSON";
       default -> super.typeName(field, isKey);
     };
+  }
+
+  @Override
+  public LoadDialect loads(Session session) {
+    return new H2Staging(session);
+  }
+
+  @Override
+  public long sessionId(Session session) throws SQLException {
+    return session.number("SELECT SESSION_ID()");
+  }
+
+  /** Only an administrator sees the sessions of others. */
+  @Override
+  public Activity activityOf(Session asking, long sessionId) throws SQLException {
+    return asking
+        .query(
+            "SELECT EXECUTING_STATEMENT IS NULL FROM INFORMATION_SCHEMA.SESSIONS WHERE SESSION_ID = "
+                + sessionId,
+            row -> row.getBoolean(1) ? Activity.IDLE : Activity.BUSY)
+        .stream()
+        .findFirst()
+        .orElse(Activity.GONE);
   }
 
   @Override

@@ -49,7 +49,7 @@ public class GenericDialect implements NativeDialect {
     return switch (write.action()) {
       case INSERT -> BatchWriter.inserting(session, write);
       case DELETE -> BatchWriter.deleting(session, write);
-      case INSERT_OR_IGNORE, UPSERT, INCREMENT ->
+      case INSERT_OR_IGNORE, UPSERT, UPDATE, INCREMENT ->
           upsertSqlOf(write)
               .<RowWriter>map(sql -> new BatchWriter(session, write, sql))
               .orElseGet(() -> new UpdateOrInsertWriter(session, write));
@@ -61,6 +61,7 @@ public class GenericDialect implements NativeDialect {
     if (write.action() != Write.Action.UPSERT
         || write.updated().isEmpty()
         || write.version() != null
+        || !write.insertOnly().isEmpty()
         || write.key().stream().anyMatch(column -> column.type().name().endsWith("IGNORECASE"))) {
       return Optional.empty();
     }

@@ -87,10 +87,10 @@ final class JdbcMetadata {
       uniqueKeys.add(Set.copyOf(primaryKey));
     }
     // JDBC does not tell of triggers.
-    Set<Trait> traits =
-        metadata.supportsTransactions()
-            ? EnumSet.of(Trait.TRIGGERS)
-            : EnumSet.of(Trait.TRIGGERS, Trait.NO_ROLLBACK);
+    Set<Trait> traits = EnumSet.of(Trait.TRIGGERS, Trait.REWRITES_INSERTS, Trait.MISSES_UPDATES);
+    if (!metadata.supportsTransactions()) {
+      traits.add(Trait.NO_ROLLBACK);
+    }
     return new Table(name, name.sql(quote), columns, primaryKey, uniqueKeys, traits, "");
   }
 

@@ -11,7 +11,7 @@ import java.util.Optional;
  * The small table beside a stage. It has a row for each part, which commits with the part's rows,
  * and one in which the stage's owner shows that it is alive.
  */
-record ControlTable(Session session, StagingDialect dialect, StageName name) {
+public record ControlTable(Session session, StagingDialect dialect, StageName name) {
   private static final int OWNER = -1;
 
   /** The owner's count of its signs of life, and the session that gave the last. */
@@ -48,7 +48,7 @@ record ControlTable(Session session, StagingDialect dialect, StageName name) {
   }
 
   /** The rows of all parts. */
-  long rows() throws SQLException {
+  public long rows() throws SQLException {
     return session.number("SELECT COALESCE(SUM(amount), 0) FROM " + table() + " WHERE part >= 0");
   }
 
@@ -82,7 +82,8 @@ record ControlTable(Session session, StagingDialect dialect, StageName name) {
     }
     session.locking(
         () -> {
-          for (TableName table : List.of(name.rows(), name.former(), name.control())) {
+          for (TableName table :
+              List.of(name.rows(), name.former(), name.kept(), name.changes(), name.control())) {
             session.executeLong("DROP TABLE IF EXISTS " + dialect.sql(table));
           }
         });

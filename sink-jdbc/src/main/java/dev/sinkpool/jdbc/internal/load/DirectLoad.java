@@ -4,9 +4,12 @@ import dev.sinkpool.api.Load;
 import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;
+import java.time.Duration;
 
 /** What surrounds the records of a load that one writer does in one transaction. */
 public final class DirectLoad {
+  private static final Duration LONGEST_SILENCE = Duration.ofMinutes(1);
+
   private final Statements statements;
   private Session.Step lastCheck = () -> {};
 
@@ -27,7 +30,7 @@ public final class DirectLoad {
     boolean replaces = load.has(Load.Trait.REPLACES);
     target.requireAtomic(target.known().table(), load);
     if (replaces) {
-      target.lock(target.known().table());
+      lock(target, target.known().table());
     }
     statements.runBefore();
     Table table = target.current();
@@ -38,6 +41,15 @@ public final class DirectLoad {
     }
     lastCheck = () -> slice.requireFilled(target.dialect().ownRows(table));
     return slice;
+  }
+
+  /** The table's lock comes first, or the snapshot could be older than another load's rows. */
+  private static void lock(LoadTarget target, Table table) throws SQLException {
+    Session.Step againstLoads = target.lockAgainstLoads(table);
+    target.session().transaction().rollBack();
+    target.dialect().limitSilence(LONGEST_SILENCE);
+    target.dialect().lockAgainstWriters(table);
+    againstLoads.run();
   }
 
   public void end() throws SQLException {

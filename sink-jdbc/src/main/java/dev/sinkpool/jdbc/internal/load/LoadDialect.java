@@ -5,8 +5,10 @@ import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Table;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** What a load needs of a database, on one session. The defaults are standard SQL. */
 public interface LoadDialect {
@@ -26,14 +28,26 @@ public interface LoadDialect {
     return Optional.empty();
   }
 
-  /** Makes other writers of the table wait for this transaction; or returns false. */
-  default boolean lockAgainstWriters(Table table) throws SQLException {
-    return false;
+  /**
+   * Makes other loads of the table wait for this transaction, and nobody else; null if a row of the
+   * ledger must.
+   */
+  default Session.@Nullable Step lockAgainstLoads(Table table) {
+    return null;
   }
+
+  /**
+   * Has the server end this transaction, and so free its locks, if the client falls silent for so
+   * long.
+   */
+  default void limitSilence(Duration limit) throws SQLException {}
+
+  /** Makes other writers of the table wait for this transaction, where that can be done. */
+  default void lockAgainstWriters(Table table) throws SQLException {}
 
   /** Counts the rows, once other writers have finished and are kept out, as far as they can be. */
   default long countAlone(Table table) throws SQLException {
-    var unused = lockAgainstWriters(table);
+    lockAgainstWriters(table);
     return session().number("SELECT COUNT(*) FROM " + table.sql());
   }
 

@@ -20,24 +20,24 @@ public record LoadTarget(Session session, KnownTable known, Supplier<Ledger> led
         purpose + " needs transactions and savepoints, which this table's engine lacks");
   }
 
-  LoadDialect dialect() {
+  public LoadDialect dialect() {
     return LoadDialect.of(session);
   }
 
   /** The table as it is now. */
-  Table current() throws SQLException {
+  public Table current() throws SQLException {
     known.refresh();
     return known.table();
   }
 
-  Slice sliceOf(Load load) throws SQLException {
+  public Slice sliceOf(Load load) throws SQLException {
     return Slice.of(session, known.mapping(), known.settings().rules(), load);
   }
 
   void requireAtomic(Table table, Load load) throws SQLException {
     boolean replaces = load.has(Load.Trait.REPLACES);
     if (table.has(Table.Trait.NO_ROLLBACK) || !session.hasSavepoints()) {
-      throw lacksTransactions(replaces ? "overwriting" : "atomic");
+      throw lacksTransactions(replaces ? "overwriting" : load.isAppend() ? "atomic" : "a sync");
     }
     if (replaces && table.has(Table.Trait.VIEW)) {
       throw new FatalException(
@@ -46,19 +46,25 @@ public record LoadTarget(Session session, KnownTable known, Supplier<Ledger> led
     }
   }
 
-  /** Throws if deleting the old rows would reach others, or leave some. */
-  void requireContained(Table table, Load load) throws SQLException {
+  /** Throws if deleting all of the old rows would reach others, or leave some. */
+  public void requireContained(Table table, Load load) throws SQLException {
     for (ForeignKeys.Child child : dialect().children(table)) {
-      if (child.cascades() && !(child.isOwn() && load.replacesAll())) {
+      boolean isOwn = child.name().equals(table.name());
+      if (child.cascades() && !(isOwn && load.replacesAll())) {
         throw new FatalException(
             "overwriting "
                 + table.name()
                 + " could delete or change "
-                + (child.isOwn() ? "other rows of " : "rows of ")
+                + (isOwn ? "other rows of " : "rows of ")
                 + child.name()
-                + ", which refers to it; upsert instead");
+                + ", which refers to it; use mode = sync or upsert instead");
       }
     }
+    requireDeletable(table, load);
+  }
+
+  /** Throws if the table's rows cannot be deleted. */
+  void requireDeletable(Table table, Load load) throws SQLException {
     dialect().requireDeletesAllowed(table);
     Optional<String> bar = dialect().barToDeleting(table);
     if (bar.isPresent() && !(load.replacesAll() && load.has(Load.Trait.MAY_TRUNCATE))) {
@@ -74,33 +80,47 @@ public record LoadTarget(Session session, KnownTable known, Supplier<Ledger> led
   }
 
   /**
-   * Starts a transaction that a second overwrite waits for. The lock comes first, or the snapshot
-   * could be older than the other's rows. Where tables cannot be locked, a row of the ledger is.
+   * Gives the step that makes another overwrite or sync of the table wait for this transaction. It
+   * is asked for before that transaction, since it may commit.
    */
-  void lock(Table table) throws SQLException {
-    session.transaction().rollBack();
-    if (!dialect().lockAgainstWriters(table)) {
-      ledger.get().read(SCOPE, SCOPE);
-      ledger.get().lock(SCOPE, SCOPE);
-      ledger.get().write(SCOPE, SCOPE, ""); // This fails a second one whose snapshot is too old.
+  public Session.Step lockAgainstLoads(Table table) {
+    Session.Step own = dialect().lockAgainstLoads(table);
+    if (own != null) {
+      return own;
     }
+    Ledger book = ledger.get();
+    book.read(SCOPE, SCOPE);
+    return () -> {
+      book.lock(SCOPE, SCOPE);
+      book.write(SCOPE, SCOPE, ""); // This fails a second one whose snapshot is too old.
+    };
   }
 
-  /** Removes the old rows, and returns the statement that it took. */
-  String empty(Table table, Slice slice) throws SQLException {
+  /** Removes all of the old rows, and returns how many they were. */
+  public long empty(Table table, Slice slice) throws SQLException {
+    String count = "SELECT COUNT(*) FROM " + dialect().ownRows(table);
     if (dialect().barToDeleting(table).isPresent()) {
+      long rows = table.has(Table.Trait.UNREADABLE) ? 0 : session.numberLong(count);
       session.locking(() -> session.executeLong("TRUNCATE " + dialect().ownRows(table)));
-      return "TRUNCATE";
+      return rows;
     }
-    String rows = " FROM " + dialect().ownRows(table) + " WHERE " + slice.sql();
+    String where = " WHERE " + slice.sql();
     slice.requireExact(table);
-    session.locking(() -> slice.update("DELETE" + rows, 1));
-    if (dialect().maySwallowDeletes(table) && slice.number("SELECT COUNT(*)" + rows) > 0) {
-      throw new FatalException(
-          "a trigger, rule or policy of "
-              + table.name()
-              + " keeps rows from being deleted, so it cannot be overwritten");
+    long due = dialect().maySwallowDeletes(table) ? slice.number(count + where) : 0;
+    long deleted =
+        session.callLocking(() -> slice.update("DELETE FROM " + dialect().ownRows(table) + where));
+    if (deleted < due && slice.number(count + where) > 0) {
+      throw keepsRows(table, "deleted");
     }
-    return "DELETE";
+    return deleted;
+  }
+
+  public static FatalException keepsRows(Table table, String from) {
+    return new FatalException(
+        "a trigger, rule or policy of "
+            + table.name()
+            + " keeps rows from being "
+            + from
+            + ", so it cannot be overwritten or synced");
   }
 }

@@ -22,8 +22,12 @@ import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.Pattern;
 
-/** The rows that an overwrite replaces: all of them, or those that meet its condition. */
+/**
+ * The rows that an overwrite replaces, or that a sync can delete: all of them, or those that meet
+ * its condition.
+ */
 public final class Slice {
   private final Session session;
   private final Load load;
@@ -67,20 +71,27 @@ public final class Slice {
     return filter.sql();
   }
 
-  /** Executes a statement that holds the condition so many times. */
-  public void update(String sql, int times) throws SQLException {
-    try (PreparedStatement statement = prepare(sql, filter.parameters(), times)) {
-      session.awaitLong(statement, statement::executeUpdate);
+  /** Executes a statement that holds the condition any number of times, and counts its rows. */
+  public long update(String sql) throws SQLException {
+    try (PreparedStatement statement = prepare(sql)) {
+      return session.awaitLong(statement, statement::executeUpdate);
     }
   }
 
-  /** The result of a query that holds the condition once. */
-  public long number(String sql) throws SQLException {
-    try (PreparedStatement statement = prepare(sql, filter.parameters(), 1)) {
-      return Session.rows(
-              session.awaitLong(statement, statement::executeQuery), row -> row.getLong(1))
-          .get(0);
+  /** The same for a query. */
+  public <V> List<V> query(String sql, Session.RowReader<V> reader) throws SQLException {
+    try (PreparedStatement statement = prepare(sql)) {
+      return Session.rows(session.awaitLong(statement, statement::executeQuery), reader);
     }
+  }
+
+  /** The same for a query that gives one number. */
+  public long number(String sql) throws SQLException {
+    return query(sql, row -> row.getLong(1)).get(0);
+  }
+
+  private PreparedStatement prepare(String sql) throws SQLException {
+    return prepare(sql, filter.parameters(), sql.split(Pattern.quote(sql()), -1).length - 1);
   }
 
   private PreparedStatement prepare(String sql, List<Filter.Parameter> parameters, int times)
@@ -115,7 +126,7 @@ public final class Slice {
   }
 
   /** Where texts cannot be compared exactly, throws if that would make a difference. */
-  void requireExact(Table table) throws SQLException {
+  public void requireExact(Table table) throws SQLException {
     for (Map.Entry<Column, Set<Object>> loose : parts.looseTexts.entrySet()) {
       Column column = loose.getKey();
       for (Object text : loose.getValue()) {
@@ -148,7 +159,7 @@ public final class Slice {
   }
 
   /** Throws if a slice of a dynamic overwrite has been left empty. */
-  void requireFilled(String table) throws SQLException {
+  public void requireFilled(String table) throws SQLException {
     if (parts.slices == 0) {
       return;
     }

@@ -47,6 +47,18 @@ public record StageName(String schema, String id) implements Serializable {
     return with("_former");
   }
 
+  /**
+   * The table of the keys whose rows a sync leaves alone, since their new versions are bad records.
+   */
+  public TableName kept() {
+    return with("_kept");
+  }
+
+  /** The table of the rows that differ from the target's. */
+  public TableName changes() {
+    return with("_changes");
+  }
+
   /** The comment on the control table, without which no table is taken for a stage. */
   public String mark() {
     return "Sinkpool removes the stage " + id + " once its job has ended";

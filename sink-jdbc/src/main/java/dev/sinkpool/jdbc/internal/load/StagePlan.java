@@ -22,7 +22,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Decides whether a load is staged, and makes its stage. */
-final class StagePlan {
+public final class StagePlan {
   /** The driver's, a task's, and one for a table of dead letters. */
   private static final int FEWEST_CONNECTIONS = 3;
 
@@ -48,29 +48,33 @@ final class StagePlan {
     this.needsStage = load.has(Load.Trait.TAKES_SCHEMA);
   }
 
-  /** Why the staged rows of a table could not be published by a few statements. */
-  static void requireFit(Table table, StagingDialect dialect, Load load)
-      throws Declined, SQLException {
-    Declined.when(table.has(Table.Trait.VIEW), "the table is a view");
-    Declined.when(
-        table.has(Table.Trait.TRIGGERS),
-        "the table has, or may have, triggers or other code that runs for each row");
-    Declined.when(
-        table.has(Table.Trait.SEES_STATEMENTS)
-            || (table.has(Table.Trait.ORDERED) && table.has(Table.Trait.REFERENCED)),
-        "the table's constraints depend on the order of its rows");
-    Declined.when(table.has(Table.Trait.HISTORY), "the table keeps a history, or may");
-    Declined.when(dialect.objection(table));
-    Declined.when(
-        !load.beforeSql().isBlank() && dialect.readsSession(table),
-        "a default or a check could read what before-sql has set");
+  /**
+   * Why a few statements, or a swap, would not do to this table what one statement for each record
+   * does.
+   */
+  public static Optional<String> objectionToBulk(Table table) {
+    if (table.has(Table.Trait.TRIGGERS)) {
+      return Optional.of(
+          "the table has, or may have, triggers or other code that runs for each row");
+    }
+    if (table.has(Table.Trait.SEES_STATEMENTS)
+        || (table.has(Table.Trait.ORDERED) && table.has(Table.Trait.REFERENCED))) {
+      return Optional.of("the table's constraints depend on the order of its rows");
+    }
+    return Optional.of("the table keeps a history, or may")
+        .filter(reason -> table.has(Table.Trait.HISTORY));
   }
 
-  JdbcStage open() throws Declined, SQLException {
+  JdbcStage open() throws SQLException {
     try {
       new OrphanCleaner(session, dialect).run(name.schema());
       Optional<JdbcStage> anew = needsStage ? withNewColumns() : Optional.empty();
       JdbcStage stage = anew.isPresent() ? anew.get() : withSameColumns();
+      if (load.has(Load.Trait.REPLACES)
+          && load.beforeSql().isBlank()
+          && (stage.hasNewColumns() || Pairing.of(target, table, stage).way() != Pairing.Way.KEY)) {
+        target.requireContained(table, load);
+      }
       session.transaction().commit();
       return stage;
     } catch (SQLException e) {
@@ -112,67 +116,118 @@ final class StagePlan {
   }
 
   /** Why this load needs one writer, whichever columns the table will have. */
-  private void requireStageable() throws Declined, SQLException {
+  private void requireStageable() throws SQLException {
     boolean replaces = load.has(Load.Trait.REPLACES);
-    requireFit(table, dialect, load);
+    Declined.when(table.has(Table.Trait.VIEW), "the table is a view");
     Declined.when(rules.deletes(), "some records are deletions");
     Declined.when(replaces && rules.mode() == Mode.INCREMENT, "increments add up in the table");
-    Declined.when(
-        Statements.of(session, load).mayChangeRules(!replaces),
-        "before-sql does more than write rows, and must come before any is checked");
+    if (load.mayBeDeclined()) {
+      Declined.when(objectionToBulk(table).filter(reason -> !replaces));
+      Declined.when(
+          mayChangeRules(),
+          "before-sql does more than write rows, and must come before any is checked");
+    } else {
+      Declined.when(
+          replaces && rules.mode() != Mode.INSERT,
+          "its overwrite has a mode; use mode = sync, or leave mode out");
+    }
     long limit = dialect.connectionLimit();
     Declined.when(
         limit > 0 && limit < FEWEST_CONNECTIONS,
         "this login may have only " + limit + " connections");
   }
 
-  private JdbcStage withSameColumns() throws Declined, SQLException {
+  private boolean mayChangeRules() throws SQLException {
+    return Statements.of(session, load).mayChangeRules(load.isAppend());
+  }
+
+  private JdbcStage withSameColumns() throws SQLException {
     requireStageable();
-    boolean replaces = load.has(Load.Trait.REPLACES);
+    Declined.when(dialect.changes().objection());
     Write write = target.known().mapping().storing(load.schema());
     Declined.when(
-        write.columns().isEmpty() || !write.hasKey() || write.isUpdate(),
-        "the records lack columns that a row needs");
+        write.columns().isEmpty() || !write.hasKey(), "the records lack columns that a row needs");
+    Declined.when(
+        load.sync() == null
+            && write.merges()
+            && table.has(Table.Trait.NULLS_EQUAL)
+            && !table.primaryKey().containsAll(write.key().stream().map(Column::name).toList()),
+        "its key takes nulls for equal");
     Declined.when(
         load.has(Load.Trait.KEEPS_ORDER)
-            && (table.has(Table.Trait.ORDERED) || write.omitsCounter()),
+            && load.sync() == null
+            && (write.omitsCounter()
+                || (load.mayBeDeclined()
+                    && (table.has(Table.Trait.ORDERED)
+                        || table.has(Table.Trait.REWRITES_INSERTS)))),
         "the rows are in order, and the table numbers them");
-    String noSwap = objectionToSwap().orElse(null);
+    Optional<String> noImage =
+        load.has(Load.Trait.REPLACES) ? objectionToImage() : Optional.of("other rows stay");
+    String noSwap = (noImage.isPresent() ? noImage : objectionToSwap()).orElse(null);
+    JdbcStage stage =
+        stage(
+            noImage.isEmpty() ? table.columns() : write.columns(),
+            write,
+            noImage.isEmpty(),
+            noSwap,
+            null);
     control.create(table, noSwap == null);
-    session.locking(
-        () -> {
-          if (replaces) {
-            // A record is not bad for repeating the key of one that the real table goes on to
-            // refuse.
-            boolean mayHaveKey =
-                !write.merges()
-                    && !load.has(Load.Trait.KEEPS_ORDER)
-                    && (!load.has(Load.Trait.DEAD_LETTERS)
-                        || (load.replacesAll()
-                            && table.uniqueKeys().size() == 1
-                            && !table.has(Table.Trait.REFERENCED)));
-            dialect.createImage(name, table, noSwap == null, mayHaveKey);
-          } else {
-            dialect.createList(name, table, write.columns());
-          }
-        });
-    return stage(replaces ? table.columns() : write.columns(), write, noSwap, null);
+    session.locking(() -> create(stage));
+    return stage;
+  }
+
+  private void create(JdbcStage stage) throws SQLException {
+    Write write = stage.write();
+    if (stage.isImage()) {
+      // A record is not bad for repeating the key of one that the real table goes on to refuse.
+      boolean mayHaveKey =
+          !write.merges()
+              && !load.has(Load.Trait.KEEPS_ORDER)
+              && (!load.has(Load.Trait.DEAD_LETTERS)
+                  || (load.replacesAll()
+                      && table.uniqueKeys().size() == 1
+                      && !table.has(Table.Trait.REFERENCED)
+                      && !table.has(Table.Trait.TRIGGERS)));
+      images().createImage(name, table, stage.noSwap() == null, mayHaveKey);
+    } else {
+      dialect.createList(name.rows(), table, write.columns());
+    }
+    if (stage.keepsKeys()) {
+      dialect.createList(name.kept(), table, write.key());
+    }
+  }
+
+  private ImageDialect images() {
+    return dialect.images().orElseThrow();
+  }
+
+  /** Why only the table itself can fill in and check the rows of an overwrite. */
+  private Optional<String> objectionToImage() throws SQLException {
+    if (table.has(Table.Trait.REWRITES_INSERTS) || dialect.images().isEmpty()) {
+      return Optional.of(
+          "the table has, or may have, triggers or other code that runs for each row");
+    }
+    if (!load.beforeSql().isBlank() && (mayChangeRules() || images().readsSession(table))) {
+      return Optional.of("a default or a check could read what before-sql has set");
+    }
+    return images().objection(table);
   }
 
   private Optional<String> objectionToSwap() throws SQLException {
-    if (!load.replacesAll()) {
-      return Optional.of("other rows stay");
+    if (!load.replacesAll() || load.has(Load.Trait.JOINT)) {
+      return Optional.of(load.replacesAll() ? "it is part of a transaction" : "other rows stay");
     }
     if (load.hasStatements()) {
       return Optional.of("before-sql and after-sql are for the table itself");
     }
-    Swap swap = dialect.swap(name, table);
-    Optional<String> obstacle = swap.obstacle(load);
+    Swap swap = images().swap(name, table);
+    Optional<String> obstacle = objectionToBulk(table);
+    obstacle = obstacle.isPresent() ? obstacle : swap.obstacle(load);
     return obstacle.isPresent() ? obstacle : swap.risk(load);
   }
 
   /** Makes the table that the schema calls for; and returns nothing if that is the one there is. */
-  private Optional<JdbcStage> withNewColumns() throws Declined, SQLException {
+  private Optional<JdbcStage> withNewColumns() throws SQLException {
     var settings = target.known().settings();
     TableDdl ddl = new TableDdl(session, table.name(), rules, settings.creation());
     List<Schema.Field> fields = NewColumns.of(load.schema(), List.of(), rules);
@@ -187,7 +242,7 @@ final class StagePlan {
     List<Schema.Field> key =
         isKeyNew ? given : Stream.concat(primary.stream(), given.stream()).toList();
     String version = session.dialect().version(session, table);
-    Swap swap = dialect.swap(name, table);
+    Swap swap = images().swap(name, table);
     Optional<String> obstacle = swap.obstacle(load);
     control.create(table, true);
     swap.createAnew(
@@ -201,6 +256,8 @@ final class StagePlan {
       return Optional.empty();
     }
     requireStageable();
+    Declined.when(objectionToBulk(table));
+    Declined.when(objectionToImage());
     Declined.when(obstacle);
     Declined.when(
         rules.mode() != Mode.INSERT && given.isEmpty() && (primary.isEmpty() || !hasPrimary),
@@ -221,7 +278,12 @@ final class StagePlan {
     Write write =
         target.known().mappingOf(rowsTable(finished), rules.asInserts()).storing(load.schema());
     return Optional.of(
-        stage(finished, write, null, new JdbcStage.Remake(version, isKeyNew ? named : List.of())));
+        stage(
+            finished,
+            write,
+            true,
+            null,
+            new JdbcStage.Remake(version, isKeyNew ? named : List.of())));
   }
 
   private void keepWhatFits(Swap swap, List<Column> columns) throws SQLException {
@@ -257,6 +319,7 @@ final class StagePlan {
   private JdbcStage stage(
       List<Column> columns,
       Write write,
+      boolean isImage,
       @Nullable String noSwap,
       JdbcStage.@Nullable Remake remake) {
     // As a plain insert, a row without its version or its key would pass.
@@ -265,13 +328,24 @@ final class StagePlan {
             columns.stream()
                 .map(
                     column ->
-                        column.equals(write.version()) || write.nullableKey().contains(column)
+                        column.equals(write.version())
+                                || write.nullableKey().contains(column)
+                                || (load.sync() != null && write.key().contains(column))
                             ? new Column(
                                 column.name(), column.sql(), column.type(), column.absent(), true)
                             : column)
                 .toList());
     return new JdbcStage(
-        name, load, table, rows, write, noSwap, remake, System.currentTimeMillis());
+        name,
+        load,
+        target.known().settings(),
+        table,
+        rows,
+        write,
+        isImage,
+        noSwap,
+        remake,
+        System.currentTimeMillis());
   }
 
   /** It has the real table's name, for messages. */

@@ -1,6 +1,5 @@
 package dev.sinkpool.jdbc.internal.load;
 
-import dev.sinkpool.api.Committer;
 import dev.sinkpool.api.Condition;
 import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.FatalException;
@@ -17,43 +16,41 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Makes, fills, commits and removes staging tables, on one session. */
+/** Makes, fills and removes staging tables, on one session. */
 public record Stages(Session session) {
   private static final Logger log = LoggerFactory.getLogger(Stages.class);
 
   /** A stage for the load; or nothing, and the log says why, if that takes one writer. */
   public Optional<JdbcStage> open(LoadTarget target, Load load) throws SQLException {
-    Table table = checked(target, load);
+    Table table = new LoadChecks(target, load).run();
     try {
       Optional<StagingDialect> dialect = target.dialect().staging();
-      if (dialect.isEmpty() && load.has(Load.Trait.TAKES_SCHEMA)) {
+      boolean hasImages = dialect.flatMap(StagingDialect::images).isPresent();
+      if (!hasImages && load.has(Load.Trait.TAKES_SCHEMA)) {
         throw new FatalException(
             "overwriteSchema needs PostgreSQL, MySQL or MariaDB; drop or alter the table yourself");
       }
-      Declined.when(dialect.isEmpty(), "only PostgreSQL, MySQL and MariaDB have staging tables");
+      Declined.when(
+          !hasImages && load.mayBeDeclined(),
+          "only PostgreSQL, MySQL and MariaDB stage such a write");
+      Declined.when(
+          dialect.isEmpty(), "only PostgreSQL, MySQL, MariaDB and H2 have staging tables");
       return Optional.of(new StagePlan(target, dialect.get(), load, table).open());
     } catch (Declined e) {
+      if (!load.mayBeDeclined()) {
+        throw e.refusalOf(load, table);
+      }
+      if (load.has(Load.Trait.REPLACES) && load.beforeSql().isBlank()) {
+        target.requireContained(table, load);
+      }
       log.info("table {}: the rows go through one writer, since {}", table.name(), e.getMessage());
       return Optional.empty();
     }
   }
 
-  /** The table, after the refusals that are due whichever way the rows take. */
-  private Table checked(LoadTarget target, Load load) throws SQLException {
-    var unused = Statements.of(session, load);
-    boolean keepsColumns = !load.has(Load.Trait.TAKES_SCHEMA);
-    Table table =
-        keepsColumns
-            ? target.current()
-            : target.known().find().orElseThrow(target.known().settings().table()::notFound);
-    target.requireAtomic(table, load);
-    if (load.has(Load.Trait.REPLACES) && load.beforeSql().isBlank()) {
-      target.requireContained(table, load);
-    }
-    if (load.has(Load.Trait.REPLACES) && keepsColumns) {
-      var unusedSlice = target.sliceOf(load);
-    }
-    return table;
+  /** For a writer of the stage; null if it needs none. */
+  public @Nullable KeptKeys keptKeysOf(JdbcStage stage) {
+    return stage.keepsKeys() ? new KeptKeys(dialect(), stage) : null;
   }
 
   /**
@@ -87,12 +84,6 @@ public record Stages(Session session) {
           isClaimed.set(session.translating(() -> controlOf(stage).claim(part)));
           return isClaimed.get();
         });
-  }
-
-  /** {@code rows} are as many as the receipts tell of. */
-  public Committer.Outcome commit(LoadTarget target, JdbcStage stage, Load load, long rows)
-      throws SQLException {
-    return new StageCommit(target, dialect(), stage, load, rows).run();
   }
 
   public void keepAlive(JdbcStage stage) throws SQLException {

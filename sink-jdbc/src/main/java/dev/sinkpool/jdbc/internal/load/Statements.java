@@ -13,7 +13,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** The user's {@code before-sql} and {@code after-sql}, which must not end the transaction. */
-record Statements(Session session, List<String> before, List<String> after) {
+public record Statements(Session session, List<String> before, List<String> after) {
   private static final String COMMENT = "--[^\\n]*+|/\\*(?![!M]).*?\\*/";
 
   /** A comment, a quotation or else one character. Only the last can end a statement. */
@@ -39,7 +39,7 @@ record Statements(Session session, List<String> before, List<String> after) {
       Pattern.compile("(?is)(insert|update|delete|replace|merge)\\b.*");
 
   /** Throws if a statement would commit. */
-  static Statements of(Session session, Load load) throws SQLException {
+  public static Statements of(Session session, Load load) throws SQLException {
     return new Statements(
         session,
         split(session, "before-sql", load.beforeSql()),
@@ -90,11 +90,11 @@ record Statements(Session session, List<String> before, List<String> after) {
                 .or(sql -> isAppend && sql.matches("(?is)truncate\\b.*")));
   }
 
-  void runBefore() throws SQLException {
+  public void runBefore() throws SQLException {
     run("before-sql", before);
   }
 
-  void runAfter() throws SQLException {
+  public void runAfter() throws SQLException {
     run("after-sql", after);
   }
 

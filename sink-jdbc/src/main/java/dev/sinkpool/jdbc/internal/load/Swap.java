@@ -47,8 +47,14 @@ public interface Swap {
   /** How long the server needs before it can tell again. */
   Duration betweenLooks();
 
-  /** Starts the transaction of the exchange. */
-  default void lock() throws SQLException {}
+  /** The pause after an exchange that did not get its lock. */
+  Duration betweenAttempts(JdbcStage stage) throws SQLException;
+
+  /**
+   * Starts the transaction of the exchange. Others queue behind it only if the stage has no other
+   * way.
+   */
+  default void lock(JdbcStage stage) throws SQLException {}
 
   /** Returns why it would not leave all as it was; the caller then rolls back. */
   Optional<String> exchange(JdbcStage stage) throws SQLException;

@@ -1,7 +1,7 @@
 /**
- * Writes that show all at once: overwrites and atomic appends. {@code DirectLoad} does one in a
- * single transaction, and so defines the result. {@code Stages} reach the same result faster, where
- * they can. The SQL of a database is in its own package.
+ * Writes that show all at once: overwrites, syncs and atomic appends. {@code DirectLoad} does one
+ * in a single writer's transaction. {@code Stages} collect the rows of many writers, for the
+ * package {@code commit}. The SQL of a database is in its own package.
  *
  * <p>Within this module it may depend on {@code log}, {@code table}, {@code mapping}, {@code
  * session} and {@code destination}.

@@ -78,7 +78,16 @@ public final class Mapping {
     }
     this.target =
         new Shape.Target(
-            table, rules, limits, key, version, counters(), cells, new HashMap<>(), store);
+            table,
+            rules,
+            limits,
+            key,
+            version,
+            counters(),
+            insertOnly(),
+            cells,
+            new HashMap<>(),
+            store);
     if (version != null && (!version.type().kind().isOrdered() || key.contains(version))) {
       throw new FatalException(
           "the version column "
@@ -96,6 +105,15 @@ public final class Mapping {
       }
     }
     return counters;
+  }
+
+  private List<Column> insertOnly() {
+    List<Column> columns =
+        rules.insertOnly().stream().map(name -> column(name, "insert-only")).toList();
+    if (version != null && columns.contains(version)) {
+      throw new FatalException("the version column " + version.name() + " cannot be insert-only");
+    }
+    return columns;
   }
 
   private List<Column> resolveKey() {
@@ -156,8 +174,22 @@ public final class Mapping {
 
   /** The statement that stores the records of a schema. */
   public Write storing(Schema schema) {
-    return new Shape(paths.apply(schema).stream().map(Schema.Field::name).toList(), target)
-        .store(false);
+    return shapeOf(schema).store(false);
+  }
+
+  /** The columns that the records of a schema have fields for. */
+  public List<Column> givenBy(Schema schema) {
+    return table.columns().stream().filter(shapeOf(schema).matching()::isGiven).toList();
+  }
+
+  private Shape shapeOf(Schema schema) {
+    return new Shape(paths.apply(schema).stream().map(Schema.Field::name).toList(), target);
+  }
+
+  /** What some columns would hold of a record, or else a {@link BadRecordException}. */
+  public List<@Nullable Object> stored(List<Column> columns, Fields record) {
+    Fields fields = named(record, false);
+    return columns.stream().map(column -> stored(column, valueOf(column, fields))).toList();
   }
 
   /** What a column would hold of a value, or else a {@link BadRecordException}. */
@@ -325,7 +357,7 @@ public final class Mapping {
 
   private boolean isNeeded(Column column) {
     return switch (rules.mode()) {
-      case DELETE -> key.contains(column);
+      case DELETE, UPDATE, SYNC -> key.contains(column);
       case INSERT, INSERT_OR_IGNORE ->
           column.absent() == Absent.ERROR && !table.has(Table.Trait.TRIGGERS);
       default ->

@@ -6,7 +6,9 @@ public enum Mode {
   INSERT_OR_IGNORE,
   UPSERT,
   UPSERT_IF_NEWER,
+  UPDATE,
   INCREMENT,
+  SYNC,
   DELETE,
   STATEMENT
 }

@@ -46,6 +46,7 @@ final class Shape {
       List<Column> key,
       @Nullable Column version,
       List<Column> counters,
+      List<Column> insertOnly,
       Map<Column, CellWriter> cells,
       Map<Write, Write> writes,
       RowStore store) {}
@@ -116,6 +117,10 @@ final class Shape {
 
   Write store(boolean movesRow) {
     requireColumns();
+    if (rules.mode() == Mode.UPDATE && !key.stream().allMatch(matching::isGiven)) {
+      throw new BadRecordException(
+          "an update needs the whole key, " + Write.list(key, Column::name));
+    }
     if (rules.mode() == Mode.INSERT || !canFindRow()) {
       // Sending the nulls lets records with and without optional fields share a statement.
       return new Write(
@@ -125,16 +130,23 @@ final class Shape {
         switch (rules.mode()) {
           case INSERT_OR_IGNORE -> Action.INSERT_OR_IGNORE;
           case INCREMENT -> Action.INCREMENT;
+          case UPDATE -> Action.UPDATE;
           default -> Action.UPSERT;
         };
-    return new Write(
-        table,
-        action,
-        columns(column -> column.equals(target.version()) || isNullKey(column)),
-        key,
-        target.version(),
-        action == Action.INCREMENT ? counters() : List.of(),
-        movesRow);
+    Write write =
+        new Write(
+            table,
+            action,
+            columns(column -> column.equals(target.version()) || isNullKey(column)),
+            key,
+            target.version(),
+            action == Action.INCREMENT ? counters() : List.of(),
+            target.insertOnly(),
+            movesRow);
+    if (action == Action.UPDATE && write.updated().isEmpty()) {
+      throw new BadRecordException("it has nothing to update, beside its key");
+    }
+    return write;
   }
 
   /** A part of the key that is null unless it is given. */

@@ -39,6 +39,14 @@ record MySqlCatalog(Session session) {
 
   private static final String TRIGGERS =
       "SELECT trigger_name FROM information_schema.triggers WHERE event_object_schema = ? AND event_object_table = ?";
+  private static final String TRIGGER_TRAITS =
+      """
+      WITH own AS (SELECT action_timing AS timing, event_manipulation AS deed, action_statement AS body
+        FROM information_schema.triggers WHERE event_object_schema = ? AND event_object_table = ?)
+      SELECT 'REWRITES_INSERTS' FROM own WHERE timing = 'BEFORE' AND deed = 'INSERT'
+      UNION SELECT 'MISSES_UPDATES' FROM own t WHERE deed <> 'UPDATE' AND NOT EXISTS (SELECT 1 FROM own u
+        WHERE u.deed = 'UPDATE' AND u.timing = t.timing AND (t.timing = 'AFTER' OR t.deed = 'DELETE' OR u.body = t.body))""";
+
   private static final Pattern PERIOD = Pattern.compile("PERIOD FOR SYSTEM_TIME \\(.*, `(.*)`\\)");
   private static final Pattern TRIGGER_GRANT =
       Pattern.compile("\\w+ [^`]*\\b(?:ALL PRIVILEGES|TRIGGER)\\b[^`]*? ON (.+?) (?:TO|FROM) ");
@@ -178,6 +186,14 @@ record MySqlCatalog(Session session) {
     }
     if (mayHaveTriggers(name)) {
       traits.add(Trait.TRIGGERS);
+      traits.addAll(
+          triggers(name).isEmpty()
+              ? Set.of(Trait.REWRITES_INSERTS, Trait.MISSES_UPDATES)
+              : session.query(
+                  TRIGGER_TRAITS,
+                  row -> Trait.valueOf(row.getString(1)),
+                  requireNonNull(name.schema()),
+                  name.name()));
     }
     // Finding who refers to it would open every table. A deletion comes back only by a foreign key
     // of its own.

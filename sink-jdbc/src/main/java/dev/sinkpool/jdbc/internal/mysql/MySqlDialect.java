@@ -45,7 +45,7 @@ public final class MySqlDialect implements NativeDialect, LoadDialect.Provider {
       Set.of(
           1040, 1203, 1226, // too many connections
           1047, 1053, 1317, 1927, 1969, 3024, 4031, // not ready, shutting down, killed, timed out
-          1020, 1205, 1213,
+          1020, 1205, 3572, 1213,
           1412, // a concurrent change, a lock timeout, a deadlock, an altered table
           1021, 1114, // the disk is full
           1290, 1792, 1836); // read-only, as during a failover
@@ -165,6 +165,10 @@ public final class MySqlDialect implements NativeDialect, LoadDialect.Provider {
     }
     if (write.merges() && write.hasKey() && !takesOnDuplicateKey(write)) {
       return new UpdateOrInsertWriter(session, write);
+    }
+    Column counter = write.wastedCounter().orElse(null);
+    if (counter != null && NumberingWriter.mayGive(session, write.table(), counter)) {
+      return new NumberingWriter(session, write, counter, bulk);
     }
     MultiRowWriter statements = new MultiRowWriter(session, write, bulk);
     return bulk && LoadDataWriter.canServe(session, write)
@@ -324,7 +328,7 @@ public final class MySqlDialect implements NativeDialect, LoadDialect.Provider {
 
   @Override
   public boolean isLockTimeout(SQLException failure) {
-    return failure.getErrorCode() == 1205;
+    return failure.getErrorCode() == 1205 || failure.getErrorCode() == 3572;
   }
 
   @Override

@@ -9,7 +9,9 @@ import dev.sinkpool.jdbc.internal.load.StagingDialect;
 import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Table;
+import dev.sinkpool.jdbc.internal.table.TableName;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
@@ -36,8 +38,30 @@ record MySqlLoads(Session session) implements LoadDialect {
 
   @Override
   public List<ForeignKeys.Child> children(Table table) throws SQLException {
-    Optional<List<ForeignKeys.Child>> all = childrenForInnoDb(table);
-    return all.isPresent() ? all.get() : LoadDialect.super.children(table);
+    List<ForeignKeys.Child> seen = LoadDialect.super.children(table);
+    List<ForeignKeys.Child> all = childrenForInnoDb(table).orElse(List.of());
+    return all.size() <= seen.size()
+        ? seen
+        : Stream.concat(
+                seen.stream(),
+                all.stream()
+                    .filter(
+                        child ->
+                            seen.stream().noneMatch(other -> other.name().equals(child.name()))))
+            .toList();
+  }
+
+  /** The session's own limit holds again after the transaction. */
+  @Override
+  public void limitSilence(Duration limit) throws SQLException {
+    session.execute(
+        "SET @sinkpool_silence = CAST(@@wait_timeout AS SIGNED), wait_timeout = "
+            + limit.toSeconds());
+    session.transaction().atEnd(() -> session.execute("SET wait_timeout = @sinkpool_silence"));
+  }
+
+  boolean isMariaDb() throws SQLException {
+    return session.texts("SELECT VERSION()").get(0).contains("MariaDB");
   }
 
   /**
@@ -45,7 +69,6 @@ record MySqlLoads(Session session) implements LoadDialect {
    * PROCESS privilege. InnoDB spells an odd character in a name as an at sign and a code.
    */
   Optional<List<ForeignKeys.Child>> childrenForInnoDb(Table table) throws SQLException {
-    boolean isMariaDb = session.texts("SELECT VERSION()").get(0).contains("MariaDB");
     Pattern name =
         Pattern.compile(
             Stream.of(requireNonNull(table.name().schema()), table.name().name())
@@ -58,14 +81,18 @@ record MySqlLoads(Session session) implements LoadDialect {
           session
               .query(
                   "SELECT for_name, ref_name, type & 3 FROM information_schema."
-                      + (isMariaDb ? "innodb_sys_foreign" : "innodb_foreign"),
+                      + (isMariaDb() ? "innodb_sys_foreign" : "innodb_foreign"),
                   key ->
                       name.matcher(key.getString(2)).matches()
                           ? Stream.of(
                               new ForeignKeys.Child(
-                                  key.getString(1).replace('/', '.'),
-                                  key.getString(1).equals(key.getString(2)),
-                                  key.getInt(3) > 0))
+                                  new TableName(
+                                      key.getString(1).split("/")[0],
+                                      key.getString(1).split("/")[1]),
+                                  List.of(),
+                                  List.of(),
+                                  key.getInt(3) > 0,
+                                  true))
                           : Stream.<ForeignKeys.Child>empty())
               .stream()
               .flatMap(found -> found)

@@ -4,8 +4,9 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.sinkpool.api.support.Text;
+import dev.sinkpool.jdbc.internal.load.ChangeDialect;
+import dev.sinkpool.jdbc.internal.load.ImageDialect;
 import dev.sinkpool.jdbc.internal.load.JdbcStage;
-import dev.sinkpool.jdbc.internal.load.Slice;
 import dev.sinkpool.jdbc.internal.load.StageName;
 import dev.sinkpool.jdbc.internal.load.StagingDialect;
 import dev.sinkpool.jdbc.internal.load.Swap;
@@ -21,16 +22,14 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Stages in MySQL and MariaDB, where each CREATE and ALTER commits. */
-record MySqlStaging(Session session) implements StagingDialect {
+record MySqlStaging(Session session) implements StagingDialect, ImageDialect {
   /** AUTO_INCREMENT needs an index, so a stage has this one until it gets the table's. */
   static final String COUNTER_INDEX = "`sinkpool_counter`";
 
   static final String SHARED_NUMBERS =
       "it has meanwhile given out numbers that the staged rows have too";
 
-  /** Rows of the control table: the mark, and the table's next number when the stage was made. */
-  private static final int PUBLISHED = -2;
-
+  /** The row of the control table that has the table's next number when the stage was made. */
   private static final int COUNTER = -3;
 
   /** CREATE TABLE LIKE keeps six digits of such a default. */
@@ -40,18 +39,19 @@ record MySqlStaging(Session session) implements StagingDialect {
       WHERE table_schema = ? AND table_name = ? AND data_type = 'float'
         AND REPLACE(column_default, '.', '') REGEXP '[1-9][0-9]{4}[1-9]'""";
 
+  /**
+   * MariaDB copies the check of a column with it, though a trigger may mend the value that it
+   * refuses.
+   */
+  private static final String UNCHECKED =
+      """
+      SELECT CONCAT('MODIFY `', REPLACE(column_name, '`', '``'), '` ', column_type, COALESCE(CONCAT(' COLLATE ', collation_name), ''), ' NULL')
+      FROM information_schema.columns WHERE table_schema = ? AND table_name = ? AND column_name IN
+        (SELECT constraint_name FROM information_schema.table_constraints WHERE table_schema = ? AND table_name = ? AND constraint_type = 'CHECK')""";
+
   @Override
   public String sql(TableName name) {
     return name.sql("`");
-  }
-
-  @Override
-  public boolean exists(TableName name) throws SQLException {
-    return session.number(
-            "SELECT COUNT(*) FROM information_schema.tables WHERE table_schema = ? AND table_name = ?",
-            requireNonNull(name.schema()),
-            name.name())
-        > 0;
   }
 
   @Override
@@ -220,33 +220,22 @@ record MySqlStaging(Session session) implements StagingDialect {
 
   /** The outer join makes each column take null. */
   @Override
-  public void createList(StageName name, Table table, List<Column> columns) throws SQLException {
+  public void createList(TableName list, Table table, List<Column> columns) throws SQLException {
     session.execute(
         "CREATE TABLE "
-            + sql(name.rows())
+            + sql(list)
             + (insistsOnKeys() ? " (sinkpool_row BIGINT AUTO_INCREMENT PRIMARY KEY)" : "")
             + " ENGINE = InnoDB AS SELECT "
             + Write.list(columns, column -> "model." + column.sql())
             + " FROM (SELECT 1) one LEFT JOIN "
             + table.sql()
             + " model ON FALSE LIMIT 0");
-  }
-
-  @Override
-  public void markPublished(StageName name) throws SQLException {
-    session.execute("INSERT INTO " + sql(name.control()) + " VALUES (" + PUBLISHED + ", 0, 0)");
-  }
-
-  @Override
-  public boolean isPublished(StageName name) throws SQLException {
-    return !session
-        .texts(
-            "SELECT part FROM "
-                + sql(name.control())
-                + " WHERE part = "
-                + PUBLISHED
-                + " FOR UPDATE")
-        .isEmpty();
+    List<String> unchecked =
+        session.texts(
+            UNCHECKED, requireNonNull(list.schema()), list.name(), list.schema(), list.name());
+    if (!unchecked.isEmpty()) {
+      session.execute("ALTER TABLE " + sql(list) + " " + String.join(", ", unchecked));
+    }
   }
 
   /** The stage's counter is its own, so the table must number the rows again. */
@@ -260,41 +249,20 @@ record MySqlStaging(Session session) implements StagingDialect {
         .toList();
   }
 
-  /**
-   * Under other names, the staged columns cannot be taken for the table's in an upsert's clause.
-   */
   @Override
-  public String insert(Write write, StageName name) {
-    return write.insertInto()
-        + " SELECT * FROM (SELECT "
-        + Write.list(
-            write.columns(),
-            column -> column.sql() + " AS sinkpool_" + write.columns().indexOf(column))
-        + " FROM "
-        + sql(name.rows())
-        + ") staged"
-        + OnDuplicateKey.clause(write);
+  public ChangeDialect changes() {
+    return new MySqlChanges(this);
   }
 
   @Override
-  public Optional<String> objectionToDifference(JdbcStage stage) {
-    return new MySqlDifference(this, stage).objection();
-  }
-
-  @Override
-  public void prepareDifference(JdbcStage stage) throws SQLException {
-    new MySqlDifference(this, stage).prepare();
+  public Optional<ImageDialect> images() {
+    return Optional.of(this);
   }
 
   static List<Column> keyOf(Table table) {
     return table.primaryKey().stream()
         .flatMap(name -> table.columns().stream().filter(column -> column.name().equals(name)))
         .toList();
-  }
-
-  @Override
-  public boolean writeDifference(JdbcStage stage, Slice slice, long rows) throws SQLException {
-    return new MySqlDifference(this, stage).write(slice);
   }
 
   @Override

@@ -79,6 +79,10 @@ record MySqlSwap(MySqlStaging staging, StageName name, Table table) implements S
       return Optional.of(
           "the server has a binary log, whose readers would not learn that the old rows are gone");
     }
+    if (!new MySqlLoads(session()).isMariaDb()) {
+      return Optional.of(
+          "MySQL's RENAME queues for its lock, which can cost other transactions a deadlock");
+    }
     return new MySqlLoads(session()).childrenForInnoDb(table).isPresent()
         ? Optional.empty()
         : Optional.of("without the PROCESS privilege, its readers cannot be seen");
@@ -132,6 +136,17 @@ record MySqlSwap(MySqlStaging staging, StageName name, Table table) implements S
     return Duration.ofMillis(ThreadLocalRandom.current().nextLong(110, 300));
   }
 
+  /**
+   * A rename that queued would deadlock with each transaction that has read the table and goes on
+   * to write.
+   */
+  @Override
+  public Duration betweenAttempts(JdbcStage stage) throws SQLException {
+    return new MySqlLoads(session()).isMariaDb()
+        ? Duration.ofMillis(20)
+        : session().server().lockTimeout();
+  }
+
   @Override
   public Optional<String> exchange(JdbcStage stage) throws SQLException {
     Definition old = definitionOf(table.name());
@@ -154,7 +169,7 @@ record MySqlSwap(MySqlStaging staging, StageName name, Table table) implements S
         .execute(
             "RENAME TABLE "
                 + table.sql()
-                + " TO "
+                + (new MySqlLoads(session()).isMariaDb() ? " NOWAIT TO " : " TO ")
                 + staging.sql(name.former())
                 + ", "
                 + staged

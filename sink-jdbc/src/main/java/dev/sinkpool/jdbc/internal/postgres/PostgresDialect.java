@@ -126,15 +126,23 @@ public final class PostgresDialect implements NativeDialect, LoadDialect.Provide
   }
 
   @Override
-  public RowWriter writer(Session session, Write write, boolean bulk) {
+  public RowWriter writer(Session session, Write write, boolean bulk) throws SQLException {
     Table table = write.table();
     if (write.merges() && !table.isUnique(write.key())) {
       return new UpdateOrInsertWriter(session, write); // a view has no index to conflict on
     }
-    if (!bulk
-        || table.has(Table.Trait.SEES_STATEMENTS)
-        || write.columns().isEmpty()
-        || !isDriverVisible(session)) {
+    boolean isPlain =
+        !bulk
+            || table.has(Table.Trait.SEES_STATEMENTS)
+            || write.columns().isEmpty()
+            || !isDriverVisible(session);
+    Numbering numbering = Numbering.of(session, write).orElse(null);
+    if (numbering != null) {
+      return isPlain
+          ? new BatchWriter(session, write, numbering.upsertOfOne())
+          : new UnnestWriter(session, write, numbering::upsert);
+    }
+    if (isPlain) {
       return plainWriter(session, write);
     }
     // The driver does not read during COPY, so a trigger's notices would block it.
@@ -147,6 +155,7 @@ public final class PostgresDialect implements NativeDialect, LoadDialect.Provide
       case INSERT -> copyable ? new CopyWriter(session, write) : new UnnestWriter(session, write);
       case INSERT_OR_IGNORE, UPSERT, INCREMENT ->
           copyable ? new CopyFirstWriter(session, write) : new UnnestWriter(session, write);
+      case UPDATE -> new UpdateOrInsertWriter(session, write);
       case DELETE ->
           write.version() == null
                   && !table.has(Table.Trait.TRIGGERS)

@@ -8,7 +8,9 @@ import dev.sinkpool.jdbc.internal.log.LogOnce;
 import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Table;
+import dev.sinkpool.jdbc.internal.table.TableName;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 
@@ -27,8 +29,14 @@ record PostgresLoads(Session session) implements LoadDialect {
 
   private static final String CHILDREN =
       """
-      SELECT conrelid::regclass, conrelid IN (TABLE tree), confdeltype NOT IN ('a', 'r')
-      FROM pg_constraint k WHERE confrelid IN (TABLE tree) AND to_jsonb(k) ->> 'conenforced' IS DISTINCT FROM 'false'""";
+      SELECT nspname, child.relname, confdeltype NOT IN ('a', 'r'),
+        has_schema_privilege(n.oid, 'USAGE') AND has_table_privilege(child.oid, 'SELECT'), row_security_active(child.oid),
+        ARRAY(SELECT attname::text FROM unnest(conkey) WITH ORDINALITY part JOIN pg_attribute ON (attrelid, attnum) = (conrelid, part) ORDER BY ordinality),
+        ARRAY(SELECT attname::text FROM unnest(confkey) WITH ORDINALITY part JOIN pg_attribute ON (attrelid, attnum) = (confrelid, part) ORDER BY ordinality)
+      FROM own, pg_constraint k, pg_class child JOIN pg_namespace n ON n.oid = child.relnamespace
+      WHERE confrelid IN (TABLE tree) AND to_jsonb(k) ->> 'conenforced' IS DISTINCT FROM 'false'
+        AND child.oid = CASE WHEN conrelid IN (TABLE tree) THEN own.oid ELSE conrelid END
+        AND NOT EXISTS (SELECT FROM pg_constraint whole WHERE whole.oid = k.conparentid AND whole.confrelid IN (TABLE tree))""";
 
   private static final String MAY_DELETE =
       """
@@ -52,11 +60,28 @@ record PostgresLoads(Session session) implements LoadDialect {
     return Optional.of(new PostgresStaging(session));
   }
 
+  /** An advisory lock that ends with its transaction also works behind PgBouncer. */
+  @Override
+  public Session.Step lockAgainstLoads(Table table) {
+    return () ->
+        session.locking(
+            () -> {
+              var unused =
+                  session.texts(
+                      "SELECT pg_advisory_xact_lock(hashtext('sinkpool'), hashtext(?))",
+                      table.sql());
+            });
+  }
+
+  @Override
+  public void limitSilence(Duration limit) throws SQLException {
+    session.execute("SET LOCAL idle_in_transaction_session_timeout = " + limit.toMillis());
+  }
+
   /** It lets readers in. A weaker lock would deadlock with those that select for update. */
   @Override
-  public boolean lockAgainstWriters(Table table) throws SQLException {
+  public void lockAgainstWriters(Table table) throws SQLException {
     session.locking(() -> session.execute("LOCK TABLE " + ownRows(table) + " IN EXCLUSIVE MODE"));
-    return true;
   }
 
   @Override
@@ -68,7 +93,13 @@ record PostgresLoads(Session session) implements LoadDialect {
   public List<ForeignKeys.Child> children(Table table) throws SQLException {
     return session.query(
         TREE + CHILDREN,
-        row -> new ForeignKeys.Child(row.getString(1), row.getBoolean(2), row.getBoolean(3)),
+        row ->
+            new ForeignKeys.Child(
+                new TableName(row.getString(1), row.getString(2)),
+                row.getBoolean(4) ? List.of((String[]) row.getArray(6).getArray()) : List.of(),
+                List.of((String[]) row.getArray(7).getArray()),
+                row.getBoolean(3),
+                !row.getBoolean(4) || row.getBoolean(5)),
         table.sql());
   }
 
@@ -80,12 +111,12 @@ record PostgresLoads(Session session) implements LoadDialect {
         throw new FatalException(
             "row security lets this role delete no rows of "
                 + table.name()
-                + ", so it cannot be overwritten");
+                + ", so it cannot be overwritten, and a sync needs missing = keep");
       }
       LogOnce.warn(
           "table "
               + table.name()
-              + ": rows that row security hides from this role are not overwritten");
+              + ": rows that row security hides from this role are left as they are");
     }
   }
 

@@ -1,9 +1,8 @@
 package dev.sinkpool.jdbc.internal.postgres;
 
-import static java.util.stream.Collectors.joining;
-
+import dev.sinkpool.jdbc.internal.load.ChangeDialect;
+import dev.sinkpool.jdbc.internal.load.ImageDialect;
 import dev.sinkpool.jdbc.internal.load.JdbcStage;
-import dev.sinkpool.jdbc.internal.load.Slice;
 import dev.sinkpool.jdbc.internal.load.StageName;
 import dev.sinkpool.jdbc.internal.load.StagingDialect;
 import dev.sinkpool.jdbc.internal.load.Swap;
@@ -15,16 +14,13 @@ import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.IntFunction;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /**
  * Stages in PostgreSQL. One that will not replace its table is unlogged, which also keeps it out of
  * publications.
  */
-record PostgresStaging(Session session) implements StagingDialect {
-  private static final String PUBLISHED = "published";
+record PostgresStaging(Session session) implements StagingDialect, ImageDialect {
+  private static final String MARK = "published";
 
   private static final String CONTROL_TABLES =
       """
@@ -34,8 +30,6 @@ record PostgresStaging(Session session) implements StagingDialect {
 
   private static final String OBJECTIONS =
       """
-      SELECT 'row security applies to this role' FROM model WHERE row_security_active(oid)
-      UNION ALL
       SELECT format('the constraint %I asks which table a row is in', conname) FROM model, pg_constraint
       WHERE conrelid = model.oid AND 0 > ANY (conkey)
       UNION ALL
@@ -164,16 +158,16 @@ record PostgresStaging(Session session) implements StagingDialect {
   }
 
   @Override
-  public void createList(StageName name, Table table, List<Column> columns) throws SQLException {
+  public void createList(TableName list, Table table, List<Column> columns) throws SQLException {
     session.execute(
         "CREATE UNLOGGED TABLE "
-            + sql(name.rows())
+            + sql(list)
             + " AS SELECT "
             + Write.list(columns, Column::sql)
             + " FROM "
             + table.sql()
             + " WITH NO DATA");
-    seclude(scripts(name, table));
+    seclude(new Scripts(session, table.sql(), sql(list)));
   }
 
   /**
@@ -196,7 +190,7 @@ record PostgresStaging(Session session) implements StagingDialect {
   /** A row of an unlogged control table would not survive a crash, but a comment does. */
   @Override
   public void markPublished(StageName name) throws SQLException {
-    session.execute("COMMENT ON COLUMN " + sql(name.control()) + ".part IS '" + PUBLISHED + "'");
+    session.execute("COMMENT ON COLUMN " + sql(name.control()) + ".part IS '" + MARK + "'");
   }
 
   @Override
@@ -204,7 +198,7 @@ record PostgresStaging(Session session) implements StagingDialect {
     session.execute("LOCK TABLE " + sql(name.control()) + " IN SHARE UPDATE EXCLUSIVE MODE");
     return session
         .texts("SELECT col_description(to_regclass(?), 1)", sql(name.control()))
-        .contains(PUBLISHED);
+        .contains(MARK);
   }
 
   @Override
@@ -215,82 +209,13 @@ record PostgresStaging(Session session) implements StagingDialect {
   }
 
   @Override
-  public String insert(Write write, StageName name) {
-    return PostgresSql.insert(
-        write, "SELECT " + Write.list(write.columns(), Column::sql) + " FROM " + sql(name.rows()));
+  public ChangeDialect changes() {
+    return new PostgresChanges(session);
   }
 
   @Override
-  public Optional<String> objectionToDifference(JdbcStage stage) throws SQLException {
-    return session
-        .texts(
-            PostgresLoads.TREE
-                + "SELECT format('the publication %I leaves out its deletions or insertions', pubname) FROM publications WHERE pubinsert <> pubdelete",
-            stage.target().sql())
-        .stream()
-        .findFirst();
-  }
-
-  /**
-   * Pairs old rows with new ones: by a key, or else by a hash and a count among the rows of that
-   * hash. The insertion waits for the deletion by counting it.
-   */
-  @Override
-  public boolean writeDifference(JdbcStage stage, Slice slice, long rows) throws SQLException {
-    Table table = stage.target();
-    List<Column> columns = copied(stage);
-    List<String> key =
-        Stream.concat(Stream.of(table.primaryKey()), table.uniqueKeys().stream().map(List::copyOf))
-            .filter(names -> !names.isEmpty())
-            .findFirst()
-            .orElse(List.of());
-    String hash =
-        "hashtextextended(ROW(" + Write.list(columns, Column::sql) + ")::text COLLATE \"C\", 0)";
-    List<String> pairing =
-        key.isEmpty()
-            ? List.of(hash, "row_number() OVER (PARTITION BY " + hash + ")")
-            : key.stream().map(name -> TableName.quote(name, "\"")).toList();
-    String own = new PostgresLoads(session).ownRows(table);
-    String side =
-        "SELECT tableoid AS home, ctid AS place, "
-            + numbered(pairing.size(), i -> pairing.get(i) + " AS k" + i)
-            + ", "
-            + numbered(columns.size(), i -> columns.get(i).sql() + " AS c" + i);
-    String staged = numbered(columns.size(), i -> "staged.c" + i);
-    slice.update(
-        "WITH differing AS MATERIALIZED (SELECT stored.home, stored.place, staged.place IS NOT NULL AS is_new, "
-            + staged
-            + " FROM ("
-            + side
-            + " FROM "
-            + own
-            + " WHERE "
-            + slice.sql()
-            + ") stored FULL JOIN ("
-            + side
-            + " FROM "
-            + stage.rows().sql()
-            + ") staged"
-            + " USING ("
-            + numbered(pairing.size(), i -> "k" + i)
-            + ") WHERE stored.place IS NULL OR staged.place IS NULL OR NOT "
-            + PostgresSql.areSame(numbered(columns.size(), i -> "stored.c" + i), staged)
-            + "), deleted AS (DELETE FROM "
-            + own
-            + " WHERE (tableoid, ctid) IN (SELECT home, place FROM differing) AND "
-            + slice.sql()
-            + " RETURNING 1) "
-            + PostgresSql.insert(
-                new Write(table, Write.Action.INSERT, columns, List.of(), null),
-                "SELECT "
-                    + staged
-                    + " FROM differing staged WHERE is_new AND (SELECT count(*) FROM deleted) >= 0"),
-        2);
-    return slice.number("SELECT count(*) FROM " + own + " WHERE " + slice.sql()) == rows;
-  }
-
-  private static String numbered(int count, IntFunction<String> item) {
-    return IntStream.range(0, count).mapToObj(item).collect(joining(", "));
+  public Optional<ImageDialect> images() {
+    return Optional.of(this);
   }
 
   @Override

@@ -257,9 +257,20 @@ record PostgresSwap(Session session, StageName name, Table table, Scripts script
    * in again.
    */
   @Override
-  public void lock() throws SQLException {
-    session.execute("SET LOCAL idle_in_transaction_session_timeout = '10s'");
-    session.execute("LOCK TABLE ONLY " + scripts.copy() + ", ONLY " + table.sql());
+  public void lock(JdbcStage stage) throws SQLException {
+    String both = "LOCK TABLE ONLY " + scripts.copy() + ", ONLY " + table.sql();
+    new PostgresLoads(session).limitSilence(Duration.ofSeconds(10));
+    if (!stage.hasNewColumns()) {
+      // Only a vacuum, which gives way after a second, is waited for at length. Nobody queues
+      // meanwhile.
+      session.execute(both + " IN SHARE UPDATE EXCLUSIVE MODE; SET LOCAL lock_timeout = '100ms'");
+    }
+    session.execute(both);
+  }
+
+  @Override
+  public Duration betweenAttempts(JdbcStage stage) {
+    return stage.hasNewColumns() ? session.server().lockTimeout() : Duration.ofSeconds(1);
   }
 
   @Override

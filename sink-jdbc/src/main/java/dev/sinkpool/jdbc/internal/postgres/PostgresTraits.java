@@ -26,21 +26,25 @@ record PostgresTraits(Session session, String oid) {
         opaque AS (SELECT FROM pg_class WHERE oid IN (TABLE tree) AND (relhasrules OR relkind NOT IN ('r', 'p')))
       """;
 
+  /** Rules, and the user's functions in defaults and checks. */
+  private static final String OTHER_CODE =
+      """
+      TABLE opaque UNION ALL
+      SELECT FROM pg_depend JOIN pg_proc p ON refclassid = 'pg_proc'::regclass AND p.oid = refobjid
+        JOIN pg_language l ON l.oid = prolang AND lanname NOT IN ('c', 'internal')
+      WHERE classid = 'pg_attrdef'::regclass AND objid IN (SELECT oid FROM defaults)
+        OR classid = 'pg_constraint'::regclass AND objid IN (SELECT oid FROM constraints UNION ALL
+          SELECT oid FROM pg_constraint WHERE contypid IN (SELECT atttypid FROM columns))""";
+
   /**
-   * Each trait, and the rows that exist if the table has it. In tgtype, 3 is BEFORE and FOR EACH
-   * ROW.
+   * Each trait, and the rows that exist if the table has it. In tgtype, 1 is FOR EACH ROW, 2
+   * BEFORE, 4 INSERT, 8 DELETE and 16 UPDATE.
    */
   private static final Map<Trait, String> SIGNS =
       new EnumMap<>(
           Map.of(
               Trait.TRIGGERS,
-              """
-      SELECT FROM triggers UNION ALL TABLE opaque UNION ALL
-      SELECT FROM pg_depend JOIN pg_proc p ON refclassid = 'pg_proc'::regclass AND p.oid = refobjid
-        JOIN pg_language l ON l.oid = prolang AND lanname NOT IN ('c', 'internal')
-      WHERE classid = 'pg_attrdef'::regclass AND objid IN (SELECT oid FROM defaults)
-        OR classid = 'pg_constraint'::regclass AND objid IN (SELECT oid FROM constraints UNION ALL
-          SELECT oid FROM pg_constraint WHERE contypid IN (SELECT atttypid FROM columns))""",
+              "SELECT FROM triggers UNION ALL " + OTHER_CODE,
               Trait.SEES_STATEMENTS,
               """
       SELECT FROM triggers WHERE tgtype & 3 <> 3 UNION ALL TABLE opaque UNION ALL
@@ -73,6 +77,17 @@ record PostgresTraits(Session session, String oid) {
         SELECT FROM pg_index LEFT JOIN pg_collation c ON c.oid = ANY (indcollation)
           JOIN columns ON attrelid = indrelid AND attnum = ANY (indkey)
         WHERE indisunique AND (NOT collisdeterministic OR atttypid = 'bpchar'::regtype OR typtype = 'd'))"""));
+
+  static {
+    SIGNS.put(
+        Trait.REWRITES_INSERTS,
+        "SELECT FROM triggers WHERE tgtype & 7 = 7 UNION ALL " + OTHER_CODE);
+    SIGNS.put(
+        Trait.MISSES_UPDATES,
+        """
+        TABLE opaque UNION ALL SELECT FROM triggers t WHERE tgtype & 12 <> 0 AND NOT EXISTS (SELECT FROM triggers u
+          WHERE u.tgrelid = t.tgrelid AND u.tgtype & 18 = 16 + (t.tgtype & 2) AND (t.tgtype & 7 <> 7 OR u.tgfoid = t.tgfoid))""");
+  }
 
   /** A trigger or a cascade can break a constraint of any table, so then all count. */
   private static final String DEFERRED =

@@ -13,6 +13,7 @@ import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.function.UnaryOperator;
 
 /**
  * Writes many rows with one statement, whose parameters are one array for each column. Unlike a
@@ -27,6 +28,11 @@ final class UnnestWriter implements RowWriter {
   private final String sql;
 
   UnnestWriter(Session session, Write write) {
+    this(session, write, rows -> PostgresSql.insert(write, rows));
+  }
+
+  /** {@code insert} makes the statement of the query that gives the rows. */
+  UnnestWriter(Session session, Write write, UnaryOperator<String> insert) {
     this.session = session;
     this.write = write;
     String rows =
@@ -44,7 +50,7 @@ final class UnnestWriter implements RowWriter {
                 + ") IN ("
                 + rows
                 + ")"
-            : PostgresSql.insert(write, rows);
+            : insert.apply(rows);
   }
 
   /** Other types, arrays among them, travel as text for the server to cast. */

@@ -38,6 +38,7 @@ final class UpsertBatches {
     this.dropsOverwritten =
         !keepsOrder
             && write.action() == Write.Action.UPSERT
+            && write.insertOnly().isEmpty()
             && !table.has(Table.Trait.CHECKS)
             && write.columns().stream()
                 .map(column -> column.type().scalar().kind())

@@ -33,6 +33,8 @@ public final class Session {
   /** Who the server takes the session to work for; null if the user has named it. */
   private @Nullable SessionLabel caller;
 
+  private boolean limitsLockWaits;
+
   /** JDBC work with a result. */
   public interface Call<V> {
     V call() throws SQLException;
@@ -163,7 +165,16 @@ public final class Session {
 
   /** Does work that locks tables, and gives up on a lock before others have queued for long. */
   public <V> V callLocking(Call<V> work) throws SQLException {
-    dialect.limitLockWaits(this, server.lockTimeout());
+    return callLocking(server.lockTimeout(), "lock-timeout", work);
+  }
+
+  /** The same with another limit, which has that name. Within such work, the outer limit holds. */
+  public <V> V callLocking(Duration limit, String name, Call<V> work) throws SQLException {
+    if (limitsLockWaits) {
+      return work.call();
+    }
+    dialect.limitLockWaits(this, limit);
+    limitsLockWaits = true;
     try {
       V result = work.call();
       dialect.limitLockWaits(this, null);
@@ -171,13 +182,17 @@ public final class Session {
     } catch (SQLException e) {
       throw dialect.isLockTimeout(e)
           ? new SQLException(
-              "another transaction held its lock for longer than lock-timeout ("
-                  + Text.duration(server.lockTimeout())
+              "another transaction held its lock for longer than "
+                  + name
+                  + " ("
+                  + Text.duration(limit)
                   + ")",
               e.getSQLState(),
               e.getErrorCode(),
               e)
           : e;
+    } finally {
+      limitsLockWaits = false;
     }
   }
 

@@ -23,6 +23,7 @@ public final class Transaction {
   private boolean hasBeenRefused;
   private boolean holdsWork;
   private boolean shared;
+  private Session.@Nullable Step atEnd;
 
   Transaction(Session session) {
     this.session = session;
@@ -105,10 +106,20 @@ public final class Transaction {
     return session.call(session.jdbc()::setSavepoint);
   }
 
-  private void ended() {
+  /** Has a setting of the session put back, once this transaction has ended. */
+  public void atEnd(Session.Step step) {
+    atEnd = step;
+  }
+
+  private void ended() throws SQLException {
     holdsWork = false;
     hasBeenRefused = false;
     savepoints = 0;
+    Session.Step due = atEnd;
+    atEnd = null;
+    if (due != null) {
+      due.run();
+    }
   }
 
   /**

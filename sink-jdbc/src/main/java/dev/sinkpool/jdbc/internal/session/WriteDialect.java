@@ -1,5 +1,6 @@
 package dev.sinkpool.jdbc.internal.session;
 
+import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Limits;
@@ -47,6 +48,23 @@ public interface WriteDialect {
   /** Whether a refusal is about a number that the table itself gave out in this column. */
   default boolean blamesCounter(SQLException failure, Table table, Column counted) {
     return false;
+  }
+
+  /** Throws, as a fault of the table, if that is what a refusal of the write is about. */
+  default void requireWorkingCounters(SQLException failure, Write write) throws SQLException {
+    for (Column column : write.omitted()) {
+      if (column.isCounted() && blamesCounter(failure, write.table(), column)) {
+        throw new SQLException(
+            "the numbers that "
+                + write.table().name()
+                + " gives out in its column "
+                + column.name()
+                + " are used up or taken; widen the column, or move its sequence on: "
+                + Text.reason(failure),
+            SqlFailures.OF_THE_TABLE,
+            failure);
+      }
+    }
   }
 
   /**

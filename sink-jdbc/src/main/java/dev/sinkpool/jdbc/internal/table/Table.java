@@ -29,6 +29,10 @@ public record Table(
   public enum Trait {
     /** It has, or may have, triggers or other code of the user's that runs for each row. */
     TRIGGERS,
+    /** Such code may change a new row, or judge it, before it is stored. */
+    REWRITES_INSERTS,
+    /** It has, or may have, a trigger for insertions or deletions that has no like for updates. */
+    MISSES_UPDATES,
     /**
      * Something happens at the end of each statement, so one of many rows differs from many of one.
      */

@@ -4,7 +4,9 @@ import static java.util.stream.Collectors.joining;
 
 import java.io.Serializable;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -15,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param key empty for an insert; among the columns, unless the database works a part of it out
  * @param version among the columns, if only older rows may be changed
  * @param counters the columns that an increment adds to
+ * @param insertOnly the columns that an update leaves alone
  * @param movesRow whether each row goes on, after its columns, with the key that it had before
  */
 public record Write(
@@ -24,6 +27,7 @@ public record Write(
     List<Column> key,
     @Nullable Column version,
     List<Column> counters,
+    List<Column> insertOnly,
     boolean movesRow)
     implements Serializable {
   public Write(
@@ -32,7 +36,7 @@ public record Write(
       List<Column> columns,
       List<Column> key,
       @Nullable Column version) {
-    this(table, action, columns, key, version, List.of(), false);
+    this(table, action, columns, key, version, List.of(), List.of(), false);
   }
 
   /** In place of a value in an inserted row: the column's default. */
@@ -43,6 +47,7 @@ public record Write(
     INSERT,
     INSERT_OR_IGNORE,
     UPSERT,
+    UPDATE,
     INCREMENT,
     DELETE
   }
@@ -52,8 +57,10 @@ public record Write(
     return columns.stream()
         .filter(
             column ->
-                (action == Action.UPSERT || action == Action.INCREMENT)
+                merges()
+                    && action != Action.INSERT_OR_IGNORE
                     && !key.contains(column)
+                    && !insertOnly.contains(column)
                     && column.absent() != Column.Absent.IDENTITY)
         .toList();
   }
@@ -96,6 +103,30 @@ public record Write(
     return omitted().stream().anyMatch(Column::isCounted);
   }
 
+  /** The column in which an upsert would draw a number even for a row that it only updates. */
+  public Optional<Column> wastedCounter() {
+    return omitted().stream()
+        .filter(
+            column ->
+                column.isCounted() && merges() && hasKey() && !table.has(Table.Trait.UNREADABLE))
+        .findFirst();
+  }
+
+  /** The same write with one more column at its end, which only a new row takes. */
+  public Write alsoInserting(Column column) {
+    UnaryOperator<List<Column>> more =
+        some -> Stream.concat(some.stream(), Stream.of(column)).toList();
+    return new Write(
+        table,
+        action,
+        more.apply(columns),
+        key,
+        version,
+        counters,
+        more.apply(insertOnly),
+        movesRow);
+  }
+
   /** Whether its rows hold the whole key. */
   public boolean hasKey() {
     return columns.containsAll(key);
@@ -110,24 +141,25 @@ public record Write(
         || (!hasKey() && omitted().stream().anyMatch(key::contains));
   }
 
-  /** Whether the row is inserted only if its key is new. */
+  /** Whether what becomes of a row depends on whether its key is known. */
   public boolean merges() {
     return action != Action.INSERT && action != Action.DELETE;
   }
 
   /**
-   * Whether it lacks a column that a new row needs, so that it can hardly be anything but an
-   * update.
+   * Whether it is an update, or lacks a column that a new row needs and so can hardly be anything
+   * else.
    */
   public boolean isUpdate() {
     return hasKey()
         && !updated().isEmpty()
-        && omitted().stream().anyMatch(column -> column.absent() == Column.Absent.ERROR);
+        && (action == Action.UPDATE
+            || omitted().stream().anyMatch(column -> column.absent() == Column.Absent.ERROR));
   }
 
   /** Whether an update to the same values can be found, and left out with nothing to tell. */
   public boolean sparesUnchangedRows() {
-    return action == Action.UPSERT
+    return (action == Action.UPSERT || action == Action.UPDATE)
         && version == null
         && Stream.of(
                 Table.Trait.TRIGGERS,

@@ -85,11 +85,23 @@ public final class UpdateOrInsertWriter implements RowWriter {
 
   @Override
   public String path() {
-    return "UPDATE, and INSERT if the key is new";
+    return inserts() ? "UPDATE, and INSERT if the key is new" : "UPDATE";
+  }
+
+  private boolean inserts() {
+    return write.action() != Write.Action.UPDATE;
   }
 
   @Override
   public void write(Rows rows) throws SQLException {
+    if (!inserts()
+        && write.table().isUnique(write.key())
+        && !write.table().has(Table.Trait.NO_ROLLBACK)) {
+      for (Rows batch : batchesOf(rows)) {
+        var unused = update(batch);
+      }
+      return;
+    }
     boolean batches =
         rows.size() >= FEWEST_BATCHED
             && write.isUpdate()
@@ -122,7 +134,7 @@ public final class UpdateOrInsertWriter implements RowWriter {
                   + Write.list(write.key(), Column::name)
                   + ", so that cannot serve as the key");
         }
-        if (updated > 0) {
+        if (updated > 0 || !inserts()) {
           continue;
         }
         if (Session.rows(
@@ -162,17 +174,20 @@ public final class UpdateOrInsertWriter implements RowWriter {
 
   /** Updates the rows as one batch, and returns those for which that may not have been enough. */
   private Rows leftOverBy(Rows batch) throws SQLException {
+    int[] counts = update(batch);
+    int most = write.table().has(Table.Trait.INHERITED) ? Integer.MAX_VALUE : 1;
+    Rows left =
+        batch.select(
+            IntStream.range(0, counts.length).filter(row -> counts[row] < 1 || counts[row] > most));
+    return !left.isEmpty() && sparesRows && areKnown(left) ? left.subList(0, 0) : left;
+  }
+
+  private int[] update(Rows batch) throws SQLException {
     try (PreparedStatement updating = session.jdbc().prepareStatement(update.text())) {
       for (@Nullable Object[] row : batch) {
         bind(updating, update, row).addBatch();
       }
-      int[] counts = session.await(updating, updating::executeBatch);
-      int most = write.table().has(Table.Trait.INHERITED) ? Integer.MAX_VALUE : 1;
-      Rows left =
-          batch.select(
-              IntStream.range(0, counts.length)
-                  .filter(row -> counts[row] < 1 || counts[row] > most));
-      return !left.isEmpty() && sparesRows && areKnown(left) ? left.subList(0, 0) : left;
+      return session.await(updating, updating::executeBatch);
     }
   }
 

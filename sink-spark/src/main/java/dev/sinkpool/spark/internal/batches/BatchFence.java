@@ -5,7 +5,7 @@ import dev.sinkpool.pool.PooledLease;
 import dev.sinkpool.pool.Span;
 import dev.sinkpool.pool.commits.Fence;
 import dev.sinkpool.pool.commits.SinkLedger;
-import dev.sinkpool.pool.loads.Stage;
+import dev.sinkpool.pool.loads.LoadCommit;
 import java.io.Serializable;
 import java.util.Optional;
 
@@ -13,7 +13,7 @@ import java.util.Optional;
  * Lets a bucket of a batch that has begun, or a load of it, commit only while the ledger still
  * expects it.
  */
-public record BatchFence(BatchNote begun) implements Stage.Fencing, Serializable {
+public record BatchFence(BatchNote begun) implements LoadCommit.Fencing, Serializable {
   public long batchId() {
     return begun.batch().id();
   }

@@ -1,6 +1,5 @@
 package dev.sinkpool.spark.internal.dataset;
 
-import dev.sinkpool.pool.commits.Counts;
 import java.util.function.Supplier;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -14,7 +13,7 @@ import scala.Option;
 final class Execution {
   private Execution() {}
 
-  static Counts of(Dataset<Row> rows, Supplier<Counts> write) {
+  static <V> V of(Dataset<Row> rows, Supplier<V> write) {
     return SQLExecution.withNewExecutionId(
         rows.queryExecution(), Option.apply("sinkpool"), write::get);
   }

@@ -12,6 +12,7 @@ import dev.sinkpool.spark.internal.rows.Spread;
 import dev.sinkpool.spark.internal.versions.SparkReflection;
 import dev.sinkpool.spark.internal.write.StagedWrite;
 import dev.sinkpool.spark.internal.write.UnstagedWrite;
+import java.util.List;
 import java.util.Set;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
@@ -28,22 +29,37 @@ import org.jspecify.annotations.Nullable;
  */
 record RowLoad(RowWrite write, Load load, @Nullable BatchFence ledger) {
   Counts run() {
-    Dataset<Row> rows = write.rows();
     SparkSink<Fields> destination = write.batch().destination();
-    RowPasses passes = new RowPasses(write);
-    StagedWrite staged = new StagedWrite(destination, load, ledger);
-    return Health.watching(destination.sink().name(), () -> staged.write(passes))
+    RowPasses passes = new RowPasses(write, false);
+    var staged =
+        new StagedWrite(List.of(new StagedWrite.Target(destination, load, passes)), ledger);
+    return Health.watching(destination.sink().name(), staged::write)
+        .map(counts -> counts.get(0))
         .orElseGet(
             () ->
-                passes.hasBegun() || load.where() instanceof Condition.Slices
+                passes.hasBegun() || load.where() instanceof Condition.Slices || !isShuffled()
                     ? writeKept(passes, staged.letters())
-                    : write
-                        .batch()
-                        .write(
-                            write.deal(rows, Spread.ONE_WRITER),
-                            new UnstagedWrite(load, ledger, Set.of()),
-                            Spread.ONE_WRITER.passesOnRandomness(rows),
-                            false));
+                    : writeShuffled());
+  }
+
+  /**
+   * Whether all rows are computed before the writer gets the first, so that no lock is held
+   * meanwhile.
+   */
+  private boolean isShuffled() {
+    return !write.batch().destination().isFromDriver()
+        && write.rows().queryExecution().toRdd().getNumPartitions() > 1;
+  }
+
+  private Counts writeShuffled() {
+    Dataset<Row> rows = write.rows();
+    return write
+        .batch()
+        .write(
+            write.deal(rows, Spread.ONE_WRITER),
+            new UnstagedWrite(load, ledger, Set.of()),
+            Spread.ONE_WRITER.passesOnRandomness(rows),
+            false);
   }
 
   /** Keeps the rows on the executors' disks, to look at them before they are written. */

@@ -2,6 +2,7 @@ package dev.sinkpool.spark.internal.dataset;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
+import dev.sinkpool.spark.internal.delivery.Result;
 import dev.sinkpool.spark.internal.rows.RowFields;
 import dev.sinkpool.spark.internal.write.StagedWrite;
 import java.util.ArrayList;
@@ -9,6 +10,8 @@ import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -22,6 +25,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class RowPasses implements StagedWrite.Rows {
   private final RowWrite write;
+  private final boolean isOwnExecution;
 
   /** For each pass, a report from each partition that it has read to the end. */
   private final List<CollectionAccumulator<long[]>> passes = new ArrayList<>();
@@ -31,13 +35,18 @@ final class RowPasses implements StagedWrite.Rows {
   /** The number of rows, and the sum of their hashes. */
   private record Digest(long rows, long sum) {}
 
-  RowPasses(RowWrite write) {
+  /** In a transaction, a pass {@code isOwnExecution}; otherwise the whole write is one. */
+  RowPasses(RowWrite write, boolean isOwnExecution) {
+    this.isOwnExecution = isOwnExecution;
     this.write = write;
   }
 
   @Override
-  public JavaRDD<Fields> nextPass() {
-    return write.limited(RowFields.of(next(write.rows()).rdd(), write.rows().schema()));
+  public List<Result> nextPass(Function<JavaRDD<Fields>, List<Result>> job) {
+    Supplier<List<Result>> pass =
+        () ->
+            job.apply(write.limited(RowFields.of(next(write.rows()).rdd(), write.rows().schema())));
+    return isOwnExecution ? Execution.of(write.rows(), pass) : pass.get();
   }
 
   @Override

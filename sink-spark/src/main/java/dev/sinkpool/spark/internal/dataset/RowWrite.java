@@ -1,5 +1,6 @@
 package dev.sinkpool.spark.internal.dataset;
 
+import dev.sinkpool.api.Changes;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Load;
@@ -57,10 +58,7 @@ public record RowWrite(
       @Nullable BatchIdentity identity,
       Supplier<@Nullable Load> loadOfTable,
       boolean hasMadeTable) {
-    boolean isOfStream =
-        RunningQuery.find(rows.sparkSession()).isPresent()
-            || StreamOutput.isRunning(rows.sparkSession().sparkContext());
-    Batch<Fields> batch = new Batch<>(isOfStream ? how.destination() : how.destination().ofJob());
+    Batch<Fields> batch = batchOfJob(how, rows);
     return JobFailure.guarded(
         batch,
         hasMadeTable,
@@ -71,6 +69,13 @@ public record RowWrite(
               () ->
                   new RowWrite(batch, rows, how.spreadBy(), how.mostWriters()).run(identity, load));
         });
+  }
+
+  static Batch<Fields> batchOfJob(RowDelivery how, Dataset<Row> rows) {
+    boolean isOfStream =
+        RunningQuery.find(rows.sparkSession()).isPresent()
+            || StreamOutput.isRunning(rows.sparkSession().sparkContext());
+    return new Batch<>(isOfStream ? how.destination() : how.destination().ofJob());
   }
 
   Counts run(@Nullable BatchIdentity identity, @Nullable Load load) {
@@ -86,24 +91,39 @@ public record RowWrite(
                     ? mostWriters
                     : rows.sparkSession().sparkContext().defaultParallelism(),
                 rows);
+    if (identity == null) {
+      return load == null ? append(wanted) : new RowLoad(this, described(load), null).run();
+    }
+    return exactlyOnce(withinQuery(identity), wanted, load);
+  }
+
+  /** The identity of a job's write, as the {@code foreachBatch} of a query may be doing it. */
+  BatchIdentity withinQuery(BatchIdentity identity) {
+    Optional<RunningQuery> query = RunningQuery.find(rows.sparkSession());
     try {
-      Optional<RunningQuery> query = RunningQuery.find(rows.sparkSession());
-      if (identity == null) {
-        return load == null ? append(wanted, query) : load(load, null);
-      }
-      return exactlyOnce(
-          identity.isOfJob() && query.isPresent()
-              ? identity.within(query.get().identityOf(query.get().currentBatch()))
-              : identity,
-          wanted,
-          load);
+      return identity.isOfJob() && query.isPresent()
+          ? identity.within(query.get().identityOf(query.get().currentBatch()))
+          : identity;
     } catch (IOException e) {
-      throw new FatalException(
-          sink() + ": cannot read the query's checkpoint: " + Text.reason(e), e);
+      throw unreadableCheckpoint(e);
     }
   }
 
-  private Counts append(Spread spread, Optional<RunningQuery> query) throws IOException {
+  private boolean isRepeating() {
+    Optional<RunningQuery> query = RunningQuery.find(rows.sparkSession());
+    try {
+      return query.isPresent() && query.get().isRepeating(sink().name());
+    } catch (IOException e) {
+      throw unreadableCheckpoint(e);
+    }
+  }
+
+  private FatalException unreadableCheckpoint(IOException cause) {
+    return new FatalException(
+        sink() + ": cannot read the query's checkpoint: " + Text.reason(cause), cause);
+  }
+
+  private Counts append(Spread spread) {
     // Side by side, an earlier row of a sort could overtake the later one that replaces it.
     boolean takesOneWriter = sink().factory().dependsOnOrder() && isInOrder();
     boolean isDealt = takesOneWriter || !spreadBy.isEmpty();
@@ -111,10 +131,11 @@ public record RowWrite(
         isDealt ? deal(rows, spread).map(Spread.Dealt::fields) : limited(RowFields.of(rows)),
         new Append<Fields>(),
         isDealt ? spread.passesOnRandomness(rows) : mayBeRandom(),
-        query.isPresent() && query.get().isRepeating(sink().name()));
+        isRepeating());
   }
 
-  private Counts exactlyOnce(BatchIdentity identity, Spread wanted, @Nullable Load load) {
+  /** What the ledger leaves to write; nothing if all is written already. */
+  Optional<BatchOpening.Write> open(BatchIdentity identity, Spread wanted, @Nullable Load load) {
     BatchOpening.Verdict verdict =
         batch
             .destination()
@@ -129,7 +150,12 @@ public record RowWrite(
               + identity.anotherName()
               + "; if they were meant to go, do not run this version again");
     }
-    if (!(verdict instanceof BatchOpening.Write rest)) {
+    return verdict instanceof BatchOpening.Write rest ? Optional.of(rest) : Optional.empty();
+  }
+
+  private Counts exactlyOnce(BatchIdentity identity, Spread wanted, @Nullable Load load) {
+    BatchOpening.Write rest = open(identity, wanted, load).orElse(null);
+    if (rest == null) {
       return skip(identity);
     }
     BatchNote begun = new BatchNote(identity, rest.spread());
@@ -138,7 +164,7 @@ public record RowWrite(
       throw BucketKeys.changed(sink(), begun);
     }
     if (load != null) {
-      return load(load, new BatchFence(begun));
+      return new RowLoad(this, described(load), new BatchFence(begun)).run();
     }
     JavaRDD<Spread.Dealt> buckets = deal(rows, rest.spread());
     if (!rest.committed().isEmpty()) {
@@ -160,16 +186,15 @@ public record RowWrite(
             false);
   }
 
-  private Counts load(Load asked, @Nullable BatchFence ledger) {
-    Load load =
-        asked
-            .with(Load.Trait.KEEPS_ORDER, isInOrder())
-            .with(Load.Trait.EXACTLY_ONCE, sink().isExactlyOnce())
-            .with(Load.Trait.DEAD_LETTERS, sink().deadLetters().isPresent());
-    return new RowLoad(this, load, ledger).run();
+  /** The load, with what the rows and the sink are like. */
+  Load described(Load asked) {
+    return asked
+        .with(Load.Trait.KEEPS_ORDER, isInOrder())
+        .with(Load.Trait.EXACTLY_ONCE, sink().isExactlyOnce())
+        .with(Load.Trait.DEAD_LETTERS, sink().deadLetters().isPresent());
   }
 
-  private Counts skip(BatchIdentity identity) {
+  Counts skip(BatchIdentity identity) {
     log.atLevel(identity.isOfJob() ? Level.WARN : Level.INFO)
         .log(
             "{}: {} is skipped, since it is written already, by the ledger; rows that have been removed since are not written again",
@@ -181,7 +206,7 @@ public record RowWrite(
       var unused = rows.queryExecution().toRdd().count();
     }
     Health.delivered(sink().name());
-    return Counts.NONE;
+    return Counts.NONE.with(Changes.NONE);
   }
 
   Sink<Fields> sink() {

@@ -31,6 +31,11 @@ public final class DriverCaller implements Caller {
   }
 
   @Override
+  public boolean takesTurns() {
+    return true;
+  }
+
+  @Override
   public void requireNotCancelled() {
     CancelWatch now = watch;
     if (now != null) {

@@ -22,7 +22,7 @@ public final class JobFailure {
    * Does the write. If it fails, a table that was made for it is dropped, unless others have rows
    * in it.
    */
-  public static Counts guarded(Batch<?> batch, boolean hasMadeTable, Supplier<Counts> write) {
+  public static <V> V guarded(Batch<?> batch, boolean hasMadeTable, Supplier<V> write) {
     try {
       return write.get();
     } catch (Exception e) { // SparkException is checked, but Scala does not declare it.

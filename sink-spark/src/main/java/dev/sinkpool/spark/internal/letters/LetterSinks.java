@@ -1,5 +1,6 @@
 package dev.sinkpool.spark.internal.letters;
 
+import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Schema;
@@ -61,6 +62,35 @@ public final class LetterSinks {
     return of(
         new DeadLetterFiles(
             uri.getScheme() == null ? new File(directory).getAbsoluteFile().toURI() : uri, hadoop));
+  }
+
+  /** For a dry run, which counts its bad records and keeps none. */
+  public static Sink<DeadLetter> nowhere() {
+    return of(new Nowhere());
+  }
+
+  private record Nowhere() implements ConnectionFactory<DeadLetter>, Connection<DeadLetter> {
+    @Override
+    public Connection<DeadLetter> open() {
+      return this;
+    }
+
+    @Override
+    public void send(DeadLetter letter) {}
+
+    @Override
+    public void flush() {}
+
+    @Override
+    public void commit() {}
+
+    @Override
+    public boolean isAlive() {
+      return true;
+    }
+
+    @Override
+    public void close() {}
   }
 
   /**

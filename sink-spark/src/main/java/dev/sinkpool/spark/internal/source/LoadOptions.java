@@ -5,6 +5,7 @@ import dev.sinkpool.api.Condition;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Load;
 import dev.sinkpool.api.Schema;
+import dev.sinkpool.api.Sync;
 import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.api.config.InvalidSettingException;
 import dev.sinkpool.api.config.OptionalKeys;
@@ -32,6 +33,7 @@ import org.slf4j.LoggerFactory;
  * as in Delta Lake.
  *
  * @param isDynamic null to leave that to the session
+ * @param sync null unless the write is a sync, which is the same under either save mode
  */
 record LoadOptions(
     @Nullable String replaceWhere,
@@ -41,7 +43,8 @@ record LoadOptions(
     boolean mayTruncate,
     boolean isAtomic,
     String beforeSql,
-    String afterSql) {
+    String afterSql,
+    @Nullable Sync sync) {
   private static final Logger log = LoggerFactory.getLogger(LoadOptions.class);
   private static final String DYNAMIC = "partitionOverwriteMode = dynamic";
 
@@ -76,6 +79,18 @@ record LoadOptions(
     String after = statements(block, "after-sql", "postactions");
     boolean hasStatements = !(before + after).isBlank();
     boolean isAtomic = keys.flag("atomic").orElse(hasStatements);
+    Sync sync = SyncOptions.read(block);
+    if (sync != null && !keys.flag("atomic").orElse(true)) {
+      throw block.invalid("atomic", "a sync is always atomic");
+    }
+    if (sync != null && keys.flag("overwriteschema").orElse(false)) {
+      throw block.invalid(
+          "overwriteschema", "a sync keeps the table's columns; mergeSchema would add new ones");
+    }
+    if (sync != null && sync.isDryRun() && hasStatements) {
+      throw block.invalid(
+          "dry-run", "it cannot tell what before-sql and after-sql would do; leave those out");
+    }
     if (hasStatements && !isAtomic) {
       throw block.invalid("atomic", "before-sql and after-sql need a write that is atomic");
     }
@@ -89,7 +104,8 @@ record LoadOptions(
         keys.text("truncate").filter("true"::equalsIgnoreCase).isPresent(),
         isAtomic,
         before,
-        after);
+        after,
+        sync);
   }
 
   private static String statements(ConfigBlock block, String key, String alias) {
@@ -116,7 +132,7 @@ record LoadOptions(
 
   /** Whether Spark's own writer would drop the table for an overwrite, and make it anew. */
   boolean wouldRemake(SparkSession spark) {
-    return !mayTruncate && replaceWhere == null && slicedBy(spark).isEmpty();
+    return sync == null && !mayTruncate && replaceWhere == null && slicedBy(spark).isEmpty();
   }
 
   /** The options that say something of one write alone, as far as they are set. */
@@ -127,13 +143,17 @@ record LoadOptions(
   }
 
   /** Refuses what this sink cannot do, and what would have no effect. */
-  void check(RowDelivery delivery, SparkSession spark, boolean overwrites) {
+  void check(RowDelivery delivery, SparkSession spark, boolean isOverwrite) {
+    boolean overwrites = isOverwrite || sync != null;
+    if (sync != null) {
+      require(delivery.destination(), Load.Feature.SYNC, "mode = sync");
+    }
     List<String> given = ofOverwrite();
     if (!overwrites && !given.isEmpty()) {
       throw new InvalidSettingException(
           "the option "
               + given.get(0)
-              + " is for an overwrite; use the save mode overwrite, or in a query the output mode complete, or leave the option out");
+              + " is for an overwrite or a sync; use the save mode overwrite, or in a query the output mode complete, or leave the option out");
     } else if (overwrites && !slicedBy(spark).isEmpty() && !given.contains(DYNAMIC)) {
       given.add(DYNAMIC);
     } else if (given.contains(DYNAMIC) && slicedBy(spark).isEmpty() && replaceWhere == null) {
@@ -199,20 +219,24 @@ record LoadOptions(
 
   /** The load of these rows into a table that is prepared; null for a plain append. */
   @Nullable Load loadOf(Dataset<Row> rows, Tables tables, boolean overwrites) {
-    if (!overwrites && !isAtomic) {
-      return null;
-    }
+    return overwrites || isAtomic || sync != null ? atomicLoadOf(rows, tables, overwrites) : null;
+  }
+
+  /** The same for a write that is atomic in any case. */
+  Load atomicLoadOf(Dataset<Row> rows, Tables tables, boolean overwrites) {
     Schema schema = SparkSchemas.of(rows.schema());
     Load load =
-        new Load(schema, Set.of(), null, beforeSql, afterSql)
-            .with(Load.Trait.REPLACES, overwrites)
+        new Load(schema, Set.of(), null, beforeSql, afterSql, sync)
+            .with(Load.Trait.REPLACES, overwrites && sync == null)
             .with(Load.Trait.TAKES_SCHEMA, overwrites && takesSchema)
             .with(Load.Trait.MAY_TRUNCATE, mayTruncate);
-    if (overwrites && replaceWhere != null) {
-
+    if (load.isAppend()) {
+      return load;
+    }
+    if (replaceWhere != null) {
       return load.with(Predicates.read(replaceWhere, tables.schema().orElse(schema), rows));
     }
-    List<String> fields = overwrites ? slicedBy(rows.sparkSession()) : List.of();
+    List<String> fields = slicedBy(rows.sparkSession());
     return fields.isEmpty()
         ? load
         : load.with(

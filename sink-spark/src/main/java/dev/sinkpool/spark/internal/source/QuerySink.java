@@ -1,6 +1,7 @@
 package dev.sinkpool.spark.internal.source;
 
 import dev.sinkpool.api.Load;
+import dev.sinkpool.api.Sync;
 import dev.sinkpool.api.config.InvalidSettingException;
 import dev.sinkpool.pool.commits.Counts;
 import dev.sinkpool.spark.internal.rows.StableColumns;
@@ -37,6 +38,17 @@ public final class QuerySink implements Sink, ReportsSinkMetrics {
             && options.rows().destination().has(Load.Feature.OVERWRITE);
     options.loads().check(options.rows(), spark, replaces);
     options.requireRowsFor(replaces);
+    Sync sync = options.loads().sync();
+    if (sync != null && sync.isDryRun()) {
+      throw new InvalidSettingException(
+          "dry-run is for batch jobs; a query would note its batches as written");
+    }
+    if (sync != null
+        && sync.missing() != Sync.Missing.KEEP
+        && !mode.equals(OutputMode.Complete())) {
+      throw new InvalidSettingException(
+          "mode = sync would take each batch for the whole table, and delete the rows of the others; use the output mode complete, or mode = upsert");
+    }
     if (mode.equals(OutputMode.Update())
         && options.tables().isTable()
         && options.mode().isEmpty()) {

@@ -1,5 +1,6 @@
 package dev.sinkpool.spark.internal.source;
 
+import dev.sinkpool.api.Changes;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Load;
 import dev.sinkpool.api.config.InvalidSettingException;
@@ -32,7 +33,7 @@ public record Save(SourceOptions options) {
    * they make. {@code ignore} takes a table for the whole result, so it marks one until it has
    * filled it.
    */
-  public void writeIfNew(Dataset<Row> data, boolean skipsExisting) {
+  public Counts writeIfNew(Dataset<Row> data, boolean skipsExisting) {
     Tables tables = options.tables();
     if (!tables.isTable() || options.mode().equals("statement")) {
       throw new InvalidSettingException(
@@ -40,9 +41,13 @@ public record Save(SourceOptions options) {
               + " has no table, so the save modes errorifexists, which is Spark's default, and ignore mean nothing to it; call .mode(\"append\")");
     }
     check(data, false);
+    if (options.loads().sync() != null) {
+      throw new InvalidSettingException(
+          "the save modes errorifexists, which is Spark's default, and ignore would sync no table that exists; call .mode(\"append\")");
+    }
     if (tables.schema().isPresent()) {
       passOver(skipsExisting);
-      return;
+      return Counts.NONE.with(Changes.NONE);
     }
     boolean hasMarked = skipsExisting && tables.retrying(TargetTable::setMark);
     boolean hasCreated;
@@ -57,12 +62,13 @@ public record Save(SourceOptions options) {
     if (!hasCreated) {
       // Another job was first, and the mark now stands for its write.
       passOver(skipsExisting);
-      return;
+      return Counts.NONE.with(Changes.NONE);
     }
-    writePrepared(data, false, false, true);
+    Counts counts = writePrepared(data, false, false, true);
     if (skipsExisting) {
       tables.change(TargetTable::removeMark);
     }
+    return counts;
   }
 
   private void passOver(boolean skipsExisting) {
@@ -80,7 +86,7 @@ public record Save(SourceOptions options) {
     }
   }
 
-  private void check(Dataset<Row> data, boolean replace) {
+  void check(Dataset<Row> data, boolean replace) {
     options.requireRowsFor(replace);
     if (options.sink().isExactlyOnce() && options.job() == null) {
       throw new InvalidSettingException(

@@ -64,9 +64,9 @@ public final class SinkRelation extends BaseRelation implements InsertableRelati
                     frame ->
                         frame.getMethodName().equals("insertInto")
                             && frame.getClassName().endsWith("DataFrameWriter")))) {
-      if (overwrite) {
+      if (overwrite || options.loads().sync() != null) {
         throw new InvalidSettingException(
-            "Spark drops the options of insertInto, such as replaceWhere, so an overwrite by that call could replace more than was meant; use save(), or SQL's INSERT OVERWRITE");
+            "Spark drops the options of insertInto, such as replaceWhere, so an overwrite or a sync by that call could replace more than was meant; use save(), or SQL's INSERT OVERWRITE");
       }
       log.warn(
           "{}: insertInto writes with the options that Spark has kept for the table, and ignores any others; save() takes new ones",

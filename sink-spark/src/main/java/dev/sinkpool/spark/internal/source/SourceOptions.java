@@ -1,8 +1,11 @@
 package dev.sinkpool.spark.internal.source;
 
+import dev.sinkpool.api.Changes;
 import dev.sinkpool.api.CommitterFactory;
 import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.Load;
 import dev.sinkpool.api.SinkType;
+import dev.sinkpool.api.Sync;
 import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.api.config.InvalidSettingException;
 import dev.sinkpool.api.support.Require;
@@ -13,6 +16,7 @@ import dev.sinkpool.pool.commits.Counts;
 import dev.sinkpool.spark.internal.batches.BatchIdentity;
 import dev.sinkpool.spark.internal.dataset.RowDelivery;
 import dev.sinkpool.spark.internal.delivery.SparkSink;
+import dev.sinkpool.spark.internal.letters.LetterSinks;
 import dev.sinkpool.spark.internal.versions.ScalaIterator;
 import dev.sinkpool.spark.internal.versions.SparkReflection;
 import java.time.ZoneId;
@@ -53,9 +57,9 @@ public record SourceOptions(
     String lettersPlace) {
   private static final Logger log = LoggerFactory.getLogger(SourceOptions.class);
 
-  /** Spark has dealt with these. */
+  /** Spark, or {@link Calls}, has dealt with these. */
   private static final Set<String> OF_SPARK =
-      Set.of("checkpointlocation", "queryname", "__partition_columns");
+      Set.of("checkpointlocation", "queryname", "__partition_columns", Calls.ID, Calls.WRITES);
 
   /** The classes of dialects, so that a stream does not warn at each batch. */
   private static final Set<String> WARNED_OF = ConcurrentHashMap.newKeySet();
@@ -97,16 +101,21 @@ public record SourceOptions(
         .forEachRemaining(option -> options.put(option._1(), option._2()));
     String encoded = options.get("__partition_columns");
     List<String> partitionBy =
-        encoded == null
-            ? ofQuery
-            : SparkReflection.list(DataSourceUtils$.MODULE$, "decodePartitioningColumns", encoded);
+        new ArrayList<>(
+            encoded == null
+                ? ofQuery
+                : SparkReflection.list(
+                    DataSourceUtils$.MODULE$, "decodePartitioningColumns", encoded));
     options
         .entrySet()
         .removeIf(
             option ->
                 option.getValue() == null
                     || OF_SPARK.contains(option.getKey().toLowerCase(Locale.ROOT)));
-    ConfigBlock block = ConfigBlock.ofOptions(options);
+    Sync sync = SyncOptions.read(ConfigBlock.ofOptions(options));
+    boolean isDryRun = sync != null && sync.isDryRun();
+    ConfigBlock block = ConfigBlock.ofOptions(isDryRun ? SyncOptions.harmless(options) : options);
+    block.texts("partition-by", partitionBy::addAll);
     List<SinkType> types = SinkType.installed();
     if (block.keys().contains("dbtable")
         || types.stream().anyMatch(type -> type.name().equals("jdbc"))) {
@@ -133,6 +142,18 @@ public record SourceOptions(
         SinkKeys.read(name(block), block, types, LetterOptions.directory(block, spark));
     if (!(destination.sink().factory() instanceof CommitterFactory)) {
       block.withdraw(LoadOptions.KEYS);
+    }
+    if (!destination.has(Load.Feature.SYNC)) {
+      block.withdraw(SyncOptions.KEYS);
+    }
+    if (!destination.has(Load.Feature.PARTIAL_OVERWRITE)) {
+      block.withdraw(List.of("partition-by"));
+    }
+    if (isDryRun && destination.sink().deadLetters().isPresent()) {
+      destination =
+          SparkSink.of(
+              destination.sink().withDeadLetters(LetterSinks.nowhere()),
+              destination.isFromDriver());
     }
     if (!destination.tables().isTable()) {
       block.withdraw(OF_TABLES);
@@ -218,7 +239,8 @@ public record SourceOptions(
     Stream.concat(
             loads.ofOneWrite(),
             Stream.of(
-                job == null ? null : "txnVersion", mode.equals("delete") ? "mode = delete" : null))
+                job == null ? null : "txnVersion",
+                mode.matches("delete|sync") ? "mode = " + mode : null))
         .filter(Objects::nonNull)
         .findFirst()
         .ifPresent(
@@ -230,28 +252,38 @@ public record SourceOptions(
             });
   }
 
-  /** Refuses an overwrite whose records would all be deletions. */
+  /** Refuses an overwrite whose records would insert no row. */
   void requireRowsFor(boolean replace) {
+    if (replace && mode.equals("update")) {
+      throw new InvalidSettingException(
+          "an overwrite with mode = update would remove all rows and insert none; use the save mode or output mode append");
+    }
     if (replace && mode.equals("delete")) {
       throw new InvalidSettingException(
           "an overwrite with mode = delete would remove all rows; to delete those of the given keys, use the save mode or output mode append");
     }
   }
 
-  /** Warns of the rows that a write has set aside. */
+  /**
+   * Warns of the rows that a write has set aside, and completes its counts where the mode tells.
+   */
   Counts reported(Counts totals, boolean hasReplaced) {
-    if (totals.rejected() > 0) {
+    Sync sync = loads.sync();
+    if (totals.rejected() > 0 && (sync == null || !sync.isDryRun())) {
       log.warn(
           "{}: {} of {} rows did not fit, and were set aside in {}{}",
           sink(),
           totals.rejected(),
           totals.written() + totals.rejected(),
           lettersPlace,
-          hasReplaced && tables().isTable()
-              ? ". The overwrite has deleted their old versions too; an append with mode = upsert would have kept those"
+          hasReplaced && sync == null && tables().isTable()
+              ? ". The overwrite has deleted their old versions too; mode = sync would have kept those"
               : "");
     }
-    return totals;
+    boolean onlyInserts = !hasReplaced && tables().isTable() && !sink().factory().dependsOnOrder();
+    return onlyInserts && totals.changes() == null
+        ? totals.with(new Changes(totals.written(), 0, 0, 0))
+        : totals;
   }
 
   @Override

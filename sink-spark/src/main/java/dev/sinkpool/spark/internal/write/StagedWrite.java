@@ -9,8 +9,10 @@ import dev.sinkpool.api.Load;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.pool.Backoff;
+import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkClient;
 import dev.sinkpool.pool.commits.Counts;
+import dev.sinkpool.pool.loads.LoadCommit;
 import dev.sinkpool.pool.loads.Stage;
 import dev.sinkpool.spark.internal.batches.BatchFence;
 import dev.sinkpool.spark.internal.delivery.Batch;
@@ -19,40 +21,43 @@ import dev.sinkpool.spark.internal.delivery.Lineage;
 import dev.sinkpool.spark.internal.delivery.Result;
 import dev.sinkpool.spark.internal.delivery.SparkSink;
 import dev.sinkpool.spark.internal.metrics.Health;
-import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
+import java.util.function.Function;
 import org.apache.spark.api.java.JavaRDD;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * An overwrite, or an append that is atomic: the driver begins a stage, the tasks fill it side by
- * side, and the driver commits their receipts.
+ * An overwrite, a sync or an atomic append; or several of them in one transaction. The driver
+ * begins a stage for each, the tasks fill it side by side, and the driver commits their receipts.
  */
 public final class StagedWrite {
   private static final Logger log = LoggerFactory.getLogger(StagedWrite.class);
   private static final Outcome USELESS =
       new Outcome(Fate.NOT_COMMITTED, "its staged rows are gone, or may not fit together");
 
-  private final SparkSink<Fields> destination;
-  private final Load load;
+  private final List<Target> targets;
   private final @Nullable BatchFence ledger;
   private final DriverCaller driver = new DriverCaller();
-  private final SinkClient<Fields> client;
   private final Set<String> letters = new HashSet<>();
+  private List<Counts> counts = List.of();
 
   /** Whether an earlier stage may have been committed. */
   private boolean isInDoubt;
 
+  /** One load, with its sink and its rows. */
+  public record Target(SparkSink<Fields> destination, Load load, Rows rows) {}
+
   /** The rows, which may have to be computed more than once. */
   public interface Rows {
-    JavaRDD<Fields> nextPass();
+    /** Computes them once more, for a job that gives the result of each partition. */
+    List<Result> nextPass(Function<JavaRDD<Fields>, List<Result>> job);
 
     /** Follows a pass that has staged them all, and throws if an earlier one has seen others. */
     void requireSame();
@@ -61,59 +66,21 @@ public final class StagedWrite {
     boolean isRandom();
   }
 
-  /** {@code ledger} is null unless the sink is exactly-once. */
-  public StagedWrite(SparkSink<Fields> destination, Load load, @Nullable BatchFence ledger) {
-    this.destination = destination;
-    this.load = load;
+  /** {@code ledger} is that of the first target's sink, or null unless that is exactly-once. */
+  public StagedWrite(List<Target> targets, @Nullable BatchFence ledger) {
+    this.targets = targets;
     this.ledger = ledger;
-    // The driver's session is a sign of life, so it is always kept.
-    this.client = new SinkClient<>(destination.sink(), driver);
   }
 
-  /** Returns nothing if the target is unchanged, and an {@link UnstagedWrite} must do the load. */
-  public Optional<Counts> write(Rows rows) {
+  /**
+   * Returns the counts of each target; or nothing if it is unchanged, and an {@link UnstagedWrite}
+   * must do the load.
+   */
+  public Optional<List<Counts>> write() {
     try {
-      return inAttempts(rows);
+      return inAttempts();
     } catch (SinkException e) {
-      throw isInDoubt ? Stage.doubtful(e) : e;
-    }
-  }
-
-  private Optional<Counts> inAttempts(Rows rows) {
-    Backoff restarts = client.backoff();
-    while (true) {
-      Optional<Stage<Fields>> begun = Stage.begin(client, load);
-      if (begun.isEmpty()) {
-        return Optional.empty();
-      }
-      List<Result> parts;
-      Outcome outcome;
-      try (Stage<Fields> stage = begun.get()) {
-        parts = fill(stage, rows);
-        outcome = parts.contains(Result.SPOILT) ? USELESS : commit(stage, parts, rows);
-        isInDoubt |= stage.isInDoubt();
-      }
-      switch (outcome.fate()) {
-        case COMMITTED -> {
-          log.info("{}: {}", client.sink(), outcome.explanation());
-          Health.delivered(client.sink().name());
-          return Optional.of(Result.sum(parts));
-        }
-        case DECLINED -> {
-          log.warn(
-              "{}: the rows are computed again and go through one writer, since {}",
-              client.sink(),
-              outcome.explanation());
-          reports(parts).forEach(report -> letters.addAll(report.letters()));
-          return Optional.empty();
-        }
-        case NOT_COMMITTED, UNKNOWN ->
-            restarts.pauseAfter(
-                new TransientException(
-                    client.sink()
-                        + ": the write must start again, since "
-                        + outcome.explanation()));
-      }
+      throw isInDoubt ? LoadCommit.doubtful(e) : e;
     }
   }
 
@@ -122,16 +89,92 @@ public final class StagedWrite {
     return letters;
   }
 
-  private List<Result> fill(Stage<Fields> stage, Rows rows) {
-    JavaRDD<Fields> pass = rows.nextPass();
-    var task =
-        new StageTask(
-            stage.token(),
-            pass.getNumPartitions(),
-            !new Lineage(pass.rdd(), rows.isRandom()).isIndeterminate(),
-            load.where() instanceof Condition.Slices slices ? slices : null);
+  /** The driver's session is a sign of life, so it is always kept. */
+  private SinkClient<Fields> clientOf(Target target) {
+    return new SinkClient<>(target.destination().sink(), driver);
+  }
+
+  private Optional<List<Counts>> inAttempts() {
+    SinkClient<Fields> first = clientOf(targets.get(0));
+    Backoff restarts = first.backoff();
+    while (true) {
+      List<Outcome> outcomes = attempt();
+      if (outcomes.isEmpty()) {
+        return Optional.empty();
+      }
+      String explanation = outcomes.get(0).explanation();
+      switch (outcomes.get(0).fate()) {
+        case COMMITTED -> {
+          for (int i = 0; i < targets.size(); i++) {
+            Sink<Fields> sink = targets.get(i).destination().sink();
+            log.info("{}: {}", sink, outcomes.get(i).explanation());
+            Health.delivered(sink.name());
+          }
+          return Optional.of(counts);
+        }
+        case DECLINED -> {
+          log.warn(
+              "{}: the rows are computed again and go through one writer, since {}",
+              first.sink(),
+              explanation);
+          return Optional.empty();
+        }
+        case NOT_COMMITTED, UNKNOWN ->
+            restarts.pauseAfter(
+                new TransientException(
+                    first.sink() + ": the write must start again, since " + explanation));
+      }
+    }
+  }
+
+  /**
+   * All stages are begun before any is filled, so that a refusal comes early. There is no outcome
+   * if one is declined.
+   */
+  private List<Outcome> attempt() {
+    List<Stage<Fields>> stages = new ArrayList<>();
     try {
-      return new Batch<>(destination).run(pass, task, rows.isRandom(), false);
+      for (Target target : targets) {
+        Optional<Stage<Fields>> begun = Stage.begin(clientOf(target), target.load());
+        if (begun.isEmpty()) {
+          return List.of();
+        }
+        stages.add(begun.get());
+      }
+      letters.clear();
+      List<LoadCommit.Member<Fields>> members = new ArrayList<>();
+      for (int i = 0; i < targets.size(); i++) {
+        List<Result> parts = fill(stages.get(i), targets.get(i));
+        if (parts.contains(Result.SPOILT)) {
+          return List.of(USELESS);
+        }
+        members.add(memberOf(stages.get(i), targets.get(i), parts));
+      }
+      var commit = new LoadCommit<>(members, ledger);
+      List<Outcome> outcomes = driver.cancellably(commit::run);
+      isInDoubt |= commit.isInDoubt();
+      counts = commit.counts();
+      return outcomes;
+    } finally {
+      stages.forEach(Stage::close);
+    }
+  }
+
+  private static List<Result> fill(Stage<Fields> stage, Target target) {
+    boolean isRandom = target.rows().isRandom();
+    try {
+      return target
+          .rows()
+          .nextPass(
+              pass -> {
+                var task =
+                    new StageTask(
+                        stage.token(),
+                        pass.getNumPartitions(),
+                        !new Lineage(pass.rdd(), isRandom).isIndeterminate(),
+                        target.load().where() instanceof Condition.Slices slices ? slices : null);
+                return new Batch<>(target.destination()).run(pass, task, isRandom, false);
+              });
     } catch (FatalException e) {
       if (stage.isGone()) {
         return List.of(Result.SPOILT);
@@ -140,24 +183,27 @@ public final class StagedWrite {
     }
   }
 
-  private Outcome commit(Stage<Fields> stage, List<Result> parts, Rows rows) {
-    Load whole =
-        load.where() instanceof Condition.Slices none ? load.with(slicesOf(parts, none)) : load;
-    rows.requireSame();
-    List<Serializable> receipts = reports(parts).map(StageTask.Report::receipt).toList();
-    return driver.cancellably(() -> stage.commit(whole, receipts, Result.sum(parts), ledger));
-  }
-
-  private static Condition.Slices slicesOf(List<Result> parts, Condition.Slices none) {
-    Condition.Slices all = none.open();
-    reports(parts).forEach(report -> report.slices().forEach(all::add));
-    return all;
-  }
-
-  private static Stream<StageTask.Report> reports(List<Result> parts) {
-    return parts.stream()
-        .map(Result::report)
-        .filter(Objects::nonNull)
-        .map(StageTask.Report.class::cast);
+  private LoadCommit.Member<Fields> memberOf(
+      Stage<Fields> stage, Target target, List<Result> parts) {
+    target.rows().requireSame();
+    List<StageTask.Report> reports =
+        parts.stream()
+            .map(Result::report)
+            .filter(Objects::nonNull)
+            .map(StageTask.Report.class::cast)
+            .toList();
+    reports.forEach(report -> letters.addAll(report.letters()));
+    Load load = target.load();
+    if (load.where() instanceof Condition.Slices none) {
+      Condition.Slices all = none.open();
+      reports.forEach(report -> report.slices().forEach(all::add));
+      load = load.with(all);
+    }
+    return new LoadCommit.Member<>(
+        stage,
+        load,
+        reports.stream().map(StageTask.Report::receipt).toList(),
+        Result.sum(parts),
+        target.destination().limits());
   }
 }

@@ -29,6 +29,7 @@ public record UnstagedWrite(Load load, @Nullable BatchFence ledger, Set<String> 
 
   @Override
   public Result write(Attempt<Fields> attempt, Iterator<? extends Spread.Dealt> rows) {
+    var unused = rows.hasNext(); // Spark fetches and sorts them now, while no lock is held.
     try (PooledLease<Fields> lease =
         ledger == null ? attempt.lease() : attempt.lease(ledger.originPrefix())) {
       Optional<Result> earlier = attempt.noteCommits(lease, load);

@@ -1,0 +1,156 @@
+package dev.sinkpool.jdbc.internal.commit;
+
+import static dev.sinkpool.jdbc.internal.load.ChangeDialect.KIND;
+import static dev.sinkpool.jdbc.internal.load.ChangeDialect.NEW;
+import static dev.sinkpool.jdbc.internal.load.ChangeDialect.NUMBER;
+import static java.util.stream.Collectors.joining;
+
+import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.support.Text;
+import dev.sinkpool.jdbc.internal.load.ChangeDialect;
+import dev.sinkpool.jdbc.internal.table.Column;
+import dev.sinkpool.jdbc.internal.table.ColumnType;
+import dev.sinkpool.jdbc.internal.table.Kind;
+import dev.sinkpool.jdbc.internal.table.Write;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The rows in which a table differs from its stage, numbered, in a table of their own. */
+final class ChangeTable {
+  private final Comparison comparison;
+  private final String sql;
+  private final Map<Change, Tally> tallies = new EnumMap<>(Change.class);
+  private String match;
+  private boolean isIndexed;
+
+  /** The changes from one number to another, both included. */
+  record Range(long first, long last) {
+    String test() {
+      return NUMBER + " BETWEEN " + first + " AND " + last;
+    }
+  }
+
+  private record Tally(long count, Range range) {}
+
+  ChangeTable(Comparison comparison) {
+    this.comparison = comparison;
+    this.sql = comparison.full().staging().sql(comparison.full().stage().name().changes());
+    this.match = comparison.match();
+  }
+
+  String sql() {
+    return sql;
+  }
+
+  void fill(List<String> queries) throws SQLException {
+    comparison
+        .dialect()
+        .fill(
+            sql,
+            queries,
+            comparison.columns().size(),
+            Write.list(comparison.key(), comparison::slot),
+            comparison.slice());
+    isIndexed = false;
+    recount();
+  }
+
+  void fill(ChangeDialect.ByContent content) throws SQLException {
+    match = content.match();
+    fill(List.of(content.query()));
+  }
+
+  void recount() throws SQLException {
+    tallies.clear();
+    comparison
+        .slice()
+        .query(
+            "SELECT "
+                + KIND
+                + ", COUNT(*), MIN("
+                + NUMBER
+                + "), MAX("
+                + NUMBER
+                + ") FROM "
+                + sql
+                + " GROUP BY "
+                + KIND,
+            row ->
+                Map.entry(
+                    Change.of(row.getString(1)),
+                    new Tally(row.getLong(2), new Range(row.getLong(3), row.getLong(4)))))
+        .forEach(tally -> tallies.put(tally.getKey(), tally.getValue()));
+  }
+
+  /** As it was last counted. */
+  long count(Change kind) {
+    return Optional.ofNullable(tallies.get(kind)).map(Tally::count).orElse(0L);
+  }
+
+  /** The range that holds all changes of a kind, if there are any. */
+  Optional<Range> rangeOf(Change kind) {
+    return Optional.ofNullable(tallies.get(kind)).map(Tally::range);
+  }
+
+  /** The stored rows of the changes that meet a condition. */
+  ChangeDialect.Join rows(String where) {
+    return new ChangeDialect.Join(comparison.ownRows(), sql + " " + NEW, match, where);
+  }
+
+  /** Gives the changes that meet a condition another kind, and counts them. */
+  long mark(Change kind, String where) throws SQLException {
+    return comparison
+        .slice()
+        .update(
+            "UPDATE " + sql + " " + NEW + " SET " + KIND + " = " + kind.sql() + " WHERE " + where);
+  }
+
+  /** Comes before any statement for only a few of the changes. */
+  void index() throws SQLException {
+    if (!isIndexed) {
+      comparison.dialect().index(sql);
+      isIndexed = true;
+    }
+  }
+
+  /**
+   * What some columns hold in one change. A value that is no number or boolean is given as the
+   * database spells it.
+   */
+  Fields read(long number, List<Column> columns) throws SQLException {
+    String query =
+        "SELECT "
+            + Write.list(columns, comparison::slot)
+            + " FROM "
+            + sql
+            + " WHERE "
+            + NUMBER
+            + " = "
+            + number;
+    return comparison.full().session().query(query, row -> fieldsOf(row, columns)).get(0);
+  }
+
+  static Fields fieldsOf(ResultSet row, List<Column> columns) throws SQLException {
+    @Nullable Object[] values = new Object[columns.size()];
+    for (int i = 0; i < values.length; i++) {
+      ColumnType type = columns.get(i).type();
+      values[i] =
+          type.kind().isNumber() || type.kind() == Kind.BOOLEAN
+              ? row.getObject(i + 1)
+              : type.kind() == Kind.BYTES ? row.getBytes(i + 1) : row.getString(i + 1);
+    }
+    return Fields.of(columns.stream().map(Column::name).toList(), values);
+  }
+
+  /** Such as {@code id = 7}. */
+  static String inWords(Fields key) {
+    return key.names().stream()
+        .map(name -> name + " = " + Text.quote(key.get(name)))
+        .collect(joining(" and "));
+  }
+}

@@ -1,0 +1,320 @@
+package dev.sinkpool.jdbc.internal.commit;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.Changes;
+import dev.sinkpool.api.Committer.Fate;
+import dev.sinkpool.api.Committer.Outcome;
+import dev.sinkpool.api.Committer.Refused;
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.Load;
+import dev.sinkpool.api.SinkException;
+import dev.sinkpool.api.Sync;
+import dev.sinkpool.api.support.Text;
+import dev.sinkpool.jdbc.internal.commit.ChangeTable.Range;
+import dev.sinkpool.jdbc.internal.destination.ForeignKeys;
+import dev.sinkpool.jdbc.internal.load.ChangeDialect;
+import dev.sinkpool.jdbc.internal.load.Declined;
+import dev.sinkpool.jdbc.internal.load.JdbcStage;
+import dev.sinkpool.jdbc.internal.load.LoadTarget;
+import dev.sinkpool.jdbc.internal.load.Pairing;
+import dev.sinkpool.jdbc.internal.load.SoftDelete;
+import dev.sinkpool.jdbc.internal.load.StagePlan;
+import dev.sinkpool.jdbc.internal.session.Session;
+import dev.sinkpool.jdbc.internal.table.Column;
+import dev.sinkpool.jdbc.internal.table.Table;
+import dev.sinkpool.jdbc.internal.table.TableName;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One table's share of a {@link DifferenceCommit}: what differs from its stage, and what has become
+ * of that.
+ */
+final class Difference {
+  private static final Logger log = LoggerFactory.getLogger(Difference.class);
+
+  private final FullStage full;
+  private final Load load;
+  private final Session session;
+  private final Table table;
+  private final Pairing pairing;
+  private final List<ForeignKeys.Child> children;
+  private final Comparison comparison;
+  private final ChangeTable changes;
+  private final List<Refused> refused = new ArrayList<>();
+  private Map<String, Long> ownNumbers = Map.of();
+  private boolean isPaired;
+  private @Nullable Family family;
+  private @Nullable Removal removal;
+  private @Nullable Arrival arrival;
+
+  Difference(FullStage full) throws SQLException {
+    JdbcStage stage = full.stage();
+    LoadTarget target = full.target();
+    this.full = full;
+    this.load = full.load();
+    this.session = full.session();
+    Declined.when(isOutdated(), FullStage.ALTERED);
+    this.table = target.current();
+    this.pairing = Pairing.of(target, table, stage);
+    this.children =
+        load.isAppend() && load.mayBeDeclined() ? List.of() : target.dialect().children(table);
+    List<Column> columns =
+        stage.isImage()
+            ? full.staging().images().orElseThrow().copied(stage)
+            : stage.write().columns();
+    this.comparison =
+        new Comparison(
+            full,
+            table,
+            columns,
+            pairing.key(),
+            target.sliceOf(load),
+            SoftDelete.of(load, target.known().mapping()).orElse(null));
+    this.changes = new ChangeTable(comparison);
+  }
+
+  Table table() {
+    return table;
+  }
+
+  Comparison comparison() {
+    return comparison;
+  }
+
+  ChangeTable changes() {
+    return changes;
+  }
+
+  List<ForeignKeys.Child> children() {
+    return children;
+  }
+
+  boolean isParentOf(TableName other) {
+    return children.stream().anyMatch(child -> child.name().equals(other));
+  }
+
+  /** Whether the table of changes says which rows to write. Otherwise all are. */
+  boolean isPaired() {
+    return isPaired;
+  }
+
+  Removal removal() {
+    return requireNonNull(removal);
+  }
+
+  Arrival arrival() {
+    return requireNonNull(arrival);
+  }
+
+  /**
+   * Whether rows that the table refuses become dead letters here. One writer knows their order,
+   * where that counts.
+   */
+  boolean setsAside() {
+    return load.has(Load.Trait.DEAD_LETTERS)
+        && (!load.mayBeDeclined()
+            || (pairing.way() == Pairing.Way.KEY
+                && !full.stage().write().merges()
+                && !load.has(Load.Trait.KEEPS_ORDER)));
+  }
+
+  /** Whether the stage was made for a table that has changed since. */
+  boolean isOutdated() throws SQLException {
+    Table was = full.stage().target();
+    Table now = full.target().current();
+    return !now.columns().equals(was.columns())
+        || !now.primaryKey().equals(was.primaryKey())
+        || (full.stage().isImage() && now.has(Table.Trait.REWRITES_INSERTS))
+        || (load.isAppend() && load.mayBeDeclined() && StagePlan.objectionToBulk(now).isPresent());
+  }
+
+  /** Does the work that needs only the stage, before the transaction. */
+  void prepare() throws SQLException {
+    if (pairing.way() == Pairing.Way.KEY || !load.mayBeDeclined()) {
+      session.locking(
+          () -> comparison.dialect().prepare(full.stage(), comparison.columns(), pairing.key()));
+    }
+    if (pairing.way() == Pairing.Way.KEY) {
+      full.declineIf(
+          comparison
+              .slice()
+              .query(comparison.repeated(), row -> ChangeTable.fieldsOf(row, pairing.key()))
+              .stream()
+              .findFirst()
+              .map(key -> "a key occurs more than once: " + ChangeTable.inWords(key)));
+    }
+    ownNumbers = full.ownNumbers();
+  }
+
+  /** Finds what differs. It locks no row. */
+  void compare(Family all) throws SQLException {
+    if (load.hasStatements() && isOutdated()) {
+      full.declineIf(Optional.of(FullStage.ALTERED));
+    }
+    if (full.stage().isImage()) {
+      full.declineIf(full.staging().images().orElseThrow().objectionToCopying(full.stage()));
+    }
+    if (load.has(Load.Trait.REPLACES) && pairing.way() != Pairing.Way.KEY) {
+      full.target().requireContained(table, load);
+    }
+    isPaired = session.callLocking(this::fillChanges);
+    if (load.sync() != null) {
+      requireMissingMayGo(load.sync());
+    }
+    family = all;
+    removal = new Removal(this, all);
+    arrival = new Arrival(this, all);
+  }
+
+  private boolean fillChanges() throws SQLException {
+    comparison.slice().requireExact(table);
+    if (pairing.way() == Pairing.Way.KEY) {
+      boolean deletes =
+          load.sync() == null
+              ? load.has(Load.Trait.REPLACES)
+              : load.sync().missing() != Sync.Missing.KEEP;
+      changes.fill(
+          deletes
+              ? List.of(comparison.arriving(), comparison.leaving())
+              : List.of(comparison.arriving()));
+      return true;
+    }
+    Optional<ChangeDialect.ByContent> content =
+        comparison
+            .dialect()
+            .byContent(full.stage(), comparison.columns(), comparison.slice())
+            .filter(way -> pairing.way() == Pairing.Way.CONTENT);
+    if (content.isPresent()) {
+      changes.fill(content.get());
+    }
+    return content.isPresent();
+  }
+
+  private void requireMissingMayGo(Sync sync) throws SQLException {
+    long missing = changes.count(Change.DELETE);
+    String hasKey =
+        Comparison.all(pairing.key(), column -> comparison.slot(column) + " IS NOT NULL");
+    if (missing > 0
+        && session.number("SELECT COUNT(*) FROM " + changes.sql() + " WHERE NOT (" + hasKey + ")")
+            > 0) {
+      throw new FatalException(
+          "some rows of "
+              + table.name()
+              + " have a null in the key, so no snapshot can hold them. To leave them alone, set replaceWhere = "
+              + Comparison.all(pairing.key(), column -> column.name() + " IS NOT NULL")
+              + "; or else delete them yourself");
+    }
+    Optional<String> excess =
+        sync.excess(missing, missing + full.rows() - changes.count(Change.INSERT));
+    if (excess.isPresent() && !sync.isDryRun()) {
+      throw new FatalException(table.name() + " stays as it was, since " + excess.get());
+    }
+    excess.ifPresent(
+        words ->
+            log.warn(
+                "table {}: without dry-run the write would fail, since {}", table.name(), words));
+  }
+
+  /** After all old rows had to go, all staged ones must be inserted. */
+  void giveUpPairing() {
+    isPaired = false;
+    arrival = new Arrival(this, requireNonNull(family));
+  }
+
+  void lockRows(Duration patience) throws SQLException {
+    if (changes.count(Change.UPDATE) + changes.count(Change.DELETE) > 0) {
+      comparison.dialect().lockEarly(changes.rows("NOT (" + Change.INSERT.test() + ")"), patience);
+    }
+  }
+
+  /**
+   * Sets the rows aside that the table has refused for good, or throws. An overwrite deletes their
+   * old versions.
+   */
+  void settleRefusals() throws SQLException {
+    List<Column> given = full.target().known().mapping().givenBy(load.schema());
+    long oldVersions = 0;
+    for (Change kind : List.of(Change.UPDATE, Change.INSERT)) {
+      for (Map.Entry<Range, SQLException> refusal : arrival().refused(kind).entrySet()) {
+        // Rows that could not trade their values can be deleted and inserted.
+        Declined.when(
+            kind == Change.UPDATE
+                && load.mayBeDeclined()
+                && children.isEmpty()
+                && comparison.dialect().conflictOf(refusal.getValue())
+                    == ChangeDialect.Conflict.DUPLICATE,
+            "some rows need the same unique value");
+        if (!setsAside()) {
+          throw refusalOf(refusal.getValue());
+        }
+        refused.add(
+            new Refused(
+                changes.read(refusal.getKey().first(), given),
+                Text.reason(session.translate(refusal.getValue(), true))));
+        if (kind == Change.UPDATE && load.has(Load.Trait.REPLACES)) {
+          oldVersions += changes.mark(Change.DELETE, refusal.getKey().test());
+        }
+      }
+    }
+    if (oldVersions > 0) {
+      removal().reopen(oldVersions);
+    }
+  }
+
+  private SQLException refusalOf(SQLException cause) {
+    if (load.mayBeDeclined()) {
+      return cause;
+    }
+    SinkException failure = session.translate(cause, true);
+    throw new BadRecordException(
+        table.name() + " refuses a row, so nothing is changed: " + failure.getMessage(), failure);
+  }
+
+  /** The outcome of a dry run. */
+  Outcome counted() {
+    Changes counts = tally(changes.count(Change.INSERT), changes.count(Change.UPDATE));
+    return new Outcome(
+        Fate.COMMITTED,
+        "a dry run of " + table.name() + " has counted " + counts,
+        counts,
+        List.of());
+  }
+
+  private Changes tally(long inserted, long updated) {
+    return new Changes(
+        inserted, updated, removal().deleted(), full.rows() - inserted - updated - refused.size());
+  }
+
+  /** Follows the last row. */
+  Outcome finish(String noSwap) throws SQLException {
+    boolean replaces = load.has(Load.Trait.REPLACES);
+    if (replaces) {
+      comparison.slice().requireFilled(comparison.ownRows());
+    }
+    session.dialect().moveCounters(session, table, ownNumbers);
+    comparison.dialect().finish(changes.sql());
+    Changes counts = tally(arrival().inserted(), arrival().updated());
+    String how =
+        (isPaired
+                ? "by writing only the difference"
+                : replaces ? "by writing all rows" : "by one INSERT")
+            + " ("
+            + counts
+            + ")"
+            + (replaces ? "; it was not swapped, since " + noSwap : "")
+            + (pairing.reason().isEmpty()
+                ? ""
+                : ", and no row was updated, since " + pairing.reason());
+    return new Outcome(Fate.COMMITTED, full.published(how), counts, refused);
+  }
+}

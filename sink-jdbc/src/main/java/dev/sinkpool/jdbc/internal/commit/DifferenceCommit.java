@@ -1,0 +1,134 @@
+package dev.sinkpool.jdbc.internal.commit;
+
+import dev.sinkpool.api.Committer.Outcome;
+import dev.sinkpool.jdbc.internal.load.ChangeDialect;
+import dev.sinkpool.jdbc.internal.load.Declined;
+import dev.sinkpool.jdbc.internal.load.LoadDialect;
+import dev.sinkpool.jdbc.internal.load.Statements;
+import dev.sinkpool.jdbc.internal.session.Session;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+
+/**
+ * Makes tables match their stages in one transaction. It first compares all of them, which locks
+ * nothing that the application uses, and then changes the rows that differ: parents get theirs
+ * first, and children lose theirs first. A write that comes between the two counts as the later
+ * one.
+ */
+final class DifferenceCommit {
+  /** The server frees the rows of a driver that is frozen for so long. */
+  private static final Duration LONGEST_SILENCE = Duration.ofSeconds(10);
+
+  private final Session session;
+  private final List<FullStage> stages;
+  private final String noSwap;
+  private final LoadDialect loads;
+  private final ChangeDialect dialect;
+
+  DifferenceCommit(Session session, List<FullStage> stages, String noSwap) {
+    this.session = session;
+    this.stages = stages;
+    this.noSwap = noSwap;
+    this.loads = LoadDialect.of(session);
+    this.dialect = stages.get(0).staging().changes();
+  }
+
+  List<Outcome> run() throws SQLException {
+    List<Difference> all = new ArrayList<>();
+    Set<Statements> statements = new LinkedHashSet<>(); // Those that several writes share run once.
+    for (FullStage full : stages) {
+      all.add(new Difference(full));
+      statements.add(Statements.of(session, full.load()));
+    }
+    Family family = Family.of(all);
+    begin(all);
+    for (Statements own : statements) {
+      own.runBefore();
+    }
+    for (Difference difference : all) {
+      difference.compare(family);
+    }
+    if (stages.get(0).load().isDryRun()) {
+      List<Outcome> counted = all.stream().map(Difference::counted).toList();
+      session.transaction().rollBack();
+      return counted;
+    }
+    // The server looks for a deadlock after a second, and would end whoever has waited that long.
+    Duration patience = session.server().lockTimeout().dividedBy(4);
+    var unused =
+        session.callLocking(patience, "a quarter of lock-timeout", () -> apply(family, patience));
+    List<Outcome> outcomes = new ArrayList<>();
+    for (Difference difference : all) {
+      outcomes.add(difference.finish(noSwap));
+    }
+    for (Statements own : statements) {
+      own.runAfter();
+    }
+    for (Difference difference : all) {
+      if (!difference.table().deferredCheck().isEmpty()) {
+        session.executeLong(difference.table().deferredCheck());
+      }
+    }
+    return outcomes;
+  }
+
+  /**
+   * The locks are taken in the order of the tables' names, so that two transactions cannot
+   * deadlock.
+   */
+  private void begin(List<Difference> all) throws SQLException {
+    List<Session.Step> locks =
+        stages.stream()
+            .filter(full -> !full.load().isAppend() && !full.load().isDryRun())
+            .sorted(Comparator.comparing(full -> full.stage().target().sql()))
+            .map(full -> full.target().lockAgainstLoads(full.stage().target()))
+            .toList();
+    for (Difference difference : all) {
+      difference.prepare();
+    }
+    session.transaction().rollBack();
+    dialect.begin();
+    loads.limitSilence(LONGEST_SILENCE);
+    for (Session.Step lock : locks) {
+      lock.run();
+    }
+    for (Difference difference : all) {
+      Declined.when(difference.isOutdated(), FullStage.ALTERED);
+    }
+  }
+
+  /**
+   * What one round has changed can free the way for the next, as when a child has left its old
+   * parent.
+   */
+  private boolean apply(Family family, Duration patience) throws SQLException {
+    if (family.hasCycle()) {
+      dialect.deferConstraints();
+    }
+    for (Difference difference : family.parentsFirst()) {
+      difference.lockRows(patience);
+    }
+    boolean hasProgressed = true;
+    while (hasProgressed) {
+      hasProgressed = false;
+      for (Difference difference : family.childrenFirst()) {
+        hasProgressed |= difference.removal().advance();
+      }
+      for (Difference difference : family.parentsFirst()) {
+        hasProgressed |= difference.arrival().advance();
+      }
+    }
+    for (Difference difference : family.parentsFirst()) {
+      difference.settleRefusals();
+    }
+    for (Difference difference : family.childrenFirst()) {
+      difference.removal().complete();
+    }
+    return true;
+  }
+}
