@@ -60,8 +60,12 @@ interface SyncCases {
   default void aKeyThatOccursTwiceFailsASyncEvenIfNothingChanges() {
     String table = table("id int primary key, v int", "(1, 1), (2, 2)");
     try (var loader = syncing(db().into(table), "id,v").with(Load.Trait.DEAD_LETTERS)) {
-      assertThatThrownBy(() -> loader.commit(rows(row(1, 1), row(1, 1))))
-          .hasMessageContainingAll("more than once", "= 1");
+      for (Object[] twin : rows(row(1, 1), row(1, 9), row(3, 3), row(3, 9))) {
+        assertThatThrownBy(() -> loader.commit(rows(row(1, 1), row(2, 2), row(3, 3), twin)))
+            .hasMessageContainingAll("more than once", "= " + twin[0]);
+      }
+      assertThatThrownBy(() -> loader.commit(rows(row(1, 1), row(2, 2), row(1, 1))))
+          .hasMessageContaining("more than once");
     }
     assertThat(db().count(table)).isEqualTo(2);
   }

@@ -33,6 +33,9 @@ record Comparison(
     List<Column> key,
     Slice slice,
     @Nullable SoftDelete soft) {
+  /** The column of {@link #bothWays} that has the number of stored rows. */
+  static final String STORED = "sinkpool_stored";
+
   private Write write() {
     return full.stage().write();
   }
@@ -217,15 +220,69 @@ record Comparison(
         + ")";
   }
 
-  /** The query for a key that the stage has twice. */
-  String repeated() {
-    String names = Write.list(key, Column::sql);
+  /**
+   * The query that does the work of {@link #arriving} and {@link #leaving} in one pass over the
+   * whole table. A stored row that is not staged, and yet is not missing, is settled.
+   */
+  String bothWays() {
+    JdbcStage stage = full.stage();
+    String isMissing = isCovered() + (stage.keepsKeys() ? isAbsentFrom(stage.name().kept()) : "");
+    String isNew = stored(key.get(0)) + " IS NULL";
+    return "SELECT CASE WHEN sinkpool_staged IS NULL THEN CASE WHEN "
+        + isMissing
+        + " THEN "
+        + Change.DELETE.sql()
+        + " ELSE "
+        + Change.SETTLED.sql()
+        + " END WHEN "
+        + isNew
+        + " THEN "
+        + Change.INSERT.sql()
+        + " ELSE "
+        + Change.UPDATE.sql()
+        + " END AS "
+        + KIND
+        + ", "
+        + Write.list(
+            columns,
+            column ->
+                "CASE WHEN sinkpool_staged THEN "
+                    + fresh(column)
+                    + " ELSE "
+                    + stored(column)
+                    + " END AS "
+                    + slot(column))
+        + ", (SELECT COUNT(*) FROM "
+        + ownRows()
+        + ") AS "
+        + STORED
+        + " FROM (SELECT TRUE AS sinkpool_staged, "
+        + ChangeDialect.inSlots(columns)
+        + " FROM "
+        + stage.rows().sql()
+        + ") "
+        + NEW
+        + " FULL JOIN "
+        + ownRows()
+        + " ON "
+        + match()
+        + " WHERE sinkpool_staged IS NULL OR "
+        + isNew
+        + " OR "
+        + differs();
+  }
+
+  /**
+   * The query for a key that occurs twice in some rows, which have its columns under these names.
+   */
+  String repeated(String rows, Function<Column, String> name) {
+    String names = Write.list(key, name);
     return "SELECT "
         + names
         + " FROM "
-        + full.stage().rows().sql()
+        + rows
         + " WHERE "
-        + all(key, column -> column.sql() + " IS NOT NULL")
+        + all(key, column -> name.apply(column) + " IS NOT NULL")
         + " GROUP BY "
         + names
         + " HAVING COUNT(*) > 1 LIMIT 1";

@@ -144,15 +144,6 @@ final class Difference {
       session.locking(
           () -> comparison.dialect().prepare(full.stage(), comparison.columns(), pairing.key()));
     }
-    if (pairing.way() == Pairing.Way.KEY) {
-      full.declineIf(
-          comparison
-              .slice()
-              .query(comparison.repeated(), row -> ChangeTable.fieldsOf(row, pairing.key()))
-              .stream()
-              .findFirst()
-              .map(key -> "a key occurs more than once: " + ChangeTable.inWords(key)));
-    }
     ownNumbers = full.ownNumbers();
   }
 
@@ -179,14 +170,7 @@ final class Difference {
   private boolean fillChanges() throws SQLException {
     comparison.slice().requireExact(table);
     if (pairing.way() == Pairing.Way.KEY) {
-      boolean deletes =
-          load.sync() == null
-              ? load.has(Load.Trait.REPLACES)
-              : load.sync().missing() != Sync.Missing.KEEP;
-      changes.fill(
-          deletes
-              ? List.of(comparison.arriving(), comparison.leaving())
-              : List.of(comparison.arriving()));
+      fillByKey();
       return true;
     }
     Optional<ChangeDialect.ByContent> content =
@@ -200,12 +184,59 @@ final class Difference {
     return content.isPresent();
   }
 
+  private void fillByKey() throws SQLException {
+    boolean deletes =
+        load.sync() == null
+            ? load.has(Load.Trait.REPLACES)
+            : load.sync().missing() != Sync.Missing.KEEP;
+    boolean isOnePass = deletes && load.where() == null && comparison.dialect().joinsFully();
+    changes.fill(
+        isOnePass
+            ? List.of(comparison.bothWays())
+            : deletes
+                ? List.of(comparison.arriving(), comparison.leaving())
+                : List.of(comparison.arriving()));
+    String repeated =
+        isOnePass && hasFoundEachRowOnce()
+            ? comparison.repeated(changes.sql(), comparison::slot)
+            : comparison.repeated(full.stage().rows().sql(), Column::sql);
+    full.declineIf(
+        comparison.slice().query(repeated, row -> ChangeTable.fieldsOf(row, pairing.key())).stream()
+            .findFirst()
+            .map(key -> "a key occurs more than once: " + ChangeTable.inWords(key)));
+  }
+
+  /**
+   * If as many staged rows have found a stored one as stored ones were found, only a new key can
+   * occur twice.
+   */
+  private boolean hasFoundEachRowOnce() throws SQLException {
+    long stored =
+        session.numberLong(
+            "SELECT COALESCE((SELECT "
+                + Comparison.STORED
+                + " FROM "
+                + changes.sql()
+                + " LIMIT 1), (SELECT COUNT(*) FROM "
+                + comparison.ownRows()
+                + "))");
+    return full.rows() - changes.count(Change.INSERT)
+        == stored - changes.count(Change.DELETE) - changes.count(Change.SETTLED);
+  }
+
   private void requireMissingMayGo(Sync sync) throws SQLException {
     long missing = changes.count(Change.DELETE);
     String hasKey =
         Comparison.all(pairing.key(), column -> comparison.slot(column) + " IS NOT NULL");
     if (missing > 0
-        && session.number("SELECT COUNT(*) FROM " + changes.sql() + " WHERE NOT (" + hasKey + ")")
+        && session.number(
+                "SELECT COUNT(*) FROM "
+                    + changes.sql()
+                    + " WHERE "
+                    + Change.DELETE.test()
+                    + " AND NOT ("
+                    + hasKey
+                    + ")")
             > 0) {
       throw new FatalException(
           "some rows of "

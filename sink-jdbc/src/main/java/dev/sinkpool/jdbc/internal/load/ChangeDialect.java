@@ -78,6 +78,14 @@ public interface ChangeDialect {
     return true;
   }
 
+  /**
+   * Whether it has FULL JOIN, and {@link #fill} takes a query that has more columns after the
+   * slots.
+   */
+  default boolean joinsFully() {
+    return false;
+  }
+
   default Optional<ByContent> byContent(JdbcStage stage, List<Column> columns, Slice slice) {
     return Optional.empty();
   }

@@ -7,6 +7,7 @@ import dev.sinkpool.jdbc.internal.load.JdbcStage;
 import dev.sinkpool.jdbc.internal.load.Slice;
 import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
+import dev.sinkpool.jdbc.internal.table.ColumnType;
 import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.Write;
@@ -52,6 +53,11 @@ record PostgresChanges(Session session) implements ChangeDialect {
   @Override
   public boolean mayUpdate(Table table) throws SQLException {
     return session.texts(PostgresLoads.TREE + NO_UPDATES, table.sql()).isEmpty();
+  }
+
+  @Override
+  public boolean joinsFully() {
+    return true;
   }
 
   /** Pairs old rows with new ones by a hash, and a count among the rows of that hash. */
@@ -106,7 +112,11 @@ record PostgresChanges(Session session) implements ChangeDialect {
   public void prepare(JdbcStage stage, List<Column> columns, List<Column> key) throws SQLException {
     if (!key.isEmpty()) {
       session.executeLong(
-          "ANALYZE " + stage.rows().sql() + " (" + Write.list(key, Column::sql) + ")");
+          "SET LOCAL default_statistics_target = 5; ANALYZE "
+              + stage.rows().sql()
+              + " ("
+              + Write.list(key, Column::sql)
+              + ")");
       session.transaction().commit();
     }
   }
@@ -148,25 +158,27 @@ record PostgresChanges(Session session) implements ChangeDialect {
     session.execute("DROP TABLE IF EXISTS " + changes);
   }
 
-  /** Where equal values are the same, equality is the faster test. */
   @Override
   public String areSame(
       List<Column> columns, Function<Column, String> one, Function<Column, String> other) {
     return columns.stream()
-        .map(
-            column ->
-                switch (column.type().kind()) {
-                  case BOOLEAN, INTEGER, DATE, TIME, TIMESTAMP, INSTANT, UUID, BYTES ->
-                      one.apply(column) + " IS NOT DISTINCT FROM " + other.apply(column);
-                  default ->
-                      column.type().code() == PostgresTypes.TEXT
-                              && column.type().kind() == Kind.TEXT
-                          ? one.apply(column)
-                              + " COLLATE \"C\" IS NOT DISTINCT FROM "
-                              + other.apply(column)
-                          : PostgresSql.areSame(one.apply(column), other.apply(column));
-                })
+        .map(column -> areSame(column.type(), one.apply(column), other.apply(column)))
         .collect(joining(" AND ", "(", ")"));
+  }
+
+  /** Where equal values are the same, equality is the faster test. */
+  private static String areSame(ColumnType type, String one, String other) {
+    String exactly = PostgresSql.areSame(one, other);
+    return switch (type.kind()) {
+      case BOOLEAN, INTEGER, DATE, TIME, TIMESTAMP, INSTANT, UUID, BYTES ->
+          one + " IS NOT DISTINCT FROM " + other;
+      case REAL, DOUBLE ->
+          String.format("((%1$s = %2$s AND %1$s <> 0) IS TRUE OR %3$s)", one, other, exactly);
+      default ->
+          type.kind() == Kind.TEXT && type.name().matches("text|character varying")
+              ? one + " COLLATE \"C\" IS NOT DISTINCT FROM " + other
+              : exactly;
+    };
   }
 
   @Override
