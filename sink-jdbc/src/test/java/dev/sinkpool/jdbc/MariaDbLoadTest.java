@@ -11,6 +11,9 @@ import dev.sinkpool.api.Condition;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -109,5 +112,38 @@ class MariaDbLoadTest {
     try (var loader = new Loader(db.into(table), "id").takingSchema()) {
       assertThatThrownBy(() -> loader.write(rows(row(1)))).hasMessageContaining("PERIOD FOR");
     }
+  }
+
+  @Test
+  @Tag("slow")
+  void aSwapCostsNoTransactionThatReadsAndThenWritesADeadlock() throws Exception {
+    String table = db.table("id int primary key, v int", "(1, 0)");
+    AtomicBoolean isOver = new AtomicBoolean();
+    var application =
+        new FutureTask<Void>(
+            () -> {
+              try (var connection = db.connect();
+                  var statement = connection.createStatement()) {
+                connection.setAutoCommit(false);
+                while (!isOver.get()) {
+                  statement.execute("select v, sleep(0.03) from " + table);
+                  statement.execute("update " + table + " set v = v + 1");
+                  connection.commit();
+                  statement.execute("do sleep(0.01)");
+                }
+              }
+              return null;
+            });
+    new Thread(application).start();
+    StringBuilder ways = new StringBuilder();
+    try (var loader = new Loader(db.into(table), "id,v")) {
+      for (int i = 0; i < 8; i++) {
+        ways.append(loader.write(rows(row(1, i))));
+      }
+    } finally {
+      isOver.set(true);
+    }
+    application.get();
+    assertThat(ways).contains("by swapping");
   }
 }

@@ -43,7 +43,7 @@ class ServerVariantsTest {
 
     assertThat(remake(db, table)).contains("by swapping");
     try (var loader = new Loader(db.into(table), "id,n")) {
-      assertThat(loader.write(rows(row(1, 1), row(2, 2)))).contains("by swapping");
+      assertThat(loader.write(rows(row(1, 1), row(2, 2)))).contains("only the difference");
       assertThat(loader.appending().write(rows(row(3, 3)))).contains("by one INSERT");
     }
 
@@ -80,7 +80,7 @@ class ServerVariantsTest {
 
     try (var loader =
         new Loader(Jdbc.into(db.url().replace("user=root", "user=revoked"), table), "id")) {
-      assertThat(loader.write(ids(1, 2))).contains("by one writer");
+      assertThat(loader.write(ids(1, 2))).contains("by writing all rows");
     }
 
     assertThat(db.rows("select id from " + table + " order by 1")).containsExactly("2", "4");

@@ -31,6 +31,12 @@ interface StageCases {
     return table;
   }
 
+  private void assumeSwaps() {
+    assumeTrue(
+        db().is(Family.POSTGRES) || db().rows("select version()").get(0).contains("MariaDB"),
+        "MySQL swaps only for overwriteSchema");
+  }
+
   private List<String> idsIn(String table) {
     return db().rows("select id from " + table + " order by 1");
   }
@@ -76,6 +82,7 @@ interface StageCases {
   default void aReaderWithAnOlderSnapshotKeepsTheOldRows() throws SQLException {
     String table = full("id int primary key");
     String other = full("id int");
+    assumeSwaps();
     try (var reader = db().connect();
         var loader = new Loader(db().into(table), "id")) {
       reader.setTransactionIsolation(java.sql.Connection.TRANSACTION_REPEATABLE_READ);
@@ -94,6 +101,7 @@ interface StageCases {
   @Test
   default void whatIsAddedToTheTableDuringTheLoadStays() {
     String table = full("id int primary key, v int");
+    assumeSwaps();
     try (var loader = new Loader(db().into(table), "id")) {
       Serializable stage = loader.staged(ids(3));
       db().execute("alter table " + table + " add column w int default 7");

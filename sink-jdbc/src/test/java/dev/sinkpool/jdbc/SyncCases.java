@@ -14,6 +14,9 @@ import dev.sinkpool.api.Condition;
 import dev.sinkpool.api.Load;
 import dev.sinkpool.api.Sync;
 import dev.sinkpool.pool.commits.Counts;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -98,6 +101,37 @@ interface SyncCases {
     }
     assertThat(db().all(table))
         .containsExactly("1|1|1", "2|2|2", "3|3|3", "4|4|4", "5|50|5", "8|8|8");
+  }
+
+  @Test
+  default void theLetterOfARowThatTheTableRefusesHasValuesThatCanBeSentAgain() {
+    db().assumeSyncs();
+    boolean hasArrays = db().is(Database.Family.POSTGRES);
+    String table =
+        db().table(
+                "id int primary key, seen $INSTANT, n decimal(5, 2), more "
+                    + (hasArrays ? "int[]" : "int")
+                    + ", constraint "
+                    + db().newName()
+                    + " check (id + n > 0)");
+    Instant seen = Instant.parse("2024-03-01T10:00:00.5Z");
+    try (var loader = syncing(db().into(table), "id,seen,n,more").with(Load.Trait.DEAD_LETTERS)) {
+      loader.commit(
+          rows(
+              row(1, null, 1, null),
+              row(
+                  -9,
+                  seen,
+                  "1.50",
+                  hasArrays ? List.of(Arrays.asList(1, null), List.of(3, 4)) : 7)));
+      String[] parts = loader.letters.records().get(0).record().split("\"");
+      assertThat(parts[6] + parts[8] + parts[10])
+          .isEqualTo(",:1.50,:" + (hasArrays ? "[[1,null],[3,4]]}" : "7}"));
+      try (var again = syncing(db().into(table).timeZone(ZoneId.of("Asia/Tokyo")), "id,seen,n")) {
+        again.commit(rows(row(1, parts[5], 1)));
+        assertThat(again.commit(rows(row(1, seen, 1))).changes().unchanged()).isEqualTo(1);
+      }
+    }
   }
 
   @Test

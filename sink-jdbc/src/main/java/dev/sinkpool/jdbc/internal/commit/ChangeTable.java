@@ -10,10 +10,11 @@ import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.load.ChangeDialect;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
-import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.Write;
+import java.sql.Array;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
@@ -118,10 +119,7 @@ final class ChangeTable {
     }
   }
 
-  /**
-   * What some columns hold in one change. A value that is no number or boolean is given as the
-   * database spells it.
-   */
+  /** What some columns hold in one change. */
   Fields read(long number, List<Column> columns) throws SQLException {
     String query =
         "SELECT "
@@ -138,13 +136,38 @@ final class ChangeTable {
   static Fields fieldsOf(ResultSet row, List<Column> columns) throws SQLException {
     @Nullable Object[] values = new Object[columns.size()];
     for (int i = 0; i < values.length; i++) {
-      ColumnType type = columns.get(i).type();
-      values[i] =
-          type.kind().isNumber() || type.kind() == Kind.BOOLEAN
-              ? row.getObject(i + 1)
-              : type.kind() == Kind.BYTES ? row.getBytes(i + 1) : row.getString(i + 1);
+      values[i] = valueOf(row, i + 1, columns.get(i).type());
     }
     return Fields.of(columns.stream().map(Column::name).toList(), values);
+  }
+
+  /** In a form that a write takes again. A session of MySQL's is in UTC, and does not say so. */
+  private static @Nullable Object valueOf(ResultSet row, int index, ColumnType type)
+      throws SQLException {
+    String text = row.getString(index);
+    if (text == null) {
+      return null;
+    }
+    return switch (type.kind()) {
+      case INTEGER, UNSIGNED -> row.getLong(index);
+      case BOOLEAN, REAL, DOUBLE, DECIMAL -> row.getObject(index);
+      case BYTES -> row.getBytes(index);
+      case INSTANT -> text.matches(".* [\\d:.]+") ? text + "Z" : text;
+      case ARRAY -> elementsOf(row.getArray(index), type);
+      default -> text;
+    };
+  }
+
+  private static List<@Nullable Object> elementsOf(Array array, ColumnType type)
+      throws SQLException {
+    List<@Nullable Object> elements = new ArrayList<>();
+    try (ResultSet element = array.getResultSet()) {
+      while (element.next()) {
+        elements.add(
+            valueOf(element, 2, element.getObject(2) instanceof Array ? type : type.scalar()));
+      }
+    }
+    return elements;
   }
 
   /** Such as {@code id = 7}. */

@@ -44,7 +44,13 @@ record MySqlChanges(MySqlStaging staging) implements ChangeDialect {
                 + NUMBER
                 + " BIGINT AUTO_INCREMENT PRIMARY KEY, "
                 + KIND
-                + " CHAR(1)) ENGINE = InnoDB AS SELECT "
+                + " CHAR(1)"
+                + (key.isEmpty()
+                    ? ""
+                    : ", KEY ("
+                        + Write.list(key, column -> ChangeDialect.slot(columns.indexOf(column)))
+                        + ")")
+                + ") ENGINE = InnoDB AS SELECT "
                 + ChangeDialect.inSlots(columns)
                 + " FROM (SELECT 1) one LEFT JOIN "
                 + stage.rows().sql()
@@ -110,7 +116,8 @@ record MySqlChanges(MySqlStaging staging) implements ChangeDialect {
    */
   @Override
   public void lockEarly(Join rows, Duration patience) throws SQLException {
-    for (Duration waited = Duration.ZERO; ; waited = waited.plus(BETWEEN_TRIES)) {
+    long due = System.nanoTime() + patience.toNanos();
+    while (true) {
       try {
         var unused =
             session()
@@ -124,7 +131,7 @@ record MySqlChanges(MySqlStaging staging) implements ChangeDialect {
       } catch (SQLException e) {
         // A server may be set to undo the whole transaction for a timeout.
         if (!session().dialect().isLockTimeout(e)
-            || waited.compareTo(patience) >= 0
+            || System.nanoTime() - due > 0
             || session().number("SELECT @@innodb_rollback_on_timeout") == 1) {
           throw e;
         }

@@ -108,7 +108,9 @@ public final class StagedWrite {
           for (int i = 0; i < targets.size(); i++) {
             Sink<Fields> sink = targets.get(i).destination().sink();
             log.info("{}: {}", sink, outcomes.get(i).explanation());
-            Health.delivered(sink.name());
+            if (!targets.get(i).load().isDryRun()) {
+              Health.delivered(sink.name());
+            }
           }
           return Optional.of(counts);
         }
