@@ -33,9 +33,9 @@ def test_a_transaction_that_raises_or_fails_writes_nothing(spark):
     sql("create table a (id int primary key); create table b (id int references a)")
 
     def write(ids, last):
-        with sinkpool.transaction(url=URL) as tx:
-            tx.write(spark.range(ids), dbtable="b")
-            tx.write(spark.range(2), dbtable="a", save_mode="overwrite")
+        with sinkpool.transaction(url=URL, save_mode="overwrite") as tx:
+            tx.write(spark.range(ids), dbtable="b", save_mode="append")
+            tx.write(spark.range(2), dbtable="a")
             last(tx)
         return tx
 

@@ -44,13 +44,14 @@ def write(df: DataFrame, /, *, save_mode: str = "append", **options: object) -> 
 class Transaction:
     """Collects the writes of one transaction."""
 
-    def __init__(self, shared: Mapping[str, str]) -> None:
+    def __init__(self, save_mode: str, shared: Mapping[str, str]) -> None:
+        self._save_mode = save_mode
         self._shared = shared
         self._writes: dict[str, _Write] = {}
         self._results: dict[str, Result] | None = None
         self._has_ended = False
 
-    def write(self, df: DataFrame, /, *, save_mode: str = "append", **options: object) -> None:
+    def write(self, df: DataFrame, /, *, save_mode: str | None = None, **options: object) -> None:
         """Adds a write, which is done when the block ends. Its options win over the shared ones."""
         if self._has_ended:
             raise RuntimeError("the transaction has ended; write within its block")
@@ -62,7 +63,7 @@ class Transaction:
             raise ValueError("a write in a transaction needs the option dbtable")
         if table in self._writes:
             raise ValueError(f"the transaction writes {table} twice; unite the two DataFrames")
-        self._writes[table] = _Write(df, save_mode, own)
+        self._writes[table] = _Write(df, save_mode or self._save_mode, own)
 
     @property
     def results(self) -> dict[str, Result]:
@@ -73,9 +74,9 @@ class Transaction:
 
 
 @contextmanager
-def transaction(**options: object) -> Iterator[Transaction]:
+def transaction(*, save_mode: str = "append", **options: object) -> Iterator[Transaction]:
     """Does the block's writes at its end, in one transaction. If it raises, none is done."""
-    tx = Transaction(_spelt(options))
+    tx = Transaction(save_mode, _spelt(options))
     try:
         yield tx
     finally:

@@ -14,6 +14,7 @@ import dev.sinkpool.api.Condition;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Load;
 import dev.sinkpool.pool.commits.Counts;
+import dev.sinkpool.servers.SqlServer;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
@@ -58,16 +59,23 @@ interface ApplicationCases {
     return connection;
   }
 
-  /** Starts a load, and returns once it runs a statement on its changes that has these words. */
-  private CompletableFuture<Counts> stuckAt(String words, Loader loader, List<Object[]> rows) {
+  /** Starts a load, and returns once it is seen to run a statement like this. */
+  private CompletableFuture<Counts> stuckAt(String statement, Loader loader, List<Object[]> rows)
+      throws SQLException {
     var loading = CompletableFuture.supplyAsync(() -> loader.commit(rows));
     String running =
         db().is(Database.Family.POSTGRES)
-            ? "select count(*) from pg_stat_activity where wait_event_type = 'Lock' and query like '%s%%sinkpool%%'"
-            : "select count(*) from information_schema.processlist where info like '%s%%sinkpool%%'";
-    await()
-        .pollInterval(Duration.ofMillis(2))
-        .until(() -> loading.isDone() || db().number(running.formatted(words)) > 0);
+            ? "select 1 from pg_stat_activity where pid <> pg_backend_pid() and query like '%s'"
+            : "select 1 from information_schema.processlist where id <> connection_id() and info like '%s'";
+    try (var watcher = db().connect()) {
+      await()
+          .pollInSameThread()
+          .pollInterval(Duration.ofNanos(100_000))
+          .until(
+              () ->
+                  loading.isDone()
+                      || !SqlServer.rows(watcher, running.formatted(statement)).isEmpty());
+    }
     assertThat(loading).isNotDone();
     return loading;
   }
@@ -102,10 +110,7 @@ interface ApplicationCases {
     try (var holder = holding("update " + table + " set own = 9 where id = 3");
         var loader = syncing(patientlyInto(table), "id,v")) {
       var loading =
-          stuckAt(
-              db().is(Database.Family.POSTGRES) ? "UPDATE" : "SELECT COUNT(*) FROM",
-              loader,
-              rows(row(1, 1), row(2, 5), row(3, 5), row(4, 4)));
+          stuckAt("%SKIP LOCKED%", loader, rows(row(1, 1), row(2, 5), row(3, 5), row(4, 4)));
       for (String sql :
           List.of(
               "update $t set own = 8 where id = 1",
@@ -126,11 +131,49 @@ interface ApplicationCases {
     String table = table();
     try (var holder = holding("insert into " + table + " values (5, 0, 9)");
         var loader = syncing(patientlyInto(table), "id,v").with(Load.Trait.DEAD_LETTERS)) {
-      var loading = stuckAt("INSERT INTO %" + table + "% ", loader, rows(row(5, 5), row(6, 6)));
+      var loading =
+          stuckAt(
+              "INSERT INTO %" + table + "% SELECT %sinkpool_kind = %",
+              loader,
+              rows(row(5, 5), row(6, 6)));
       holder.commit();
       assertThat(loading.get()).isEqualTo(new Counts(2, 0, new Changes(1, 1, 4, 0)));
     }
     assertThat(db().all(table)).containsExactly("5|5|9", "6|6|null");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  default void aRowThatTheApplicationDeletesMeanwhileIsInserted(boolean syncs) throws Exception {
+    String table = table();
+    try (var holder = holding("delete from " + table + " where id = 2");
+        var loader =
+            syncs
+                ? syncing(patientlyInto(table), "id,v")
+                : new Loader(patientlyInto(table).incrementOn(), "id,v").appending()) {
+      var loading = stuckAt("%SKIP LOCKED%", loader, rows(row(2, 5), row(5, 5)));
+      holder.commit();
+      assertThat(loading.get().changes().inserted()).isEqualTo(2);
+    }
+    assertThat(db().all(table)).contains("2|5|null", "5|5|null");
+  }
+
+  @Test
+  default void aTransactionThatNeedsTwoRowsOfALoadIsNotEndedForADeadlock() throws Exception {
+    String table = table();
+    try (var holder = holding("update " + table + " set own = 9 where id = 3");
+        var statement = holder.createStatement();
+        var loader = syncing(db().into(table).lockTimeout(Duration.ofSeconds(6)), "id,v")) {
+      var loading = stuckAt("%SKIP LOCKED%", loader, rows(row(2, 5), row(3, 5)));
+      statement.execute(
+          db().is(Database.Family.POSTGRES)
+              ? "set lock_timeout = '20s'; set deadlock_timeout = '10ms'"
+              : "set innodb_lock_wait_timeout = 20");
+      statement.execute("update " + table + " set own = 9 where id = 2");
+      holder.commit();
+      loading.get();
+    }
+    assertThat(db().all(table)).containsExactly("2|5|9", "3|5|9");
   }
 
   @Test
@@ -140,7 +183,7 @@ interface ApplicationCases {
         db().table("id int, foreign key (id) references " + table + " (id) on delete cascade");
     try (var holder = holding("insert into " + child + " values (4)");
         var loader = syncing(patientlyInto(table), "id")) {
-      var loading = stuckAt("SELECT ", loader, ids(1, 2, 3));
+      var loading = stuckAt("%SKIP LOCKED%", loader, ids(1, 2, 3));
       holder.commit();
       assertThatThrownBy(loading::get).hasMessageContaining("would delete or change rows of");
     }

@@ -159,4 +159,50 @@ interface FamilyCases {
     assertThat(db().all(teams)).containsExactly("1|2", "2|null", "3|2");
     assertThat(db().all(people)).containsExactly("2|2", "3|3");
   }
+
+  @Test
+  default void aValueThatOthersReferToIsNeverGivenAStandIn() {
+    db().assumeSyncs();
+    String parent = db().table("id int primary key, code int unique", "(1, 1), (2, 2)");
+    String child =
+        db().table(
+                "id int primary key, code int, foreign key (code) references "
+                    + parent
+                    + " (code) on update cascade",
+                "(1, 1), (2, 2)");
+    try (var parents = syncing(db().into(parent), "id,code");
+        var children = syncing(db().into(child), "id,code")) {
+      parents.commit(rows(row(1, 2), row(2, 3)));
+      assertThat(db().all(child)).containsExactly("1|2", "2|3");
+      assertThatThrownBy(
+              () ->
+                  Loader.together(
+                      Map.of(
+                          parents,
+                          rows(row(1, 7), row(2, 3), row(3, 2)),
+                          children,
+                          rows(row(1, 2), row(2, 3)))))
+          .hasMessageContaining("could delete or change them");
+      Loader.together(
+          Map.of(parents, rows(row(1, 7), row(2, 3)), children, rows(row(1, 7), row(2, 3))));
+    }
+    assertThat(db().all(child)).containsExactly("1|7", "2|3");
+  }
+
+  @Test
+  default void aCascadeThatIsAllowedStillReachesNoRowOfASnapshot() {
+    String parent = parent();
+    String child = childOf(parent, "on delete cascade");
+    try (var parents =
+            syncing(
+                db().into(parent), "id,name", new Sync(Sync.Missing.CASCADE, null, 0.5, false));
+        var children = syncing(db().into(child), "id,parent")) {
+      assertThatThrownBy(
+              () ->
+                  Loader.together(
+                      Map.of(parents, rows(row(1, "a")), children, rows(row(1, 1), row(2, 2)))))
+          .hasMessageContaining("could delete or change them");
+    }
+    assertThat(db().all(child)).containsExactly("1|1", "2|2");
+  }
 }

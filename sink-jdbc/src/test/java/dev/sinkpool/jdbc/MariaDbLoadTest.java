@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.sinkpool.api.Committer;
 import dev.sinkpool.api.Condition;
+import dev.sinkpool.api.Load;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Set;
@@ -145,5 +146,23 @@ class MariaDbLoadTest {
     }
     application.get();
     assertThat(ways).contains("by swapping");
+  }
+
+  @Test
+  void aDefaultOrACheckMayNameOtherColumns() {
+    String table =
+        db.table(
+            "low int, id int primary key check (id > low), twice int default (id * 2), doc json",
+            "(0, 1, 0, '{}')");
+    try (var loader =
+        Loader.syncing(db.into(table), "id,twice,doc").with(Load.Trait.DEAD_LETTERS)) {
+      loader.commit(rows(row(1, 5, "[]")));
+    }
+    try (var loader =
+        new Loader(db.into(table), "id,doc").where(new Condition.Below("id", 9L, false))) {
+      assertThat(db.all(table)).containsExactly("0|1|5|[]");
+      assertThat(loader.write(rows(row(1, "[1]")))).contains("only the difference");
+    }
+    assertThat(db.all(table)).containsExactly("null|1|2|[1]");
   }
 }

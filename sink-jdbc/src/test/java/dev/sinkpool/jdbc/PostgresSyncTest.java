@@ -18,6 +18,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Syncs and overwrites by key, of tables with what only PostgreSQL has. */
 class PostgresSyncTest {
@@ -190,5 +192,67 @@ class PostgresSyncTest {
       loading.get();
     }
     assertThat(db.all(table)).containsExactly("1|0", "2|5");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "before update on $t for each row execute function $t_forbids()",
+        "after update on $t for each row execute function $t_nothing(); create trigger sums after insert or delete on $t for each row execute function $t_sums()"
+      })
+  void anOverwriteDeletesAndInsertsWhereAnUpdateWouldNotDo(String trigger) {
+    String function =
+        "create function $t_%s() returns trigger language plpgsql as $$ begin %s return new; end $$";
+    sql(
+        "create table $t (id int primary key, v int)",
+        "insert into $t values (1, 1), (2, 2)",
+        "create table $t_sum as select 3 n",
+        function.formatted("forbids", "raise exception 'append only';"),
+        function.formatted("nothing", ""),
+        function.formatted(
+            "sums", "update $t_sum set n = n + coalesce(new.v, 0) - coalesce(old.v, 0);"),
+        "create trigger own " + trigger);
+    try (var loader = new Loader(db.into(table), "id,v").with(Load.Trait.DEAD_LETTERS)) {
+      loader.write(rows(row(1, 1), row(2, 50)));
+    }
+    assertThat(db.all(table)).containsExactly("1|1", "2|50");
+    assertThat(db.all(table + "_sum")).containsExactly(trigger.contains("sums") ? "51" : "3");
+  }
+
+  @Test
+  void anOverwriteNeverWipesWhatATriggerFillsOnlyIntoNewRows() {
+    sql(
+        "create table $t (id int primary key, slug text)",
+        "create function $t() returns trigger language plpgsql as $$ begin if tg_op = 'INSERT' then new.slug = 'own'; end if; return new; end $$",
+        "create trigger fills before insert or update on $t for each row execute function $t()",
+        "insert into $t values (1)",
+        "create table $t_notes (id int references $t)",
+        "insert into $t_notes values (1)");
+    try (var loader = new Loader(db.into(table), "id")) {
+      assertThatThrownBy(() -> loader.write(ids(1))).hasMessageContaining(table + "_notes");
+    }
+    assertThat(db.all(table)).containsExactly("1|own");
+  }
+
+  @Test
+  void anUpsertInsertsAKeyThatTheApplicationGivesUpMeanwhile() throws Exception {
+    sql(
+        "create table $t (id serial primary key, code int unique, v int)",
+        "insert into $t (code) values (1)");
+    try (var holder = db.connect()) {
+      holder.setAutoCommit(false);
+      SqlServer.rows(holder, "update " + table + " set code = 9 returning 1");
+      var writing =
+          CompletableFuture.supplyAsync(
+              () ->
+                  Database.write(
+                      db.into(table).upsertOn("code"), List.of(Database.fields("code,v", 1, 5))));
+      await()
+          .pollInterval(Duration.ofMillis(10))
+          .until(() -> db.number("select count(*) from pg_locks where not granted") > 0);
+      holder.commit();
+      assertThat(writing.get()).isEmpty();
+    }
+    assertThat(db.all(table)).containsExactly("1|9|null", "2|1|5");
   }
 }

@@ -148,4 +148,14 @@ class ServerVariantsTest {
 
     assertThat(db.rows("table " + table)).containsExactly("1|null|2");
   }
+
+  @Test
+  void aMissingTableIsMissingThoughItsDatabaseHasNoTwinInCapitals() {
+    assertThatThrownBy(
+            () ->
+                Database.write(
+                    Servers.mySql("mysql").into("sinkpool.missing"),
+                    List.of(Database.fields("id", 1))))
+        .hasMessageContaining("there is no table");
+  }
 }

@@ -1,5 +1,6 @@
 package dev.sinkpool.pool.loads;
 
+import dev.sinkpool.api.Changes;
 import dev.sinkpool.api.Committer;
 import dev.sinkpool.api.Committer.Fate;
 import dev.sinkpool.api.Committer.Outcome;
@@ -43,6 +44,7 @@ public final class LoadCommit<T> {
   private List<Counts> counts;
 
   private boolean isInDoubt;
+  private boolean hasTriedToCommit;
 
   /**
    * A stage that has been filled.
@@ -103,6 +105,10 @@ public final class LoadCommit<T> {
           fencing == null ? Optional.of(() -> {}) : fencing.guard(lease);
       if (beforeCommit.isEmpty()) {
         lease.commit();
+        counts =
+            hasTriedToCommit
+                ? counts
+                : Collections.nCopies(members.size(), Counts.NONE.with(Changes.NONE));
         return Collections.nCopies(
             members.size(), new Outcome(Fate.COMMITTED, "the ledger has these rows already"));
       }
@@ -136,6 +142,7 @@ public final class LoadCommit<T> {
               .toList();
       isInDoubt = fencing == null; // A ledger would settle it.
       beforeCommit.get().run();
+      hasTriedToCommit = true;
       lease.commit();
       meter();
       return outcomes;

@@ -13,6 +13,7 @@ import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.stream.Stream;
 
@@ -28,6 +29,8 @@ final class Arrival {
   private final Write insert;
   private final Backlog updates;
   private Backlog inserts;
+  private Backlog returns;
+  private boolean hasLookedForGone;
   private boolean isCopyDue;
   private boolean mayTrade;
   private boolean checksDeferred;
@@ -60,10 +63,11 @@ final class Arrival {
             session,
             changes.rangeOf(Change.INSERT).filter(range -> !isCopyDue),
             new Step(Change.INSERT));
+    this.returns = new Backlog(session, Optional.empty(), new Step(Change.GONE));
   }
 
   long inserted() {
-    return copied + inserts.changedRows() - late;
+    return copied + inserts.changedRows() + returns.changedRows() - late;
   }
 
   long updated() {
@@ -74,7 +78,7 @@ final class Arrival {
    * What the table has refused, and why. Each range is one row if the load sets such rows aside.
    */
   Map<Range, SQLException> refused(Change kind) {
-    return (kind == Change.UPDATE ? updates : inserts).refused();
+    return (kind == Change.UPDATE ? updates : kind == Change.GONE ? returns : inserts).refused();
   }
 
   /** Tries all that is left, and returns whether any of it was written. */
@@ -82,7 +86,7 @@ final class Arrival {
     if (isCopyDue && copiesAll()) {
       return true;
     }
-    if (updates.isDone() && inserts.isDone()) {
+    if (updates.isDone() && inserts.isDone() && returns.isDone()) {
       return false;
     }
     mayTrade = !full.load().isAppend() && !comparison.key().isEmpty();
@@ -99,7 +103,32 @@ final class Arrival {
     boolean insertsFirst = difference.isParentOf(comparison.table().name());
     boolean hasProgressed = (insertsFirst ? inserts : updates).advance();
     hasProgressed |= (insertsFirst ? updates : inserts).advance();
+    findGoneRows();
+    hasProgressed |= returns.advance();
     return hasProgressed;
+  }
+
+  /** As MERGE does, it inserts a row that was deleted before its update came. */
+  private void findGoneRows() throws SQLException {
+    long missed =
+        changes.count(Change.UPDATE) - updates.changedRows() - traded - updates.refused().size();
+    if (missed > 0
+        && !hasLookedForGone
+        && difference.isPaired()
+        && full.stage().write().action() != Write.Action.UPDATE) {
+      hasLookedForGone = true;
+      changes.index();
+      String isGone =
+          Change.UPDATE.test()
+              + " AND NOT EXISTS (SELECT 1 FROM "
+              + comparison.ownRows()
+              + " WHERE "
+              + comparison.match()
+              + ")";
+      if (changes.mark(Change.GONE, isGone) > 0) {
+        returns = new Backlog(session, changes.rangeOf(Change.UPDATE), new Step(Change.GONE));
+      }
+    }
   }
 
   /** Rows that are not compared need to be numbered only if the table refuses some. */
@@ -195,7 +224,10 @@ final class Arrival {
       if (checksDeferred) {
         session.executeLong(comparison.table().deferredCheck());
       }
-      late += hasLateRows ? updated : 0;
+      if (hasLateRows) {
+        var unused = changes.mark(Change.SETTLED, Change.LATE.test() + " AND " + range.test());
+        late += updated;
+      }
       return updated + inserted;
     }
 
@@ -205,7 +237,7 @@ final class Arrival {
       if (dialect.conflictOf(refusal) != Conflict.DUPLICATE || comparison.key().isEmpty()) {
         return false;
       }
-      if (kind == Change.INSERT
+      if (kind != Change.UPDATE
           && changes.mark(
                   Change.LATE,
                   kind.test()
@@ -224,7 +256,9 @@ final class Arrival {
         return false;
       }
       mayTrade = false;
-      OptionalLong rows = new Trade(comparison, changes).attempt(difference.removal().isDue());
+      OptionalLong rows =
+          new Trade(comparison, changes, difference.references(family))
+              .attempt(difference.removal().isDue());
       traded += rows.orElse(0);
       return rows.isPresent();
     }

@@ -10,6 +10,8 @@ enum Change {
   DELETE("d"),
   /** An insertion whose key someone else has inserted since, and that is now an update. */
   LATE("l"),
+  /** An update whose row someone else has deleted since, and that is now an insertion. */
+  GONE("g"),
   /** An update whose row holds a unique value that another needs; see {@link Trade}. */
   TRADING("t"),
   /** A deletion whose row does. */

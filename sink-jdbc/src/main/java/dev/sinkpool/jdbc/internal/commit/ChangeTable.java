@@ -8,12 +8,15 @@ import static java.util.stream.Collectors.joining;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.load.ChangeDialect;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.ColumnType;
+import dev.sinkpool.jdbc.internal.table.Kind;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.Array;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
@@ -23,6 +26,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The rows in which a table differs from its stage, numbered, in a table of their own. */
 final class ChangeTable {
+  private static final Duration BETWEEN_TRIES = Duration.ofMillis(10);
+
   private final Comparison comparison;
   private final String sql;
   private final Map<Change, Tally> tallies = new EnumMap<>(Change.class);
@@ -111,6 +116,34 @@ final class ChangeTable {
             "UPDATE " + sql + " " + NEW + " SET " + KIND + " = " + kind.sql() + " WHERE " + where);
   }
 
+  /**
+   * Locks the stored rows of a kind, each as it comes free, or fails. It never queues for one, and
+   * so is in no deadlock, which the server could settle by ending the application's transaction.
+   */
+  void lock(Change kind) throws SQLException {
+    ChangeDialect.Join rows = rows(kind.test());
+    String locking = comparison.dialect().locking(rows, kind == Change.DELETE).orElse(null);
+    if (locking == null || count(kind) == 0 || comparison.key().isEmpty()) {
+      return;
+    }
+    Session session = comparison.full().session();
+    long due = System.nanoTime() + DifferenceCommit.patienceOf(session).toNanos();
+    do {
+      long locked = session.numberLong("SELECT COUNT(*) FROM (" + locking + " SKIP LOCKED) taken");
+      if (locked == count(kind) || locked == session.numberLong("SELECT COUNT(*)" + rows.from())) {
+        return;
+      }
+      session.pause(BETWEEN_TRIES);
+    } while (System.nanoTime() - due < 0);
+    var unused = session.numberLong("SELECT COUNT(*) FROM (" + locking + " NOWAIT) taken");
+  }
+
+  /** Follows the undoing of all that was done with the changes. */
+  void reset() throws SQLException {
+    isIndexed = false;
+    recount();
+  }
+
   /** Comes before any statement for only a few of the changes. */
   void index() throws SQLException {
     if (!isIndexed) {
@@ -119,11 +152,17 @@ final class ChangeTable {
     }
   }
 
-  /** What some columns hold in one change. */
+  /**
+   * What some columns hold in one change. MySQL shows all digits of a float only once it has
+   * computed with it.
+   */
   Fields read(long number, List<Column> columns) throws SQLException {
     String query =
         "SELECT "
-            + Write.list(columns, comparison::slot)
+            + Write.list(
+                columns,
+                column ->
+                    comparison.slot(column) + (column.type().kind() == Kind.REAL ? " * 1" : ""))
             + " FROM "
             + sql
             + " WHERE "
@@ -150,7 +189,8 @@ final class ChangeTable {
     }
     return switch (type.kind()) {
       case INTEGER, UNSIGNED -> row.getLong(index);
-      case BOOLEAN, REAL, DOUBLE, DECIMAL -> row.getObject(index);
+      case REAL -> (float) row.getDouble(index);
+      case BOOLEAN, DOUBLE, DECIMAL -> row.getObject(index);
       case BYTES -> row.getBytes(index);
       case INSTANT -> text.matches(".* [\\d:.]+") ? text + "Z" : text;
       case ARRAY -> elementsOf(row.getArray(index), type);

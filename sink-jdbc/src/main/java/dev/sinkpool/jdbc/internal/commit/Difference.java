@@ -25,8 +25,8 @@ import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.TableName;
+import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -95,8 +95,8 @@ final class Difference {
     return changes;
   }
 
-  List<ForeignKeys.Child> children() {
-    return children;
+  References references(Family all) {
+    return new References(comparison, changes, children, all);
   }
 
   boolean isParentOf(TableName other) {
@@ -162,6 +162,13 @@ final class Difference {
     if (load.sync() != null) {
       requireMissingMayGo(load.sync());
     }
+    if (pairing.way() == Pairing.Way.KEY) {
+      references(all).requireSnapshotsHold();
+    }
+    start(all);
+  }
+
+  private void start(Family all) {
     family = all;
     removal = new Removal(this, all);
     arrival = new Arrival(this, all);
@@ -262,10 +269,21 @@ final class Difference {
     arrival = new Arrival(this, requireNonNull(family));
   }
 
-  void lockRows(Duration patience) throws SQLException {
-    if (changes.count(Change.UPDATE) + changes.count(Change.DELETE) > 0) {
-      comparison.dialect().lockEarly(changes.rows("NOT (" + Change.INSERT.test() + ")"), patience);
-    }
+  /**
+   * Whether its changes can be tried before their rows are locked. An increment would miss a row
+   * that is deleted and inserted again while its UPDATE runs, and without a key nothing is locked
+   * first.
+   */
+  boolean mayGoUnlocked() {
+    return full.stage().write().action() != Write.Action.INCREMENT
+        && pairing.way() == Pairing.Way.KEY;
+  }
+
+  /** Follows the undoing of such a try. */
+  void startAgain() throws SQLException {
+    changes.reset();
+    refused.clear();
+    start(requireNonNull(family));
   }
 
   /**
@@ -274,17 +292,18 @@ final class Difference {
    */
   void settleRefusals() throws SQLException {
     List<Column> given = full.target().known().mapping().givenBy(load.schema());
+    if (pairing.way() != Pairing.Way.KEY) {
+      removal().complete(); // A new row is not at fault if its old version is in the way.
+    }
     long oldVersions = 0;
-    for (Change kind : List.of(Change.UPDATE, Change.INSERT)) {
+    for (Change kind : List.of(Change.UPDATE, Change.INSERT, Change.GONE)) {
       for (Map.Entry<Range, SQLException> refusal : arrival().refused(kind).entrySet()) {
-        // Rows that could not trade their values can be deleted and inserted.
         Declined.when(
             kind == Change.UPDATE
                 && load.mayBeDeclined()
                 && children.isEmpty()
-                && comparison.dialect().conflictOf(refusal.getValue())
-                    == ChangeDialect.Conflict.DUPLICATE,
-            "some rows need the same unique value");
+                && isAboutUpdating(refusal.getValue()),
+            "a row cannot be updated, though it may be deleted and inserted");
         if (!setsAside()) {
           throw refusalOf(refusal.getValue());
         }
@@ -300,6 +319,13 @@ final class Difference {
     if (oldVersions > 0) {
       removal().reopen(oldVersions);
     }
+  }
+
+  /** Rows may have failed to trade their values, or a trigger may forbid updates. */
+  private boolean isAboutUpdating(SQLException refusal) {
+    ChangeDialect.Conflict conflict = comparison.dialect().conflictOf(refusal);
+    return conflict == ChangeDialect.Conflict.DUPLICATE
+        || (conflict == ChangeDialect.Conflict.NONE && table.has(Table.Trait.TRIGGERS));
   }
 
   private SQLException refusalOf(SQLException cause) {

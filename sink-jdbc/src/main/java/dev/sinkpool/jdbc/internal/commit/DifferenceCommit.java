@@ -7,6 +7,7 @@ import dev.sinkpool.jdbc.internal.load.LoadDialect;
 import dev.sinkpool.jdbc.internal.load.Statements;
 import dev.sinkpool.jdbc.internal.session.Session;
 import java.sql.SQLException;
+import java.sql.Savepoint;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -58,10 +59,11 @@ final class DifferenceCommit {
       session.transaction().rollBack();
       return counted;
     }
-    // The server looks for a deadlock after a second, and would end whoever has waited that long.
-    Duration patience = session.server().lockTimeout().dividedBy(4);
-    var unused =
-        session.callLocking(patience, "a quarter of lock-timeout", () -> apply(family, patience));
+    if (!appliesAtOnce(family)) {
+      var unused =
+          session.callLocking(
+              patienceOf(session), "a quarter of lock-timeout", () -> apply(family, true));
+    }
     List<Outcome> outcomes = new ArrayList<>();
     for (Difference difference : all) {
       outcomes.add(difference.finish(noSwap));
@@ -102,16 +104,46 @@ final class DifferenceCommit {
     }
   }
 
+  /** How long it waits for a row, while others may wait for those that it holds. */
+  static Duration patienceOf(Session session) {
+    return session.server().lockTimeout().dividedBy(4);
+  }
+
+  /**
+   * Mostly nobody holds a row that is to change, and locking them first would be work in vain.
+   * Returns false, with nothing changed, if someone does.
+   */
+  private boolean appliesAtOnce(Family family) throws SQLException {
+    if (!dialect.canRetreat()
+        || family.parentsFirst().stream().anyMatch(member -> !member.mayGoUnlocked())) {
+      return false;
+    }
+    Savepoint start = session.call(session.jdbc()::setSavepoint);
+    try {
+      return session.callLocking(Duration.ofMillis(1), "a moment", () -> apply(family, false));
+    } catch (SQLException e) {
+      if (!session.dialect().isLockTimeout(e)) {
+        throw e;
+      }
+      session.run(() -> session.jdbc().rollback(start));
+      for (Difference difference : family.parentsFirst()) {
+        difference.startAgain();
+      }
+      return false;
+    }
+  }
+
   /**
    * What one round has changed can free the way for the next, as when a child has left its old
    * parent.
    */
-  private boolean apply(Family family, Duration patience) throws SQLException {
+  private boolean apply(Family family, boolean locksFirst) throws SQLException {
     if (family.hasCycle()) {
       dialect.deferConstraints();
     }
-    for (Difference difference : family.parentsFirst()) {
-      difference.lockRows(patience);
+    for (Difference difference : locksFirst ? family.parentsFirst() : List.<Difference>of()) {
+      difference.changes().lock(Change.DELETE);
+      difference.changes().lock(Change.UPDATE);
     }
     boolean hasProgressed = true;
     while (hasProgressed) {

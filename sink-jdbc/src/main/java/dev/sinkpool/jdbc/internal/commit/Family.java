@@ -59,8 +59,8 @@ record Family(List<Difference> parentsFirst, boolean hasCycle) {
     return reversed;
   }
 
-  boolean has(TableName table) {
-    return parentsFirst.stream().anyMatch(member -> member.table().name().equals(table));
+  Optional<Difference> member(TableName table) {
+    return parentsFirst.stream().filter(member -> member.table().name().equals(table)).findFirst();
   }
 
   /** Whether a row of the table may have to wait for others of its own, or of a later table. */

@@ -105,7 +105,9 @@ public record StageCommit(Session session, List<FullStage> stages) {
     session.transaction().rollBack(); // It fails if the link is what has timed out.
     JdbcStage stage = first().stage();
     String reason =
-        Text.reason(failure).replace(stage.name().rows().name(), stage.target().name().name());
+        failure instanceof BadRecordException
+            ? Text.reason(failure).replace(stage.name().rows().name(), stage.target().name().name())
+            : Text.reason(failure);
     if (stage.hasNewColumns()) {
       throw new FatalException(
           "overwriteSchema has failed, so the table stays as it was: " + reason, failure);

@@ -19,7 +19,7 @@ import java.util.Set;
  * that holds a value which another needs first gets a stand-in, and then its new version. A row
  * that is to be deleted later keeps the stand-in until then.
  */
-record Trade(Comparison comparison, ChangeTable changes) {
+record Trade(Comparison comparison, ChangeTable changes, References references) {
   private static final String HOLDS =
       "(" + Change.TRADING.test() + " OR " + Change.YIELDING.test() + ")";
 
@@ -49,11 +49,17 @@ record Trade(Comparison comparison, ChangeTable changes) {
     return hasTraded ? OptionalLong.of(updated[0]) : OptionalLong.empty();
   }
 
-  /** Only a column that the update sets can do without its value for a while. */
+  /**
+   * Only a column that the update sets can do without its value for a while, and only if no foreign
+   * key would follow it.
+   */
   private List<Column> movable(List<Column> index) {
     return index.stream()
         .filter(
-            column -> comparison.assigned().contains(column) && !comparison.key().contains(column))
+            column ->
+                comparison.assigned().contains(column)
+                    && !comparison.key().contains(column)
+                    && !references.reachesOthers(column))
         .toList();
   }
 

@@ -231,6 +231,7 @@ public final class KnownTable {
               + ": "
               + String.join("; ", problems)
               + (settings.rules().conversions().isOfDataSource()
+                      && settings.rules().mode() != Mode.SYNC
                   ? ". If this is an overwrite, overwriteSchema = true would change the table's columns"
                   : ""));
     }

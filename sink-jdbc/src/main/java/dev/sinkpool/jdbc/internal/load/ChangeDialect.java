@@ -6,7 +6,6 @@ import dev.sinkpool.jdbc.internal.table.Column;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
-import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -138,13 +137,20 @@ public interface ChangeDialect {
       List<Column> columns, Function<Column, String> one, Function<Column, String> other);
 
   /**
-   * Locks rows before the first is changed, where a later wait for one could cost another user a
-   * deadlock.
+   * A query that locks rows, and to which NOWAIT or SKIP LOCKED can be added; nothing if there is
+   * none.
    */
-  default void lockEarly(Join rows, Duration patience) throws SQLException {}
+  default Optional<String> locking(Join rows, boolean isForDeletion) {
+    return Optional.empty();
+  }
 
-  /** Keeps others from making rows refer to these, unless {@link #lockEarly} has. */
-  default void lockAgainstChildren(Join rows) throws SQLException {}
+  /**
+   * Whether a wait for a lock can be given up at once, and going back to a savepoint then frees the
+   * rows.
+   */
+  default boolean canRetreat() {
+    return false;
+  }
 
   /** Puts off, until the commit, the checks of all constraints that allow it. */
   default void deferConstraints() throws SQLException {}

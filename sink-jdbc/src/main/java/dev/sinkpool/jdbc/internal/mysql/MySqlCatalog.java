@@ -85,7 +85,12 @@ record MySqlCatalog(Session session) {
                 new TableName(
                     spelling.schema() == null ? database : spelling.schema(), spelling.name())));
       } catch (SQLException e) {
-        if (e.getErrorCode() != NO_SUCH_TABLE) {
+        // Another spelling may name a database that is not there, or not this user's.
+        boolean isElsewhere =
+            given.schema() != null
+                && !given.schema().equals(spelling.schema())
+                && "42000".equals(e.getSQLState());
+        if (e.getErrorCode() != NO_SUCH_TABLE && !isElsewhere) {
           throw e;
         }
       }

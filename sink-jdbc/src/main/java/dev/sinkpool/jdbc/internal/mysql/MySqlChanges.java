@@ -10,7 +10,6 @@ import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.TableName;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
-import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -19,7 +18,6 @@ import java.util.function.Function;
 /** Changes in MySQL and MariaDB. Their table is made before the transaction, since that commits. */
 record MySqlChanges(MySqlStaging staging) implements ChangeDialect {
   private static final String KEY_INDEX = "`sinkpool_key`";
-  private static final Duration BETWEEN_TRIES = Duration.ofMillis(10);
 
   private Session session() {
     return staging.session();
@@ -36,6 +34,7 @@ record MySqlChanges(MySqlStaging staging) implements ChangeDialect {
 
   @Override
   public void prepare(JdbcStage stage, List<Column> columns, List<Column> key) throws SQLException {
+    Function<Column, String> slot = column -> ChangeDialect.slot(columns.indexOf(column));
     session()
         .execute(
             "CREATE TABLE IF NOT EXISTS "
@@ -44,17 +43,10 @@ record MySqlChanges(MySqlStaging staging) implements ChangeDialect {
                 + NUMBER
                 + " BIGINT AUTO_INCREMENT PRIMARY KEY, "
                 + KIND
-                + " CHAR(1)"
-                + (key.isEmpty()
-                    ? ""
-                    : ", KEY ("
-                        + Write.list(key, column -> ChangeDialect.slot(columns.indexOf(column)))
-                        + ")")
-                + ") ENGINE = InnoDB AS SELECT "
-                + ChangeDialect.inSlots(columns)
-                + " FROM (SELECT 1) one LEFT JOIN "
-                + stage.rows().sql()
-                + " ON FALSE LIMIT 0");
+                + " CHAR(1), "
+                + staging.definitions(stage.target(), columns, slot)
+                + (key.isEmpty() ? "" : ", KEY (" + Write.list(key, slot) + ")")
+                + ") ENGINE = InnoDB");
     if (!key.isEmpty()) {
       boolean isPrimary =
           stage.isImage() && Set.copyOf(key).equals(Set.copyOf(MySqlStaging.keyOf(stage.target())));
@@ -110,34 +102,9 @@ record MySqlChanges(MySqlStaging staging) implements ChangeDialect {
     };
   }
 
-  /**
-   * InnoDB ends the smaller side of a deadlock, which is the application. One who never queues is
-   * in none.
-   */
   @Override
-  public void lockEarly(Join rows, Duration patience) throws SQLException {
-    long due = System.nanoTime() + patience.toNanos();
-    while (true) {
-      try {
-        var unused =
-            session()
-                .numberLong(
-                    "SELECT COUNT(*) FROM "
-                        + joined(rows)
-                        + " WHERE "
-                        + rows.where()
-                        + " FOR UPDATE NOWAIT");
-        return;
-      } catch (SQLException e) {
-        // A server may be set to undo the whole transaction for a timeout.
-        if (!session().dialect().isLockTimeout(e)
-            || System.nanoTime() - due > 0
-            || session().number("SELECT @@innodb_rollback_on_timeout") == 1) {
-          throw e;
-        }
-      }
-      session().pause(BETWEEN_TRIES);
-    }
+  public Optional<String> locking(Join rows, boolean isForDeletion) {
+    return Optional.of("SELECT 1 FROM " + joined(rows) + " WHERE " + rows.where() + " FOR UPDATE");
   }
 
   /** The changes lead, since the server locks, or waits for, each row that it comes by. */

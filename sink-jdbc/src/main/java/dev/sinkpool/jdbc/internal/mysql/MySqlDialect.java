@@ -37,7 +37,7 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** MySQL 8 and MariaDB 10.5 and later. */
+/** MySQL 8 and MariaDB 10.6 and later. */
 public final class MySqlDialect implements NativeDialect, LoadDialect.Provider {
 
   /** Server error numbers. Many share the SQLSTATE HY000 or 42000, which says nothing. */

@@ -17,8 +17,11 @@ import dev.sinkpool.jdbc.internal.table.TableName;
 import dev.sinkpool.jdbc.internal.table.Write;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** Stages in MySQL and MariaDB, where each CREATE and ALTER commits. */
@@ -39,15 +42,10 @@ record MySqlStaging(Session session) implements StagingDialect, ImageDialect {
       WHERE table_schema = ? AND table_name = ? AND data_type = 'float'
         AND REPLACE(column_default, '.', '') REGEXP '[1-9][0-9]{4}[1-9]'""";
 
-  /**
-   * MariaDB copies the check of a column with it, though a trigger may mend the value that it
-   * refuses.
-   */
-  private static final String UNCHECKED =
+  private static final String TYPES =
       """
-      SELECT CONCAT('MODIFY `', REPLACE(column_name, '`', '``'), '` ', column_type, COALESCE(CONCAT(' COLLATE ', collation_name), ''), ' NULL')
-      FROM information_schema.columns WHERE table_schema = ? AND table_name = ? AND column_name IN
-        (SELECT constraint_name FROM information_schema.table_constraints WHERE table_schema = ? AND table_name = ? AND constraint_type = 'CHECK')""";
+      SELECT column_name, CONCAT(column_type, COALESCE(CONCAT(' COLLATE ', collation_name), ''), ' NULL')
+      FROM information_schema.columns WHERE table_schema = ? AND table_name = ?""";
 
   @Override
   public String sql(TableName name) {
@@ -218,24 +216,31 @@ record MySqlStaging(Session session) implements StagingDialect, ImageDialect {
     }
   }
 
-  /** The outer join makes each column take null. */
   @Override
   public void createList(TableName list, Table table, List<Column> columns) throws SQLException {
     session.execute(
         "CREATE TABLE "
             + sql(list)
-            + (insistsOnKeys() ? " (sinkpool_row BIGINT AUTO_INCREMENT PRIMARY KEY)" : "")
-            + " ENGINE = InnoDB AS SELECT "
-            + Write.list(columns, column -> "model." + column.sql())
-            + " FROM (SELECT 1) one LEFT JOIN "
-            + table.sql()
-            + " model ON FALSE LIMIT 0");
-    List<String> unchecked =
-        session.texts(
-            UNCHECKED, requireNonNull(list.schema()), list.name(), list.schema(), list.name());
-    if (!unchecked.isEmpty()) {
-      session.execute("ALTER TABLE " + sql(list) + " " + String.join(", ", unchecked));
-    }
+            + " ("
+            + (insistsOnKeys() ? "sinkpool_row BIGINT AUTO_INCREMENT PRIMARY KEY, " : "")
+            + definitions(table, columns, Column::sql)
+            + ") ENGINE = InnoDB");
+  }
+
+  /**
+   * Columns of the same types that take any value. CREATE TABLE ... SELECT would bring defaults and
+   * checks along.
+   */
+  String definitions(Table table, List<Column> columns, Function<Column, String> name)
+      throws SQLException {
+    Map<String, String> types = new HashMap<>();
+    var unused =
+        session.query(
+            TYPES,
+            row -> types.merge(row.getString(1), row.getString(2), (one, other) -> one),
+            requireNonNull(table.name().schema()),
+            table.name().name());
+    return Write.list(columns, column -> name.apply(column) + " " + types.get(column.name()));
   }
 
   /** The stage's counter is its own, so the table must number the rows again. */

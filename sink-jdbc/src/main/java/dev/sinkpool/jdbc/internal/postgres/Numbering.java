@@ -35,7 +35,10 @@ record Numbering(Write write, Column counter, String next) {
             .map(next -> new Numbering(write, counter, next));
   }
 
-  /** The upsert of the rows of a query, whose values have their columns' types. */
+  /**
+   * The upsert of the rows of a query, whose values have their columns' types. The lock keeps a row
+   * from taking another key meanwhile.
+   */
   String upsert(String rows) {
     String isKnown =
         write.key().stream()
@@ -50,6 +53,7 @@ record Numbering(Write write, Column counter, String next) {
             + write.table().sql()
             + " known WHERE "
             + isKnown
+            + (write.updated().isEmpty() ? "" : " FOR KEY SHARE")
             + "), "
             + next
             + ") FROM ("

@@ -182,9 +182,14 @@ record PostgresChanges(Session session) implements ChangeDialect {
   }
 
   @Override
-  public void lockAgainstChildren(Join rows) throws SQLException {
-    var unused =
-        session.numberLong("SELECT count(*) FROM (SELECT" + rows.from() + " FOR UPDATE) locked");
+  public Optional<String> locking(Join rows, boolean isForDeletion) {
+    return Optional.of(
+        "SELECT 1" + rows.from() + (isForDeletion ? " FOR UPDATE" : " FOR NO KEY UPDATE"));
+  }
+
+  @Override
+  public boolean canRetreat() {
+    return true;
   }
 
   @Override

@@ -85,8 +85,9 @@ record PostgresTraits(Session session, String oid) {
     SIGNS.put(
         Trait.MISSES_UPDATES,
         """
-        TABLE opaque UNION ALL SELECT FROM triggers t WHERE tgtype & 12 <> 0 AND NOT EXISTS (SELECT FROM triggers u
-          WHERE u.tgrelid = t.tgrelid AND u.tgtype & 18 = 16 + (t.tgtype & 2) AND (t.tgtype & 7 <> 7 OR u.tgfoid = t.tgfoid))""");
+        TABLE opaque UNION ALL SELECT FROM triggers t JOIN pg_proc p ON p.oid = tgfoid WHERE tgtype & 12 <> 0
+          AND (tgtype & 7 = 7 AND prosrc ~* '\\m(tg_op|old)\\M' OR NOT EXISTS (SELECT FROM triggers u
+            WHERE (u.tgrelid, u.tgfoid) = (t.tgrelid, t.tgfoid) AND u.tgtype & 18 = 16 + (t.tgtype & 2) AND u.tgattr = '' AND u.tgqual IS NULL))""");
   }
 
   /** A trigger or a cascade can break a constraint of any table, so then all count. */
