@@ -255,4 +255,41 @@ class PostgresSyncTest {
     }
     assertThat(db.all(table)).containsExactly("1|9|null", "2|1|5");
   }
+
+  @Test
+  void aKeyThatATriggerRewritesDoesNotCostItsRowTheApplicationsColumns() {
+    sql(
+        "create table $t (id text primary key, own int)",
+        "insert into $t values ('a', 7)",
+        "create function $t() returns trigger language plpgsql as 'begin new.id = lower(new.id); return new; end'",
+        "create trigger lowers before insert on $t for each row execute function $t()");
+    assertThatThrownBy(() -> sync(db.url(), "id", ids("A"))).hasMessageContaining("rewrites keys");
+    assertThat(db.all(table)).containsExactly("a|7");
+  }
+
+  @Test
+  void aColumnThatNoUpdateCanChangeMustBeInsertOnly() {
+    sql(
+        "create table $t (id int primary key, n int generated always as identity)",
+        "insert into $t values (1)");
+    assertThatThrownBy(() -> sync(db.url(), "id,n", rows(row(1, 5))))
+        .hasMessageContaining("name it in insert-only");
+    try (var loader = syncing(db.into(table).insertOnly("n"), "id,n")) {
+      loader.commit(rows(row(1, 5), row(2, 6)));
+    }
+    assertThat(db.all(table)).containsExactly("1|1", "2|6");
+  }
+
+  @Test
+  void anOverwriteKeepsARowThatATriggerDeletesWithAnother() {
+    sql(
+        "create table $t (id int primary key, parent int)",
+        "insert into $t values (1, null), (2, 1)",
+        "create function $t() returns trigger language plpgsql as 'begin delete from $t where parent = old.id; return old; end'",
+        "create trigger follows after delete on $t for each row execute function $t()");
+    try (var loader = new Loader(db.into(table), "id,parent")) {
+      loader.write(rows(row(2, 1), row(3, null)));
+    }
+    assertThat(db.all(table)).containsExactly("2|1", "3|null");
+  }
 }

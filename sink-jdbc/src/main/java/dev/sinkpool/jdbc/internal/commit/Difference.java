@@ -7,10 +7,8 @@ import dev.sinkpool.api.Changes;
 import dev.sinkpool.api.Committer.Fate;
 import dev.sinkpool.api.Committer.Outcome;
 import dev.sinkpool.api.Committer.Refused;
-import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Load;
 import dev.sinkpool.api.SinkException;
-import dev.sinkpool.api.Sync;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.commit.ChangeTable.Range;
 import dev.sinkpool.jdbc.internal.destination.ForeignKeys;
@@ -32,15 +30,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * One table's share of a {@link DifferenceCommit}: what differs from its stage, and what has become
  * of that.
  */
 final class Difference {
-  private static final Logger log = LoggerFactory.getLogger(Difference.class);
 
   private final FullStage full;
   private final Load load;
@@ -158,10 +153,7 @@ final class Difference {
     if (load.has(Load.Trait.REPLACES) && pairing.way() != Pairing.Way.KEY) {
       full.target().requireContained(table, load);
     }
-    isPaired = session.callLocking(this::fillChanges);
-    if (load.sync() != null) {
-      requireMissingMayGo(load.sync());
-    }
+    isPaired = new ChangeSearch(pairing, comparison, changes).run();
     if (pairing.way() == Pairing.Way.KEY) {
       references(all).requireSnapshotsHold();
     }
@@ -172,95 +164,6 @@ final class Difference {
     family = all;
     removal = new Removal(this, all);
     arrival = new Arrival(this, all);
-  }
-
-  private boolean fillChanges() throws SQLException {
-    comparison.slice().requireExact(table);
-    if (pairing.way() == Pairing.Way.KEY) {
-      fillByKey();
-      return true;
-    }
-    Optional<ChangeDialect.ByContent> content =
-        comparison
-            .dialect()
-            .byContent(full.stage(), comparison.columns(), comparison.slice())
-            .filter(way -> pairing.way() == Pairing.Way.CONTENT);
-    if (content.isPresent()) {
-      changes.fill(content.get());
-    }
-    return content.isPresent();
-  }
-
-  private void fillByKey() throws SQLException {
-    boolean deletes =
-        load.sync() == null
-            ? load.has(Load.Trait.REPLACES)
-            : load.sync().missing() != Sync.Missing.KEEP;
-    boolean isOnePass = deletes && load.where() == null && comparison.dialect().joinsFully();
-    changes.fill(
-        isOnePass
-            ? List.of(comparison.bothWays())
-            : deletes
-                ? List.of(comparison.arriving(), comparison.leaving())
-                : List.of(comparison.arriving()));
-    String repeated =
-        isOnePass && hasFoundEachRowOnce()
-            ? comparison.repeated(changes.sql(), comparison::slot)
-            : comparison.repeated(full.stage().rows().sql(), Column::sql);
-    full.declineIf(
-        comparison.slice().query(repeated, row -> ChangeTable.fieldsOf(row, pairing.key())).stream()
-            .findFirst()
-            .map(key -> "a key occurs more than once: " + ChangeTable.inWords(key)));
-  }
-
-  /**
-   * If as many staged rows have found a stored one as stored ones were found, only a new key can
-   * occur twice.
-   */
-  private boolean hasFoundEachRowOnce() throws SQLException {
-    long stored =
-        session.numberLong(
-            "SELECT COALESCE((SELECT "
-                + Comparison.STORED
-                + " FROM "
-                + changes.sql()
-                + " LIMIT 1), (SELECT COUNT(*) FROM "
-                + comparison.ownRows()
-                + "))");
-    return full.rows() - changes.count(Change.INSERT)
-        == stored - changes.count(Change.DELETE) - changes.count(Change.SETTLED);
-  }
-
-  private void requireMissingMayGo(Sync sync) throws SQLException {
-    long missing = changes.count(Change.DELETE);
-    String hasKey =
-        Comparison.all(pairing.key(), column -> comparison.slot(column) + " IS NOT NULL");
-    if (missing > 0
-        && session.number(
-                "SELECT COUNT(*) FROM "
-                    + changes.sql()
-                    + " WHERE "
-                    + Change.DELETE.test()
-                    + " AND NOT ("
-                    + hasKey
-                    + ")")
-            > 0) {
-      throw new FatalException(
-          "some rows of "
-              + table.name()
-              + " have a null in the key, so no snapshot can hold them. To leave them alone, set replaceWhere = "
-              + Comparison.all(pairing.key(), column -> column.name() + " IS NOT NULL")
-              + "; or else delete them yourself");
-    }
-    Optional<String> excess =
-        sync.excess(missing, missing + full.rows() - changes.count(Change.INSERT));
-    if (excess.isPresent() && !sync.isDryRun()) {
-      throw new FatalException(table.name() + " stays as it was, since " + excess.get());
-    }
-    excess.ifPresent(
-        words ->
-            log.warn(
-                "table {}: without dry-run the write would fail, since {}", table.name(), words));
   }
 
   /** After all old rows had to go, all staged ones must be inserted. */
@@ -358,6 +261,7 @@ final class Difference {
     if (replaces) {
       comparison.slice().requireFilled(comparison.ownRows());
     }
+    removal().requireStillGone();
     session.dialect().moveCounters(session, table, ownNumbers);
     comparison.dialect().finish(changes.sql());
     Changes counts = tally(arrival().inserted(), arrival().updated());

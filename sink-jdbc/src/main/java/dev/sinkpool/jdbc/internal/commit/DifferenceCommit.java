@@ -18,8 +18,8 @@ import java.util.Set;
 /**
  * Makes tables match their stages in one transaction. It first compares all of them, which locks
  * nothing that the application uses, and then changes the rows that differ: parents get theirs
- * first, and children lose theirs first. A write that comes between the two counts as the later
- * one.
+ * first, and children lose theirs first. Unless it inserts or deletes one of those rows, a write
+ * that comes between the two counts as the later one.
  */
 final class DifferenceCommit {
   /** The server frees the rows of a driver that is frozen for so long. */

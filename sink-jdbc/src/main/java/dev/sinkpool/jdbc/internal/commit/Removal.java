@@ -88,6 +88,23 @@ final class Removal implements Backlog.Work {
     }
   }
 
+  /**
+   * Throws if a trigger has turned a new row's key into one that was missing, so that its row has
+   * lost the application's columns.
+   */
+  void requireStillGone() throws SQLException {
+    if (deleted > 0
+        && deletesByKey()
+        && comparison.full().load().sync() != null
+        && table.has(Table.Trait.REWRITES_INSERTS)
+        && slice.number("SELECT COUNT(*)" + leaving("1 = 1").from()) > 0) {
+      throw new FatalException(
+          "a trigger of "
+              + table.name()
+              + " rewrites keys, so the sync would delete rows and make them anew; give the keys as the table stores them");
+    }
+  }
+
   private boolean deletesByKey() {
     return !comparison.key().isEmpty() && comparison.soft() == null;
   }

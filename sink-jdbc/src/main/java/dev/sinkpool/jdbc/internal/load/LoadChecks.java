@@ -53,6 +53,19 @@ record LoadChecks(LoadTarget target, Load load) {
       throw new FatalException(
           "a sync compares rows, so this role needs the privilege SELECT on " + table.name());
     }
+    Write write = target.known().mapping().storing(load.schema());
+    for (Column column : write.columns()) {
+      if (column.absent() == Column.Absent.IDENTITY
+          && !write.key().contains(column)
+          && !write.insertOnly().contains(column)) {
+        throw new FatalException(
+            "no update can change "
+                + column.name()
+                + ", which "
+                + table.name()
+                + " always generates; drop it from the rows, or name it in insert-only");
+      }
+    }
     if (SoftDelete.of(load, target.known().mapping()).isEmpty()
         && sync.missing() != Sync.Missing.KEEP) {
       target.requireDeletable(table, load);

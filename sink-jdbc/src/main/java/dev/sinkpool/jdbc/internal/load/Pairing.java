@@ -47,26 +47,22 @@ public record Pairing(Way way, List<Column> key, String reason) {
       return new Pairing(Way.NONE, List.of(), objection.get());
     }
     List<Column> given = target.known().mapping().givenBy(stage.load().schema());
+    if (needsInserts(target, table, given)) {
+      return new Pairing(
+          Way.NONE, List.of(), "its triggers or other code may tell an update from an insertion");
+    }
     List<Column> key = keyAmong(given, table);
-    String reason =
-        key.isEmpty()
-            ? "the rows have no key"
-            : needsInserts(target, table, given)
-                ? "its triggers or other code may tell an update from an insertion"
-                : !dialect.mayUpdate(table)
-                        || given.stream()
-                            .anyMatch(
-                                column ->
-                                    column.absent() == Column.Absent.IDENTITY
-                                        && !key.contains(column))
-                    ? "they cannot be updated"
-                    : "";
-    return reason.isEmpty()
+    boolean mayUpdate =
+        dialect.mayUpdate(table)
+            && given.stream()
+                .noneMatch(
+                    column -> column.absent() == Column.Absent.IDENTITY && !key.contains(column));
+    return !key.isEmpty() && mayUpdate
         ? new Pairing(Way.KEY, key, "")
         : new Pairing(
             stage.isImage() || write.omitted().isEmpty() ? Way.CONTENT : Way.NONE,
             List.of(),
-            reason);
+            key.isEmpty() ? "the rows have no key" : "they cannot be updated");
   }
 
   /** The primary key, or else a unique one that is never null. */
