@@ -198,11 +198,14 @@ final class Progress {
    */
   Counts deliver(Output output, JavaRDD<JsonRecord> records, List<Span> spans, Counts earlier)
       throws IOException {
-    Counts ofFailedRuns = state.failed().get(output.name());
+    StateDirectory.Committed ofFailedRuns = state.failed().get(output.name());
     if (ofFailedRuns != null) {
       Health.failed(output.name()); // So this batch is tried as a whole before any of it commits.
     }
-    Counts counted = ofFailedRuns == null ? earlier : earlier.plus(ofFailedRuns);
+    Counts counted =
+        ofFailedRuns == null
+            ? earlier
+            : earlier.plus(new Counts(ofFailedRuns.written(), ofFailedRuns.rejected()));
     Batch<Fields> batch = new Batch<>(output.destination().after(counted));
     try {
       Counts totals = output.write(batch, records, spans);
@@ -224,7 +227,9 @@ final class Progress {
           counted = counted.plus(totals);
         }
       }
-      state.failed().put(output.name(), counted);
+      state
+          .failed()
+          .put(output.name(), new StateDirectory.Committed(counted.written(), counted.rejected()));
       throw e;
     } finally {
       state.save();

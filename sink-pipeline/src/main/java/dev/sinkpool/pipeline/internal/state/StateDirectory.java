@@ -5,7 +5,6 @@ import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.sinkpool.pool.commits.Counts;
 import dev.sinkpool.spark.internal.files.DurableFiles;
 import java.io.Closeable;
 import java.io.IOException;
@@ -48,7 +47,10 @@ public final class StateDirectory implements Closeable {
       Map<String, Map<String, Map<String, Long>>> positions,
       Map<String, Map<String, String>> streams,
       Map<String, String> tables,
-      Map<String, Counts> failed) {}
+      Map<String, Committed> failed) {}
+
+  /** What a sink has committed of a batch that has failed. */
+  public record Committed(long written, long rejected) {}
 
   private StateDirectory(Path file, @Nullable FileChannel lock, Stored state) {
     this.file = file;
@@ -184,7 +186,7 @@ public final class StateDirectory implements Closeable {
   }
 
   /** For each sink whose last batch has failed, what is committed of that batch. */
-  public Map<String, Counts> failed() {
+  public Map<String, Committed> failed() {
     return state.failed();
   }
 
