@@ -160,9 +160,8 @@ record Comparison(
 
   /** The query for the staged rows that are new, or differ. */
   String arriving() {
-    String isNew = stored(key.get(0)) + " IS NULL";
     return "SELECT CASE WHEN "
-        + isNew
+        + isNew()
         + " THEN "
         + Change.INSERT.sql()
         + " ELSE "
@@ -183,9 +182,14 @@ record Comparison(
         + " ON "
         + updatable()
         + " WHERE "
-        + isNew
+        + isNew()
         + " OR "
         + differs();
+  }
+
+  /** The condition that the join has found no stored row for a staged one. */
+  private String isNew() {
+    return stored(key.get(0)) + " IS NULL";
   }
 
   /** The condition that a stored row can go missing. */
@@ -227,7 +231,6 @@ record Comparison(
   String bothWays() {
     JdbcStage stage = full.stage();
     String isMissing = isCovered() + (stage.keepsKeys() ? isAbsentFrom(stage.name().kept()) : "");
-    String isNew = stored(key.get(0)) + " IS NULL";
     return "SELECT CASE WHEN sinkpool_staged IS NULL THEN CASE WHEN "
         + isMissing
         + " THEN "
@@ -235,7 +238,7 @@ record Comparison(
         + " ELSE "
         + Change.SETTLED.sql()
         + " END WHEN "
-        + isNew
+        + isNew()
         + " THEN "
         + Change.INSERT.sql()
         + " ELSE "
@@ -267,7 +270,7 @@ record Comparison(
         + " ON "
         + match()
         + " WHERE sinkpool_staged IS NULL OR "
-        + isNew
+        + isNew()
         + " OR "
         + differs();
   }

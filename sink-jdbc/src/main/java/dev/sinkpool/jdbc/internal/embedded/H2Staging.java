@@ -42,18 +42,10 @@ record H2Staging(Session session) implements LoadDialect, StagingDialect, Change
 
   @Override
   public List<StageName> stagesIn(String schema) throws SQLException {
-    return session
-        .query(
-            "SELECT TABLE_NAME, REMARKS FROM INFORMATION_SCHEMA.TABLES WHERE TABLE_SCHEMA = ?",
-            row -> {
-              String comment = row.getString(2);
-              return StageName.ofControlTable(schema, row.getString(1))
-                  .filter(name -> name.mark().equals(comment));
-            },
-            schema)
-        .stream()
-        .flatMap(Optional::stream)
-        .toList();
+    return StageName.listedBy(
+        session,
+        "SELECT TABLE_NAME, REMARKS FROM INFORMATION_SCHEMA.TABLES WHERE TABLE_SCHEMA = ?",
+        schema);
   }
 
   @Override

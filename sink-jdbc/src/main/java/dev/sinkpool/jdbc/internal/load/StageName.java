@@ -3,9 +3,12 @@ package dev.sinkpool.jdbc.internal.load;
 import static java.util.Objects.requireNonNull;
 
 import dev.sinkpool.api.support.Text;
+import dev.sinkpool.jdbc.internal.session.Session;
 import dev.sinkpool.jdbc.internal.table.Table;
 import dev.sinkpool.jdbc.internal.table.TableName;
 import java.io.Serializable;
+import java.sql.SQLException;
+import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.regex.Matcher;
@@ -24,6 +27,27 @@ public record StageName(String schema, String id) implements Serializable {
     return new StageName(
         requireNonNull(table.name().schema()),
         Text.digest(UUID.randomUUID().toString()).substring(0, 24));
+  }
+
+  /**
+   * The stages in a schema whose control tables have their mark for a comment.
+   *
+   * @param query takes the schema, and gives the names and comments of tables
+   */
+  public static List<StageName> listedBy(Session session, String query, String schema)
+      throws SQLException {
+    return session
+        .query(
+            query,
+            row -> {
+              String comment = row.getString(2);
+              return ofControlTable(schema, row.getString(1))
+                  .filter(name -> name.mark().equals(comment));
+            },
+            schema)
+        .stream()
+        .flatMap(Optional::stream)
+        .toList();
   }
 
   /** The stage of a table that is named as a control table is. */

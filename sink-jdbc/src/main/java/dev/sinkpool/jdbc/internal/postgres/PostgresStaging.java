@@ -100,18 +100,7 @@ record PostgresStaging(Session session) implements StagingDialect, ImageDialect 
 
   @Override
   public List<StageName> stagesIn(String schema) throws SQLException {
-    return session
-        .query(
-            CONTROL_TABLES,
-            row -> {
-              String comment = row.getString(2);
-              return StageName.ofControlTable(schema, row.getString(1))
-                  .filter(name -> name.mark().equals(comment));
-            },
-            schema)
-        .stream()
-        .flatMap(Optional::stream)
-        .toList();
+    return StageName.listedBy(session, CONTROL_TABLES, schema);
   }
 
   @Override
