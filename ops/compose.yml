@@ -1,5 +1,5 @@
-# Prometheus and Grafana for an application on this machine. They use the host's network, so that
-# they can reach an endpoint on loopback, and listen on loopback themselves.
+# Prometheus, a Pushgateway and Grafana for applications on this machine. They use the host's network,
+# so that they can reach an endpoint on loopback, and listen on loopback themselves.
 services:
   prometheus:
     image: prom/prometheus:v3.5.0
@@ -11,6 +11,17 @@ services:
     volumes:
       - ./prometheus:/etc/prometheus:ro
 
+  pushgateway:
+    image: prom/pushgateway:v1.11.1
+    network_mode: host
+    command:
+      - --web.listen-address=127.0.0.1:9091
+      # Without a file, a restart forgets when each table was loaded, and none is ever overdue.
+      - --persistence.file=/pushgateway/metrics
+      - --persistence.interval=10s
+    volumes:
+      - pushgateway:/pushgateway
+
   grafana:
     image: grafana/grafana:12.1.0
     network_mode: host
@@ -21,3 +32,6 @@ services:
     volumes:
       - ./grafana/provisioning:/etc/grafana/provisioning:ro
       - ./grafana/sinkpool.json:/var/lib/grafana/dashboards/sinkpool.json:ro
+
+volumes:
+  pushgateway:

@@ -49,6 +49,8 @@ def http_server():
             self.end_headers()
             self.wfile.write(b'{"errors": false, "items": [{"index": {"status": 201}}]}')
 
+        do_PUT = do_POST
+
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever).start()
         try:

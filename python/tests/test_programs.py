@@ -1,12 +1,25 @@
 """The programs of the docs, each in a process of its own, started as the docs start them."""
 
+import re
 import socket
 import subprocess
 from pathlib import Path
 
 import pyspark
 import pytest
-from outside import DRIVER, DRIVER_VERSION, EXAMPLES, GROUP, ROOT, URL, VERSION, jars, run, sql
+from outside import (
+    DRIVER,
+    DRIVER_VERSION,
+    EXAMPLES,
+    GROUP,
+    ROOT,
+    URL,
+    VERSION,
+    http_server,
+    jars,
+    run,
+    sql,
+)
 
 
 def test_the_readme_syncs_a_table_and_prints_what_it_says():
@@ -117,3 +130,27 @@ print(tx.results["a"].inserted, tx.results["b"].inserted, again.deleted)
     assert "already exists" in failure
     assert counts == "3 4 3"
     assert sql("select count(*) from t") == ["7"]
+
+
+def test_one_argument_has_a_script_push_its_load_under_its_own_name():
+    with http_server() as (url, bodies):
+        Path("nightly.py").write_text(f"""
+import sinkpool
+from pyspark.sql import SparkSession
+
+builder = SparkSession.builder.config("spark.jars", "{DRIVER}").config("spark.plugins", "")
+spark = sinkpool.configure(builder, metrics="{url}").master("local-cluster[1,1,1024]").getOrCreate()
+sinkpool.write(spark.range(7), url="{URL}", dbtable="t")
+print(spark.conf.get("spark.sinkpool.metrics.application"))
+try:
+    sinkpool.configure(SparkSession.builder, metrics=1234).getOrCreate()
+except RuntimeError as refusal:
+    print(refusal)
+spark.stop()
+""")
+        name, refusal = run("python", "nightly.py").splitlines()
+
+    assert name == "nightly.py"
+    assert "without these metrics" in refusal
+    assert any(re.search(r'sinkpool_load_rows{kind="inserted".*} 7', body) for body in bodies)
+    assert any('records_written_total{executor="0",sink="t"} 7' in body for body in bodies)

@@ -101,3 +101,11 @@ def test_a_query_that_is_stopped_within_foreach_batch_has_not_failed(spark, tmp_
 def test_configure_refuses_a_remote_session():
     with pytest.raises(RuntimeError, match="start the server with --jars"):
         sinkpool.configure(SparkSession.builder.config("spark.remote", "sc://127.0.0.1"))
+
+
+@pytest.mark.parametrize("metrics", ["localhost:9091", "http://me:hidden@127.0.0.1", 70000, ""])
+def test_configure_refuses_metrics_that_lead_nowhere_or_show_a_login(metrics):
+    with pytest.raises(ValueError, match="metrics") as refusal:
+        sinkpool.configure(SparkSession.builder, metrics=metrics)
+
+    assert "hidden" not in str(refusal.value)

@@ -36,6 +36,10 @@ public final class Daemon implements AutoCloseable {
         .findFirst();
   }
 
+  public long pid() {
+    return process.pid();
+  }
+
   @Override
   public void close() {
     process.destroyForcibly().onExit().join();

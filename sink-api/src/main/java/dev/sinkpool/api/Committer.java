@@ -100,6 +100,14 @@ public interface Committer<T, S extends Serializable, R extends Serializable> {
     throw new FatalException("the transport cannot commit several loads together");
   }
 
+  /**
+   * A committer whose commit tells the listener of its steps. Without that, all of a commit counts
+   * as {@link LoadListener.Phase#PUBLISHING}.
+   */
+  default Committer<T, S, R> reportingTo(LoadListener listener) {
+    return this;
+  }
+
   /** Removes what is left of a stage, committed or not, and leaves the target alone. */
   void cleanUp(S stage);
 

@@ -8,6 +8,7 @@ import dev.sinkpool.api.Condition;
 import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Load;
+import dev.sinkpool.api.LoadListener;
 import dev.sinkpool.api.Schema;
 import dev.sinkpool.api.Sync;
 import dev.sinkpool.jdbc.internal.mapping.Mode;
@@ -136,7 +137,7 @@ final class Loader implements AutoCloseable {
                 new Counts(written, rows.size() - written),
                 RejectLimits.NONE));
       }
-      var commit = new LoadCommit<>(members, null);
+      var commit = new LoadCommit<>(members, null, LoadListener.NONE);
       Committer.Outcome outcome = commit.run().get(0);
       assertThat(outcome.fate()).as(outcome.explanation()).isEqualTo(Committer.Fate.COMMITTED);
       return loaders.stream()

@@ -11,6 +11,7 @@ import dev.sinkpool.pool.Pools;
 import dev.sinkpool.pool.connections.Waiting;
 import dev.sinkpool.pool.meters.SinkMeters;
 import dev.sinkpool.spark.Sinks;
+import dev.sinkpool.spark.internal.metrics.DriverMetrics;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -47,7 +48,9 @@ final class Run {
 
   /** Returns the time spent in batches. */
   Duration stream(SparkConf conf, Duration interval) throws IOException, InterruptedException {
-
+    if (once) {
+      conf.set(DriverMetrics.STREAM_ENDS, "true");
+    }
     Runnable forgetStop = Waiting.stopWhen(stop::isRequested);
     try (var spark = new JavaStreamingContext(conf, Durations.milliseconds(interval.toMillis()));
         Source.Feed feed = open(spark)) {

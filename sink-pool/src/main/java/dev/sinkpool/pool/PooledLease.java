@@ -34,6 +34,7 @@ public final class PooledLease<T> implements Lease<T> {
   private final Pace pace;
   private Flusher<T> flusher;
   private CommitGuard guard = new CommitGuard() {};
+  private FlushListener listener = (records, bytes) -> {};
   private long nextPosition = 1;
 
   /** Those of the open transaction's records that are durable, and in the meters, already. */
@@ -43,6 +44,11 @@ public final class PooledLease<T> implements Lease<T> {
   private boolean owesCommit;
   private @Nullable SinkException failure;
   private boolean closed;
+
+  /** Hears what the target has accepted of each flush, whether or not that is committed later. */
+  public interface FlushListener {
+    void accepted(long records, long bytes);
+  }
 
   PooledLease(SinkClient<T> client, Loan<T> loan, String originPrefix, LeaseOptions options) {
     this.client = client;
@@ -99,6 +105,10 @@ public final class PooledLease<T> implements Lease<T> {
         .committed();
   }
 
+  public void reportFlushesTo(FlushListener other) {
+    listener = other;
+  }
+
   /** Gives the lease its one guard. */
   public <G extends CommitGuard> G guardBy(G other) {
     guard = other;
@@ -149,7 +159,10 @@ public final class PooledLease<T> implements Lease<T> {
   }
 
   private void flush(boolean moreMayFollow) {
+    long records = flusher.acceptedRecords;
+    long bytes = flusher.acceptedBytes;
     if (flusher.flush(moreMayFollow)) {
+      listener.accepted(flusher.acceptedRecords - records, flusher.acceptedBytes - bytes);
       client.sink.repeats.requireOf(flusher.connection());
       if (flusher.connection() instanceof RequestConnection && !rejects.isOfStage()) {
         countDurable(); // No commit can add to what the server has acknowledged.

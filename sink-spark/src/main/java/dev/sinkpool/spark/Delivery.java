@@ -7,11 +7,14 @@ import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.support.SerialForm;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.Span;
+import dev.sinkpool.pool.commits.Counts;
 import dev.sinkpool.spark.internal.delivery.Batch;
 import dev.sinkpool.spark.internal.delivery.JobFailure;
 import dev.sinkpool.spark.internal.delivery.SparkSink;
 import dev.sinkpool.spark.internal.dstream.Checkpoints;
 import dev.sinkpool.spark.internal.dstream.StreamOutput;
+import dev.sinkpool.spark.internal.watch.JobWatch;
+import dev.sinkpool.spark.internal.watch.Watch;
 import dev.sinkpool.spark.internal.write.Append;
 import dev.sinkpool.spark.internal.write.BatchAppend;
 import dev.sinkpool.spark.internal.write.SpanAppend;
@@ -102,13 +105,22 @@ public final class Delivery<T> implements Serializable {
     if (StreamOutput.isRunning(records.context())) {
       return write(records, false);
     }
-    destination.requireAtLeastOnce();
-    Batch<T> job = new Batch<>(destination.ofJob());
     return Totals.of(
-        JobFailure.guarded(
-            job,
-            destination.tables().prepare(null),
-            () -> job.write(records, new Append<T>(), false, false)));
+        JobWatch.run(
+                records.context(),
+                List.of(sink),
+                false,
+                watches -> List.of(writeJob(records, watches.get(0))))
+            .get(0));
+  }
+
+  private Counts writeJob(JavaRDD<? extends T> records, Watch watch) {
+    destination.requireAtLeastOnce();
+    Batch<T> job = new Batch<>(destination.ofJob(), watch);
+    return JobFailure.guarded(
+        job,
+        destination.tables().prepare(null),
+        () -> job.write(records, new Append<T>(), false, false));
   }
 
   private Totals write(JavaRDD<? extends T> records, boolean wasBegun) {

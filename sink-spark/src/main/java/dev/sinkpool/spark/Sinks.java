@@ -5,6 +5,7 @@ import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.spark.internal.dataset.RowDelivery;
+import dev.sinkpool.spark.internal.dataset.RowWatch;
 import dev.sinkpool.spark.internal.dataset.RowWrite;
 import dev.sinkpool.spark.internal.delivery.SparkSink;
 import dev.sinkpool.spark.internal.dstream.StreamOutput;
@@ -55,7 +56,13 @@ public final class Sinks {
   public static Totals writeRows(Dataset<Row> rows, Sink<Fields> sink) {
     var delivery = new RowDelivery(SparkSink.of(sink, false), List.of(), 0);
     return Totals.of(
-        RowWrite.ofJob(delivery, rows, null, () -> null, delivery.prepare(rows, false)));
+        RowWatch.one(
+            rows.sparkSession(),
+            sink,
+            false,
+            watch ->
+                RowWrite.ofJob(
+                    delivery, watch, rows, null, () -> null, delivery.prepare(rows, false))));
   }
 
   /** The same for a Dataset of beans, case classes or tuples. */

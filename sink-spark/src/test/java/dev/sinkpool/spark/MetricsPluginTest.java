@@ -59,13 +59,13 @@ class MetricsPluginTest {
                       .containsPattern(
                           "\nsinkpool_records_written_total\\Q{executor=\"driver\",sink=\"a \\\"quoted\\\"\\nname\"}\\E [1-9]"));
       assertThat(get("/health")).isEqualTo("200 ok\n");
-      // A DStream has no meters of a query or a backlog. PrometheusIT sees those.
+      // A DStream has no meters of a query, a backlog or a load. Other tests see those.
       assertThat(
               names("(?m)^# TYPE (\\w+)", get("/metrics")).stream()
                   .filter(name -> !name.matches(".*_seconds_max|sinkpool_(query|backlog).*")))
           .containsExactlyInAnyOrderElementsOf(
               names(
-                  "(?m)^\\| `(sinkpool_(?!query|backlog)\\w+)`",
+                  "(?m)^\\| `(sinkpool_(?!query|backlog|load)\\w+)`",
                   Files.readString(Path.of("../docs/metrics.md"))));
 
       memory.refuse(record -> true);
@@ -83,7 +83,7 @@ class MetricsPluginTest {
     }
   }
 
-  private static List<String> names(String pattern, String text) {
+  static List<String> names(String pattern, String text) {
     return Pattern.compile(pattern).matcher(text).results().map(found -> found.group(1)).toList();
   }
 }

@@ -28,6 +28,7 @@ final class MetricsModule extends AbstractModule {
     Map<String, String> settings = new HashMap<>();
     ConfigBlock block = pipeline.block("metrics");
     block.text("host", host -> settings.put("host", host));
+    block.text("push-url", url -> settings.put("push-url", url));
     block.integer(
         "port",
         port -> settings.put("port", String.valueOf(Require.between("port", port, 0, 65_535))));

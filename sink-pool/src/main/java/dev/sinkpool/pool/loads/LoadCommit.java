@@ -8,6 +8,7 @@ import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.LedgerConnectionFactory;
 import dev.sinkpool.api.Load;
+import dev.sinkpool.api.LoadListener;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.pool.LeaseOptions;
@@ -36,6 +37,7 @@ public final class LoadCommit<T> {
   private final List<Member<T>> members;
   private final SinkClient<T> client;
   private final @Nullable Fencing fencing;
+  private final LoadListener listener;
 
   /** The digests of the dead letters that each member's attempts have written. */
   private final List<Set<String>> letters;
@@ -64,7 +66,8 @@ public final class LoadCommit<T> {
   }
 
   /** {@code fencing} is null without a ledger. */
-  public LoadCommit(List<Member<T>> members, @Nullable Fencing fencing) {
+  public LoadCommit(List<Member<T>> members, @Nullable Fencing fencing, LoadListener listener) {
+    this.listener = listener;
     this.members = members;
     this.client = members.get(0).stage().client();
     this.fencing = fencing;
@@ -74,6 +77,7 @@ public final class LoadCommit<T> {
 
   /** Returns an outcome for each member, all with the same fate. */
   public List<Outcome> run() {
+    listener.entered(LoadListener.Phase.WAITING); // For its turn among the driver's commits.
     try {
       return client.backoff().retry(() -> client.inTurn(DriverQueue.COMMIT, this::attempt));
     } catch (SinkException e) {
@@ -100,6 +104,7 @@ public final class LoadCommit<T> {
   }
 
   private List<Outcome> attempt() {
+    listener.entered(LoadListener.Phase.PUBLISHING);
     try (PooledLease<T> lease = client.lease("", LeaseOptions.of(client.sink()))) {
       Optional<Runnable> beforeCommit =
           fencing == null ? Optional.of(() -> {}) : fencing.guard(lease);
@@ -150,7 +155,8 @@ public final class LoadCommit<T> {
   }
 
   private List<Outcome> commitOn(Connection<T> connection) {
-    Committer<T, Serializable, Serializable> committer = Stage.committerOf(connection);
+    Committer<T, Serializable, Serializable> committer =
+        Stage.committerOf(connection).reportingTo(listener);
     Member<T> first = members.get(0);
     return members.size() == 1
         ? List.of(committer.commit(first.stage().token(), first.load(), first.receipts()))

@@ -70,6 +70,8 @@ public final class SinkMeters {
 
   private SinkMeters(String sink) {
     tags = Tags.of("sink", sink);
+    double start = System.currentTimeMillis() / 1000.0;
+    gauge("start.timestamp.seconds", "Time at which the counters began at 0", () -> start);
     gauge("pool.connections.active", "Connections on lease", active::sum);
     gauge(
         "pool.connections.idle",

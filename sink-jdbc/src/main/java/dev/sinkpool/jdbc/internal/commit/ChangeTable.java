@@ -119,6 +119,10 @@ final class ChangeTable {
     if (locking == null || count(kind) == 0 || comparison.key().isEmpty()) {
       return;
     }
+    comparison.full().waitFor(() -> lockAll(kind, rows, locking));
+  }
+
+  private void lockAll(Change kind, ChangeDialect.Join rows, String locking) throws SQLException {
     Session session = comparison.full().session();
     long due = System.nanoTime() + DifferenceCommit.patienceOf(session).toNanos();
     do {

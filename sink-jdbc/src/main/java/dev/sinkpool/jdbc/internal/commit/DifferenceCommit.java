@@ -1,6 +1,8 @@
 package dev.sinkpool.jdbc.internal.commit;
 
 import dev.sinkpool.api.Committer.Outcome;
+import dev.sinkpool.api.LoadListener;
+import dev.sinkpool.api.LoadListener.Phase;
 import dev.sinkpool.jdbc.internal.load.ChangeDialect;
 import dev.sinkpool.jdbc.internal.load.Declined;
 import dev.sinkpool.jdbc.internal.load.LoadDialect;
@@ -30,6 +32,7 @@ final class DifferenceCommit {
   private final String noSwap;
   private final LoadDialect loads;
   private final ChangeDialect dialect;
+  private final LoadListener listener;
 
   DifferenceCommit(Session session, List<FullStage> stages, String noSwap) {
     this.session = session;
@@ -37,9 +40,11 @@ final class DifferenceCommit {
     this.noSwap = noSwap;
     this.loads = LoadDialect.of(session);
     this.dialect = stages.get(0).staging().changes();
+    this.listener = stages.get(0).listener();
   }
 
   List<Outcome> run() throws SQLException {
+    listener.entered(Phase.PUBLISHING);
     List<Difference> all = new ArrayList<>();
     Set<Statements> statements = new LinkedHashSet<>(); // Those that several writes share run once.
     for (FullStage full : stages) {
@@ -51,6 +56,7 @@ final class DifferenceCommit {
     for (Statements own : statements) {
       own.runBefore();
     }
+    listener.entered(Phase.COMPARING);
     for (Difference difference : all) {
       difference.compare(family);
     }
@@ -59,6 +65,7 @@ final class DifferenceCommit {
       session.transaction().rollBack();
       return counted;
     }
+    listener.entered(Phase.PUBLISHING);
     if (!appliesAtOnce(family)) {
       var unused =
           session.callLocking(
@@ -97,7 +104,7 @@ final class DifferenceCommit {
     dialect.begin();
     loads.limitSilence(LONGEST_SILENCE);
     for (Session.Step lock : locks) {
-      lock.run();
+      stages.get(0).waitFor(lock);
     }
     for (Difference difference : all) {
       Declined.when(difference.isOutdated(), FullStage.ALTERED);

@@ -1,6 +1,8 @@
 package dev.sinkpool.jdbc.internal.commit;
 
 import dev.sinkpool.api.Load;
+import dev.sinkpool.api.LoadListener;
+import dev.sinkpool.api.LoadListener.Phase;
 import dev.sinkpool.jdbc.internal.load.Declined;
 import dev.sinkpool.jdbc.internal.load.JdbcStage;
 import dev.sinkpool.jdbc.internal.load.LoadTarget;
@@ -20,7 +22,8 @@ import java.util.Optional;
  * @param load unlike the stage's own, it knows the slices of a dynamic overwrite
  * @param rows as many as the receipts tell of
  */
-public record FullStage(LoadTarget target, JdbcStage stage, Load load, long rows) {
+public record FullStage(
+    LoadTarget target, JdbcStage stage, Load load, long rows, LoadListener listener) {
   static final String ALTERED = "the table has been altered";
 
   Session session() {
@@ -29,6 +32,13 @@ public record FullStage(LoadTarget target, JdbcStage stage, Load load, long rows
 
   StagingDialect staging() {
     return target.dialect().staging().orElseThrow();
+  }
+
+  /** Does a step of publishing that only waits for others. If it fails, the wait goes on. */
+  void waitFor(Session.Step step) throws SQLException {
+    listener.entered(Phase.WAITING);
+    step.run();
+    listener.entered(Phase.PUBLISHING);
   }
 
   /** Leaves the load to one writer, or else fails it. */

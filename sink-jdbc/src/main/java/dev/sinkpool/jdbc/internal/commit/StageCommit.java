@@ -5,6 +5,7 @@ import dev.sinkpool.api.Committer.Fate;
 import dev.sinkpool.api.Committer.Outcome;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Load;
+import dev.sinkpool.api.LoadListener.Phase;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.support.Text;
@@ -86,17 +87,22 @@ public record StageCommit(Session session, List<FullStage> stages) {
                 ? "there are no rows"
                 : new SwapCommit(first()).run().orElse(null);
     if (noSwap == null) {
+      first().listener().chose("swap");
       return List.of(new Outcome(Fate.COMMITTED, first().published("by swapping in a new table")));
     }
     if (stage.hasNewColumns()) {
       throw new TransientException("overwriteSchema cannot replace the table yet, since " + noSwap);
     }
     session.transaction().rollBack();
+    first().listener().chose("difference");
     return new DifferenceCommit(session, stages, noSwap).run();
   }
 
   /** One writer finds the bad records, takes repeated keys in order, and sends short statements. */
   private Outcome afterFailure(SQLException cause) throws SQLException {
+    if (session.dialect().isLockTimeout(cause)) {
+      first().listener().entered(Phase.WAITING); // Until the next attempt.
+    }
     SinkException failure = session.translate(cause, true);
     if (failure instanceof TransientException
         && failure.reason() != SinkException.Reason.TIMED_OUT) {

@@ -1,6 +1,7 @@
 package dev.sinkpool.jdbc.internal.commit;
 
 import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.LoadListener.Phase;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.support.Text;
 import dev.sinkpool.jdbc.internal.load.Declined;
@@ -50,6 +51,7 @@ final class SwapCommit {
             + Math.max(
                 LEAST_PATIENCE.toMillis(),
                 Math.min(MOST_PATIENCE.toMillis(), now - stage.openedMillis()));
+    full.listener().entered(Phase.WAITING);
     if (!outlastsReaders(swap, due)) {
       return Optional.of("a transaction that began before the load ended is still open");
     }
@@ -94,7 +96,7 @@ final class SwapCommit {
 
   private Optional<String> exchange(Swap swap, Map<String, Long> ownNumbers) throws SQLException {
     Statements statements = Statements.of(session, full.load());
-    session.locking(() -> swap.lock(stage));
+    full.waitFor(() -> session.locking(() -> swap.lock(stage)));
     JdbcStage.Remake remake = stage.remake();
     Declined.when(
         remake != null

@@ -3,6 +3,7 @@ package dev.sinkpool.jdbc.internal.connection;
 import dev.sinkpool.api.Committer;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Load;
+import dev.sinkpool.api.LoadListener;
 import dev.sinkpool.api.PartWriter;
 import dev.sinkpool.jdbc.internal.buffer.TableBuffer;
 import dev.sinkpool.jdbc.internal.commit.FullStage;
@@ -24,8 +25,13 @@ import java.util.Optional;
  * Does a load through a staging table, or else in one writer's transaction. A receipt is a number
  * of rows.
  */
-record JdbcCommitter<T>(JdbcConnection<T> connection, Session session)
+record JdbcCommitter<T>(JdbcConnection<T> connection, Session session, LoadListener listener)
     implements Committer<T, JdbcStage, Long> {
+  @Override
+  public JdbcCommitter<T> reportingTo(LoadListener other) {
+    return new JdbcCommitter<>(connection, session, other);
+  }
+
   @Override
   public Optional<JdbcStage> begin(Load load) {
     return appendsByStatement(load) && load.mayBeDeclined()
@@ -62,7 +68,8 @@ record JdbcCommitter<T>(JdbcConnection<T> connection, Session session)
                     target,
                     stage,
                     filled.load(),
-                    filled.receipts().stream().mapToLong(Long::longValue).sum()));
+                    filled.receipts().stream().mapToLong(Long::longValue).sum(),
+                    listener));
           }
           return new StageCommit(session, full).run();
         });

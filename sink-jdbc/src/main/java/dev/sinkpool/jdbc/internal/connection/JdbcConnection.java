@@ -2,6 +2,7 @@ package dev.sinkpool.jdbc.internal.connection;
 
 import dev.sinkpool.api.Committer;
 import dev.sinkpool.api.Ledger;
+import dev.sinkpool.api.LoadListener;
 import dev.sinkpool.api.database.TargetTable;
 import dev.sinkpool.jdbc.internal.buffer.RecordBuffer;
 import dev.sinkpool.jdbc.internal.ledger.JdbcLedger;
@@ -69,7 +70,7 @@ final class JdbcConnection<T> extends RowConnection<T> implements JdbcFactory.Co
 
   @Override
   public Committer<T, ?, ?> committer() {
-    return new JdbcCommitter<>(this, session);
+    return new JdbcCommitter<>(this, session, LoadListener.NONE);
   }
 
   @Override

@@ -8,6 +8,7 @@ import dev.sinkpool.spark.internal.batches.BatchIdentity;
 import dev.sinkpool.spark.internal.batches.BatchNote;
 import dev.sinkpool.spark.internal.metrics.Health;
 import dev.sinkpool.spark.internal.rows.Spread;
+import dev.sinkpool.spark.internal.watch.Watch;
 import dev.sinkpool.spark.internal.write.StagedWrite;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -20,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 /** The loads of one transaction, into tables that are prepared. */
 public record JointWrite(List<Member> members) {
   /** One Dataset, and the load that it is. */
-  public record Member(RowDelivery how, Dataset<Row> rows, Load load) {}
+  public record Member(RowDelivery how, Watch watch, Dataset<Row> rows, Load load) {}
 
   /**
    * Returns the counts of each member.
@@ -50,7 +51,7 @@ public record JointWrite(List<Member> members) {
     for (Member member : ordered) {
       var write =
           new RowWrite(
-              RowWrite.batchOfJob(member.how(), member.rows()),
+              RowWrite.batchOfJob(member.how(), member.watch(), member.rows()),
               member.rows(),
               List.of(),
               member.how().mostWriters());
@@ -58,6 +59,7 @@ public record JointWrite(List<Member> members) {
       targets.add(
           new StagedWrite.Target(
               write.batch().destination(),
+              member.watch(),
               write.described(member.load().with(Load.Trait.JOINT, true)),
               new RowPasses(write, true)));
     }

@@ -6,7 +6,6 @@ import dev.sinkpool.api.Load;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.pool.Tables;
 import dev.sinkpool.pool.commits.Counts;
-import dev.sinkpool.pool.meters.SinkMeters;
 import dev.sinkpool.spark.internal.delivery.Batch;
 import dev.sinkpool.spark.internal.delivery.SparkSink;
 import dev.sinkpool.spark.internal.rows.SparkSchemas;
@@ -40,7 +39,7 @@ public record RowDelivery(SparkSink<Fields> destination, List<String> spreadBy, 
                 () ->
                     new FatalException(
                         "Sinks.batches is for foreachBatch; outside a query, use Sinks.writeRows"));
-    query.showMeters(SinkMeters.of(destination.sink().name()), batchId);
+    query.showMeters(destination.sink().name());
     try {
       prepare(rows, takesSchema);
       Load load = loadOfTable.get();

@@ -3,6 +3,7 @@ package dev.sinkpool.spark.internal.dataset;
 import dev.sinkpool.api.Condition;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Load;
+import dev.sinkpool.api.LoadListener;
 import dev.sinkpool.pool.commits.Counts;
 import dev.sinkpool.spark.internal.batches.BatchFence;
 import dev.sinkpool.spark.internal.delivery.SparkSink;
@@ -32,7 +33,9 @@ record RowLoad(RowWrite write, Load load, @Nullable BatchFence ledger) {
     SparkSink<Fields> destination = write.batch().destination();
     RowPasses passes = new RowPasses(write, false);
     var staged =
-        new StagedWrite(List.of(new StagedWrite.Target(destination, load, passes)), ledger);
+        new StagedWrite(
+            List.of(new StagedWrite.Target(destination, write.batch().watch(), load, passes)),
+            ledger);
     return Health.watching(destination.sink().name(), staged::write)
         .map(counts -> counts.get(0))
         .orElseGet(
@@ -64,6 +67,7 @@ record RowLoad(RowWrite write, Load load, @Nullable BatchFence ledger) {
 
   /** Keeps the rows on the executors' disks, to look at them before they are written. */
   private Counts writeKept(RowPasses passes, Set<String> letters) {
+    write.batch().watch().entered(LoadListener.Phase.WRITING);
     Dataset<Row> rows = write.rows();
     JavaRDD<InternalRow> kept =
         passes

@@ -20,6 +20,7 @@ import dev.sinkpool.spark.internal.metrics.Health;
 import dev.sinkpool.spark.internal.rows.RowFields;
 import dev.sinkpool.spark.internal.rows.Spread;
 import dev.sinkpool.spark.internal.versions.SparkReflection;
+import dev.sinkpool.spark.internal.watch.Watch;
 import dev.sinkpool.spark.internal.write.Append;
 import dev.sinkpool.spark.internal.write.BucketAppend;
 import java.io.IOException;
@@ -54,11 +55,12 @@ public record RowWrite(
    */
   public static Counts ofJob(
       RowDelivery how,
+      Watch watch,
       Dataset<Row> rows,
       @Nullable BatchIdentity identity,
       Supplier<@Nullable Load> loadOfTable,
       boolean hasMadeTable) {
-    Batch<Fields> batch = batchOfJob(how, rows);
+    Batch<Fields> batch = batchOfJob(how, watch, rows);
     return JobFailure.guarded(
         batch,
         hasMadeTable,
@@ -71,11 +73,11 @@ public record RowWrite(
         });
   }
 
-  static Batch<Fields> batchOfJob(RowDelivery how, Dataset<Row> rows) {
+  static Batch<Fields> batchOfJob(RowDelivery how, Watch watch, Dataset<Row> rows) {
     boolean isOfStream =
         RunningQuery.find(rows.sparkSession()).isPresent()
             || StreamOutput.isRunning(rows.sparkSession().sparkContext());
-    return new Batch<>(isOfStream ? how.destination() : how.destination().ofJob());
+    return new Batch<>(isOfStream ? how.destination() : how.destination().ofJob(), watch);
   }
 
   Counts run(@Nullable BatchIdentity identity, @Nullable Load load) {
@@ -201,6 +203,7 @@ public record RowWrite(
             sink(),
             identity);
     SinkMeters.of(sink().name()).replaysSkipped.increment();
+    batch.watch().skipped();
     if (identity.isWithinQuery()) {
       // Stateful operators commit only when their rows have been read to the end.
       var unused = rows.queryExecution().toRdd().count();

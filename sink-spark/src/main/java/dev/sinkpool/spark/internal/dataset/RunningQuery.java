@@ -3,13 +3,17 @@ package dev.sinkpool.spark.internal.dataset;
 import dev.sinkpool.api.support.Digest;
 import dev.sinkpool.pool.meters.SinkMeters;
 import dev.sinkpool.spark.internal.batches.BatchIdentity;
+import dev.sinkpool.spark.internal.metrics.DriverMetrics;
 import dev.sinkpool.spark.internal.metrics.Health;
+import dev.sinkpool.spark.internal.versions.ActiveQueries;
 import dev.sinkpool.spark.internal.versions.SparkReflection;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.UUID;
+import java.util.function.DoubleSupplier;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.hadoop.fs.FileSystem;
@@ -27,9 +31,7 @@ record RunningQuery(SparkSession spark, StreamingQuery query) {
 
   static Optional<RunningQuery> find(SparkSession spark) {
     String id = spark.sparkContext().getLocalProperty(ID_PROPERTY);
-    // The session of a batch is a clone, whose own list of queries is empty.
-    Map<?, ?> active =
-        (Map<?, ?>) SparkReflection.call(spark.sharedState(), "activeStreamingQueries");
+    Map<?, ?> active = ActiveQueries.byId(spark);
     // A thread that foreachBatch hands its rows to may lack the id, but the rows keep their
     // session.
     Stream<?> found =
@@ -87,38 +89,54 @@ record RunningQuery(SparkSession spark, StreamingQuery query) {
     return plans().getFileSystem(spark.sessionState().newHadoopConf());
   }
 
-  /** Points the sink's gauges at this query, whose batch has just started. */
-  void showMeters(SinkMeters meters, long batchId) {
+  /**
+   * Points the sink's gauges at this query, whose batch has just started. They are NaN once it has
+   * ended.
+   */
+  void showMeters(String sink) {
+    DriverMetrics.queryWrites(query.runId(), sink);
     long start = System.nanoTime();
-    meters.gauge(
+    Optional<String> earlier = lastProgress().map(StreamingQueryProgress::timestamp);
+    gauge(
+        sink,
         "query.batch.duration.seconds",
         "Time that the query's last batch took, or the running one so far if that is longer",
-        () -> durationSeconds(batchId, start));
-    meters.gauge(
+        () -> durationSeconds(earlier, start));
+    gauge(
+        sink,
         "query.batch.interval.seconds",
         "The query's trigger interval, or without one the time between its last two batches",
         this::intervalSeconds);
-    meters.gauge(
-        "backlog.offsets", "The offsets of the source that wait for the sink", this::offsetsBehind);
+    gauge(
+        sink,
+        "backlog.offsets",
+        "The offsets of the source that wait for the sink",
+        this::offsetsBehind);
   }
 
-  private double durationSeconds(long batchId, long startNanos) {
+  private void gauge(String sink, String name, String description, DoubleSupplier value) {
+    SinkMeters.of(sink)
+        .gauge(name, description, () -> query.isActive() ? value.getAsDouble() : Double.NaN);
+  }
+
+  /** The batch runs for as long as the last progress is the earlier one. */
+  private double durationSeconds(Optional<String> earlier, long startNanos) {
     Optional<StreamingQueryProgress> last = lastProgress();
-    boolean isRunning =
-        query.isActive() && last.filter(progress -> progress.batchId() >= batchId).isEmpty();
     return Math.max(
         last.map(progress -> progress.batchDuration() / 1e3).orElse(0.0),
-        isRunning ? (System.nanoTime() - startNanos) / 1e9 : 0);
+        last.map(StreamingQueryProgress::timestamp).equals(earlier)
+            ? (System.nanoTime() - startNanos) / 1e9
+            : 0);
   }
 
+  /** A query that ends by itself has nothing to keep up with. */
   private double intervalSeconds() {
-    Object trigger = SparkReflection.call(query, "trigger");
-    long millis =
-        trigger.getClass().getSimpleName().equals("ProcessingTimeTrigger")
-            ? (Long) SparkReflection.call(trigger, "intervalMs")
-            : 0;
-    return millis > 0
-        ? millis / 1e3
+    OptionalLong millis = ActiveQueries.triggerMillis(query);
+    if (millis.isEmpty()) {
+      return Double.NaN;
+    }
+    return millis.getAsLong() > 0
+        ? millis.getAsLong() / 1e3
         : lastProgress()
             .filter(progress -> progress.inputRowsPerSecond() > 0)
             .map(progress -> progress.numInputRows() / progress.inputRowsPerSecond())

@@ -27,7 +27,8 @@ public record Attempt<T>(
     int partition,
     CommitRecord commits,
     boolean isAlone,
-    Predicate<Counts> mayCommit) {
+    Predicate<Counts> mayCommit,
+    PooledLease.FlushListener sent) {
   /**
    * Whether another attempt has begun to commit. This one then needs a lease, even without records.
    */
@@ -43,6 +44,7 @@ public record Attempt<T>(
   /** A lease for records with other positions; see {@link SinkClient#lease}. */
   public PooledLease<T> lease(String originPrefix) {
     PooledLease<T> lease = client.lease(originPrefix, options);
+    lease.reportFlushesTo(sent);
     if (!isAlone && lease.connection() instanceof TableConnection<T> table) {
       table.leaveCounters();
     }

@@ -1,10 +1,12 @@
 package dev.sinkpool.spark.internal.delivery;
 
+import dev.sinkpool.api.LoadListener.Phase;
 import dev.sinkpool.pool.FlushSize;
 import dev.sinkpool.pool.LeaseOptions;
 import dev.sinkpool.pool.Pacer;
 import dev.sinkpool.pool.commits.Counts;
 import dev.sinkpool.spark.internal.metrics.Health;
+import dev.sinkpool.spark.internal.watch.Watch;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -19,15 +21,25 @@ import org.apache.spark.rdd.RDD;
  */
 public final class Batch<T> {
   private final SparkSink<T> destination;
+  private final Watch watch;
   private final Map<Integer, Counts> committed;
 
   public Batch(SparkSink<T> destination) {
-    this(destination, new TreeMap<>());
+    this(destination, Watch.NONE);
   }
 
-  private Batch(SparkSink<T> destination, Map<Integer, Counts> committed) {
+  public Batch(SparkSink<T> destination, Watch watch) {
+    this(destination, watch, new TreeMap<>());
+  }
+
+  private Batch(SparkSink<T> destination, Watch watch, Map<Integer, Counts> committed) {
     this.destination = destination;
+    this.watch = watch;
     this.committed = committed;
+  }
+
+  public Watch watch() {
+    return watch;
   }
 
   public SparkSink<T> destination() {
@@ -36,7 +48,7 @@ public final class Batch<T> {
 
   /** The rest of this batch; see {@link SparkSink#after}. */
   public Batch<T> after(Counts earlier) {
-    return new Batch<>(destination.after(earlier), committed);
+    return new Batch<>(destination.after(earlier), watch, committed);
   }
 
   /**
@@ -59,6 +71,13 @@ public final class Batch<T> {
   /** The same for one step of a write. It gives the result of each partition, in their order. */
   public <E> List<Result> run(
       JavaRDD<? extends E> elements, WriteTask<E, T> task, boolean isRandom, boolean hasFailed) {
+    watch.chose(
+        switch (task.shape()) {
+          case STAGED -> "stage";
+          case WHOLE -> "one-writer";
+          case INDEPENDENT, POSITIONS, BUCKETS -> "append";
+        });
+    watch.beginPass(task.shape() == WriteTask.Shape.STAGED ? Phase.STAGING : Phase.WRITING);
     List<Result> results =
         destination.isFromDriver()
             ? new OnDriver<>(this, elements, task, isRandom).write(hasFailed)

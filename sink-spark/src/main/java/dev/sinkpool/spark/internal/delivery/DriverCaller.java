@@ -1,6 +1,7 @@
 package dev.sinkpool.spark.internal.delivery;
 
 import dev.sinkpool.pool.connections.Caller;
+import dev.sinkpool.spark.internal.watch.Watch;
 import java.io.Serializable;
 import java.time.Duration;
 import java.util.Collections;
@@ -18,7 +19,20 @@ public final class DriverCaller implements Caller {
   /** Work that is over within this time costs no job. */
   private static final Duration BRIEF = Duration.ofMillis(200);
 
-  private volatile @Nullable CancelWatch watch;
+  /** The same where the job would be for the UI alone. */
+  private static final Duration UNREMARKABLE = Duration.ofSeconds(1);
+
+  private final Watch write;
+  private volatile @Nullable StandInJob standIn;
+
+  public DriverCaller() {
+    this(Watch.NONE);
+  }
+
+  /** Its jobs are named after what the watch knows. */
+  public DriverCaller(Watch write) {
+    this.write = write;
+  }
 
   static String applicationName() {
     SparkEnv spark = SparkEnv.get();
@@ -37,20 +51,38 @@ public final class DriverCaller implements Caller {
 
   @Override
   public void requireNotCancelled() {
-    CancelWatch now = watch;
+    StandInJob now = standIn;
     if (now != null) {
-      now.check();
+      now.requireNotCancelled();
     }
   }
 
   @Override
   public Runnable stayCancellable() {
-    return watchAfter(Duration.ZERO);
+    return context()
+        .filter(StandInJob::isInGroup)
+        .map(spark -> standIn(spark, Duration.ZERO, () -> "Sinkpool: waiting to try again"))
+        .orElse(() -> {});
   }
 
   /** Does work that may take long, and can be called off meanwhile. */
   public <V> V cancellably(Supplier<V> work) {
-    Runnable end = watchAfter(BRIEF);
+    return beside(context().filter(StandInJob::isInGroup), work);
+  }
+
+  /** The same for work that starts no job, and so would not show in Spark's UI by itself. */
+  public <V> V visibly(Supplier<V> work) {
+    return beside(context().filter(spark -> write.isOn() || StandInJob.isInGroup(spark)), work);
+  }
+
+  private <V> V beside(Optional<JavaSparkContext> context, Supplier<V> work) {
+    Runnable end =
+        context
+            .map(
+                spark ->
+                    standIn(
+                        spark, StandInJob.isInGroup(spark) ? BRIEF : UNREMARKABLE, write::activity))
+            .orElse(() -> {});
     try {
       return work.get();
     } finally {
@@ -58,15 +90,15 @@ public final class DriverCaller implements Caller {
     }
   }
 
-  private Runnable watchAfter(Duration delay) {
-    Optional<JavaSparkContext> spark = context().filter(CancelWatch::isNeeded);
-    if (spark.isEmpty() || watch != null) {
+  /** The result ends it. */
+  private Runnable standIn(JavaSparkContext spark, Duration delay, Supplier<String> description) {
+    if (standIn != null) {
       return () -> {};
     }
-    CancelWatch started = new CancelWatch(spark.get(), delay);
-    watch = started;
+    StandInJob started = new StandInJob(spark, delay, description);
+    standIn = started;
     return () -> {
-      watch = null;
+      standIn = null;
       started.end();
     };
   }

@@ -24,12 +24,13 @@ final class OnDriver<E, T> {
   private final WriteTask<E, T> task;
   private final boolean isRandom;
   private final Lineage lineage;
-  private final DriverCaller caller = new DriverCaller();
+  private final DriverCaller caller;
   private final SinkClient<T> client;
   private final LeaseOptions options;
 
   OnDriver(Batch<T> batch, JavaRDD<? extends E> elements, WriteTask<E, T> task, boolean isRandom) {
     this.batch = batch;
+    this.caller = new DriverCaller(batch.watch());
     this.serialized =
         elements.mapPartitions(partition -> List.of(JavaSerialization.write(partition)).iterator());
     this.task = task;
@@ -100,15 +101,25 @@ final class OnDriver<E, T> {
           case POSITIONS, BUCKETS -> partition == serialized.getNumPartitions() - 1;
           case INDEPENDENT, STAGED -> false;
         };
-    var attempt =
-        new Attempt<>(
-            client,
-            options.with(limits).with(new FlushSize()),
-            partition,
-            commitLog.access().of(partition),
-            isAlone,
-            counts -> !isDecisive || !limits.deliversNothing(counts));
-    return client.backoff().retry(() -> task.write(attempt, elements.iterator()));
+    FlushSize size = new FlushSize();
+    return client
+        .backoff()
+        .retry(
+            () -> {
+              var sent = new Sent(partition, batch.watch());
+              var attempt =
+                  new Attempt<>(
+                      client,
+                      options.with(limits).with(size),
+                      partition,
+                      commitLog.access().of(partition),
+                      isAlone,
+                      counts -> !isDecisive || !limits.deliversNothing(counts),
+                      sent);
+              Result result = task.write(attempt, elements.iterator());
+              sent.report();
+              return result;
+            });
   }
 
   private List<E> fetch(int partition) {

@@ -43,6 +43,7 @@ final class OnExecutors<E, T> {
   private final WriteTask<? super E, T> task;
   private final Lineage lineage;
   private final CommitLog commitLog;
+  private final Sent.Link progress;
   private final LeaseOptions options;
   private final Backoff backoff;
   private final Map<Integer, Result> results = new TreeMap<>();
@@ -56,7 +57,9 @@ final class OnExecutors<E, T> {
       WriteTask<? super E, T> task,
       Lineage lineage,
       CommitLog commitLog,
-      Pacer pacer) {
+      Pacer pacer,
+      Sent.Link progress) {
+    this.progress = progress;
     this.destination = batch.destination();
     this.sink = destination.sink();
     this.rdd = rdd;
@@ -86,8 +89,9 @@ final class OnExecutors<E, T> {
             .rdd();
     Lineage lineage = new Lineage(rdd, isRandom);
     try (var commitLog = new CommitLog(lineage);
-        var pacer = new DriverPacer()) {
-      var rounds = new OnExecutors<>(batch, rdd, task, lineage, commitLog, pacer);
+        var pacer = new DriverPacer();
+        var progress = Sent.Link.to(batch.watch())) {
+      var rounds = new OnExecutors<>(batch, rdd, task, lineage, commitLog, pacer, progress);
       try {
         return rounds.write(hasFailed);
       } finally {
@@ -182,6 +186,7 @@ final class OnExecutors<E, T> {
             options,
             Map.copyOf(failed),
             commitLog.access(),
+            progress,
             commits,
             rdd.getNumPartitions(),
             sameness());

@@ -52,6 +52,7 @@ final class Round<E, T> extends AbstractFunction2<TaskContext, Iterator<E>, byte
       LeaseOptions options,
       Map<Integer, FlushSize> failed,
       CommitLog.Access commitLog,
+      Sent.Link progress,
       Commits commits,
       int partitions,
       Sameness sameness)
@@ -74,9 +75,12 @@ final class Round<E, T> extends AbstractFunction2<TaskContext, Iterator<E>, byte
 
   @Override
   public byte[] apply(TaskContext task, Iterator<E> elements) {
-    Outcome outcome = attempt(task, ScalaIterator.asJava(elements));
+    var sent = new Sent(task.partitionId(), plan.progress());
+    Outcome outcome = attempt(task, ScalaIterator.asJava(elements), sent);
     if (outcome.result() != null && outcome.result().isCommitted()) {
       task.taskMetrics().outputMetrics().setRecordsWritten(outcome.result().counts().written());
+      task.taskMetrics().outputMetrics().setBytesWritten(sent.bytes());
+      sent.report();
     } else {
       // To Spark this task succeeds, but another round does its work, and that is to count once.
       TaskLeases.abandon(task);
@@ -85,7 +89,7 @@ final class Round<E, T> extends AbstractFunction2<TaskContext, Iterator<E>, byte
     return JavaSerialization.write(List.of(outcome).iterator());
   }
 
-  private Outcome attempt(TaskContext task, java.util.Iterator<E> elements) {
+  private Outcome attempt(TaskContext task, java.util.Iterator<E> elements, Sent sent) {
     Sink<T> sink = destination.sink();
     int partition = task.partitionId();
     FlushSize size = plan.failed().getOrDefault(partition, new FlushSize());
@@ -110,7 +114,8 @@ final class Round<E, T> extends AbstractFunction2<TaskContext, Iterator<E>, byte
             partition,
             isRetry ? commitLog.of(partition) : commitLog.fresh(partition),
             plan.partitions() == 1,
-            plan::mayCommit);
+            plan::mayCommit,
+            sent);
     try {
       Result result =
           write.shape() == WriteTask.Shape.STAGED

@@ -5,8 +5,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import dev.sinkpool.api.support.Deadline;
+import io.prometheus.metrics.expositionformats.PrometheusTextFormatWriter;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
@@ -16,12 +18,12 @@ import java.util.function.Supplier;
 /** {@code /metrics} and {@code /health}, on the JDK's own HTTP server. */
 final class Endpoint implements AutoCloseable {
   private final HttpServer server;
-  private final Supplier<String> metrics;
+  private final Supplier<List<Sample>> samples;
   private final ExecutorService workers =
       Executors.newFixedThreadPool(4, task -> Deadline.daemon(task, "sinkpool-endpoint"));
 
-  Endpoint(InetSocketAddress address, Supplier<String> metrics) throws IOException {
-    this.metrics = metrics;
+  Endpoint(InetSocketAddress address, Supplier<List<Sample>> samples) throws IOException {
+    this.samples = samples;
     this.server = HttpServer.create(address, 0);
     server.setExecutor(workers);
     server.createContext("/", this::answer);
@@ -35,7 +37,11 @@ final class Endpoint implements AutoCloseable {
 
   private void answer(HttpExchange exchange) throws IOException {
     switch (exchange.getRequestURI().getPath()) {
-      case "/metrics" -> reply(exchange, 200, metrics.get());
+      case "/metrics" ->
+          reply(
+              exchange,
+              200,
+              PrometheusTextFormatWriter.create().toDebugString(Sample.snapshots(samples.get())));
       case "/health" -> {
         Optional<String> problem = Health.problem();
         reply(exchange, problem.isPresent() ? 503 : 200, problem.orElse("ok") + "\n");

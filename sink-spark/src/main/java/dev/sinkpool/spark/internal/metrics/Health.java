@@ -42,6 +42,10 @@ public final class Health {
     streamFailed = true;
   }
 
+  static boolean hasStreamFailed() {
+    return streamFailed;
+  }
+
   static void reset() {
     FAILED_SINKS.clear();
     streamFailed = false;

@@ -6,11 +6,11 @@ import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.time.Duration;
-import java.util.concurrent.Callable;
+import java.util.List;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
-import org.apache.spark.SparkConf;
+import java.util.function.Predicate;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -28,29 +28,24 @@ final class LocalMeters implements AutoCloseable {
     Pools.reportTo(registry);
   }
 
-  /** How often executors report. */
-  static Duration interval(SparkConf conf) {
-    return Duration.ofMillis(
-        Math.max(100, conf.getTimeAsMs("spark.sinkpool.metrics.interval", "2s")));
-  }
-
   MeterRegistry registry() {
     return registry;
   }
 
-  String scrape() {
-    return registry.scrape();
+  /** Those of the meters whose names pass the test. */
+  List<Sample> samples(Predicate<String> names) {
+    return Sample.of(registry.getPrometheusRegistry().scrape(names));
   }
 
   /** Repeats the work, whether or not it fails. */
-  void every(Duration interval, Callable<?> work) {
+  void every(Duration interval, Runnable work) {
     var unused =
         clock.scheduleWithFixedDelay(
             () -> {
               try {
-                var ignored = work.call();
-              } catch (Exception e) {
-                log.debug("metrics were not passed on", e);
+                work.run();
+              } catch (RuntimeException e) {
+                log.debug("work on the meters has failed", e);
               }
             },
             0,

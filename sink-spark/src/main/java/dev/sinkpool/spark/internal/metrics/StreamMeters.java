@@ -14,25 +14,37 @@ import scala.Option;
 /** How the batches of the active DStream keep up with their interval. */
 final class StreamMeters implements StreamingListener {
   private final MeterRegistry registry;
+  private final boolean isEndless;
   private @Nullable StreamingContext followed;
   private volatile long intervalMillis;
   private volatile long delayMillis;
   private volatile long lastDurationMillis;
   private volatile long runningSinceMillis;
 
-  StreamMeters(MeterRegistry registry) {
+  StreamMeters(MeterRegistry registry, boolean isEndless) {
+    this.isEndless = isEndless;
     this.registry = registry;
   }
 
   /** A plugin starts before any stream does, so this is called again and again. */
-  boolean followActiveStream() {
+  void followActiveStream() {
     Option<StreamingContext> active = StreamingContext.getActive();
     if (active.isEmpty() || active.get().equals(followed)) {
-      return false;
+      return;
     }
     StreamingContext context = active.get();
     intervalMillis = context.graph().batchDuration().milliseconds();
     if (followed == null) { // Micrometer warns of a gauge that is registered twice.
+      Gauge.builder(
+              QueryMeters.STREAMS,
+              () ->
+                  (isEndless && StreamingContext.getActive().isDefined())
+                          || Health.hasStreamFailed()
+                      ? 1
+                      : 0)
+          .description(QueryMeters.STREAMS_HELP)
+          .strongReference(true)
+          .register(registry);
       gauge("interval", "The batch interval", () -> intervalMillis);
       gauge(
           "duration",
@@ -45,7 +57,6 @@ final class StreamMeters implements StreamingListener {
     }
     followed = context;
     context.addStreamingListener(this);
-    return true;
   }
 
   private long durationMillis() {

@@ -1,4 +1,7 @@
-/** Gathers the meters of all executors on the driver, and serves them. Depends on the pool. */
+/**
+ * Gathers the meters of all executors, loads and streams on the driver, and serves them or pushes
+ * them to a gateway. Start at {@code DriverMetrics}. Depends on the pool and {@code versions}.
+ */
 @NullMarked
 package dev.sinkpool.spark.internal.metrics;
 

@@ -1,12 +1,13 @@
 package dev.sinkpool.spark.internal.source;
 
 import dev.sinkpool.api.Load;
-import dev.sinkpool.api.Sync;
 import dev.sinkpool.api.config.InvalidSettingException;
 import dev.sinkpool.pool.commits.Counts;
 import dev.sinkpool.spark.internal.dataset.JointWrite;
+import dev.sinkpool.spark.internal.dataset.RowWatch;
 import dev.sinkpool.spark.internal.delivery.Batch;
 import dev.sinkpool.spark.internal.delivery.JobFailure;
+import dev.sinkpool.spark.internal.watch.Watch;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -22,17 +23,21 @@ record JointSave(List<Request> requests) {
     boolean overwrites() {
       return mode == SaveMode.Overwrite;
     }
-
-    boolean isDryRun() {
-      Sync sync = options.loads().sync();
-      return sync != null && sync.isDryRun();
-    }
   }
 
   /** Returns the counts of each. */
   List<Counts> write() {
+    Request first = requests.get(0);
+    return RowWatch.all(
+        first.rows().sparkSession(),
+        requests.stream().map(request -> request.options().sink()).toList(),
+        first.options().isDryRun(),
+        this::write);
+  }
+
+  private List<Counts> write(List<Watch> watches) {
     requests.forEach(this::check);
-    List<Counts> counts = prepared(new ArrayList<>());
+    List<Counts> counts = prepared(watches, new ArrayList<>());
     return IntStream.range(0, requests.size())
         .mapToObj(
             index ->
@@ -65,7 +70,7 @@ record JointSave(List<Request> requests) {
         request,
         "its URL, login or timeouts are not those of " + first.options().sink());
     require(
-        request.isDryRun() == first.isDryRun(),
+        options.isDryRun() == first.options().isDryRun(),
         request,
         "either all writes are dry runs, or none is");
     require(
@@ -83,7 +88,7 @@ record JointSave(List<Request> requests) {
   }
 
   /** Prepares the remaining tables, and writes. A failure drops each table that was made for it. */
-  private List<Counts> prepared(List<JointWrite.Member> members) {
+  private List<Counts> prepared(List<Watch> watches, List<JointWrite.Member> members) {
     if (members.size() == requests.size()) {
       return new JointWrite(members).run(requests.get(0).options().job());
     }
@@ -96,9 +101,10 @@ record JointSave(List<Request> requests) {
           members.add(
               new JointWrite.Member(
                   options.rows(),
+                  watches.get(members.size()),
                   next.rows(),
                   options.loads().atomicLoadOf(next.rows(), options.tables(), next.overwrites())));
-          return prepared(members);
+          return prepared(watches, members);
         });
   }
 }

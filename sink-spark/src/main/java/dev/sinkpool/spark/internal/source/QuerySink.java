@@ -39,7 +39,7 @@ public final class QuerySink implements Sink, ReportsSinkMetrics {
     options.loads().check(options.rows(), spark, replaces);
     options.requireRowsFor(replaces);
     Sync sync = options.loads().sync();
-    if (sync != null && sync.isDryRun()) {
+    if (options.isDryRun()) {
       throw new InvalidSettingException(
           "dry-run is for batch jobs; a query would note its batches as written");
     }

@@ -8,9 +8,12 @@ import dev.sinkpool.api.database.TargetTable;
 import dev.sinkpool.pool.Tables;
 import dev.sinkpool.pool.commits.Counts;
 import dev.sinkpool.spark.internal.batches.BatchIdentity;
+import dev.sinkpool.spark.internal.dataset.RowWatch;
 import dev.sinkpool.spark.internal.dataset.RowWrite;
 import dev.sinkpool.spark.internal.rows.SparkSchemas;
+import dev.sinkpool.spark.internal.watch.Watch;
 import java.util.Optional;
+import java.util.function.Function;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 
@@ -23,9 +26,14 @@ public record Save(SourceOptions options) {
    *     say nothing of these rows
    */
   public Counts write(Dataset<Row> data, boolean replace, boolean areReused) {
-    check(data, replace);
-    boolean hasMadeTable = options.rows().prepare(data, replace && options.loads().takesSchema());
-    return writePrepared(data, replace, areReused, hasMadeTable);
+    return watched(
+        data,
+        watch -> {
+          check(data, replace);
+          boolean hasMadeTable =
+              options.rows().prepare(data, replace && options.loads().takesSchema());
+          return writePrepared(watch, data, replace, areReused, hasMadeTable);
+        });
   }
 
   /**
@@ -34,6 +42,14 @@ public record Save(SourceOptions options) {
    * filled it.
    */
   public Counts writeIfNew(Dataset<Row> data, boolean skipsExisting) {
+    return watched(data, watch -> writeIfNew(watch, data, skipsExisting));
+  }
+
+  private Counts watched(Dataset<Row> data, Function<Watch, Counts> write) {
+    return RowWatch.one(data.sparkSession(), options.sink(), options.isDryRun(), write);
+  }
+
+  private Counts writeIfNew(Watch watch, Dataset<Row> data, boolean skipsExisting) {
     Tables tables = options.tables();
     if (!tables.isTable() || options.mode().equals("statement")) {
       throw new InvalidSettingException(
@@ -46,8 +62,7 @@ public record Save(SourceOptions options) {
           "the save modes errorifexists, which is Spark's default, and ignore would sync no table that exists; call .mode(\"append\")");
     }
     if (tables.schema().isPresent()) {
-      passOver(skipsExisting);
-      return Counts.NONE.with(Changes.NONE);
+      return passOver(watch, skipsExisting);
     }
     boolean hasMarked = skipsExisting && tables.retrying(TargetTable::setMark);
     boolean hasCreated;
@@ -61,17 +76,16 @@ public record Save(SourceOptions options) {
     }
     if (!hasCreated) {
       // Another job was first, and the mark now stands for its write.
-      passOver(skipsExisting);
-      return Counts.NONE.with(Changes.NONE);
+      return passOver(watch, skipsExisting);
     }
-    Counts counts = writePrepared(data, false, false, true);
+    Counts counts = writePrepared(watch, data, false, false, true);
     if (skipsExisting) {
       tables.change(TargetTable::removeMark);
     }
     return counts;
   }
 
-  private void passOver(boolean skipsExisting) {
+  private Counts passOver(Watch watch, boolean skipsExisting) {
     String table = "table " + options.sink().name();
     if (!skipsExisting) {
       throw new FatalException(
@@ -84,6 +98,8 @@ public record Save(SourceOptions options) {
               + " exists, but the write that made it is still running or did not finish. Drop the table to have it written again; or, if it is whole, drop the table "
               + mark.get());
     }
+    watch.skipped();
+    return Counts.NONE.with(Changes.NONE);
   }
 
   void check(Dataset<Row> data, boolean replace) {
@@ -100,11 +116,12 @@ public record Save(SourceOptions options) {
   }
 
   private Counts writePrepared(
-      Dataset<Row> data, boolean replace, boolean areReused, boolean hasMadeTable) {
+      Watch watch, Dataset<Row> data, boolean replace, boolean areReused, boolean hasMadeTable) {
     BatchIdentity job = options.job();
     Counts counts =
         RowWrite.ofJob(
             options.rows(),
+            watch,
             data,
             job != null && areReused ? job.stored() : job,
             () -> options.loads().loadOf(data, options.tables(), replace),

@@ -230,6 +230,11 @@ public record SourceOptions(
     return rows.destination().sink();
   }
 
+  boolean isDryRun() {
+    Sync sync = loads.sync();
+    return sync != null && sync.isDryRun();
+  }
+
   public Tables tables() {
     return rows.destination().tables();
   }
@@ -268,15 +273,14 @@ public record SourceOptions(
    * Warns of the rows that a write has set aside, and completes its counts where the mode tells.
    */
   Counts reported(Counts totals, boolean hasReplaced) {
-    Sync sync = loads.sync();
-    if (totals.rejected() > 0 && (sync == null || !sync.isDryRun())) {
+    if (totals.rejected() > 0 && !isDryRun()) {
       log.warn(
           "{}: {} of {} rows did not fit, and were set aside in {}{}",
           sink(),
           totals.rejected(),
           totals.written() + totals.rejected(),
           lettersPlace,
-          hasReplaced && sync == null && tables().isTable()
+          hasReplaced && loads.sync() == null && tables().isTable()
               ? ". The overwrite has deleted their old versions too; mode = sync would have kept those"
               : "");
     }

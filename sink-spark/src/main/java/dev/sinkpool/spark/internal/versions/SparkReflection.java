@@ -2,6 +2,8 @@ package dev.sinkpool.spark.internal.versions;
 
 import static java.util.Objects.requireNonNullElse;
 
+import java.lang.reflect.Constructor;
+import java.lang.reflect.Executable;
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import java.util.ArrayList;
@@ -43,7 +45,27 @@ public final class SparkReflection {
     }
   }
 
-  private static boolean takes(Method method, Object[] arguments) {
+  /** Calls the constructor that takes these arguments. */
+  public static <V> V create(Class<V> type, Object... arguments) {
+    try {
+      for (Constructor<?> candidate : type.getConstructors()) {
+        if (takes(candidate, arguments)) {
+          return type.cast(candidate.newInstance(arguments));
+        }
+      }
+    } catch (ReflectiveOperationException e) {
+      throw undeclared(requireNonNullElse(e.getCause(), e));
+    }
+    throw new LinkageError("this version of Spark has another constructor of " + type.getName());
+  }
+
+  /** A Seq that each version of Scala takes. */
+  @SuppressWarnings("deprecation") // Its successor is not in Scala 2.12.
+  public static Object seq(List<?> elements) {
+    return JavaConverters.asScalaBuffer(elements).toList();
+  }
+
+  private static boolean takes(Executable method, Object[] arguments) {
     Class<?>[] types = method.getParameterTypes();
     return types.length == arguments.length
         && IntStream.range(0, types.length)
@@ -98,17 +120,11 @@ public final class SparkReflection {
   }
 
   /** Runs a task for each of some partitions, and fails as {@code runJob} does. */
-  @SuppressWarnings("deprecation") // Its successor is not in Scala 2.12.
   public static <E> byte[][] runJob(
       RDD<E> rdd,
       scala.Function2<TaskContext, scala.collection.Iterator<E>, byte[]> task,
       List<Integer> partitions) {
-    Object[] arguments = {
-      rdd,
-      task,
-      JavaConverters.asScalaBuffer(partitions).toList(),
-      ClassTag$.MODULE$.apply(byte[].class)
-    };
+    Object[] arguments = {rdd, task, seq(partitions), ClassTag$.MODULE$.apply(byte[].class)};
     return (byte[][]) call(rdd.context(), "runJob", arguments);
   }
 

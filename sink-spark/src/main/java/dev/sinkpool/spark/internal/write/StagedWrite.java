@@ -6,6 +6,7 @@ import dev.sinkpool.api.Condition;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.Load;
+import dev.sinkpool.api.LoadListener;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.pool.Backoff;
@@ -21,6 +22,7 @@ import dev.sinkpool.spark.internal.delivery.Lineage;
 import dev.sinkpool.spark.internal.delivery.Result;
 import dev.sinkpool.spark.internal.delivery.SparkSink;
 import dev.sinkpool.spark.internal.metrics.Health;
+import dev.sinkpool.spark.internal.watch.Watch;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -44,7 +46,8 @@ public final class StagedWrite {
 
   private final List<Target> targets;
   private final @Nullable BatchFence ledger;
-  private final DriverCaller driver = new DriverCaller();
+  private final Watch watch;
+  private final DriverCaller driver;
   private final Set<String> letters = new HashSet<>();
   private List<Counts> counts = List.of();
 
@@ -52,7 +55,7 @@ public final class StagedWrite {
   private boolean isInDoubt;
 
   /** One load, with its sink and its rows. */
-  public record Target(SparkSink<Fields> destination, Load load, Rows rows) {}
+  public record Target(SparkSink<Fields> destination, Watch watch, Load load, Rows rows) {}
 
   /** The rows, which may have to be computed more than once. */
   public interface Rows {
@@ -70,6 +73,8 @@ public final class StagedWrite {
   public StagedWrite(List<Target> targets, @Nullable BatchFence ledger) {
     this.targets = targets;
     this.ledger = ledger;
+    this.watch = targets.get(0).watch();
+    this.driver = new DriverCaller(watch);
   }
 
   /**
@@ -134,6 +139,7 @@ public final class StagedWrite {
    * if one is declined.
    */
   private List<Outcome> attempt() {
+    watch.entered(LoadListener.Phase.PREPARING);
     List<Stage<Fields>> stages = new ArrayList<>();
     try {
       for (Target target : targets) {
@@ -152,8 +158,8 @@ public final class StagedWrite {
         }
         members.add(memberOf(stages.get(i), targets.get(i), parts));
       }
-      var commit = new LoadCommit<>(members, ledger);
-      List<Outcome> outcomes = driver.cancellably(commit::run);
+      var commit = new LoadCommit<>(members, ledger, watch);
+      List<Outcome> outcomes = driver.visibly(commit::run);
       isInDoubt |= commit.isInDoubt();
       counts = commit.counts();
       return outcomes;
@@ -175,7 +181,8 @@ public final class StagedWrite {
                         pass.getNumPartitions(),
                         !new Lineage(pass.rdd(), isRandom).isIndeterminate(),
                         target.load().where() instanceof Condition.Slices slices ? slices : null);
-                return new Batch<>(target.destination()).run(pass, task, isRandom, false);
+                return new Batch<>(target.destination(), target.watch())
+                    .run(pass, task, isRandom, false);
               });
     } catch (FatalException e) {
       if (stage.isGone()) {

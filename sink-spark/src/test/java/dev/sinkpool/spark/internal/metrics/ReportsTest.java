@@ -2,42 +2,59 @@ package dev.sinkpool.spark.internal.metrics;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.micrometer.core.instrument.Timer;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import io.prometheus.metrics.expositionformats.PrometheusTextFormatWriter;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
 import org.apache.spark.scheduler.SparkListenerExecutorRemoved;
 import org.junit.jupiter.api.Test;
 
 class ReportsTest {
   private final Reports reports = new Reports();
 
-  private static String report(String executor, int value) {
-    return "# HELP a A\n# TYPE a counter\na{executor=\"%1$s\"} %2$d\n# HELP b B\n# TYPE b gauge\nb{executor=\"%1$s\"} 0\n"
-        .formatted(executor, value);
+  private static Sample sample(String name, int value) {
+    return Sample.gauge(name, "help", Map.of("executor", "1"), value);
   }
 
   @Test
-  void groupsSamplesByMetricAndKeepsOnlyTheLatestReport() {
-    reports.put("1", report("1", 5));
-    reports.put("1", report("1", 7));
+  void aReportReplacesOnlyTheSeriesThatItHolds() {
+    reports.put("1", List.of(sample("a", 5), sample("b", 0)));
+    reports.put("1", List.of(sample("a", 7)));
 
-    assertThat(reports.mergedWith(report("driver", 1)))
-        .isEqualTo(
-            """
-        # HELP a A
-        # TYPE a counter
-        a{executor="driver"} 1
-        a{executor="1"} 7
-        # HELP b B
-        # TYPE b gauge
-        b{executor="driver"} 0
-        b{executor="1"} 0
-        """);
+    assertThat(reports.samples()).containsExactly(sample("a", 7), sample("b", 0));
   }
 
   @Test
   void aLostExecutorsSeriesGoAndStayAway() {
-    reports.put("1", report("1", 5));
+    reports.put("1", List.of(sample("a", 5)));
     reports.onExecutorRemoved(new SparkListenerExecutorRemoved(0, "1", "killed"));
-    reports.put("1", report("1", 6));
+    reports.put("1", List.of(sample("a", 6)));
 
-    assertThat(reports.mergedWith("")).isEmpty();
+    assertThat(reports.samples()).isEmpty();
+  }
+
+  @Test
+  void everyKindOfMeterArrivesAsItWasSent() {
+    var registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+    registry.counter("things", "sink", "a \"b\"").increment(3);
+    Timer timer =
+        Timer.builder("waits")
+            .serviceLevelObjectives(Duration.ofSeconds(1), Duration.ofSeconds(5))
+            .register(registry);
+    Stream.of(1, 2, 9).map(Duration::ofSeconds).forEach(timer::record);
+
+    List<Sample> arrived =
+        Sample.of(registry.getPrometheusRegistry().scrape()).stream()
+            .map(Sample::forTravel)
+            .map(Sample::arrived)
+            .toList();
+
+    assertThat(PrometheusTextFormatWriter.create().toDebugString(Sample.snapshots(arrived)).lines())
+        .contains("waits_seconds_bucket{le=\"5.0\"} 2")
+        .containsExactlyElementsOf(registry.scrape().lines().toList());
   }
 }
