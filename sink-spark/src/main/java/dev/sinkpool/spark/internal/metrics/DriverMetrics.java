@@ -133,7 +133,7 @@ public final class DriverMetrics implements DriverPlugin {
   @Override
   public void shutdown() {
     running = null;
-    Optional.ofNullable(gateway).ifPresent(Gateway::close);
+    Optional.ofNullable(gateway).ifPresent(open -> open.close(reports.ofLostExecutors()));
     Optional.ofNullable(endpoint).ifPresent(Endpoint::close);
     meters.close();
   }

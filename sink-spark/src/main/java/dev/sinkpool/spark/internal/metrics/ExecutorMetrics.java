@@ -22,7 +22,7 @@ public final class ExecutorMetrics implements ExecutorPlugin {
   private static final Logger log = LoggerFactory.getLogger(ExecutorMetrics.class);
 
   /** What a job's last push must not lack, though it may end before the next report. */
-  private static final Predicate<String> OF_RECORDS =
+  static final Predicate<String> OF_RECORDS =
       Pattern.compile(
               "sinkpool_(records_written|written_bytes|dead_letters|failures|last_success|start).*")
           .asMatchPredicate();

@@ -28,6 +28,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -38,7 +39,7 @@ import org.slf4j.LoggerFactory;
  * table that it loads. Jobs of one name that write to other tables then leave each other alone, and
  * the next run takes the place of this one.
  */
-final class Gateway implements AutoCloseable {
+final class Gateway {
   private static final Logger log = LoggerFactory.getLogger(Gateway.class);
   private static final Duration PERIOD = Duration.ofSeconds(5);
   private static final Duration TIMEOUT = Duration.ofSeconds(5);
@@ -83,7 +84,7 @@ final class Gateway implements AutoCloseable {
               () -> {
                 isDue.set(false);
                 sendLoads();
-                sendOthers(false);
+                sendOthers(others.get());
               });
     }
   }
@@ -99,13 +100,13 @@ final class Gateway implements AutoCloseable {
     }
   }
 
-  @Override
-  public void close() {
+  /** Pushes the last values, with some more. */
+  void close(List<Sample> more) {
     Future<?> push =
         submit(
             () -> {
               sendLoads();
-              sendOthers(true);
+              sendOthers(lasting(Stream.concat(others.get().stream(), more.stream()).toList()));
             });
     thread.shutdown();
     if (!ends(push, isFailing ? BRIEF_WAIT : LAST_WAIT)) {
@@ -127,11 +128,11 @@ final class Gateway implements AutoCloseable {
   }
 
   /** The group of a stream is pushed even if it is unchanged, as a sign of life. */
-  private void sendOthers(boolean isLast) throws IOException {
-    Map<Map<String, String>, List<Sample>> groups = grouped(others.get());
+  private void sendOthers(List<Sample> all) throws IOException {
+    Map<Map<String, String>, List<Sample>> groups = grouped(all);
     pushedOthers.forEach((labels, old) -> groups.putIfAbsent(labels, lasting(old)));
     for (var group : groups.entrySet()) {
-      List<Sample> samples = isLast ? lasting(group.getValue()) : group.getValue();
+      List<Sample> samples = group.getValue();
       if (!samples.equals(pushedOthers.get(group.getKey()))
           || samples.stream()
               .anyMatch(

@@ -1,13 +1,10 @@
 package dev.sinkpool.spark.internal.metrics;
 
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.TreeMap;
 import org.apache.spark.scheduler.SparkListener;
-import org.apache.spark.scheduler.SparkListenerApplicationEnd;
 import org.apache.spark.scheduler.SparkListenerExecutorRemoved;
 
 /** The latest samples of each live executor. */
@@ -16,35 +13,38 @@ final class Reports extends SparkListener {
 
   private final Map<String, Map<Object, Sample>> byExecutor = new TreeMap<>();
 
-  /** A last report can arrive after the news of its executor's end. */
-  private final Set<String> removed = new LinkedHashSet<>();
-
-  private boolean hasApplicationEnded;
+  /**
+   * What each of the latest lost executors had counted. A report can arrive after the news of its
+   * end.
+   */
+  private final Map<String, List<Sample>> removed = new LinkedHashMap<>();
 
   /** A report may hold only some of the executor's series. */
   synchronized void put(String executor, List<Sample> report) {
-    if (!removed.contains(executor)) {
+    if (!removed.containsKey(executor)) {
       Map<Object, Sample> known = byExecutor.computeIfAbsent(executor, id -> new LinkedHashMap<>());
       report.forEach(sample -> known.put(sample.series(), sample));
     }
   }
 
   @Override
-  public synchronized void onApplicationEnd(SparkListenerApplicationEnd event) {
-    hasApplicationEnded = true;
+  public synchronized void onExecutorRemoved(SparkListenerExecutorRemoved event) {
+    Map<Object, Sample> last = byExecutor.remove(event.executorId());
+    removed.putIfAbsent(
+        event.executorId(),
+        last == null
+            ? List.of()
+            : last.values().stream()
+                .filter(sample -> ExecutorMetrics.OF_RECORDS.test(sample.name()))
+                .toList());
+    if (removed.size() > REMOVALS_REMEMBERED) {
+      removed.remove(removed.keySet().iterator().next());
+    }
   }
 
-  /** Those that end with the application are in its last values. */
-  @Override
-  public synchronized void onExecutorRemoved(SparkListenerExecutorRemoved event) {
-    if (hasApplicationEnded) {
-      return;
-    }
-    byExecutor.remove(event.executorId());
-    removed.add(event.executorId());
-    if (removed.size() > REMOVALS_REMEMBERED) {
-      removed.remove(removed.iterator().next());
-    }
+  /** They complete the totals of an application that has ended. */
+  synchronized List<Sample> ofLostExecutors() {
+    return removed.values().stream().flatMap(List::stream).toList();
   }
 
   synchronized List<Sample> samples() {

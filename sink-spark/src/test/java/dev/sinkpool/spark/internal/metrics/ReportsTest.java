@@ -29,12 +29,13 @@ class ReportsTest {
   }
 
   @Test
-  void aLostExecutorsSeriesGoAndStayAway() {
-    reports.put("1", List.of(sample("a", 5)));
+  void aLostExecutorsSeriesStayAwayButForItsTotals() {
+    reports.put("1", List.of(sample("a", 5), sample("sinkpool_records_written", 3)));
     reports.onExecutorRemoved(new SparkListenerExecutorRemoved(0, "1", "killed"));
     reports.put("1", List.of(sample("a", 6)));
 
     assertThat(reports.samples()).isEmpty();
+    assertThat(reports.ofLostExecutors()).containsExactly(sample("sinkpool_records_written", 3));
   }
 
   @Test
