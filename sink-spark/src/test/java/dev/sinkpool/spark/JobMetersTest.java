@@ -184,12 +184,12 @@ class JobMetersTest {
   private StreamingQuery query(String checkpoint, VoidFunction2<Dataset<Row>, Long> output)
       throws Exception {
     Files.writeString(Files.createDirectories(directory.resolve("in")).resolve("ids"), "1\n");
+    spark.conf().set("spark.sql.streaming.checkpointLocation", directory + "/" + checkpoint);
     return spark
         .readStream()
         .schema("id int")
         .csv(directory + "/in")
         .writeStream()
-        .option("checkpointLocation", directory + "/" + checkpoint)
         .foreachBatch(output)
         .start();
   }

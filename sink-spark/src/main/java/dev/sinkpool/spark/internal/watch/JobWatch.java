@@ -81,7 +81,7 @@ public final class JobWatch {
       lines.end(figures());
       String statement = spark.getLocalProperty("spark.sql.execution.id");
       if (statement != null) {
-        new SaveMetrics(figures()).showIn(spark, Long.parseLong(statement));
+        SaveMetrics.show(spark, Long.parseLong(statement), figures());
       }
       endMeters.run();
     }

@@ -30,8 +30,17 @@ final class SaveMetrics {
   private final List<SQLMetricInfo> metrics = new ArrayList<>();
   private final List<Tuple2<Long, Long>> values = new ArrayList<>();
 
+  /** It rests on Spark's internals, so its failure is not one of the write. */
+  static void show(SparkContext spark, long execution, List<LoadFigures> tables) {
+    try {
+      new SaveMetrics(tables).showIn(spark, execution);
+    } catch (RuntimeException | LinkageError e) {
+      log.debug("the SQL tab lacks the figures of a write", e);
+    }
+  }
+
   /** Those of a transaction are summed over its tables. */
-  SaveMetrics(List<LoadFigures> tables) {
+  private SaveMetrics(List<LoadFigures> tables) {
     for (String kind : tables.get(0).rows().keySet()) {
       if (tables.stream().allMatch(load -> load.rows().containsKey(kind))) {
         add(
@@ -54,31 +63,26 @@ final class SaveMetrics {
     values.add(new Tuple2<>(id, value));
   }
 
-  /** It rests on Spark's internals, so a failure is not one of the write. */
-  void showIn(SparkContext spark, long execution) {
-    try {
-      QueryExecution statement = SQLExecution.getQueryExecution(execution);
-      SparkPlanInfo node = SparkPlanInfo$.MODULE$.fromSparkPlan(statement.executedPlan());
-      SparkPlanInfo revised =
-          SparkReflection.create(
-              SparkPlanInfo.class,
-              node.nodeName(),
-              node.simpleString(),
-              SparkReflection.call(node, "children"),
-              node.metadata(),
-              SparkReflection.seq(metrics));
-      String mode = statement.executedPlan().conf().uiExplainMode();
-      post(
-          spark,
-          new SparkListenerSQLAdaptiveExecutionUpdate(
-              execution, statement.explainString(ExplainMode.fromString(mode)), revised));
-      post(
-          spark,
-          SparkReflection.create(
-              SparkListenerDriverAccumUpdates.class, execution, SparkReflection.seq(values)));
-    } catch (RuntimeException | LinkageError e) {
-      log.debug("the SQL tab lacks the figures of a write", e);
-    }
+  private void showIn(SparkContext spark, long execution) {
+    QueryExecution statement = SQLExecution.getQueryExecution(execution);
+    SparkPlanInfo node = SparkPlanInfo$.MODULE$.fromSparkPlan(statement.executedPlan());
+    SparkPlanInfo revised =
+        SparkReflection.create(
+            SparkPlanInfo.class,
+            node.nodeName(),
+            node.simpleString(),
+            SparkReflection.call(node, "children"),
+            node.metadata(),
+            SparkReflection.seq(metrics));
+    String mode = statement.executedPlan().conf().uiExplainMode();
+    post(
+        spark,
+        new SparkListenerSQLAdaptiveExecutionUpdate(
+            execution, statement.explainString(ExplainMode.fromString(mode)), revised));
+    post(
+        spark,
+        SparkReflection.create(
+            SparkListenerDriverAccumUpdates.class, execution, SparkReflection.seq(values)));
   }
 
   private static void post(SparkContext spark, SparkListenerEvent event) {
