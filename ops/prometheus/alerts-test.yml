@@ -225,6 +225,8 @@ tests:
       - {series: 'push_time_seconds{instance="stream"}', values: 0+60x2 120x30}
       - {series: 'sinkpool_streams{instance="stopped"}', values: 1x1 0x30}
       - {series: 'push_time_seconds{instance="stopped"}', values: 0+60x2 120x30}
+      - {series: 'sinkpool_query_failed{instance="available-now"}', values: 0x30}
+      - {series: 'push_time_seconds{instance="available-now"}', values: 0+60x2 120x30}
       - {series: 'sinkpool_streams{instance="stays"}', values: 1x30}
       - {series: 'push_time_seconds{instance="stays"}', values: 0+60x30}
     promql_expr_test:
@@ -235,6 +237,7 @@ tests:
         expr: *fired
         exp_samples:
           - {value: 1, labels: '{alertname="SinkpoolDriverDown", instance="stream"}'}
+          - {value: 1, labels: '{alertname="SinkpoolDriverDown", instance="available-now"}'}
 
   # One gateway goes away, and another was never there.
   - interval: 60s

@@ -15,7 +15,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "The last load of {{ $labels.target }} by {{ $labels.instance }} has failed, or its driver has gone silent."
-          action: "Read the error in the job's log, remove the cause, and run it again."
+          action: "Read the end of the job's log, remove the cause, and run it again. If the target was misspelt, delete its group from the gateway."
 
       - alert: SinkpoolLoadOverdue
         expr: time() - sinkpool_load_success_timestamp_seconds > (sinkpool_load_overdue_after_seconds > 0)
@@ -46,7 +46,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "Sink {{ $labels.sink }} retries and commits nothing."
-          action: "Read the reason in the driver's log, and restore the target before retry.give-up-after ends the write."
+          action: "Read the reason in the driver's log, and restore the target or free its locks before retry.give-up-after ends the write."
 
       # The batches of a DStream queue up. A query has one at a time, so its batches grow instead.
       - alert: SinkpoolFallingBehind
@@ -56,7 +56,7 @@ groups:
         for: 10m
         labels: {severity: warning}
         annotations:
-          summary: "The batches of {{ $labels.instance }} do not keep up with their interval."
+          summary: "The batches of {{ $labels.instance }} {{ $labels.query }} do not keep up with their interval."
           action: "If flush latency is high, look at the target; else add cores or lengthen the interval."
 
       # A backlog that shrinks, or that empties now and then, is being worked off.
@@ -100,12 +100,14 @@ groups:
           action: "See why they close: if idle, raise pool.idle-timeout; if broken, look at the network and the server."
 
       # It is for a driver that had a stream when it was last heard of, since a batch job is meant to
-      # end. Under a gateway, a query that has died keeps its own alert.
+      # end. A gateway also tells of an availableNow query that was cut short. There, a query that has
+      # died keeps its own alert.
       - alert: SinkpoolDriverDown
         expr: |
           max by (instance) (
             up{job="sinkpool"} == 0 and on (instance) last_over_time(sinkpool_streams[7d]) > 0
-            or sinkpool_streams > 0 and on (instance, sink, target) time() - push_time_seconds > 90
+            or (sinkpool_streams > 0 or sinkpool_query_failed == 0)
+              and on (instance, sink, target) time() - push_time_seconds > 90
               unless on (instance, sink) sinkpool_query_failed == 1
           )
         for: 2m

@@ -53,4 +53,7 @@ def turn_on(builder: SparkSession.Builder, settings: dict[str, str]) -> None:
         builder.config(key, value)
     # All scripts that Python starts have this name, and would replace each other's series.
     if given.get("spark.app.name") == "pyspark-shell" and PREFIX + "application" not in given:
-        builder.config(PREFIX + "application", Path(sys.argv[0]).name)
+        script = getattr(sys.modules["__main__"], "__file__", None)
+        builder.config(PREFIX + "application", Path(script).name if script else "interactive")
+        if script is None and PREFIX + "overdue-after" not in given:
+            builder.config(PREFIX + "overdue-after", "0")

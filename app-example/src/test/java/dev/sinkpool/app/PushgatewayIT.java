@@ -78,7 +78,7 @@ class PushgatewayIT {
         .singleElement()
         .asString()
         .startsWith(NIGHTLY + " succeeded difference ");
-    assertThat(panel("Is any being rejected?", 0, ".*", "sink")).contains("log 2", "orders 0");
+    assertThat(panel("Is any being rejected?", 0, ".*", "sink")).containsExactly("log 2");
     assertThat(panel("Rows staged", 0, "orders")).containsExactly("995");
     assertThat(panel("Rows changed", 0, "orders", "kind"))
         .containsExactlyInAnyOrder("inserted 5", "updated 20", "deleted 10");

@@ -53,4 +53,12 @@ public interface ConnectionFactory<T> extends Serializable {
   default boolean ignores(String field) {
     return false;
   }
+
+  /**
+   * Tells the target from others in the meters of loads, which anyone may read. So it holds no
+   * secret, and is the same in each run. If it is empty, the sink's name stands in.
+   */
+  default String label() {
+    return "";
+  }
 }

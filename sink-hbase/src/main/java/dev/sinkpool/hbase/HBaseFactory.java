@@ -54,4 +54,9 @@ record HBaseFactory<T>(Cluster cluster, String table, SerializableFunction<T, Mu
   public String toString() {
     return "table " + table + " of " + cluster;
   }
+
+  @Override
+  public String label() {
+    return toString();
+  }
 }

@@ -24,4 +24,9 @@ record HttpFactory(URI url, Headers headers, Format format, boolean gzip, Durati
   public String toString() {
     return url.getScheme() + "://" + url.getAuthority();
   }
+
+  @Override
+  public String label() {
+    return toString();
+  }
 }

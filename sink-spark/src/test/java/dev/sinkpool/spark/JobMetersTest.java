@@ -204,7 +204,7 @@ class JobMetersTest {
     await()
         .untilAsserted(
             () -> assertThat(samples("query_failed", "f")).containsExactly(first.id() + " 1"));
-    assertThat(samples("query_batch_duration_seconds", "f")).containsExactly("NaN");
+    assertThat(samples("query_batch_duration_seconds", "f")).isEmpty();
     assertThat(samples("load_outcome", "f")).isEmpty();
 
     postgres.execute("alter table f drop constraint f_id_check");
@@ -234,6 +234,23 @@ class JobMetersTest {
         .untilAsserted(
             () ->
                 assertThat(scrape())
-                    .contains("sinkpool_query_failed{query=\"" + query.id() + "\"} 1"));
+                    .contains(
+                        "sinkpool_query_failed{executor=\"driver\",query=\""
+                            + query.id()
+                            + "\"} 1"));
+  }
+
+  @Test
+  void theBatchOfAQueryThatHangsBeforeItsWriteGrows() throws Exception {
+    StreamingQuery query = query("hangs", (rows, id) -> Thread.sleep(Long.MAX_VALUE));
+
+    await()
+        .atMost(Duration.ofMinutes(1))
+        .untilAsserted(
+            () ->
+                assertThat(scrape())
+                    .containsPattern(
+                        "query_batch_duration_seconds\\{.*" + query.id() + ".* [2-9]\\."));
+    query.stop();
   }
 }

@@ -19,4 +19,9 @@ record TcpFactory<T>(Dialer dialer, Payload<T> payload, @Nullable Framing framin
   public String toString() {
     return (dialer.tls() == null ? "TCP to " : "TLS to ") + dialer.endpoints();
   }
+
+  @Override
+  public String label() {
+    return toString();
+  }
 }

@@ -195,4 +195,13 @@ public record JdbcFactory<T>(
   public String toString() {
     return destination + " at " + server;
   }
+
+  @Override
+  public String label() {
+    String place =
+        destination instanceof Destination.IntoTable<T> own
+            ? own.table().in(TableName.Case.LOWER).toString()
+            : destination.toString();
+    return place + " at " + server.label();
+  }
 }

@@ -1,5 +1,7 @@
 package dev.sinkpool.jdbc.internal.session;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.sinkpool.api.Secret;
 import dev.sinkpool.api.support.Redaction;
 import java.io.Serializable;
@@ -11,6 +13,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
+import java.util.TreeMap;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,6 +37,14 @@ public record Server(
     @Nullable String driverClass,
     int isolation)
     implements Serializable {
+
+  private static final String PLACES =
+      "host|port|serverName|instanceName|service_name|sid|database|databaseName|dbname|schema|currentSchema|search_path";
+  private static final Pattern PLACE_IN_URL =
+      Pattern.compile(
+          "(?i)(?<=[?&;(, ]|%20|-c|-c\\+)("
+              + PLACES
+              + ")(=|%3D)[\\w.,$-]+?(?=[&;) ]|%20|,\\w+=|$)|(?<=\\))/\\w+(?=\\?|$)");
 
   /** The database that the URL names. */
   public Vendor vendor() {
@@ -84,11 +98,25 @@ public record Server(
     return url.replaceFirst("(?s)[?;].*", "").replaceFirst("(?s).*[/:]", "");
   }
 
+  /**
+   * The same as {@link #toString}, and the parameters that choose a server, a database or a schema.
+   */
+  public String label() {
+    Stream<String> inUrl = PLACE_IN_URL.matcher(url).results().map(MatchResult::group);
+    Stream<String> beside =
+        new TreeMap<>(properties)
+            .entrySet().stream()
+                .filter(property -> property.getKey().matches("(?i)" + PLACES))
+                .map(property -> property.getKey() + "=" + property.getValue().reveal());
+    return Stream.concat(Stream.of(toString()), Stream.concat(inUrl, beside)).collect(joining(" "));
+  }
+
   /** The URL without credentials or parameters. */
   @Override
   public String toString() {
     return url.replaceFirst("(?s)[?;(].*", "")
         .replaceFirst("(?s)(//|:)[^:]*[:/][^:]*@(?=[^@]*$)", "$1")
-        .replaceFirst("(?s)//.*@", "//");
+        .replaceFirst("(?s)//.*@", "//")
+        .replaceFirst("(?s)\\W\\w+=.*", "");
   }
 }

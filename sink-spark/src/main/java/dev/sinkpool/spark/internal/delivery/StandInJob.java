@@ -3,6 +3,7 @@ package dev.sinkpool.spark.internal.delivery;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.TransientException;
 import dev.sinkpool.api.support.Deadline;
 import dev.sinkpool.api.support.Text;
 import java.time.Duration;
@@ -34,7 +35,9 @@ import org.slf4j.LoggerFactory;
 final class StandInJob {
   private static final Logger log = LoggerFactory.getLogger(StandInJob.class);
   private static final long GLANCE_MILLIS = 20;
+  private static final long LOOK_MILLIS = 50;
   private static final long FIRST_TURN_MILLIS = 100;
+  private static final long SHORTEST_PHASE_MILLIS = 300;
   private static final long LONGEST_TURN_MILLIS = 1_000;
 
   /** Spark's list of jobs can miss one, which then waits no longer than this. */
@@ -109,20 +112,19 @@ final class StandInJob {
     return job;
   }
 
-  /** Returns once another job should take over, or none. */
+  /** Returns once another job should take over, or none. A phase that flits by gets no job. */
   private void hold(Future<Void> job, String name, long turnMillis)
       throws InterruptedException, ExecutionException {
-    for (long held = 0;
-        held < LONGEST_NAP_MILLIS && !endsWithin(GLANCE_MILLIS);
-        held += GLANCE_MILLIS) {
-      if (job.isDone()) {
-        job.get();
-      }
-      if (held >= FIRST_TURN_MILLIS
-          && held % FIRST_TURN_MILLIS == 0
-          && (!name.equals(description.get()) || (held >= turnMillis && areOthersRunning()))) {
+    long outdated = 0;
+    for (long held = 0; held < LONGEST_NAP_MILLIS && !job.isDone() && !endsWithin(LOOK_MILLIS); ) {
+      held += LOOK_MILLIS;
+      outdated = name.equals(description.get()) ? 0 : outdated + LOOK_MILLIS;
+      if (outdated >= SHORTEST_PHASE_MILLIS || (held >= turnMillis && areOthersRunning())) {
         return;
       }
+    }
+    if (job.isDone()) {
+      job.get();
     }
   }
 
@@ -136,8 +138,12 @@ final class StandInJob {
   }
 
   private static void nap(DriverEndpoint driver, int number) throws InterruptedException {
-    while ((Boolean) driver.ask(number)) {
-      Thread.sleep(GLANCE_MILLIS);
+    try {
+      while ((Boolean) driver.ask(number)) {
+        Thread.sleep(GLANCE_MILLIS);
+      }
+    } catch (TransientException e) {
+      log.debug("the driver no longer needs a job", e);
     }
   }
 

@@ -53,7 +53,7 @@ public final class DriverMetrics implements DriverPlugin {
       return () -> {};
     }
     metrics.loads.begin(figures);
-    metrics.pushSoon();
+    Optional.ofNullable(metrics.gateway).ifPresent(Gateway::pushLoadsSoon);
     return () -> {
       metrics.loads.end(figures);
       Optional.ofNullable(metrics.gateway).ifPresent(Gateway::pushLoads);
@@ -76,7 +76,12 @@ public final class DriverMetrics implements DriverPlugin {
         new StreamMeters(meters.registry(), !context.conf().contains(STREAM_ENDS))
             ::followActiveStream);
 
+    meters.every(Duration.ofMillis(200), queries::look);
+
     var settings = new MetricsSettings(context.conf());
+    settings
+        .unknownKeys()
+        .forEach(key -> log.error("{} is no setting of Sinkpool's, and has no effect", key));
     try {
       Duration interval = settings.interval();
       overdueAfter = settings.overdueAfter();
@@ -133,6 +138,7 @@ public final class DriverMetrics implements DriverPlugin {
   @Override
   public void shutdown() {
     running = null;
+    loads.abandon();
     Optional.ofNullable(gateway).ifPresent(open -> open.close(reports.ofLostExecutors()));
     Optional.ofNullable(endpoint).ifPresent(Endpoint::close);
     meters.close();

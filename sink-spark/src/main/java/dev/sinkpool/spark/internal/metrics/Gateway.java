@@ -1,92 +1,69 @@
 package dev.sinkpool.spark.internal.metrics;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sinkpool.api.support.Deadline;
 import dev.sinkpool.api.support.Text;
-import io.prometheus.metrics.exporter.pushgateway.Format;
-import io.prometheus.metrics.exporter.pushgateway.PushGateway;
-import io.prometheus.metrics.exporter.pushgateway.Scheme;
-import io.prometheus.metrics.model.registry.MultiCollector;
+import dev.sinkpool.spark.internal.metrics.GatewayGroups.Group;
 import java.io.IOException;
-import java.net.HttpURLConnection;
-import java.net.URI;
 import java.time.Duration;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
-import java.util.Set;
-import java.util.TreeMap;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Future;
-import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.ScheduledExecutorService;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
-import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Pushes the meters to a Pushgateway, on a thread of its own.
- *
- * <p>A push replaces a group, so there is one for each sink of the application and one for each
- * table that it loads. Jobs of one name that write to other tables then leave each other alone, and
- * the next run takes the place of this one.
+ * Decides when the meters go to a Pushgateway, on a thread of its own, and how long anybody waits
+ * for that.
  */
 final class Gateway {
   private static final Logger log = LoggerFactory.getLogger(Gateway.class);
   private static final Duration PERIOD = Duration.ofSeconds(5);
-  private static final Duration TIMEOUT = Duration.ofSeconds(5);
+  private static final Duration BETWEEN_LAST_TRIES = Duration.ofMillis(500);
 
-  /** How long a write waits for the push of its outcome, and the application for its last push. */
+  /**
+   * How long a write waits for the push of its outcome, and the application for its last pushes.
+   */
   private static final Duration BRIEF_WAIT = Duration.ofSeconds(1);
 
-  private static final Duration LAST_WAIT = Duration.ofSeconds(5);
+  private static final Duration LAST_WAIT = Duration.ofSeconds(10);
 
-  /** The gauges that still hold once the application has ended. */
-  private static final Pattern LASTING =
-      Pattern.compile(".*_timestamp_seconds|sinkpool_(streams|query_failed)");
-
-  private final MetricsSettings settings;
-  private final URI url;
+  private final GatewayGroups groups;
   private final Supplier<List<Sample>> loads;
   private final Supplier<List<Sample>> others;
-  private final ScheduledExecutorService thread = Deadline.clock("sinkpool-push");
-  private final AtomicBoolean isDue = new AtomicBoolean();
+  private final Thread thread = Deadline.daemon(this::run, "sinkpool-push");
+  private final Semaphore requests = new Semaphore(0);
 
-  /** What the gateway has, by the labels of each group. */
-  private final Map<Map<String, String>, List<Sample>> pushedLoads = new HashMap<>();
+  /** Each is counted down once the loads have been pushed, or could not be. */
+  private final Queue<CountDownLatch> waiters = new ConcurrentLinkedQueue<>();
 
-  private final Map<Map<String, String>, List<Sample>> pushedOthers = new HashMap<>();
-
+  private volatile long othersDueNanos = System.nanoTime();
+  private volatile @Nullable List<Sample> lastValues;
+  private volatile boolean hasAnswered;
   private volatile boolean isFailing;
   private volatile boolean isSlow;
 
   Gateway(MetricsSettings settings, Supplier<List<Sample>> loads, Supplier<List<Sample>> others) {
-    this.settings = settings;
-    this.url = settings.pushUrl();
+    this.groups = new GatewayGroups(settings);
     this.loads = loads;
     this.others = others;
-    var unused =
-        thread.scheduleWithFixedDelay(this::pushSoon, 0, PERIOD.toMillis(), TimeUnit.MILLISECONDS);
+    thread.start();
   }
 
   void pushSoon() {
-    if (!isDue.getAndSet(true)) {
-      var unused =
-          submit(
-              () -> {
-                isDue.set(false);
-                sendLoads();
-                sendOthers(others.get());
-              });
-    }
+    othersDueNanos = System.nanoTime();
+    requests.release();
+  }
+
+  void pushLoadsSoon() {
+    requests.release();
   }
 
   /**
@@ -94,137 +71,113 @@ final class Gateway {
    * been slow.
    */
   void pushLoads() {
-    Future<?> push = submit(this::sendLoads);
-    if (!isFailing && !isSlow) {
-      isSlow = !ends(push, BRIEF_WAIT);
+    var pushed = new CountDownLatch(1);
+    waiters.add(pushed);
+    requests.release();
+    try {
+      if (!isFailing && !isSlow) {
+        isSlow = !pushed.await(BRIEF_WAIT.toMillis(), TimeUnit.MILLISECONDS);
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
     }
-  }
-
-  /** Pushes the last values, with some more. */
-  void close(List<Sample> more) {
-    Future<?> push =
-        submit(
-            () -> {
-              sendLoads();
-              sendOthers(lasting(Stream.concat(others.get().stream(), more.stream()).toList()));
-            });
-    thread.shutdown();
-    if (!ends(push, isFailing ? BRIEF_WAIT : LAST_WAIT)) {
-      log.warn("the Pushgateway at {} has not taken the last values of the meters in time", url);
-    }
-    thread.shutdownNow();
   }
 
   /**
-   * These are added to their groups, which so keep the last outcome and success of an earlier run.
+   * Pushes the last values, with some more. It tries again only at a gateway that has answered
+   * before.
    */
-  private void sendLoads() throws IOException {
-    for (var group : grouped(loads.get()).entrySet()) {
-      if (!group.getValue().equals(pushedLoads.get(group.getKey()))) {
-        exporterOf(group.getKey()).pushAdd(collectorOf(group.getValue()));
-        pushedLoads.put(group.getKey(), group.getValue());
+  void close(List<Sample> more) {
+    lastValues =
+        GatewayGroups.lasting(Stream.concat(others.get().stream(), more.stream()).toList());
+    requests.release();
+    try {
+      thread.join((isFailing && !hasAnswered ? BRIEF_WAIT : LAST_WAIT).toMillis());
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    if (thread.isAlive()) {
+      log.warn("{} has not taken all the last values of the meters in time", groups);
+      thread.interrupt();
+    }
+  }
+
+  private void run() {
+    try {
+      while (lastValues == null) {
+        long nanos =
+            attempt(this::pushWhatIsDue) ? othersDueNanos - System.nanoTime() : PERIOD.toNanos();
+        if (requests.tryAcquire(nanos, TimeUnit.NANOSECONDS)) {
+          var unused = requests.drainPermits();
+        }
       }
-    }
-  }
-
-  /** The group of a stream is pushed even if it is unchanged, as a sign of life. */
-  private void sendOthers(List<Sample> all) throws IOException {
-    Map<Map<String, String>, List<Sample>> groups = grouped(all);
-    pushedOthers.forEach((labels, old) -> groups.putIfAbsent(labels, lasting(old)));
-    for (var group : groups.entrySet()) {
-      List<Sample> samples = group.getValue();
-      if (!samples.equals(pushedOthers.get(group.getKey()))
-          || samples.stream()
-              .anyMatch(
-                  sample -> sample.name().equals(QueryMeters.STREAMS) && sample.value() > 0)) {
-        exporterOf(group.getKey()).push(collectorOf(samples));
-        pushedOthers.put(group.getKey(), samples);
+      while (!attempt(this::pushLastValues) && hasAnswered) {
+        Thread.sleep(BETWEEN_LAST_TRIES.toMillis());
       }
+    } catch (InterruptedException e) {
+      log.debug("the last push is given up", e);
     }
   }
 
-  private static List<Sample> lasting(List<Sample> samples) {
-    return samples.stream()
-        .filter(
-            sample ->
-                sample.type() != Sample.Type.GAUGE || LASTING.matcher(sample.name()).matches())
-        .toList();
-  }
-
-  private static Map<Map<String, String>, List<Sample>> grouped(List<Sample> samples) {
-    return samples.stream()
-        .collect(
-            Collectors.groupingBy(
-                sample -> {
-                  Map<String, String> labels = new TreeMap<>(sample.labels());
-                  labels.keySet().retainAll(Set.of("sink", "target"));
-                  return labels;
-                },
-                LinkedHashMap::new,
-                Collectors.toList()));
-  }
-
-  private static MultiCollector collectorOf(List<Sample> samples) {
-    return () -> Sample.snapshots(samples);
-  }
-
-  private PushGateway exporterOf(Map<String, String> group) {
-    PushGateway.Builder exporter =
-        PushGateway.builder()
-            .scheme(Scheme.fromString(url.getScheme().toLowerCase(Locale.ROOT)))
-            .address(url.getRawAuthority() + url.getRawPath())
-            .format(Format.PROMETHEUS_TEXT)
-            .connectionTimeout(TIMEOUT)
-            .readTimeout(TIMEOUT)
-            // It writes a space in a label as a plus, which the gateway takes for a plus.
-            .connectionFactory(
-                place ->
-                    (HttpURLConnection)
-                        URI.create(place.toString().replace("+", "%20")).toURL().openConnection())
-            .job("sinkpool")
-            .groupingKey("instance", settings.application());
-    group.forEach(exporter::groupingKey);
-    if (!settings.pushUser().isEmpty()) {
-      exporter.basicAuth(settings.pushUser(), settings.pushPassword());
+  /** Loads come first, even in the middle of the others. */
+  private void pushWhatIsDue() throws IOException, InterruptedException {
+    pushLoadsNow();
+    if (System.nanoTime() - othersDueNanos < 0) {
+      return;
     }
-    return exporter.build();
+    othersDueNanos = System.nanoTime() + PERIOD.toNanos();
+    for (Group group : groups.dueOfOthers(others.get())) {
+      if (lastValues != null) {
+        return;
+      }
+      if (!waiters.isEmpty()) {
+        pushLoadsNow();
+      }
+      push(group);
+    }
+  }
+
+  private void pushLastValues() throws IOException, InterruptedException {
+    pushLoadsNow();
+    for (Group group : groups.dueOfOthers(requireNonNull(lastValues))) {
+      push(group);
+    }
+  }
+
+  private void pushLoadsNow() throws IOException, InterruptedException {
+    List<CountDownLatch> served = List.copyOf(waiters);
+    try {
+      for (Group group : groups.dueOfLoads(loads.get())) {
+        push(group);
+      }
+    } finally {
+      waiters.removeAll(served);
+      served.forEach(CountDownLatch::countDown);
+    }
+  }
+
+  private void push(Group group) throws IOException, InterruptedException {
+    if (Thread.interrupted()) {
+      throw new InterruptedException();
+    }
+    groups.push(group);
+    hasAnswered = true;
+    isFailing = false;
   }
 
   private interface Pushes {
-    void run() throws IOException;
+    void run() throws IOException, InterruptedException;
   }
 
-  private Future<?> submit(Pushes pushes) {
-    try {
-      return thread.submit(() -> attempt(pushes));
-    } catch (RejectedExecutionException closed) {
-      return CompletableFuture.completedFuture(true);
-    }
-  }
-
-  private void attempt(Pushes pushes) {
+  private boolean attempt(Pushes pushes) throws InterruptedException {
     try {
       pushes.run();
-      isFailing = false;
+      return true;
     } catch (IOException | RuntimeException e) {
       if (!isFailing) {
-        log.warn(
-            "metrics do not reach the Pushgateway at {}, and the writes go on: {}",
-            url,
-            Text.reason(e));
+        log.warn("metrics do not reach {}, and the writes go on: {}", groups, Text.reason(e));
       }
       isFailing = true;
-    }
-  }
-
-  private static boolean ends(Future<?> push, Duration limit) {
-    try {
-      var unused = push.get(limit.toMillis(), TimeUnit.MILLISECONDS);
-      return true;
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      return true;
-    } catch (ExecutionException | TimeoutException e) {
       return false;
     }
   }

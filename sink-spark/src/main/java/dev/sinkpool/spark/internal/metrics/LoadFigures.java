@@ -44,6 +44,10 @@ public record LoadFigures(
     return constant.name().toLowerCase(Locale.ROOT);
   }
 
+  LoadFigures failed() {
+    return new LoadFigures(sink, target, start, times, State.FAILED, way, staged, bytes, null);
+  }
+
   public Duration duration() {
     return times.values().stream().reduce(Duration.ZERO, Duration::plus);
   }

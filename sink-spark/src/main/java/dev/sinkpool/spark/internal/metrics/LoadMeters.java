@@ -28,11 +28,16 @@ final class LoadMeters {
   synchronized void end(Supplier<List<LoadFigures>> figures) {
     running.remove(figures);
     for (LoadFigures load : figures.get()) {
-      ended.put(labelsOf(load), load);
-      if (load.state() != State.FAILED) {
+      ended.put(labelsOf(load), load.state() == State.RUNNING ? load.failed() : load);
+      if (load.counts() != null) {
         successes.put(labelsOf(load), load.start().plus(load.duration()));
       }
     }
+  }
+
+  /** The application ends, as on a signal, so the loads that still run have failed. */
+  synchronized void abandon() {
+    List.copyOf(running).forEach(this::end);
   }
 
   synchronized List<Sample> samples(Duration overdueAfter) {

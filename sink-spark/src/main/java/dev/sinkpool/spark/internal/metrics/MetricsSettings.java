@@ -3,11 +3,35 @@ package dev.sinkpool.spark.internal.metrics;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
 import org.apache.spark.SparkConf;
+import scala.Tuple2;
 
 /** The settings of Spark that begin with {@code spark.sinkpool.metrics}. A wrong one throws. */
 record MetricsSettings(SparkConf conf) {
   static final String PREFIX = "spark.sinkpool.metrics.";
+
+  private static final Set<String> KEYS =
+      Set.of(
+          "push-url",
+          "push-user",
+          "push-password",
+          "application",
+          "overdue-after",
+          "host",
+          "port",
+          "interval",
+          "stream-ends");
+
+  List<String> unknownKeys() {
+    return Stream.of(conf.getAllWithPrefix(PREFIX))
+        .map(Tuple2::_1)
+        .filter(key -> !KEYS.contains(key))
+        .map(PREFIX::concat)
+        .toList();
+  }
 
   /** How often executors report. */
   Duration interval() {
@@ -64,7 +88,7 @@ record MetricsSettings(SparkConf conf) {
   String application() {
     String name = text("application");
     name = name.isEmpty() ? conf.get("spark.app.name", "").strip() : name;
-    return name.matches("|[-\\p{XDigit}]{36}") ? "unnamed" : name;
+    return name.matches("\\.*|[-\\p{XDigit}]{36}") ? "unnamed" : name;
   }
 
   String pushUser() {

@@ -2,7 +2,6 @@ package dev.sinkpool.spark.internal.metrics;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.sinkpool.spark.internal.versions.ActiveQueries;
 import dev.sinkpool.spark.internal.versions.SparkReflection;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -10,6 +9,7 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import org.apache.spark.scheduler.SparkListener;
@@ -25,6 +25,7 @@ import scala.Option;
  * a DStream's job may lack Spark SQL.
  */
 final class QueryMeters extends SparkListener {
+  static final String FAILED = "sinkpool_query_failed";
   static final String STREAMS = "sinkpool_streams";
   static final String STREAMS_HELP = "Streams that have died, or that run and are not meant to end";
 
@@ -44,7 +45,10 @@ final class QueryMeters extends SparkListener {
     final long began;
     String id = "";
     @Nullable String name;
-    boolean isEndless;
+
+    /** Only while it runs. */
+    Optional<QueryPace> pace = Optional.empty();
+
     long died = Long.MAX_VALUE;
 
     Run(long began) {
@@ -99,7 +103,7 @@ final class QueryMeters extends SparkListener {
     UUID id = (UUID) SparkReflection.call(event, "id");
     run.id = id.toString();
     run.name = (String) SparkReflection.call(event, "name");
-    run.isEndless = ActiveQueries.isEndless(id);
+    run.pace = QueryPace.of(id);
     allSinks.add(NO_SINK);
     forgetThoseReplacedBy(run);
   }
@@ -110,7 +114,9 @@ final class QueryMeters extends SparkListener {
     }
     UUID runId = (UUID) SparkReflection.call(event, "runId");
     if (((Option<?>) SparkReflection.call(event, "exception")).isDefined()) {
-      runOf(runId).died = ++clock;
+      Run run = runOf(runId);
+      run.died = ++clock;
+      run.pace = Optional.empty();
     } else {
       runs.remove(runId);
     }
@@ -135,23 +141,29 @@ final class QueryMeters extends SparkListener {
     onChange.run();
   }
 
+  synchronized void look() {
+    runs.values().forEach(run -> run.pace.ifPresent(QueryPace::look));
+  }
+
   synchronized List<Sample> samples() {
     List<Run> known = runs.values().stream().filter(run -> !run.id.isEmpty()).toList();
     List<Sample> samples = new ArrayList<>();
     for (String sink : allSinks) {
       List<Run> own = known.stream().filter(run -> run.sinksOrNone().contains(sink)).toList();
-      long streams = own.stream().filter(run -> run.isEndless || run.isDead()).count();
+      long streams =
+          own.stream()
+              .filter(run -> run.pace.filter(QueryPace::isEndless).isPresent() || run.isDead())
+              .count();
       samples.add(
           Sample.gauge(STREAMS, STREAMS_HELP, Map.of(), (double) streams).with("sink", sink));
       for (Run run : own) {
-        Map<String, String> query = Map.of("query", requireNonNullElse(run.name, run.id));
+        Map<String, String> labels =
+            Map.of("executor", DriverMetrics.DRIVER, "query", requireNonNullElse(run.name, run.id));
         samples.add(
-            Sample.gauge(
-                    "sinkpool_query_failed",
-                    "Whether the query has died",
-                    query,
-                    run.isDead() ? 1 : 0)
+            Sample.gauge(FAILED, "Whether the query has died", labels, run.isDead() ? 1 : 0)
                 .with("sink", sink));
+        run.pace.ifPresent(
+            pace -> pace.samples(labels).forEach(sample -> samples.add(sample.with("sink", sink))));
       }
     }
     return samples;

@@ -8,6 +8,7 @@ import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -15,6 +16,7 @@ import org.apache.spark.TaskContext;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
 import scala.collection.JavaConverters;
 import scala.reflect.ClassTag$;
@@ -76,6 +78,14 @@ public final class SparkReflection {
   @SuppressWarnings("unchecked")
   public static <E extends Throwable> RuntimeException undeclared(Throwable failure) throws E {
     throw (E) failure;
+  }
+
+  /**
+   * The application's queries, by their ids. The session of a batch is a clone, whose own list is
+   * empty.
+   */
+  public static Map<?, ?> activeQueries(SparkSession spark) {
+    return (Map<?, ?>) call(spark.sharedState(), "activeStreamingQueries");
   }
 
   /** The same rows, behind a plan that Spark's optimizer cannot look into. */

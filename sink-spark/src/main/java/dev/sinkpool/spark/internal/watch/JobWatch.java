@@ -1,7 +1,6 @@
 package dev.sinkpool.spark.internal.watch;
 
 import dev.sinkpool.api.LoadListener.Phase;
-import dev.sinkpool.api.database.TableFactory;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.commits.Counts;
 import dev.sinkpool.spark.internal.metrics.DriverMetrics;
@@ -134,13 +133,10 @@ public final class JobWatch {
             : counts == null ? State.FAILED : isSkipped ? State.SKIPPED : State.SUCCEEDED;
     List<LoadFigures> all = new ArrayList<>();
     for (Table table : tables) {
-      // Another factory's text may differ from run to run, as that of a lambda does.
-      Object target =
-          table.sink.factory() instanceof TableFactory<?> known ? known : table.sink.name();
       all.add(
           new LoadFigures(
               table.sink.name(),
-              target.toString(),
+              table.target,
               start,
               soFar,
               state,
@@ -155,6 +151,7 @@ public final class JobWatch {
   /** The watch of one sink. Its fields are guarded by the whole watch. */
   private final class Table implements Watch {
     final Sink<?> sink;
+    final String target;
 
     /** The most rows and bytes of any attempt at each partition. */
     final Map<Integer, long[]> partitions = new HashMap<>();
@@ -164,6 +161,8 @@ public final class JobWatch {
 
     Table(Sink<?> sink) {
       this.sink = sink;
+      String label = sink.factory().label();
+      this.target = label.isEmpty() ? sink.name() : label;
     }
 
     @Override

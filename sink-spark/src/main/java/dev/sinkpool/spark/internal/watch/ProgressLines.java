@@ -42,10 +42,15 @@ final class ProgressLines {
   private final long startNanos = System.nanoTime();
   private final ScheduledFuture<?> ticks;
 
+  private @Nullable Progress seen;
   private @Nullable Progress shown;
   private Duration nextAt = Duration.ZERO;
 
-  record Progress(String tables, Phase phase, long rows) {}
+  record Progress(String tables, Phase phase, long rows) {
+    boolean isLike(@Nullable Progress other) {
+      return other != null && phase == other.phase && tables.equals(other.tables);
+    }
+  }
 
   ProgressLines(SparkContext spark, Supplier<Progress> progress, boolean isDryRun) {
     this.spark = spark;
@@ -65,13 +70,13 @@ final class ProgressLines {
     }
   }
 
-  /** The longer a phase takes, the rarer its lines. */
+  /** The longer a phase takes, the rarer its lines. One that flits by gets none. */
   private synchronized void tick() {
     Progress now = progress.get();
     Duration elapsed = Duration.ofNanos(System.nanoTime() - startNanos);
-    boolean isNew =
-        shown == null || shown.phase() != now.phase() || !shown.tables().equals(now.tables());
-    if (!ticks.isCancelled() && (isNew || elapsed.compareTo(nextAt) >= 0)) {
+    boolean hasMovedOn = !now.isLike(shown) && now.isLike(seen);
+    seen = now;
+    if (!ticks.isCancelled() && (hasMovedOn || elapsed.compareTo(nextAt) >= 0)) {
       shown = now;
       nextAt = elapsed.plus(Collections.max(List.of(LONG, elapsed.dividedBy(10))));
       String phase =
