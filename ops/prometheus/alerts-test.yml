@@ -103,6 +103,7 @@ tests:
           - {value: 1, labels: '{alertname="SinkpoolSinkStalled", instance="stalled"}'}
 
   # The same delay is fine for a longer interval, and so are batches that are short, or a query that has ended.
+  # One query without an interval hangs.
   - interval: 60s
     input_series:
       - {series: 'sinkpool_batch_scheduling_delay_seconds{instance="dstream"}', values: 20x30}
@@ -113,6 +114,9 @@ tests:
       - {series: 'sinkpool_query_batch_interval_seconds{instance="query"}', values: 2x30}
       - {series: 'sinkpool_query_batch_duration_seconds{instance="minutely"}', values: 54x30}
       - {series: 'sinkpool_query_batch_interval_seconds{instance="minutely"}', values: 60x30}
+      - {series: 'sinkpool_query_batch_duration_seconds{instance="hangs"}', values: 3660+60x30}
+      - {series: 'sinkpool_query_batch_duration_seconds{instance="daily"}', values: 3660+60x30}
+      - {series: 'sinkpool_query_batch_interval_seconds{instance="daily"}', values: 86400x30}
       - {series: 'sinkpool_query_batch_duration_seconds{instance="short"}', values: 3x30}
       - {series: 'sinkpool_query_batch_interval_seconds{instance="short"}', values: 1x30}
       - {series: 'sinkpool_query_batch_duration_seconds{instance="stopped"}', values: 54x4 stale}
@@ -126,6 +130,7 @@ tests:
         exp_samples:
           - {value: 1, labels: '{alertname="SinkpoolFallingBehind", instance="dstream"}'}
           - {value: 1, labels: '{alertname="SinkpoolFallingBehind", instance="query"}'}
+          - {value: 1, labels: '{alertname="SinkpoolFallingBehind", instance="hangs"}'}
 
   # Two backlogs grow, and a larger one is being worked off.
   - interval: 60s

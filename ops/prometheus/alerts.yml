@@ -49,14 +49,16 @@ groups:
           action: "Read the reason in the driver's log, and restore the target or free its locks before retry.give-up-after ends the write."
 
       # The batches of a DStream queue up. A query has one at a time, so its batches grow instead.
+      # Without an interval to compare with, an hour is too long.
       - alert: SinkpoolFallingBehind
         expr: |
           sinkpool_batch_scheduling_delay_seconds > 5 * sinkpool_batch_interval_seconds
           or sinkpool_query_batch_duration_seconds > 1.5 * sinkpool_query_batch_interval_seconds + 10
+          or (sinkpool_query_batch_duration_seconds > 3600 unless sinkpool_query_batch_interval_seconds < Inf)
         for: 10m
         labels: {severity: warning}
         annotations:
-          summary: "The batches of {{ $labels.instance }} {{ $labels.query }} do not keep up with their interval."
+          summary: "The batches of {{ $labels.instance }} {{ $labels.query }} take too long."
           action: "If flush latency is high, look at the target; else add cores or lengthen the interval."
 
       # A backlog that shrinks, or that empties now and then, is being worked off.

@@ -17,6 +17,7 @@ import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -252,5 +253,31 @@ class JobMetersTest {
                     .containsPattern(
                         "query_batch_duration_seconds\\{.*" + query.id() + ".* [2-9]\\."));
     query.stop();
+  }
+
+  @Test
+  void queriesOfOneNameInTwoSessionsLeaveTheMetersReadable() throws Exception {
+    List<StreamingQuery> twins = new ArrayList<>();
+    for (SparkSession session : List.of(spark.newSession(), spark.newSession())) {
+      twins.add(
+          session
+              .readStream()
+              .format("rate")
+              .load()
+              .writeStream()
+              .queryName("twin")
+              .format("noop")
+              .start());
+    }
+
+    await()
+        .untilAsserted(
+            () ->
+                assertThat(scrape())
+                    .containsPattern("sinkpool_streams [23]")
+                    .containsOnlyOnce("failed{executor=\"driver\",query=\"twin\"}"));
+    for (StreamingQuery twin : twins) {
+      twin.stop();
+    }
   }
 }

@@ -87,7 +87,6 @@ public record StageCommit(Session session, List<FullStage> stages) {
                 ? "there are no rows"
                 : new SwapCommit(first()).run().orElse(null);
     if (noSwap == null) {
-      first().listener().chose("swap");
       return List.of(new Outcome(Fate.COMMITTED, first().published("by swapping in a new table")));
     }
     if (stage.hasNewColumns()) {

@@ -33,6 +33,7 @@ final class SwapCommit {
 
   /** Returns why it has not swapped. It waits for others about as long as the load has taken. */
   Optional<String> run() throws SQLException {
+    full.listener().chose("swap");
     Map<String, Long> ownNumbers = full.ownNumbers();
     Swap swap = full.staging().images().orElseThrow().swap(stage.name(), stage.target());
     try {

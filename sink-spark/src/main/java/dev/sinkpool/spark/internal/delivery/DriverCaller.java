@@ -1,5 +1,6 @@
 package dev.sinkpool.spark.internal.delivery;
 
+import dev.sinkpool.api.FatalException;
 import dev.sinkpool.pool.connections.Caller;
 import dev.sinkpool.spark.internal.watch.Watch;
 import java.io.Serializable;
@@ -54,6 +55,9 @@ public final class DriverCaller implements Caller {
     StandInJob now = standIn;
     if (now != null) {
       now.requireNotCancelled();
+    }
+    if (write.isOn() && context().isEmpty()) { // Nobody would hear of its commit.
+      throw new FatalException("Spark has stopped");
     }
   }
 

@@ -142,6 +142,8 @@ final class Gateway {
     for (Group group : groups.dueOfOthers(requireNonNull(lastValues))) {
       push(group);
     }
+    groups.forgetLoads();
+    pushLoadsNow();
   }
 
   private void pushLoadsNow() throws IOException, InterruptedException {
@@ -161,6 +163,9 @@ final class Gateway {
       throw new InterruptedException();
     }
     groups.push(group);
+    if (isFailing && lastValues == null) {
+      groups.forgetLoads();
+    }
     hasAnswered = true;
     isFailing = false;
   }

@@ -105,6 +105,11 @@ final class GatewayGroups {
     pushed.put(group.labels(), group.samples());
   }
 
+  /** A gateway that has restarted may have lost their latest values. */
+  void forgetLoads() {
+    pushed.entrySet().removeIf(group -> new Group(group.getKey(), group.getValue()).isOfLoad());
+  }
+
   static List<Sample> lasting(List<Sample> samples) {
     return samples.stream()
         .filter(

@@ -9,6 +9,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 
 /**
@@ -17,6 +18,8 @@ import java.util.function.Supplier;
  * that a gateway keeps the one of an earlier run.
  */
 final class LoadMeters {
+  private static final Duration LAST_WAIT = Duration.ofSeconds(2);
+
   private final List<Supplier<List<LoadFigures>>> running = new ArrayList<>();
   private final Map<Map<String, String>, LoadFigures> ended = new LinkedHashMap<>();
   private final Map<Map<String, String>, Instant> successes = new HashMap<>();
@@ -27,6 +30,7 @@ final class LoadMeters {
 
   synchronized void end(Supplier<List<LoadFigures>> figures) {
     running.remove(figures);
+    notifyAll();
     for (LoadFigures load : figures.get()) {
       ended.put(labelsOf(load), load.state() == State.RUNNING ? load.failed() : load);
       if (load.counts() != null) {
@@ -35,8 +39,19 @@ final class LoadMeters {
     }
   }
 
-  /** The application ends, as on a signal, so the loads that still run have failed. */
+  /**
+   * The application ends, as on a signal. A load that has committed gets a moment to say so, and
+   * those that still run then have failed.
+   */
   synchronized void abandon() {
+    long due = System.nanoTime() + LAST_WAIT.toNanos();
+    try {
+      while (!running.isEmpty() && due - System.nanoTime() > 0) {
+        TimeUnit.NANOSECONDS.timedWait(this, due - System.nanoTime());
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
     List.copyOf(running).forEach(this::end);
   }
 

@@ -21,8 +21,8 @@ import scala.Option;
 
 /**
  * Which queries of Structured Streaming run, and which have died. It follows all of the
- * application's, since one can die before it has reached its sink. Their classes go by name, since
- * a DStream's job may lack Spark SQL.
+ * application's, since one can die before it has reached its sink. Their events go by name, since a
+ * DStream's job may lack Spark SQL.
  */
 final class QueryMeters extends SparkListener {
   static final String FAILED = "sinkpool_query_failed";
@@ -53,6 +53,10 @@ final class QueryMeters extends SparkListener {
 
     Run(long began) {
       this.began = began;
+    }
+
+    String label() {
+      return requireNonNullElse(name, id);
     }
 
     boolean isDead() {
@@ -117,6 +121,11 @@ final class QueryMeters extends SparkListener {
       Run run = runOf(runId);
       run.died = ++clock;
       run.pace = Optional.empty();
+      // The news of a quick restart can come first.
+      runs.values().stream()
+          .filter(next -> next.began > run.began && run.isReplacedBy(next))
+          .findAny()
+          .ifPresent(next -> runs.remove(runId));
     } else {
       runs.remove(runId);
     }
@@ -156,9 +165,12 @@ final class QueryMeters extends SparkListener {
               .count();
       samples.add(
           Sample.gauge(STREAMS, STREAMS_HELP, Map.of(), (double) streams).with("sink", sink));
-      for (Run run : own) {
-        Map<String, String> labels =
-            Map.of("executor", DriverMetrics.DRIVER, "query", requireNonNullElse(run.name, run.id));
+      // Queries of two sessions can share a name, and so a series. A dead one then stands for both.
+      Map<String, Run> byLabel = new LinkedHashMap<>();
+      own.forEach(
+          run -> byLabel.merge(run.label(), run, (first, next) -> next.isDead() ? next : first));
+      for (Run run : byLabel.values()) {
+        Map<String, String> labels = Map.of("executor", DriverMetrics.DRIVER, "query", run.label());
         samples.add(
             Sample.gauge(FAILED, "Whether the query has died", labels, run.isDead() ? 1 : 0)
                 .with("sink", sink));

@@ -82,7 +82,6 @@ class GatewayTest {
     gateway().close(List.of());
 
     assertThat(taken)
-        .hasSize(2)
         .first()
         .asString()
         .startsWith("/metrics/job/sinkpool/instance/a b+c/sink/bad/target/bad Basic bWU6cHc= ");
@@ -102,5 +101,18 @@ class GatewayTest {
         .last()
         .asString()
         .contains("outcome=\"failed\"", "sinkpool_load_running{sink=\"t\",target=\"t\"} 0");
+  }
+
+  @Test
+  void anOutcomeIsPushedAgainAtTheEndInCaseTheGatewayHasRestarted() {
+    Gateway gateway = gateway();
+    loads.end(load("t", LoadFigures.State.SUCCEEDED));
+    gateway.pushLoads();
+    await().until(() -> !taken.isEmpty());
+    taken.clear();
+
+    gateway.close(List.of());
+
+    assertThat(taken).singleElement().asString().contains("outcome=\"succeeded\"");
   }
 }
