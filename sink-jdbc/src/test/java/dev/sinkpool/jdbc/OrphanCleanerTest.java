@@ -2,10 +2,12 @@ package dev.sinkpool.jdbc;
 
 import static dev.sinkpool.jdbc.Loader.ids;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.sinkpool.api.Committer;
 import dev.sinkpool.testkit.FaultProxy;
 import java.io.Serializable;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
@@ -45,7 +47,16 @@ class OrphanCleanerTest {
               Committer.BEAT.toMillis(),
               TimeUnit.MILLISECONDS);
 
-      later.write(ids(4));
+      // The server can take a moment to notice that a session is gone.
+      await()
+          .pollInSameThread()
+          .atMost(Duration.ofSeconds(30))
+          .untilAsserted(
+              () -> {
+                later.write(ids(4));
+                later.use(
+                    orphan, (committer, stage) -> assertThat(committer.exists(stage)).isFalse());
+              });
 
       assertThat(later.publish(orphan, 1, 0).fate()).isEqualTo(Committer.Fate.UNKNOWN);
       for (Serializable live : List.of(withoutSession, silent)) {
