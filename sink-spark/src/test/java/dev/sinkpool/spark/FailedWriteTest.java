@@ -148,7 +148,7 @@ class FailedWriteTest extends DataSourceFixture {
     }
 
     assertThat(Thread.getAllStackTraces().keySet())
-        .noneMatch(thread -> thread.getName().equals("sinkpool-cancel-watch"));
+        .noneMatch(thread -> thread.getName().equals("sinkpool-stand-in"));
   }
 
   @ParameterizedTest

@@ -202,7 +202,9 @@ class SharedDatabaseTest {
                 return true;
               });
       new Thread(writing).start();
-      await().until(() -> spark.sparkContext().statusTracker().getJobIdsForGroup(table).length > 2);
+      var jobs = spark.sparkContext().statusTracker();
+      // The one that stands in for the wait follows that of the first round.
+      await().until(() -> jobs.getJobIdsForGroup(table).length == (isBetweenRounds ? 2 : 1));
 
       spark.sparkContext().cancelJobGroup(table);
 
