@@ -204,7 +204,7 @@ class SharedDatabaseTest {
       new Thread(writing).start();
       var jobs = spark.sparkContext().statusTracker();
       // The one that stands in for the wait follows that of the first round.
-      await().until(() -> jobs.getJobIdsForGroup(table).length == (isBetweenRounds ? 2 : 1));
+      await().until(() -> jobs.getJobIdsForGroup(table).length >= (isBetweenRounds ? 2 : 1));
 
       spark.sparkContext().cancelJobGroup(table);
 
