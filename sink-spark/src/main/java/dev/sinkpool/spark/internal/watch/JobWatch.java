@@ -3,6 +3,7 @@ package dev.sinkpool.spark.internal.watch;
 import dev.sinkpool.api.LoadListener.Phase;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.commits.Counts;
+import dev.sinkpool.spark.internal.dstream.StreamOutput;
 import dev.sinkpool.spark.internal.metrics.DriverMetrics;
 import dev.sinkpool.spark.internal.metrics.LoadFigures;
 import dev.sinkpool.spark.internal.metrics.LoadFigures.State;
@@ -16,7 +17,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.apache.spark.SparkContext;
 import org.jspecify.annotations.Nullable;
 
@@ -60,8 +60,7 @@ public final class JobWatch {
       List<? extends Sink<?>> sinks,
       boolean isDryRun,
       Function<List<Watch>, List<Counts>> write) {
-    return Stream.of("sql.streaming.queryId", "spark.streaming.internal.batchTime")
-            .anyMatch(key -> spark.getLocalProperty(key) != null)
+    return spark.getLocalProperty("sql.streaming.queryId") != null || StreamOutput.isRunning(spark)
         ? write.apply(Collections.nCopies(sinks.size(), Watch.NONE))
         : new JobWatch(spark, sinks).follow(isDryRun, write);
   }
@@ -77,10 +76,11 @@ public final class JobWatch {
     } finally {
       end(result);
       spark.setLocalProperty(DESCRIPTION, ownDescription);
-      lines.end(figures());
+      List<LoadFigures> last = figures();
+      lines.end(last);
       String statement = spark.getLocalProperty("spark.sql.execution.id");
       if (statement != null) {
-        SaveMetrics.show(spark, Long.parseLong(statement), figures());
+        SaveMetrics.show(spark, Long.parseLong(statement), last);
       }
       endMeters.run();
     }
