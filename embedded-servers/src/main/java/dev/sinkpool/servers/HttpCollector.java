@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.URI;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ExecutorService;
@@ -24,7 +25,7 @@ public final class HttpCollector implements AutoCloseable {
   }
 
   /** A request, with its body unpacked. */
-  public record Post(Headers headers, String body) {
+  public record Post(String method, URI uri, Headers headers, String body) {
     public List<String> lines() {
       return body.lines().toList();
     }
@@ -40,7 +41,7 @@ public final class HttpCollector implements AutoCloseable {
   }
 
   private final HttpServer server =
-      HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+      HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 512);
   private final ExecutorService workers =
       Executors.newCachedThreadPool(task -> new Thread(task, "http-collector"));
   private final AtomicInteger requests = new AtomicInteger();
@@ -77,7 +78,12 @@ public final class HttpCollector implements AutoCloseable {
           headers.containsKey("Content-Encoding")
               ? new GZIPInputStream(exchange.getRequestBody())
               : exchange.getRequestBody();
-      Post post = new Post(headers, new String(in.readAllBytes(), UTF_8));
+      Post post =
+          new Post(
+              exchange.getRequestMethod(),
+              exchange.getRequestURI(),
+              headers,
+              new String(in.readAllBytes(), UTF_8));
       requests.incrementAndGet();
       Reply reply = api.apply(post);
       byte[] body = reply.body().getBytes(UTF_8);

@@ -49,6 +49,11 @@ public interface ConnectionFactory<T> extends Serializable {
     return dependsOnOrder();
   }
 
+  /** The most records in a flush, unless the sink has {@code flush.records}. */
+  default int defaultFlushRecords() {
+    return 20_000;
+  }
+
   /** Whether the settings leave a field of this name out. Dead letters then lack it too. */
   default boolean ignores(String field) {
     return false;

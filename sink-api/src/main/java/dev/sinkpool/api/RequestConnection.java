@@ -43,7 +43,9 @@ public abstract class RequestConnection<T, E> implements Connection<T> {
    * has named some as kept, there must be no others.
    *
    * @throws TransientException to have the others sent again, after a wait. That happens on this
-   *     same connection, so connect again here if the link is lost.
+   *     same connection, so connect again here if the link is lost. With the reason {@code
+   *     TIMED_OUT} they go in smaller requests, which have new ids; give it only if that cannot
+   *     double them.
    * @throws BadRecordException if the server took none of the others, because one is bad or they
    *     are too many. They are sent again in halves, and one that is refused alone is a bad record.
    * @throws FatalException if no record could be written
@@ -142,6 +144,8 @@ public abstract class RequestConnection<T, E> implements Connection<T> {
     private final Unflushed<T> flusher;
     private final BitSet answered = new BitSet();
     private int answeredAtLastPause;
+    private int mostInARequest = Integer.MAX_VALUE;
+    private boolean hasWritten;
 
     Flush(List<E> records, Unflushed<T> flusher) {
       this.records = records;
@@ -157,18 +161,16 @@ public abstract class RequestConnection<T, E> implements Connection<T> {
       String id = UUID.randomUUID().toString();
       for (int[] open = unanswered(from, until); open.length > 0; ) {
         Request<E> request = new Request<>(Arrays.stream(open).mapToObj(records::get).toList(), id);
-        SinkException failure = null;
-        try {
-          write(request);
-          request.conclude();
-        } catch (BadRecordException | TransientException e) {
-          failure = e;
-        }
+        SinkException failure = failureOf(request);
         note(request, open);
-        open = unanswered(from, until);
-        if (request.hasVerdicts()) {
+        if (failure != null && failure.reason() == SinkException.Reason.TIMED_OUT) {
+          mostInARequest = Math.max(1, open.length / 4);
+        }
+        int[] next = unanswered(from, until);
+        if (request.hasVerdicts() || !Arrays.equals(open, next)) {
           id = UUID.randomUUID().toString();
         }
+        open = next;
         if (open.length > 0 && failure instanceof BadRecordException refusal) {
           return new BadRecordSearch.Refusal(refusal);
         }
@@ -180,8 +182,25 @@ public abstract class RequestConnection<T, E> implements Connection<T> {
       return null;
     }
 
+    private @Nullable SinkException failureOf(Request<E> request) {
+      if (hasWritten) {
+        flusher.beforeRepeat(request.records().size());
+      }
+      hasWritten = true;
+      try {
+        write(request);
+        request.conclude();
+        return null;
+      } catch (BadRecordException | TransientException e) {
+        return e;
+      }
+    }
+
     private int[] unanswered(int from, int until) {
-      return IntStream.range(from, until).filter(index -> !answered.get(index)).toArray();
+      return IntStream.range(from, until)
+          .filter(index -> !answered.get(index))
+          .limit(mostInARequest)
+          .toArray();
     }
 
     private void note(Request<E> request, int[] indexes) {

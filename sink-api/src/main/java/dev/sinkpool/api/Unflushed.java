@@ -38,6 +38,9 @@ public interface Unflushed<T> {
    */
   void reject(int index, Object shown, BadRecordException reason);
 
+  /** Waits until the sink's {@code rate.records} allows so many to be sent once more. */
+  void beforeRepeat(int records);
+
   /**
    * Waits until the next attempt is due, or throws if it is time to give up.
    *

@@ -1,70 +1,92 @@
 package dev.sinkpool.http;
 
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
+import java.io.IOException;
 import java.time.Duration;
-import java.time.Instant;
-import java.time.ZonedDateTime;
-import java.time.format.DateTimeFormatter;
-import java.time.format.DateTimeParseException;
-import java.util.Set;
 import java.util.function.UnaryOperator;
-import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a server said of a request, or of one of its items.
  *
- * @param retryAfter the header of that name, or empty
+ * @param loss why the rest of the body has not come; null if it has
+ * @param retryAfter the wait that the server asks for, if it does
  * @param mask hides the secrets in a text
  */
 record Answer(
-    String server, int status, String body, String retryAfter, UnaryOperator<String> mask) {
-  /** What OpenSearch and Elasticsearch answer with 400, though no record is at fault. */
-  private static final Pattern OF_THE_TARGET =
-      Pattern.compile(
-          "\"(index_closed|invalid_index_name|validation)_exception\"|no handler found for uri|index is missing"
-              + "|unrecognized parameter|allowed in data streams|no write index|pipeline with id");
+    String server,
+    int status,
+    String body,
+    @Nullable SinkException loss,
+    @Nullable Duration retryAfter,
+    UnaryOperator<String> mask) {
+  private static final ObjectMapper JSON =
+      new ObjectMapper().enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS);
 
   Answer ofItem(int itemStatus, String error) {
-    return new Answer(server, itemStatus, error, retryAfter, mask);
+    return new Answer(server, itemStatus, error, null, retryAfter, mask);
+  }
+
+  /** A missing node if the body is not JSON. If the body has been lost, this throws. */
+  JsonNode json() {
+    if (loss != null) {
+      throw loss;
+    }
+    try {
+      return JSON.readTree(body);
+    } catch (IOException notJson) {
+      return MissingNode.getInstance();
+    }
+  }
+
+  /**
+   * Whether the same request may fare better later. A {@code Retry-After} says so of a 409 and a
+   * 413.
+   */
+  boolean canPass() {
+    return status == 408
+        || status == 425
+        || status == 429
+        || (status >= 500 && status != 501 && status != 505)
+        || (retryAfter != null && (status == 409 || status == 413));
   }
 
   /** The kind of failure that a status other than 2xx stands for. */
   SinkException failure() {
-    if ((status == 400 || status == 413 || status == 422) && !OF_THE_TARGET.matcher(body).find()) {
-      return new BadRecordException(toString());
+    if (canPass()) {
+      return new TransientException(
+          toString(),
+          null,
+          retryAfter == null ? Duration.ZERO : retryAfter,
+          status == 413 || status == 504
+              ? SinkException.Reason.TIMED_OUT
+              : SinkException.Reason.UNSPECIFIED);
     }
-    // 409 tells that an earlier attempt with this Idempotency-Key is still under way.
-    if (Set.of(408, 409, 425, 429).contains(status)
-        || (status >= 500 && status != 501 && status != 505)) {
-      return new TransientException(toString(), null, askedWait());
+    if (status == 400 || status == 409 || status == 413 || status == 422) {
+      return new BadRecordException(toString());
     }
     return new FatalException(
         status / 100 == 3 ? this + "; no redirect is followed, so give the final url" : toString());
   }
 
-  private Duration askedWait() {
-    try {
-      return retryAfter.matches("\\d+(\\.\\d+)?")
-          ? Duration.ofMillis((long) (Double.parseDouble(retryAfter) * 1000))
-          : Duration.between(
-              Instant.now(), ZonedDateTime.parse(retryAfter, DateTimeFormatter.RFC_1123_DATE_TIME));
-    } catch (DateTimeParseException missingOrGarbled) {
-      return Duration.ZERO;
-    }
+  /** The body as a message shows it: without secrets, on one line, and cut short. */
+  String text() {
+    String text = mask.apply(body).replaceAll("[\\s\\p{Cntrl}]+", " ").strip();
+    return text.length() > 600
+        ? text.substring(0, 400) + " ... " + text.substring(text.length() - 200)
+        : text;
   }
 
   @Override
   public String toString() {
-    String text = mask.apply(body).replaceAll("[\\s\\p{Cntrl}]+", " ").strip();
-    return server
-        + " answered "
-        + status
-        + (text.isEmpty() ? "" : ": ")
-        + (text.length() > 600
-            ? text.substring(0, 400) + " ... " + text.substring(text.length() - 200)
-            : text);
+    String text = text();
+    return server + " answered " + status + (text.isEmpty() ? "" : ": ") + text;
   }
 }

@@ -1,132 +1,138 @@
 package dev.sinkpool.http;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.sinkpool.api.BadRecordException;
-import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.FieldSource;
 import dev.sinkpool.api.Fields;
-import dev.sinkpool.api.Request;
 import dev.sinkpool.api.SinkException;
-import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.api.support.JsonText;
 import dev.sinkpool.api.support.Text;
-import dev.sinkpool.api.support.Values;
-import java.io.IOException;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The {@code _bulk} API of OpenSearch and Elasticsearch, which answers for each item. */
-record Bulk(@Nullable String idField) implements Format {
-  private static final ObjectMapper JSON = new ObjectMapper();
+/** The requests of the {@code _bulk} API of OpenSearch and Elasticsearch. */
+record Bulk(
+    @Nullable String idField,
+    @Nullable String indexField,
+    Action action,
+    Documents documents,
+    BulkAnswers answers)
+    implements Format {
+  /** The server would refuse the whole request for a longer one. */
+  private static final int MOST_ID_BYTES = 512;
+
+  enum Action {
+    INDEX,
+    CREATE,
+    UPDATE,
+    UPSERT
+  }
+
+  static Bulk from(ConfigBlock settings, Documents documents, Statuses statuses) {
+    String id = settings.optional().text("id").orElse(null);
+    String index = settings.optional().text("index").orElse(null);
+    // A data stream takes nothing but create, which without an id does what index does.
+    Action action =
+        settings
+            .optional()
+            .choice("action", Action.class)
+            .orElse(id == null ? Action.CREATE : Action.INDEX);
+    if (id == null && (action == Action.UPDATE || action == Action.UPSERT)) {
+      throw settings.invalid(
+          "action", "that needs the key id, for the field that names the document");
+    }
+    return new Bulk(id, index, action, documents, new BulkAnswers(statuses, index != null));
+  }
 
   @Override
   public String contentType() {
     return "application/x-ndjson";
   }
 
-  /** The document is made of the fields, since the text of a change event is not its row. */
   @Override
-  public Item encode(Fields record) {
-    String id = idOf(record);
-    if (id == null && (idField != null || record.isDeletion())) {
-      throw new BadRecordException(
-          idField == null
-              ? "it is a deletion, which needs the setting id"
-              : "it has no text or number for its id, " + idField);
-    }
-    if (id != null && id.contains("\uFFFD")) {
-      throw new BadRecordException("its id held bytes that are not UTF-8, so it may be another's");
-    }
-    if (record
-        .source()
-        .flatMap(FieldSource::before)
-        .map(this::idOf)
-        .filter(old -> !old.equals(id))
-        .isPresent()) {
-      throw new BadRecordException("it changes its id, which would leave the old document behind");
-    }
-    if (id == null) { // A data stream takes nothing but create.
-      return new Item(Text.utf8("{\"create\":{}}\n" + documentOf(record)), null);
-    }
-    String name = "\":{\"_id\":" + JsonText.of(id) + "}}";
-    String lines =
-        record.isDeletion()
-            ? "{\"delete" + name
-            : record.source().filter(FieldSource::isPartial).isPresent()
-                ? "{\"update"
-                    + name
-                    + "\n{\"doc_as_upsert\":true,\"doc\":"
-                    + documentOf(record)
-                    + "}"
-                : "{\"index" + name + "\n" + documentOf(record);
-    return new Item(Text.utf8(lines), id);
+  public int defaultFlushRecords() {
+    return 20_000;
   }
 
-  /** The server refuses a field {@code _id} within a document. */
+  @Override
+  public boolean dependsOnOrder() {
+    return idField != null;
+  }
+
+  @Override
+  public boolean isIdempotent() {
+    return idField != null;
+  }
+
+  @Override
+  public Item encode(Fields record) {
+    if (idField == null && record.isDeletion()) {
+      throw new BadRecordException("it is a deletion, which needs the setting id");
+    }
+    String place = placeOf(record);
+    return new Item(Text.utf8(linesOf(record, place)), idField == null ? null : place);
+  }
+
+  private String linesOf(Fields record, String place) {
+    if (record.isDeletion()) {
+      return "{\"delete\":" + place + "}";
+    }
+    boolean isPartial =
+        idField != null && record.source().filter(FieldSource::isPartial).isPresent();
+    String document = documentOf(record);
+    return switch (isPartial && action == Action.INDEX ? Action.UPSERT : action) {
+      case INDEX -> "{\"index\":" + place + "}\n" + document;
+      case CREATE -> "{\"create\":" + place + "}\n" + document;
+      case UPDATE -> "{\"update\":" + place + "}\n{\"doc\":" + document + "}";
+      case UPSERT ->
+          "{\"update\":" + place + "}\n{\"doc_as_upsert\":true,\"doc\":" + document + "}";
+    };
+  }
+
+  private String placeOf(Fields record) {
+    Map<String, String> place = new LinkedHashMap<>();
+    if (indexField != null) {
+      if (record.names().equals(List.of(""))) {
+        throw new BadRecordException("it is a bare key, which names no index");
+      }
+      String index = Names.of(record, indexField, "its index");
+      if (index.startsWith("<")) {
+        throw new BadRecordException(
+            "the server would take its index " + Text.quote(index) + " for a formula of dates");
+      }
+      place.put("_index", index);
+    }
+    if (idField != null) {
+      String id = Names.of(record, idField, "its id");
+      if (id.getBytes(UTF_8).length > MOST_ID_BYTES) {
+        throw new BadRecordException("its id is longer than " + MOST_ID_BYTES + " bytes");
+      }
+      place.put("_id", id);
+    }
+    return JsonText.of(place);
+  }
+
+  /** The server refuses the fields {@code _id} and {@code _index} within a document. */
   private String documentOf(Fields record) {
-    if (!"_id".equals(idField)) {
-      return JsonText.of(record);
+    if (documents.bodyField() != null || !("_id".equals(idField) || "_index".equals(indexField))) {
+      return new String(documents.ofRow(record), UTF_8);
     }
     Map<String, @Nullable Object> others = new LinkedHashMap<>();
     record.read((index, value) -> others.put(record.names().get(index), value));
-    others.remove(idField);
+    others
+        .keySet()
+        .removeIf(
+            name ->
+                name.matches("_id|_index") && (name.equals(idField) || name.equals(indexField)));
     return JsonText.of(others);
   }
 
-  private @Nullable String idOf(Fields record) {
-    if (idField == null) {
-      return null;
-    }
-    boolean isBareKey = record.isDeletion() && record.names().equals(List.of(""));
-    Object id = Values.plain(record.get(isBareKey ? "" : idField));
-    return id == null || id.equals("") || JsonText.isStructure(id) || !Values.hasText(id)
-        ? null
-        : Text.plain(id);
-  }
-
   @Override
-  public void read(Answer answer, Request<Item> request) {
-    JsonNode results = resultsIn(answer);
-    if (results.size() != request.records().size()) {
-      throw new FatalException(
-          answer + "; that is not a bulk answer for " + request.records().size() + " items");
-    }
-    Map<String, TransientException> waitingIds = new HashMap<>();
-    for (int i = 0; i < results.size(); i++) {
-      JsonNode result =
-          results.get(i).iterator().hasNext() ? results.get(i).iterator().next() : results.get(i);
-      int status = result.path("status").asInt();
-      String id = request.records().get(i).id();
-      TransientException earlier = waitingIds.get(id);
-      if (earlier != null) {
-        request.again(i, earlier); // Or the earlier version of its document would win.
-      } else if (status / 100 == 2 || (status == 404 && results.get(i).has("delete"))) {
-        request.kept(i);
-      } else {
-        SinkException failure = answer.ofItem(status, result.path("error").toString()).failure();
-        if (failure instanceof TransientException setback) {
-          request.again(i, setback);
-          Optional.ofNullable(id).ifPresent(name -> waitingIds.put(name, setback));
-        } else if (failure instanceof BadRecordException) {
-          request.refused(i, Text.reason(failure));
-        } else {
-          throw failure;
-        }
-      }
-    }
-  }
-
-  private static JsonNode resultsIn(Answer answer) {
-    try {
-      JsonNode items = JSON.readTree(answer.body()).path("items");
-      return items.isArray() ? items : JSON.createArrayNode();
-    } catch (IOException e) {
-      throw new FatalException(answer + "; that is not JSON, or is too long for so many items");
-    }
+  public Map<Integer, SinkException> failuresIn(Answer answer, List<Item> items) {
+    return answers.failuresIn(answer, items);
   }
 }

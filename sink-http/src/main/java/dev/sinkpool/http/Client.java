@@ -1,83 +1,110 @@
 package dev.sinkpool.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.support.Deadline;
 import dev.sinkpool.api.support.Text;
 import java.io.ByteArrayOutputStream;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.security.cert.CertificateException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BinaryOperator;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /**
- * The JDK's client, with what it lacks: limits on the time and the size of a whole answer, and a
- * way to close it.
+ * The JDK's client, with what it lacks: limits on the time and the size of a whole answer, a {@code
+ * Retry-After} that holds for all who share it, and a way to close it. Thread-safe.
  */
 final class Client {
+  /** The JDK has no other way to tell of a 204 that announces a body, as some servers' do. */
+  private static final String MALFORMED_204 = "unexpected content length header with 204 response";
+
   private final HttpClient http =
       HttpClient.newBuilder()
           .version(HttpClient.Version.HTTP_1_1)
           .followRedirects(HttpClient.Redirect.NEVER)
           .build();
+  private final String server;
+  private final AtomicReference<Instant> quietUntil = new AtomicReference<>(Instant.EPOCH);
+
+  Client(Url url) {
+    this.server = url.toString();
+  }
 
   /**
-   * Returns the answer, whose body is cut off once it is past {@code mostBytes}. It is given up
-   * when {@code cancelled} completes.
+   * Starts a request. The answer's body is cut off once it is past {@code mostBytes}. Without an
+   * answer, the result fails with a {@link SinkException}. Cancelling it ends the request.
+   *
+   * @throws TransientException if the server has asked for a wait that is not over
    */
-  Answer send(
-      HttpRequest request,
-      HttpFactory target,
-      long mostBytes,
-      UnaryOperator<String> mask,
-      CompletableFuture<Void> cancelled) {
-    var body = new ByteArrayOutputStream();
-    var head = new CompletableFuture<HttpResponse.ResponseInfo>();
-    var full = new CompletableFuture<Void>();
-    var exchange =
-        http.sendAsync(
-            request,
-            info -> {
-              head.complete(info);
-              return HttpResponse.BodySubscribers.ofByteArrayConsumer(
-                  part -> {
-                    if (body.size() > mostBytes) {
-                      full.complete(null);
-                    } else {
-                      part.ifPresent(body::writeBytes);
-                    }
-                  });
-            });
-    var deadline = new Deadline(target.timeout(), () -> exchange.cancel(true));
-    try (deadline) {
-      deadline.start();
-      var unused = cancelled.thenRun(deadline::expire);
-      CompletableFuture.anyOf(exchange, full).get();
-      String retryAfter = head.join().headers().firstValue("Retry-After").orElse("");
-      return new Answer(
-          target.toString(), head.join().statusCode(), body.toString(UTF_8), retryAfter, mask);
-    } catch (ExecutionException e) {
-      if (deadline.hasExpired()) {
-        throw new TransientException(
-            target + " did not answer within " + Text.duration(target.timeout()));
-      }
-      Throwable cause = requireNonNullElse(e.getCause(), e);
-      String message = "the request to " + target + " failed: " + mask.apply(Text.reason(cause));
-      throw cause.getCause() instanceof CertificateException
-          ? new FatalException(message)
-          : new TransientException(message);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new FatalException("interrupted while waiting for " + target, e);
-    } finally {
-      exchange.cancel(true);
+  CompletableFuture<Answer> send(
+      HttpRequest request, Duration timeout, long mostBytes, UnaryOperator<String> mask) {
+    Duration wait = Duration.between(Instant.now(), quietUntil.get());
+    if (!wait.isNegative()) {
+      throw new TransientException(server + " has asked for a wait", null, wait.plusMillis(1));
     }
+    var body = new Body(mostBytes);
+    var exchange = http.sendAsync(request, body);
+    var unused = exchange.whenComplete((response, failure) -> body.finish(failure));
+    CompletableFuture<Answer> answer =
+        body.end
+            .orTimeout(timeout.toMillis(), TimeUnit.MILLISECONDS)
+            .handle((none, failure) -> answerOf(body, failure, timeout, mask));
+    var unusedToo = answer.whenComplete((any, failure) -> exchange.cancel(true));
+    return answer;
+  }
+
+  private Answer answerOf(
+      Body body, @Nullable Throwable failure, Duration timeout, UnaryOperator<String> mask) {
+    SinkException loss = failure == null ? null : lossOf(failure, timeout, mask);
+    HttpResponse.ResponseInfo head = body.head;
+    if (head == null) {
+      if (Text.reason(requireNonNull(loss)).contains(MALFORMED_204)) {
+        return new Answer(server, 204, "", null, null, mask);
+      }
+      throw loss;
+    }
+    Duration wait = head.headers().firstValue("Retry-After").map(RetryAfter::parse).orElse(null);
+    var answer =
+        new Answer(server, head.statusCode(), body.bytes.toString(UTF_8), loss, wait, mask);
+    if (wait != null && answer.canPass()) {
+      quietUntil.accumulateAndGet(
+          Instant.now().plus(wait), BinaryOperator.maxBy(Comparator.naturalOrder()));
+    }
+    return answer;
+  }
+
+  private SinkException lossOf(Throwable failure, Duration timeout, UnaryOperator<String> mask) {
+    if (failure instanceof TimeoutException) {
+      return new TransientException(
+          server + " did not answer within " + Text.duration(timeout),
+          null,
+          Duration.ZERO,
+          SinkException.Reason.TIMED_OUT);
+    }
+    Throwable cause =
+        failure instanceof CompletionException
+            ? requireNonNullElse(failure.getCause(), failure)
+            : failure;
+    String message = "the request to " + server + " failed: " + mask.apply(Text.reason(cause));
+    return cause.getCause() instanceof CertificateException
+        ? new FatalException(message)
+        : new TransientException(message);
   }
 
   /**
@@ -90,5 +117,39 @@ final class Client {
     Thread.getAllStackTraces().keySet().stream()
         .filter(thread -> thread.getName().equals(selector))
         .forEach(Thread::interrupt);
+  }
+
+  /** Keeps as much of an answer as arrives, up to a size. */
+  private static final class Body implements HttpResponse.BodyHandler<Void> {
+    final ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    final CompletableFuture<Void> end = new CompletableFuture<>();
+    volatile HttpResponse.@Nullable ResponseInfo head;
+    private final long mostBytes;
+
+    Body(long mostBytes) {
+      this.mostBytes = mostBytes;
+    }
+
+    @Override
+    public HttpResponse.BodySubscriber<Void> apply(HttpResponse.ResponseInfo info) {
+      head = info;
+      return HttpResponse.BodySubscribers.ofByteArrayConsumer(this::add);
+    }
+
+    private void add(Optional<byte[]> part) {
+      if (bytes.size() > mostBytes) {
+        end.complete(null);
+      } else {
+        part.ifPresent(bytes::writeBytes);
+      }
+    }
+
+    void finish(@Nullable Throwable failure) {
+      if (failure == null) {
+        end.complete(null);
+      } else {
+        end.completeExceptionally(failure);
+      }
+    }
   }
 }

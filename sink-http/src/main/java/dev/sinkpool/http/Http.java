@@ -6,13 +6,20 @@ import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.SinkType;
 import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.api.support.Require;
-import java.net.URI;
-import java.net.http.HttpRequest;
 import java.time.Duration;
-import java.util.Map;
+import java.util.stream.Stream;
 
 /** The sink type {@code http}; docs/http.md has its keys. */
 public final class Http implements SinkType {
+  private static final int MOST_CONCURRENCY = 256;
+
+  private enum FormatName {
+    JSON_LINES,
+    JSON_ARRAY,
+    JSON,
+    BULK
+  }
+
   /** Called by the service loader. */
   public Http() {}
 
@@ -28,43 +35,65 @@ public final class Http implements SinkType {
 
   @Override
   public ConnectionFactory<Fields> create(ConfigBlock settings) {
-    URI url = url(settings);
+    Url url = Url.from(settings, "url");
+    Method method = settings.optional().choice("method", Method.class).orElse(Method.POST);
     Duration timeout = settings.optional().duration("timeout").orElse(Duration.ofSeconds(60));
     settings.checked(() -> Require.positive("timeout", timeout));
     boolean gzip = settings.optional().flag("gzip").orElse(false);
-    return new HttpFactory(url, Headers.from(settings), format(settings, url), gzip, timeout);
+    return new HttpFactory(
+        url, method, Headers.from(settings), format(settings, url, method), gzip, timeout);
   }
 
-  private static URI url(ConfigBlock settings) {
-    String text = settings.text("url");
-    URI url;
-    try {
-      url = HttpRequest.newBuilder(URI.create(text)).build().uri();
-    } catch (IllegalArgumentException e) {
-      throw settings.invalid("url", "it must look like https://host:port/path, with no spaces");
-    }
-    if (url.getUserInfo() != null) {
-      throw settings.invalid("url", "it must hold no login; give that as user and password");
-    }
-    return url;
-  }
-
-  private static Format format(ConfigBlock settings, URI url) {
-    Format format =
+  private static Format format(ConfigBlock settings, Url url, Method method) {
+    FormatName name =
         settings
             .suggest("format", "json-lines")
-            .choice(
-                "format",
-                Map.of(
-                    "json-lines",
-                    PlainJson.LINES,
-                    "json-array",
-                    PlainJson.ARRAY,
-                    "bulk",
-                    new Bulk(settings.optional().text("id").orElse(null))));
-    if (!(format instanceof Bulk) && (settings.has("id") || url.getPath().matches(".*/_bulk/*"))) {
-      throw settings.invalid("format", "with an id, or a URL that ends in /_bulk, it must be bulk");
+            .optional()
+            .choice("format", FormatName.class)
+            .orElseThrow();
+    if (name != FormatName.BULK
+        && (url.sample().getPath().matches(".*/_bulk/*")
+            || hasAny(settings, "id", "index", "action"))) {
+      throw settings.invalid(
+          "format",
+          "with an id, an index, an action, or a URL that ends in /_bulk, it must be bulk");
     }
-    return format;
+    if (name != FormatName.JSON && (url.hasFields() || hasAny(settings, "concurrency"))) {
+      throw settings.invalid(
+          "format", "with concurrency, or a {field} in the URL, it must be json");
+    }
+    if (name != FormatName.JSON && name != FormatName.JSON_ARRAY && hasAny(settings, "wrap-in")) {
+      throw settings.invalid("format", "with wrap-in it must be json-array or json");
+    }
+    if (name == FormatName.BULK && (method == Method.PATCH || method == Method.DELETE)) {
+      throw settings.invalid("method", "the bulk API takes POST or PUT; see the key action");
+    }
+    Documents documents = Documents.from(settings);
+    Statuses statuses = Statuses.from(settings);
+    if (name == FormatName.BULK) {
+      return Bulk.from(settings, documents, statuses);
+    }
+    Verdicts verdicts = new Verdicts(statuses, Results.from(settings, name == FormatName.JSON));
+    if (name == FormatName.JSON) {
+      return new OneByOne(
+          url, method, documents, Wrapping.from(settings), verdicts, concurrency(settings));
+    }
+    return new Batch(
+        method,
+        documents,
+        name == FormatName.JSON_ARRAY ? Wrapping.from(settings) : null,
+        verdicts);
+  }
+
+  private static int concurrency(ConfigBlock settings) {
+    int requests = settings.optional().integer("concurrency").orElse(1);
+    if (requests < 1 || requests > MOST_CONCURRENCY) {
+      throw settings.invalid("concurrency", "it must be from 1 to " + MOST_CONCURRENCY);
+    }
+    return requests;
+  }
+
+  private static boolean hasAny(ConfigBlock settings, String... keys) {
+    return Stream.of(keys).anyMatch(settings::has);
   }
 }

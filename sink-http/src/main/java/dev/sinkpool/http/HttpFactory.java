@@ -3,11 +3,11 @@ package dev.sinkpool.http;
 import dev.sinkpool.api.Connection;
 import dev.sinkpool.api.ConnectionFactory;
 import dev.sinkpool.api.Fields;
-import java.net.URI;
 import java.time.Duration;
 
 /** The settings of an HTTP sink, as they travel. */
-record HttpFactory(URI url, Headers headers, Format format, boolean gzip, Duration timeout)
+record HttpFactory(
+    Url url, Method method, Headers headers, Format format, boolean gzip, Duration timeout)
     implements ConnectionFactory<Fields> {
   @Override
   public Connection<Fields> open() {
@@ -16,13 +16,17 @@ record HttpFactory(URI url, Headers headers, Format format, boolean gzip, Durati
 
   @Override
   public boolean dependsOnOrder() {
-    return format instanceof Bulk bulk && bulk.idField() != null;
+    return format.dependsOnOrder();
   }
 
-  /** The server alone, since a path or a query can hold a token. */
+  @Override
+  public int defaultFlushRecords() {
+    return format.defaultFlushRecords();
+  }
+
   @Override
   public String toString() {
-    return url.getScheme() + "://" + url.getAuthority();
+    return url.toString();
   }
 
   @Override

@@ -156,4 +156,27 @@ class BulkTest extends HttpFixture {
     assertThatThrownBy(() -> sink(server.url(), "format = bulk", flushing(10)).write(rows(1)))
         .isInstanceOf(FatalException.class);
   }
+
+  @Test
+  void aDocumentInTheFailureStoreIsABadRecord() {
+    server.answer(
+        post ->
+            new Reply(
+                200,
+                quoted(
+                    "{'items':[{'create':{'status':201,'_index':'.fs-a','failure_store':'used'}}]}")));
+
+    sink(server.url(), "format = bulk", flushing(10)).write(rows(1));
+
+    assertThat(reasons()).singleElement().asString().contains("failure store", ".fs-a");
+  }
+
+  @Test
+  void aDocumentThatSomebodyElseChangesMeanwhileIsSentAgain() {
+    answerEach(document -> server.requests() == 1 ? 409 : 201);
+
+    sink(server.url(), "format = bulk, id = id", flushing(10)).write(rows(2));
+
+    assertThat(stored).isEqualTo(lines(rows(2)));
+  }
 }

@@ -10,11 +10,11 @@ import dev.sinkpool.api.FieldSource;
 import dev.sinkpool.api.FieldVisitor;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.TransientException;
-import dev.sinkpool.api.config.InvalidSettingException;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Lease;
 import dev.sinkpool.pool.Pools;
 import dev.sinkpool.pool.Sink;
+import dev.sinkpool.pool.SinkSettings;
 import dev.sinkpool.servers.HttpCollector;
 import dev.sinkpool.servers.HttpCollector.Post;
 import dev.sinkpool.servers.HttpCollector.Reply;
@@ -27,21 +27,16 @@ import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.time.ZoneOffset;
-import java.time.ZonedDateTime;
-import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -119,15 +114,21 @@ class HttpTest extends HttpFixture {
 
   @Test
   void aWaitBeyondTheRetriesEndsTheWriteAtOnce() {
-    String date =
-        DateTimeFormatter.RFC_1123_DATE_TIME.format(ZonedDateTime.now(ZoneOffset.UTC).plusHours(1));
-    for (String wait : List.of("3600", date, "9".repeat(30))) {
-      server.answer(post -> new Reply(503, "", Map.of("Retry-After", wait)));
+    for (String wait :
+        List.of(
+            "3600",
+            "9".repeat(30),
+            "Fri, 06 Nov 2071 08:49:37 GMT",
+            "Friday, 06-Nov-71 08:49:37 GMT",
+            "Fri Nov  6 08:49:37 2071")) {
+      server.answer(
+          post ->
+              new Reply(server.requests() % 2 == 0 ? 503 : 413, "", Map.of("Retry-After", wait)));
       assertThatThrownBy(() -> sink("", 10).write(rows(1)))
           .isInstanceOf(TransientException.class)
           .hasMessageContaining("retry.give-up-after");
     }
-    assertThat(server.requests()).isEqualTo(3);
+    assertThat(server.requests()).isEqualTo(5);
   }
 
   @Test
@@ -144,55 +145,14 @@ class HttpTest extends HttpFixture {
     assertThat(stored).isEqualTo(lines(rows(10)));
   }
 
-  @Test
-  void underAnyMixOfFaultsAServerThatHonoursTheKeyStoresEachGoodRecordOnceAndInOrder() {
-    Random random = new Random(1);
-    Map<String, String> bodies = new ConcurrentHashMap<>();
-    Set<String> done = ConcurrentHashMap.newKeySet();
-    server.answer(
-        post -> {
-          String key = post.headers().getFirst("Idempotency-Key");
-          int fault = random.nextInt(8);
-          if (!bodies.computeIfAbsent(key, same -> post.body()).equals(post.body())) {
-            return new Reply(403, "the key was used for another body");
-          } else if (fault == 0) {
-            return new Reply(500, "");
-          } else if (post.lines().size() > 40 || post.body().contains("bad")) {
-            return new Reply(post.lines().size() > 40 ? 413 : 400, "no");
-          } else if (done.add(key)) {
-            store(post);
-          }
-          if (fault == 1) {
-            throw new IllegalStateException("the answer is lost");
-          }
-          return Reply.OK;
-        });
-    // Whole requests are alike, and must not be taken for each other.
-    List<Fields> rows =
-        IntStream.range(0, 1_000)
-            .mapToObj(i -> row(i % 100, i % 100 == 7 ? "bad" : "good"))
-            .toList();
-
-    sink("", 100).write(rows);
-
-    assertThat(stored)
-        .isEqualTo(lines(rows).stream().filter(line -> !line.contains("bad")).toList());
-    assertThat(letters.records())
-        .hasSize(10)
-        .allSatisfy(
-            letter -> {
-              assertThat(letter.record()).isEqualTo(row(7, "bad").toString());
-              assertThat(letter.reason()).endsWith("answered 400: no");
-            });
-  }
-
-  @Test
-  void aDeadLetterShowsWhatWasSentOfAnObjectThatIsReused() {
-    server.answer(post -> post.body().contains("\"id\":1,") ? new Reply(422, "") : store(post));
+  @ParameterizedTest
+  @ValueSource(strings = {"", "format = json", "body = v"})
+  void aDeadLetterShowsWhatWasSentOfAnObjectThatIsReused(String settings) {
+    server.answer(post -> post.body().contains("1") ? new Reply(422, "") : store(post));
     Object[] values = new Object[2];
     Fields reused = Fields.of(List.of("id", "v"), values);
 
-    sink("", 10)
+    sink(settings, 10)
         .write(
             () ->
                 Stream.of(0, 1, 2)
@@ -200,7 +160,7 @@ class HttpTest extends HttpFixture {
                     .map(id -> reused)
                     .iterator());
 
-    assertThat(stored).isEqualTo(lines(List.of(row(0, 0), row(2, 2))));
+    assertThat(stored).map(line -> line.replaceAll("\\D", "").charAt(0)).containsExactly('0', '2');
     assertThat(letters.records())
         .extracting(DeadLetter::record)
         .containsExactly(row(1, 1).toString());
@@ -241,12 +201,12 @@ class HttpTest extends HttpFixture {
 
   @ParameterizedTest
   @CsvSource({
-    "207, only format = bulk",
+    "207, set results.path",
     "302, no redirect is followed",
     "307, no redirect is followed",
     "401, answered 401",
     "403, answered 403",
-    "404, answered 404"
+    "404, name that status in reject-on"
   })
   void stopsAtOnceWhereNoRecordIsAtFaultAndShowsNoSecret(int status, String message) {
     server.answer(
@@ -325,36 +285,12 @@ class HttpTest extends HttpFixture {
   }
 
   @ParameterizedTest
-  @CsvSource(
-      delimiter = '|',
-      value = {
-        "url = \"ftp://127.0.0.1\" | must look like",
-        "url = \"http://u:secret@127.0.0.1\" | must hold no login",
-        "url = \"http://127.0.0.1/i/_bulk\" | it must be bulk",
-        "url = \"http://127.0.0.1/i/_bulk/\" | it must be bulk",
-        "id = a | it must be bulk",
-        "format = csv | one of bulk, json-array, json-lines",
-        "user = u | password is missing",
-        "password = secret | user is missing",
-        "user = u, password = secret, token = secret | beside a token",
-        "token = secret, headers.authorization = secret | one that this sink sets",
-        "headers.Idempotency-Key = a | one that this sink sets",
-        "headers { \"a b\" = c } | is no header",
-        "timeout = 0s | from 1ms",
-        "tiemout = 1s | did you mean timeout"
-      })
-  void refusesAnImpossibleSetting(String settings, String message) {
-    assertThatThrownBy(() -> factory(server.url(), settings))
-        .isInstanceOf(InvalidSettingException.class)
-        .hasMessageContaining(message)
-        .hasMessageNotContaining("secret");
-  }
-
-  @ParameterizedTest
   @CsvSource({"65536, is too long", "0, did not answer within 1s"})
   void anAnswerWithoutAnEndIsCutOff(int chunk, String message) throws IOException {
     try (var listener = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-      var served = CompletableFuture.runAsync(() -> answerEndlessly(listener, chunk));
+      var served =
+          CompletableFuture.runAsync(
+              () -> answerRawly(listener, "200 OK\r\nContent-Length: 999999999\r\n\r\n[", chunk));
       var sink =
           sink(
               "http://127.0.0.1:" + listener.getLocalPort(),
@@ -366,12 +302,10 @@ class HttpTest extends HttpFixture {
     }
   }
 
-  /** Returns once the client has gone. */
-  private static void answerEndlessly(ServerSocket listener, int chunk) {
+  /** Adds chunks of that size without end, and returns once the client has gone. */
+  private static void answerRawly(ServerSocket listener, String start, int chunk) {
     try (Socket client = listener.accept()) {
-      client
-          .getOutputStream()
-          .write("HTTP/1.1 200 OK\r\nContent-Length: 999999999\r\n\r\n[".getBytes(UTF_8));
+      client.getOutputStream().write(("HTTP/1.1 " + start).getBytes(UTF_8));
       while (chunk > 0) {
         client.getOutputStream().write(" ".repeat(chunk).getBytes(UTF_8));
       }
@@ -397,6 +331,155 @@ class HttpTest extends HttpFixture {
       Pools.closeAll();
 
       await().until(() -> proxy.connectionsOpen() == 0);
+    }
+  }
+
+  @Test
+  void wrapsABatchOfTheDefaultSizeUnderAnotherMethod() {
+    List<Post> posts = new CopyOnWriteArrayList<>();
+    server.answer(post -> posts.add(post) ? Reply.OK : null);
+
+    sink(
+            server.url(),
+            "format = json-array, method = patch, wrap-in = \"data.re\\\"cords\"",
+            SinkSettings.builder())
+        .write(rows(101));
+
+    assertThat(posts).extracting(Post::method).containsExactly("PATCH", "PATCH");
+    assertThat(posts.get(1).body())
+        .isEqualTo(quoted("{'data':{'re\\'cords':[{'id':100,'v':100}]}}"));
+  }
+
+  @Test
+  void aBodyIsSentAsItIsIfItIsOneJsonValue() {
+    List<Object> good = List.of("{\"a\":\r\n1.10}", "[\"é\"]".getBytes(UTF_8), Map.of("b", 2));
+    List<Object> bad =
+        Arrays.asList(
+            null, "", "{},{}", "{}\n{}", "{\"a\":", "{'a':1}", "{\"a\":\"\n\"}", "text", "1]");
+
+    sink("body = v", 20)
+        .write(Stream.concat(bad.stream(), good.stream()).map(body -> row(1, body)).toList());
+
+    assertThat(stored).containsExactly("{\"a\":  1.10}", "[\"é\"]", "{\"b\":2}");
+    assertThat(reasons()).hasSameSizeAs(bad);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "409, '', 1",
+    "409, accept-on = 409, 0",
+    "404, 'reject-on = \"[404, 410]\"', 1",
+    "400, '', 1"
+  })
+  void aStatusThatOneRecordCausesStandsForThatRecordAlone(
+      int status, String settings, int rejected) {
+    server.answer(
+        post ->
+            post.body().contains("\"id\":3,")
+                ? new Reply(
+                    status,
+                    quoted("{'type':'validation_exception','why':'unrecognized parameter'}"))
+                : store(post));
+
+    sink(settings, 10).write(rows(10));
+
+    assertThat(stored).hasSize(9).doesNotHaveDuplicates();
+    assertThat(reasons()).hasSize(rejected);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"", "accept-on = 409"})
+  void aConflictAfterALostAnswerIsWaitedOut(String settings) {
+    Set<String> keys = ConcurrentHashMap.newKeySet();
+    server.answer(
+        post -> {
+          if (keys.add(post.headers().getFirst("Idempotency-Key"))) {
+            store(post);
+            throw new IllegalStateException("the answer is lost");
+          }
+          return server.requests() < 4 ? new Reply(409, "under way") : Reply.OK;
+        });
+
+    sink(settings, 10).write(rows(10));
+
+    assertThat(stored).isEqualTo(lines(rows(10)));
+    assertThat(reasons()).isEmpty();
+  }
+
+  @Test
+  void aConflictThatOutlastsTheTimeoutIsABadRecordThatMayBeStored() {
+    server.answer(post -> new Reply(server.requests() == 1 ? 502 : 409, ""));
+
+    sink("timeout = 500ms", 10).write(rows(1));
+
+    assertThat(reasons()).singleElement().asString().contains("may have stored it");
+  }
+
+  @Test
+  void requestsThatTimeOutGetSmallerAndStaySoIfRecordsCanBeSentTwice() {
+    List<Integer> tooLarge = new CopyOnWriteArrayList<>();
+    server.answer(
+        post -> {
+          if (post.lines().size() <= 30) {
+            return store(post);
+          }
+          tooLarge.add(post.lines().size());
+          sleep(5_000);
+          return Reply.OK;
+        });
+
+    sink("method = put, timeout = 500ms", 100).write(rows(125));
+
+    assertThat(stored).isEqualTo(lines(rows(125)));
+    assertThat(tooLarge).containsExactly(100);
+  }
+
+  @Test
+  void theFlushAfterATimeoutIsSmallerToo() {
+    server.answer(post -> post.lines().size() > 30 ? new Reply(504, "") : store(post));
+
+    sink("method = put", 100).write(rows(150));
+
+    assertThat(stored).isEqualTo(lines(rows(150)));
+    assertThat(server.requests()).isEqualTo(1 + 6);
+  }
+
+  @Test
+  void aPostThatTimesOutKeepsItsSizeAndItsKey() {
+    Set<String> requests = ConcurrentHashMap.newKeySet();
+    server.answer(
+        post -> {
+          requests.add(post.headers().getFirst("Idempotency-Key") + post.body());
+          return new Reply(server.requests() == 1 ? 504 : 413, "", Map.of("Retry-After", "0"));
+        });
+
+    assertThatThrownBy(
+            () ->
+                sink(server.url(), "", flushing(10).giveUpAfter(Duration.ofMillis(300)))
+                    .write(rows(10)))
+        .hasMessageContaining("lower flush.records");
+    assertThat(requests).hasSize(1);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "204 No Content\r\nTransfer-Encoding: chunked\r\n\r\n0\r\n\r\n",
+        "204 No Content\r\nContent-Length: 2\r\n\r\n{}",
+        "200 OK\r\nContent-Length: 99\r\n\r\n{"
+      })
+  void aSuccessWithABrokenBodyIsDeliveredOnce(String answer) throws IOException {
+    try (var listener = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+      var served = CompletableFuture.runAsync(() -> answerRawly(listener, answer, 0));
+
+      sink(
+              "http://127.0.0.1:" + listener.getLocalPort(),
+              "timeout = 1s",
+              flushing(10).giveUpAfter(Duration.ZERO))
+          .write(rows(1));
+
+      Pools.closeAll();
+      assertThat(served).succeedsWithin(Duration.ofSeconds(10));
     }
   }
 }

@@ -1,21 +1,23 @@
 package dev.sinkpool.http;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.sinkpool.api.FatalException;
-import dev.sinkpool.api.FieldSource;
-import dev.sinkpool.api.FieldVisitor;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.support.JsonText;
 import dev.sinkpool.pool.DeadLetter;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.servers.OpenSearchServer;
+import dev.sinkpool.testkit.FaultProxy;
 import java.io.IOException;
+import java.net.URI;
+import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
@@ -30,28 +32,25 @@ class OpenSearchTest extends HttpFixture {
   @BeforeAll
   static void start() throws IOException {
     server = new OpenSearchServer();
+    server.call("PUT", "/closed", "");
+    server.call("POST", "/closed/_close", "");
+    for (var setUp :
+        Map.of(
+                "/blocked", "{'settings':{'index.blocks.write':true}}",
+                "/routed", "{'mappings':{'_routing':{'required':true}}}",
+                "/narrow", "{'settings':{'index.mapping.total_fields.limit':1}}",
+                "/aliased-1", "{'aliases':{'alias':{}}}",
+                "/aliased-2", "{'aliases':{'alias':{}}}",
+                "/typed",
+                    "{'mappings':{'properties':{'id':{'type':'keyword'},'v':{'type':'long'}}}}",
+                "/_index_template/streams", "{'index_patterns':['stream*'],'data_stream':{}}")
+            .entrySet()) {
+      server.call("PUT", setUp.getKey(), quoted(setUp.getValue()));
+    }
   }
 
   private Sink<Fields> into(String path, String settings) {
     return sink(server.url(path), "format = bulk\n" + settings, flushing(20_000));
-  }
-
-  private record Change(Fields row, boolean isDeletion, Optional<Fields> before)
-      implements FieldSource {
-    @Override
-    public List<String> names() {
-      return row.names();
-    }
-
-    @Override
-    public void read(FieldVisitor visitor) {
-      row.read(visitor);
-    }
-
-    @Override
-    public Optional<byte[]> json() {
-      return Optional.of("{\"op\":\"an event\"}".getBytes(UTF_8));
-    }
   }
 
   @Test
@@ -102,19 +101,86 @@ class OpenSearchTest extends HttpFixture {
     "/i/_bulk?pipeline=none, pipeline with id",
     "/i/_bulk?require_alias=true, require_alias",
     "/closed/_bulk, index_closed",
-    "/blocked/_bulk, cluster_block"
+    "/blocked/_bulk, cluster_block",
+    "/i/_bulk?refresh=yes, Unknown value for refresh",
+    "/routed/_bulk, routing_missing",
+    "/narrow/_bulk, Limit of total fields",
+    "/alias/_bulk, no write index",
+    "/stream/_bulk, set action = create"
   })
-  void aFaultOfTheTargetIsNotBlamedOnRecords(String path, String message) throws IOException {
-    if (path.startsWith("/closed")) {
-      server.call("PUT", "/closed", "");
-      server.call("POST", "/closed/_close", "");
-    } else if (path.startsWith("/blocked")) {
-      server.call("PUT", "/blocked", "{\"settings\":{\"index.blocks.write\":true}}");
-    }
-
-    assertThatThrownBy(() -> into(path, "").write(rows(3)))
+  void aFaultOfTheTargetIsNotBlamedOnRecords(String path, String message) {
+    assertThatThrownBy(() -> into(path, "id = id").write(rows(3)))
         .isInstanceOf(FatalException.class)
         .hasMessageContaining(message);
     assertThat(letters.records()).isEmpty();
+  }
+
+  @Test
+  void aRefusedValueThatReadsLikeAFaultOfTheTargetIsABadRecord() throws IOException {
+    into("/typed/_bulk", "")
+        .write(
+            List.of(
+                row(1, "unrecognized parameter"),
+                row(2, "pipeline with id [a]"),
+                row("x".repeat(40_000), 3),
+                row(4, 4)));
+
+    assertThat(server.count("typed")).isOne();
+    assertThat(reasons()).hasSize(3);
+  }
+
+  @Test
+  void eachRecordGoesToTheIndexThatItNames() throws IOException {
+    into("/_bulk", "id = id, index = _index")
+        .write(
+            Stream.of("red", "green", "Capital", "<day-{now/d}>", "", null, "a\"}}\n{")
+                .map(index -> Fields.of(List.of("id", "_index"), 1, index))
+                .toList());
+
+    assertThat(server.call("GET", "/red/_source/1", "")).isEqualTo("{\"id\":1}");
+    assertThat(server.count("green")).isOne();
+    assertThat(reasons()).hasSize(5);
+  }
+
+  @Test
+  void anUpdateMergesIntoADocumentAndOnlyAnUpsertMakesOne() throws IOException {
+    server.call("PUT", "/merged/_doc/1", quoted("{'v':0,'ours':true}"));
+
+    into("/merged/_bulk", "id = id, action = update").write(List.of(row(1, 1), row(2, 2)));
+    into("/merged/_bulk", "id = id, action = upsert, body = v")
+        .write(List.of(row(3, quoted("{'v':\n3}")), row(4, "[]"), row(3, quoted("{'w':3}"))));
+
+    assertThat(server.call("GET", "/merged/_source/1", ""))
+        .isEqualTo(quoted("{'v':1,'ours':true,'id':1}"));
+    assertThat(server.call("GET", "/merged/_source/3", "")).isEqualTo(quoted("{'v':3,'w':3}"));
+    assertThat(server.count("merged")).isEqualTo(2);
+    assertThat(reasons())
+        .satisfiesExactly(
+            reason -> assertThat(reason).contains("document_missing", "action = upsert"),
+            reason -> assertThat(reason).contains("x_content_parse_exception"));
+  }
+
+  @Test
+  void aDataStreamTakesEachIdOnceThoughAnAnswerIsLost() throws IOException {
+    List<Fields> events =
+        IntStream.range(0, 5)
+            .mapToObj(id -> Fields.of(List.of("id", "@timestamp"), id, Instant.EPOCH))
+            .toList();
+    try (var proxy = new FaultProxy(URI.create(server.url("")).getPort())) {
+      proxy.cutReplyTo("@timestamp");
+
+      sink(
+              "http://127.0.0.1:" + proxy.port() + "/stream-1/_bulk",
+              "format = bulk, id = id, action = create",
+              flushing(10))
+          .write(events);
+
+      assertThat(proxy.connectionsAccepted()).isEqualTo(2);
+    }
+    assertThat(server.count("stream-1")).isEqualTo(5);
+    assertThat(reasons()).isEmpty();
+
+    into("/stream-1/_bulk", "id = id, action = create, reject-on = 409").write(events);
+    assertThat(reasons()).hasSize(5);
   }
 }

@@ -120,9 +120,8 @@ final class Flusher<T> {
   /** Records that the connection holds back are tried again when they have doubled. */
   private void setLimits() {
     SinkSettings settings = client.sink.settings();
-    int most =
-        Math.min(
-            memory.flushesEachRecord ? 1 : settings.flushRecords(), pace.mostRecordsInAFlush());
+    int wanted = settings.flushRecords().orElse(client.sink.factory().defaultFlushRecords());
+    int most = Math.min(memory.flushesEachRecord ? 1 : wanted, pace.mostRecordsInAFlush());
     mostRecords =
         Math.max(limit == null ? most : Math.min(most, limit.records()), 2L * sent.size());
     mostBytes = Math.max(settings.flushBytes(), 2 * connection.unflushedBytes());
@@ -132,6 +131,7 @@ final class Flusher<T> {
   private final class Flush implements Unflushed<T> {
     private final boolean moreMayFollow;
     private final Backoff backoff = client.backoff();
+    private long attemptNanos = System.nanoTime();
     private int rejected;
 
     Flush(boolean moreMayFollow) {
@@ -180,7 +180,17 @@ final class Flusher<T> {
     }
 
     @Override
+    public void beforeRepeat(int records) {
+      pace.beforeFlush(records);
+      attemptNanos = System.nanoTime();
+    }
+
+    @Override
     public void pauseAfter(TransientException failure, boolean hasProgressed) {
+      if (failure.reason() == SinkException.Reason.TIMED_OUT) {
+        limit =
+            FlushLimit.below(sent.size(), System.nanoTime() - attemptNanos, flushedRecords, null);
+      }
       if (hasProgressed) {
         backoff.reset();
       }

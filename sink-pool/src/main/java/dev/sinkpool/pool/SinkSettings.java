@@ -7,6 +7,7 @@ import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.api.support.Require;
 import java.io.Serializable;
 import java.time.Duration;
+import java.util.OptionalInt;
 
 /**
  * What every sink has, whatever its transport. Immutable. The defaults are in this module's {@code
@@ -91,8 +92,9 @@ public final class SinkSettings implements Serializable {
     return leakThreshold;
   }
 
-  public int flushRecords() {
-    return flushRecords;
+  /** Empty if that is left to the transport. */
+  public OptionalInt flushRecords() {
+    return flushRecords == 0 ? OptionalInt.empty() : OptionalInt.of(flushRecords);
   }
 
   public int flushBytes() {
@@ -184,7 +186,7 @@ public final class SinkSettings implements Serializable {
       return this;
     }
 
-    /** The most records between two flushes. */
+    /** The most records between two flushes. By default the transport chooses. */
     public Builder flushRecords(int value) {
       flushRecords = Require.atLeast("flushRecords", value, 1);
       return this;

@@ -12,7 +12,7 @@ class SinkSettingsTest {
   void hasTheseDefaults() {
     assertThat(values(SinkSettings.builder().build()))
         .hasToString(
-            "[AUTO, 8, PT1M, PT30M, PT30S, PT10M, 20000, 8388608, PT0.1S, PT10S, PT5M, 10000, 0.1, 100, 0]");
+            "[AUTO, 8, PT1M, PT30M, PT30S, PT10M, OptionalInt.empty, 8388608, PT0.1S, PT10S, PT5M, 10000, 0.1, 100, 0]");
   }
 
   @Test
@@ -30,7 +30,7 @@ class SinkSettingsTest {
         """));
     assertThat(values(settings))
         .hasToString(
-            "[EXACTLY_ONCE, 1, PT2S, PT3S, PT4S, PT5S, 6, 7168, PT8S, PT9S, PT10S, 11, 0.12, 13, 14]");
+            "[EXACTLY_ONCE, 1, PT2S, PT3S, PT4S, PT5S, OptionalInt[6], 7168, PT8S, PT9S, PT10S, 11, 0.12, 13, 14]");
   }
 
   @Test

@@ -32,6 +32,9 @@ record KitFlush<T>(List<T> unchanged, List<T> rejected) implements Unflushed<T> 
   }
 
   @Override
+  public void beforeRepeat(int records) {}
+
+  @Override
   public void pauseAfter(TransientException failure, boolean hasProgressed) {
     if (!hasProgressed) {
       throw failure;

@@ -194,13 +194,13 @@ public final class ConfigBlock {
     set(key, "text", config::getString, setter);
   }
 
-  /** A list of texts; a single text counts as a list of one. */
+  /** A list of texts; a single value counts as a list of one. */
   public void texts(String key, Consumer<List<String>> setter) {
     set(
         key,
         "a list of texts",
         path ->
-            value(key).valueType() == ConfigValueType.STRING
+            value(key).valueType() != ConfigValueType.LIST
                 ? options == null
                     ? List.of(config.getString(path))
                     : Options.itemsOf(config.getString(path))

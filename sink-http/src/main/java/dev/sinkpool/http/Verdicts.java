@@ -1,0 +1,55 @@
+package dev.sinkpool.http;
+
+import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.FatalException;
+import dev.sinkpool.api.SinkException;
+import java.io.Serializable;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tells what an API has made of the records of a request: by its status, and by its results if it
+ * gives any.
+ */
+record Verdicts(Statuses statuses, @Nullable Results results) implements Serializable {
+  /** As {@link Format#failuresIn}. */
+  Map<Integer, SinkException> failuresIn(Answer answer, int records) {
+    int status = answer.status();
+    if (!statuses.isSuccess(status)) {
+      throw failureOf(answer, records);
+    }
+    if (results != null && (status / 100 == 2 || results.areIn(answer, records))) {
+      return results.failuresIn(answer, records, statuses);
+    }
+    if (status == 207) {
+      throw new FatalException(
+          answer + "; to tell which records it kept, set results.path and results.ok");
+    }
+    if (status >= 400 && records > 1) {
+      // One record may exist already, and the others have been refused with it. Halves will tell.
+      throw new BadRecordException(answer.toString());
+    }
+    return Map.of();
+  }
+
+  private SinkException failureOf(Answer answer, int records) {
+    SinkException failure = statuses.failureOf(answer);
+    if (failure instanceof BadRecordException
+        && records > 1
+        && results != null
+        && results.areIn(answer, records)
+        && results.failuresIn(answer, records, statuses).size() < records) {
+      return new FatalException(
+          answer
+              + "; it refuses the request, and yet tells of success for some records. If it keeps those, set accept-on = "
+              + answer.status()
+              + "; if it keeps none, take the keys results.* out");
+    }
+    if (failure instanceof FatalException && (answer.status() == 404 || answer.status() == 410)) {
+      return new FatalException(
+          answer
+              + "; if the URL is right and a record is at fault, name that status in reject-on or accept-on");
+    }
+    return failure;
+  }
+}
