@@ -2,28 +2,35 @@ package dev.sinkpool.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
+import dev.sinkpool.api.support.Deadline;
 import dev.sinkpool.api.support.Text;
 import java.io.ByteArrayOutputStream;
+import java.io.IOException;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.nio.channels.UnresolvedAddressException;
 import java.security.cert.CertificateException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BinaryOperator;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,6 +46,11 @@ final class Client {
           .version(HttpClient.Version.HTTP_1_1)
           .followRedirects(HttpClient.Redirect.NEVER)
           .build();
+
+  /** On two cores, the client's own {@code sendAsync} starts a thread for each answer. */
+  private final ExecutorService senders =
+      Executors.newCachedThreadPool(task -> Deadline.daemon(task, "sinkpool-http"));
+
   private final String server;
   private final AtomicReference<Instant> quietUntil = new AtomicReference<>(Instant.EPOCH);
 
@@ -59,14 +71,22 @@ final class Client {
       throw new TransientException(server + " has asked for a wait", null, wait.plusMillis(1));
     }
     var body = new Body(mostBytes);
-    var exchange = http.sendAsync(request, body);
-    var unused = exchange.whenComplete((response, failure) -> body.finish(failure));
+    Future<?> exchange = senders.submit(() -> exchange(request, body));
     CompletableFuture<Answer> answer =
         body.end
             .orTimeout(timeout.toMillis(), TimeUnit.MILLISECONDS)
             .handle((none, failure) -> answerOf(body, failure, timeout, mask));
-    var unusedToo = answer.whenComplete((any, failure) -> exchange.cancel(true));
+    var unused = answer.whenComplete((any, failure) -> exchange.cancel(true));
     return answer;
+  }
+
+  private void exchange(HttpRequest request, Body body) {
+    try {
+      http.send(request, body);
+      body.end.complete(null);
+    } catch (IOException | InterruptedException | RuntimeException e) {
+      body.end.completeExceptionally(e);
+    }
   }
 
   private Answer answerOf(
@@ -97,12 +117,14 @@ final class Client {
           Duration.ZERO,
           SinkException.Reason.TIMED_OUT);
     }
-    Throwable cause =
-        failure instanceof CompletionException
-            ? requireNonNullElse(failure.getCause(), failure)
-            : failure;
-    String message = "the request to " + server + " failed: " + mask.apply(Text.reason(cause));
-    return cause.getCause() instanceof CertificateException
+    List<Throwable> causes =
+        Stream.iterate(failure, Objects::nonNull, Throwable::getCause).toList();
+    String reason =
+        causes.stream().anyMatch(UnresolvedAddressException.class::isInstance)
+            ? "its host is unknown"
+            : mask.apply(Text.reason(failure));
+    String message = "the request to " + server + " failed: " + reason;
+    return causes.stream().anyMatch(CertificateException.class::isInstance)
         ? new FatalException(message)
         : new TransientException(message);
   }
@@ -112,6 +134,7 @@ final class Client {
    * its number, is interrupted.
    */
   void close() {
+    senders.shutdownNow();
     String selector =
         http.toString().replaceFirst(".*\\((\\d+)\\)", "HttpClient-$1-SelectorManager");
     Thread.getAllStackTraces().keySet().stream()
@@ -141,14 +164,6 @@ final class Client {
         end.complete(null);
       } else {
         part.ifPresent(bytes::writeBytes);
-      }
-    }
-
-    void finish(@Nullable Throwable failure) {
-      if (failure == null) {
-        end.complete(null);
-      } else {
-        end.completeExceptionally(failure);
       }
     }
   }

@@ -38,8 +38,9 @@ final class HttpConnection extends RequestConnection<Fields, Pending> {
   }
 
   /** Of two members with one name, as a join leaves them, a server would keep one. */
+  @SuppressWarnings("ReferenceEquality") // Records mostly share their names.
   private void requireDistinct(List<String> names) {
-    if (!names.equals(checkedNames)) {
+    if (names != checkedNames) {
       Set<String> seen = new HashSet<>();
       for (String name : names) {
         if (!seen.add(name)) {
@@ -47,7 +48,7 @@ final class HttpConnection extends RequestConnection<Fields, Pending> {
               "two fields are named " + Text.quote(name) + "; rename or drop one of them");
         }
       }
-      checkedNames = List.copyOf(names);
+      checkedNames = names;
     }
   }
 

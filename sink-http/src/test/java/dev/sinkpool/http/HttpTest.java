@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import com.sun.net.httpserver.HttpsConfigurator;
+import com.sun.net.httpserver.HttpsServer;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.FieldSource;
 import dev.sinkpool.api.FieldVisitor;
@@ -22,10 +24,12 @@ import dev.sinkpool.testkit.FaultProxy;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.io.IOException;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.KeyStore;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -38,6 +42,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
+import javax.net.ssl.KeyManagerFactory;
+import javax.net.ssl.SSLContext;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -480,6 +486,42 @@ class HttpTest extends HttpFixture {
 
       Pools.closeAll();
       assertThat(served).succeedsWithin(Duration.ofSeconds(10));
+    }
+  }
+
+  @Test
+  void anUntrustedCertificateStopsTheWrite(@TempDir Path directory) throws Exception {
+    Path store = directory.resolve("server.p12");
+    String keytool = Path.of(System.getProperty("java.home"), "bin", "keytool").toString();
+    new ProcessBuilder(
+            keytool,
+            "-genkeypair",
+            "-keyalg",
+            "EC",
+            "-dname",
+            "CN=localhost",
+            "-storepass",
+            "secret",
+            "-keystore",
+            store.toString())
+        .start()
+        .waitFor();
+    var keys = KeyManagerFactory.getInstance("PKIX");
+    keys.init(KeyStore.getInstance(store.toFile(), "secret".toCharArray()), "secret".toCharArray());
+    var tls = SSLContext.getInstance("TLS");
+    tls.init(keys.getKeyManagers(), null, null);
+    var secure = HttpsServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+    secure.setHttpsConfigurator(new HttpsConfigurator(tls));
+    secure.start();
+    try {
+      assertThatThrownBy(
+              () ->
+                  sink("https://127.0.0.1:" + secure.getAddress().getPort(), "", flushing(10))
+                      .write(rows(1)))
+          .isInstanceOf(FatalException.class)
+          .hasMessageContaining("certification path");
+    } finally {
+      secure.stop(0);
     }
   }
 }

@@ -1,6 +1,9 @@
 package dev.sinkpool.api.support;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.sinkpool.api.BadRecordException;
+import dev.sinkpool.api.FieldVisitor;
 import dev.sinkpool.api.Fields;
 import java.io.Serializable;
 import java.lang.reflect.Array;
@@ -9,6 +12,7 @@ import java.time.Instant;
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Base64;
 import java.util.Collection;
 import java.util.HexFormat;
@@ -114,9 +118,7 @@ public final class JsonText {
       writePlain(bytes);
     } else if (value instanceof Fields fields) {
       out.append('{');
-      for (int i = 0; i < fields.names().size(); i++) {
-        member(fields.names().get(i), fields.get(i));
-      }
+      fields.read(new Members(fields.names()));
       end('}');
     } else if (value instanceof Map<?, ?> map) {
       out.append('{');
@@ -216,6 +218,74 @@ public final class JsonText {
   private void recent(Instant instant) {
     LocalDateTime time =
         LocalDateTime.ofEpochSecond(instant.getEpochSecond(), instant.getNano(), ZoneOffset.UTC);
-    out.append('"').append(time).append(time.getSecond() + time.getNano() == 0 ? ":00Z\"" : "Z\"");
+    out.append('"').append(time.getYear());
+    twoDigits('-', time.getMonthValue());
+    twoDigits('-', time.getDayOfMonth());
+    twoDigits('T', time.getHour());
+    twoDigits(':', time.getMinute());
+    twoDigits(':', time.getSecond());
+    int nanos = time.getNano();
+    if (nanos > 0) {
+      // The leading 1 keeps the zeros behind it, and then gives way to the point.
+      int fraction = 1_000_000_000 + nanos;
+      while (fraction % 1000 == 0) {
+        fraction /= 1000;
+      }
+      int point = out.length();
+      out.append(fraction).setCharAt(point, '.');
+    }
+    out.append("Z\"");
+  }
+
+  private void twoDigits(char before, int number) {
+    out.append(before).append((char) ('0' + number / 10)).append((char) ('0' + number % 10));
+  }
+
+  /** Writes a record's fields, and the common ones without making objects of them. */
+  private final class Members implements FieldVisitor {
+    private final List<String> names;
+
+    Members(List<String> names) {
+      this.names = names;
+    }
+
+    @Override
+    public void visit(int index, @Nullable Object value) {
+      name(index);
+      write(value);
+      out.append(',');
+    }
+
+    @Override
+    public void visitLong(int index, long value) {
+      name(index);
+      out.append(value).append(',');
+    }
+
+    @Override
+    public void visitDouble(int index, double value) {
+      if (Double.isFinite(value)) {
+        name(index);
+        out.append(value).append(',');
+      } else {
+        visit(index, value);
+      }
+    }
+
+    @Override
+    public void visitUtf8(int index, byte[] bytes, int offset, int length) {
+      String text = new String(bytes, offset, length, UTF_8);
+      name(index);
+      string(
+          text.indexOf('\uFFFD') < 0
+              ? text
+              : Text.markingNonUtf8(Arrays.copyOfRange(bytes, offset, offset + length)));
+      out.append(',');
+    }
+
+    private void name(int index) {
+      string(names.get(index));
+      out.append(':');
+    }
   }
 }
