@@ -9,7 +9,7 @@
   </parent>
 
   <artifactId>sink-http</artifactId>
-  <description>Posts JSON to HTTP APIs, among them the bulk API of OpenSearch and Elasticsearch.</description>
+  <description>Sends JSON to HTTP APIs, among them the bulk API of OpenSearch and Elasticsearch.</description>
 
   <properties>
     <module.name>dev.sinkpool.http</module.name>

@@ -1,5 +1,6 @@
 """The checkout, servers and other processes, as the tests reach them."""
 
+import json
 import os
 import re
 import subprocess
@@ -38,18 +39,20 @@ def jars():
 
 
 @contextmanager
-def http_server():
-    """Gives its URL and the bodies that it gets. Its answer suits the bulk format too."""
+def http_server(answer=lambda request, body: (200, {})):
+    """Gives its URL and the bodies that it gets. An answer is a status and a JSON value."""
     bodies = []
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
-            bodies.append(self.rfile.read(int(self.headers["Content-Length"])).decode())
-            self.send_response(200)
+            body = self.rfile.read(int(self.headers["Content-Length"])).decode()
+            bodies.append(body)
+            status, value = answer(self, body)
+            self.send_response(status)
             self.end_headers()
-            self.wfile.write(b'{"errors": false, "items": [{"index": {"status": 201}}]}')
+            self.wfile.write(json.dumps(value).encode())
 
-        do_PUT = do_POST
+        do_PUT = do_PATCH = do_POST
 
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever).start()

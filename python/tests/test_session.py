@@ -34,7 +34,7 @@ def test_each_fragment_of_the_docs_writes_its_row(spark, code):
         assert sql("table orders") == ["1|2024-03-01"]
     else:
         with http_server() as (url, bodies):
-            exec(code.replace("http://localhost:9200", url), {"url": url, "df": df})
+            exec(code, {"url": url, "df": df})
         assert ['{"id":1,"day":"2024-03-01"}' in body for body in bodies] == [True]
 
 

@@ -39,7 +39,7 @@ class FieldsTest {
       for (int i = 0; i < 200; i++) {
         Instant instant =
             Instant.ofEpochSecond(
-                random.nextLong(-1L << 35, 1L << 38), random.nextInt(1_000_000_000) / unit * unit);
+                random.nextLong(-1L << 35, 1L << 38), random.nextLong(1_000_000_000) / unit * unit);
         assertThat(JsonText.of(instant)).isEqualTo("\"" + instant + "\"");
       }
     }

@@ -14,7 +14,6 @@ import java.net.URLEncoder;
 import java.net.http.HttpRequest;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -28,13 +27,11 @@ record OAuth(Url tokenUrl, String clientId, Secret clientSecret, @Nullable Strin
     if (url.hasFields()) {
       throw settings.invalid("token-url", "it must hold no {field}");
     }
-    List<String> scopes = new ArrayList<>();
-    settings.texts("scope", scopes::addAll);
     return new OAuth(
         url,
         settings.text("client-id"),
         settings.require("client-secret").optional().secret("client-secret").orElseThrow(),
-        scopes.isEmpty() ? null : String.join(" ", scopes));
+        settings.optional().text("scope").orElse(null));
   }
 
   /** Equal for the settings that may share a token. */

@@ -57,7 +57,7 @@ class OAuthTest extends HttpFixture {
   private Sink<Fields> sink(String secret, String path) {
     return sink(
         api.url() + path,
-        "format = json, concurrency = 4, oauth { token-url = \"%s\", client-id = \"a:b\", client-secret = \"%s\", scope = [read, \"w&x\"] }"
+        "format = json, concurrency = 4, oauth { token-url = \"%s\", client-id = \"a:b\", client-secret = \"%s\", scope = \"read w&x\" }"
             .formatted(issuer.url(), secret),
         flushing(100));
   }
