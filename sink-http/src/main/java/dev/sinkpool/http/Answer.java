@@ -58,13 +58,17 @@ record Answer(
         || (retryAfter != null && (status == 409 || status == 413));
   }
 
+  Duration askedWait() {
+    return retryAfter == null ? Duration.ZERO : retryAfter;
+  }
+
   /** The kind of failure that a status other than 2xx stands for. */
   SinkException failure() {
     if (canPass()) {
       return new TransientException(
           toString(),
           null,
-          retryAfter == null ? Duration.ZERO : retryAfter,
+          askedWait(),
           status == 413 || status == 504
               ? SinkException.Reason.TIMED_OUT
               : SinkException.Reason.UNSPECIFIED);

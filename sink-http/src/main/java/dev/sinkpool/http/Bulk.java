@@ -96,7 +96,7 @@ record Bulk(
   private String placeOf(Fields record) {
     Map<String, String> place = new LinkedHashMap<>();
     if (indexField != null) {
-      if (record.names().equals(List.of(""))) {
+      if (Names.isBareKey(record)) {
         throw new BadRecordException("it is a bare key, which names no index");
       }
       String index = Names.of(record, indexField, "its index");

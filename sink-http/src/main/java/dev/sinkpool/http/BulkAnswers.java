@@ -80,28 +80,31 @@ record BulkAnswers(Statuses statuses, boolean recordsNameIndexes) implements Ser
               + " refused it, and put it in the failure store "
               + result.path("_index"));
     }
+    boolean isRejected = statuses.rejected().contains(status);
     boolean isSoAlready =
         (status == 404 && item.has("delete")) || (status == 409 && item.has("create"));
-    if (statuses.isSuccess(status) || (isSoAlready && !statuses.rejected().contains(status))) {
+    if (status / 100 == 2 || (isSoAlready && !isRejected)) {
       return null;
     }
     JsonNode error = result.path("error");
     Answer ofItem = answer.ofItem(status, error.toString());
-    if (statuses.rejected().contains(status)) {
-      return new BadRecordException(ofItem.toString());
-    }
-    if (error.path("type").asText().equals("document_missing_exception")) {
-      return new BadRecordException(ofItem + "; action = upsert would create it");
-    }
     if (error.path("reason").asText().startsWith(REASON_OF_A_DATA_STREAM)) {
       return new FatalException(ofItem + "; set action = create");
     }
-    if (status == 409) { // Somebody else has changed the document meanwhile.
-      return new TransientException(ofItem.toString());
+    if (status == 400 && isOfTheTarget(error)) {
+      return new FatalException(ofItem.toString());
     }
-    return status == 400 && isOfTheTarget(error)
-        ? new FatalException(ofItem.toString())
-        : ofItem.failure();
+    String type = error.path("type").asText();
+    if (statuses.isSuccess(status) && !type.equals("index_not_found_exception")) {
+      return null;
+    }
+    if (type.equals("document_missing_exception")) {
+      return new BadRecordException(ofItem + "; action = upsert would create it");
+    }
+    // After a 409, somebody else has changed the document meanwhile.
+    return status == 409 && !isRejected
+        ? new TransientException(ofItem.toString())
+        : statuses.failureOf(ofItem);
   }
 
   /** An error about an index names it in a member, and one about a document does not. */

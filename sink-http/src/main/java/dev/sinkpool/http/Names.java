@@ -20,8 +20,7 @@ final class Names {
    * @throws BadRecordException if it names nothing, or a change event has changed it
    */
   static String of(Fields record, String field, String use) {
-    boolean isBareKey = record.isDeletion() && record.names().equals(List.of(""));
-    String name = textOf(isBareKey ? record.get(0) : Documents.valueOf(record, field));
+    String name = textOf(isBareKey(record) ? record.get(0) : Documents.valueOf(record, field));
     if (name == null) {
       throw new BadRecordException(
           "it has no text or number for " + use + " in the field " + field);
@@ -40,6 +39,11 @@ final class Names {
           "it changes its " + field + ", which would leave the old document behind");
     }
     return name;
+  }
+
+  /** Whether it is a tombstone whose key is one value without a name, which any field finds. */
+  static boolean isBareKey(Fields record) {
+    return record.isDeletion() && record.names().equals(List.of(""));
   }
 
   private static @Nullable String textOf(@Nullable Object given) {

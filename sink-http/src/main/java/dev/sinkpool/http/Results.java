@@ -71,12 +71,12 @@ record Results(JsonPath path, JsonPath ok, List<String> okValues, JsonPath reaso
                         + "; if that has other values, name those of success in results.ok-values"
                     : " has no " + ok));
       }
-      if (!statuses.isSuccess(status)) {
+      if (status / 100 != 2) {
         Answer ofRecord = answer.ofItem(status, reasonIn(result));
         failures.put(
             i,
-            statuses.failureOf(ofRecord) instanceof TransientException setback
-                ? setback
+            ofRecord.canPass() && !statuses.rejected().contains(status)
+                ? new TransientException(ofRecord.toString(), null, ofRecord.askedWait())
                 : new BadRecordException(answer.server() + " refused it: " + ofRecord.text()));
       }
     }

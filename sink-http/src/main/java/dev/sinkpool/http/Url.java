@@ -67,6 +67,9 @@ record Url(String template, URI sample) implements Serializable {
 
   /** Each value is encoded, so that it stays within its segment or parameter. */
   String of(Fields record) {
+    if (Names.isBareKey(record) && FIELD.matcher(template).results().count() > 1) {
+      throw new BadRecordException("it is a bare key, and its URL has several fields");
+    }
     return FIELD.matcher(template).replaceAll(field -> encoded(field.group(1), record));
   }
 

@@ -15,11 +15,12 @@ record Verdicts(Statuses statuses, @Nullable Results results) implements Seriali
   /** As {@link Format#failuresIn}. */
   Map<Integer, SinkException> failuresIn(Answer answer, int records) {
     int status = answer.status();
-    if (!statuses.isSuccess(status)) {
-      throw failureOf(answer, records);
-    }
-    if (results != null && (status / 100 == 2 || results.areIn(answer, records))) {
+    boolean isSuccess = statuses.isSuccess(status);
+    if (results != null && (status / 100 == 2 || (isSuccess && results.areIn(answer, records)))) {
       return results.failuresIn(answer, records, statuses);
+    }
+    if (results != null || !isSuccess) { // Where there are results, they alone tell of success.
+      throw failureOf(answer, records);
     }
     if (status == 207) {
       throw new FatalException(

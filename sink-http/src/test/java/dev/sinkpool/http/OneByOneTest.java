@@ -73,6 +73,18 @@ class OneByOneTest extends HttpFixture {
   }
 
   @Test
+  void aBareKeyFillsOneFieldOfAUrlButNotTwo() {
+    var tombstone =
+        List.of(Fields.viewOf(new Change(Fields.of(List.of(""), 7), true, Optional.empty())));
+
+    to("/{id}", "method = delete").write(tombstone);
+    to("/{tenant}/{id}", "method = delete").write(tombstone);
+
+    assertThat(posts).extracting(post -> post.uri().toString()).containsExactly("/records/7");
+    assertThat(reasons()).hasSize(1);
+  }
+
+  @Test
   void aDeleteHasNoBody() {
     server.answer(post -> posts.add(post) ? new Reply(404, "") : null);
 

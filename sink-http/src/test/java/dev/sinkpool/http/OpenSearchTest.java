@@ -109,7 +109,7 @@ class OpenSearchTest extends HttpFixture {
     "/stream/_bulk, set action = create"
   })
   void aFaultOfTheTargetIsNotBlamedOnRecords(String path, String message) {
-    assertThatThrownBy(() -> into(path, "id = id").write(rows(3)))
+    assertThatThrownBy(() -> into(path, "id = id, reject-on = 400, accept-on = 404").write(rows(3)))
         .isInstanceOf(FatalException.class)
         .hasMessageContaining(message);
     assertThat(letters.records()).isEmpty();

@@ -38,8 +38,9 @@ class ResultsTest extends HttpFixture {
         "200 | [{'ok':'true'},{'ok':'false'}] | `` | refused it: {'ok':'false'}",
         "200 | [{'ok':'done'},{'ok':'true'}] | results.ok-values = [done, same] | {'ok':'true'}",
         "200 | [{'ok':0},{'ok':200}] | results.ok-values = 0 | {'ok':200}",
-        "200 | [{'ok':409},{'ok':500}] | accept-on = 409, reject-on = 500 | {'ok':500}",
-        "422 | [{'ok':true},{'ok':false}] | accept-on = 422 | {'ok':false}"
+        "200 | [{'ok':409},{'ok':500}] | results.ok-values = [201, 409], reject-on = 500 | {'ok':500}",
+        "400 | [{'ok':true},{'ok':false}] | accept-on = 400 | {'ok':false}",
+        "422 | [{'ok':200},{'ok':422}] | accept-on = 422 | {'ok':422}"
       })
   void aRefusedRecordBecomesADeadLetterWithItsReasonAndNothingIsSentAgain(
       int status, String results, String settings, String reason) {
@@ -91,5 +92,12 @@ class ResultsTest extends HttpFixture {
         .write(rows(3));
 
     assertThat(reasons()).singleElement().asString().endsWith("refused it: no");
+  }
+
+  @Test
+  void anAcceptedStatusWithoutResultsIsNoSuccess() {
+    write(422, "null", "accept-on = 422");
+
+    assertThat(reasons()).hasSize(2);
   }
 }
