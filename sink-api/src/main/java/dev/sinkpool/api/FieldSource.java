@@ -27,6 +27,11 @@ public interface FieldSource {
     return Optional.empty();
   }
 
+  /** Whether the record is an event of a database's log, which says what has become of a row. */
+  default boolean isEvent() {
+    return false;
+  }
+
   /** Whether the record says that the row with its key is gone. */
   default boolean isDeletion() {
     return false;

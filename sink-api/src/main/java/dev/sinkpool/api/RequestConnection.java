@@ -144,7 +144,6 @@ public abstract class RequestConnection<T, E> implements Connection<T> {
     private final Unflushed<T> flusher;
     private final BitSet answered = new BitSet();
     private int answeredAtLastPause;
-    private int mostInARequest = Integer.MAX_VALUE;
     private boolean hasWritten;
 
     Flush(List<E> records, Unflushed<T> flusher) {
@@ -158,19 +157,20 @@ public abstract class RequestConnection<T, E> implements Connection<T> {
 
     private BadRecordSearch.@Nullable Refusal attempt(int from, int until) {
       flusher.requireNotCancelled();
-      String id = UUID.randomUUID().toString();
+      String id = "";
+      int[] last = {};
       for (int[] open = unanswered(from, until); open.length > 0; ) {
-        Request<E> request = new Request<>(Arrays.stream(open).mapToObj(records::get).toList(), id);
-        SinkException failure = failureOf(request);
-        note(request, open);
-        if (failure != null && failure.reason() == SinkException.Reason.TIMED_OUT) {
-          mostInARequest = Math.max(1, open.length / 4);
-        }
-        int[] next = unanswered(from, until);
-        if (request.hasVerdicts() || !Arrays.equals(open, next)) {
+        int[] taken = hasWritten ? Arrays.copyOf(open, flusher.nextRequest(open.length)) : open;
+        hasWritten = true;
+        if (!Arrays.equals(taken, last)) {
           id = UUID.randomUUID().toString();
         }
-        open = next;
+        Request<E> request =
+            new Request<>(Arrays.stream(taken).mapToObj(records::get).toList(), id);
+        SinkException failure = failureOf(request);
+        note(request, taken);
+        last = request.hasVerdicts() ? new int[0] : taken;
+        open = unanswered(from, until);
         if (open.length > 0 && failure instanceof BadRecordException refusal) {
           return new BadRecordSearch.Refusal(refusal);
         }
@@ -183,10 +183,6 @@ public abstract class RequestConnection<T, E> implements Connection<T> {
     }
 
     private @Nullable SinkException failureOf(Request<E> request) {
-      if (hasWritten) {
-        flusher.beforeRepeat(request.records().size());
-      }
-      hasWritten = true;
       try {
         write(request);
         request.conclude();
@@ -197,10 +193,7 @@ public abstract class RequestConnection<T, E> implements Connection<T> {
     }
 
     private int[] unanswered(int from, int until) {
-      return IntStream.range(from, until)
-          .filter(index -> !answered.get(index))
-          .limit(mostInARequest)
-          .toArray();
+      return IntStream.range(from, until).filter(index -> !answered.get(index)).toArray();
     }
 
     private void note(Request<E> request, int[] indexes) {

@@ -38,8 +38,13 @@ public interface Unflushed<T> {
    */
   void reject(int index, Object shown, BadRecordException reason);
 
-  /** Waits until the sink's {@code rate.records} allows so many to be sent once more. */
-  void beforeRepeat(int records);
+  /**
+   * Comes before each request of a flush but its first. It waits as {@code rate.records} demands.
+   *
+   * @return how many of the records may go in that request. That stays the same after a pause,
+   *     unless its failure was a timeout.
+   */
+  int nextRequest(int records);
 
   /**
    * Waits until the next attempt is due, or throws if it is time to give up.

@@ -74,7 +74,7 @@ record Answer(
               : SinkException.Reason.UNSPECIFIED);
     }
     if (status == 400 || status == 409 || status == 413 || status == 422) {
-      return new BadRecordException(toString());
+      return new BadRecordException(this + (status == 413 ? "; it is too large" : ""));
     }
     return new FatalException(
         status / 100 == 3 ? this + "; no redirect is followed, so give the final url" : toString());

@@ -18,12 +18,8 @@ import org.jspecify.annotations.Nullable;
  * @param recordsNameIndexes whether a bad name of an index is a record's fault
  */
 record BulkAnswers(Statuses statuses, boolean recordsNameIndexes) implements Serializable {
-  /**
-   * An {@code illegal_argument_exception} is the record's or the target's, and only its reason
-   * tells. Those of the target begin like this, where no value of a record can stand.
-   */
-  private static final List<String> REASONS_OF_THE_TARGET =
-      List.of("pipeline with id [", "no write index is defined", "Limit of total fields [");
+  /** How the server begins when the values of one document contradict each other's types. */
+  private static final List<String> REASONS_OF_MIXED_TYPES = List.of("mapper [", "can't merge a ");
 
   private static final String REASON_OF_A_DATA_STREAM = "only write ops with an op_type of create";
 
@@ -81,40 +77,59 @@ record BulkAnswers(Statuses statuses, boolean recordsNameIndexes) implements Ser
               + result.path("_index"));
     }
     boolean isRejected = statuses.rejected().contains(status);
-    boolean isSoAlready =
-        (status == 404 && item.has("delete")) || (status == 409 && item.has("create"));
-    if (status / 100 == 2 || (isSoAlready && !isRejected)) {
+    if (status / 100 == 2 || (status == 404 && item.has("delete") && !isRejected)) {
       return null;
     }
     JsonNode error = result.path("error");
     Answer ofItem = answer.ofItem(status, error.toString());
+    if (status == 409 && item.has("create")) {
+      return isRejected
+          ? new BadRecordException(
+              ofItem + "; after a lost answer, this very write may have made it")
+          : null;
+    }
+    if (status == 409) { // Somebody else has changed the document meanwhile.
+      return new TransientException(ofItem.toString());
+    }
+    String type = error.path("type").asText();
+    if (status == 400 && isOfTheIndex(type, error)) {
+      return new FatalException(ofItem.toString());
+    }
     if (error.path("reason").asText().startsWith(REASON_OF_A_DATA_STREAM)) {
       return new FatalException(ofItem + "; set action = create");
     }
-    if (status == 400 && isOfTheTarget(error)) {
-      return new FatalException(ofItem.toString());
+    if (type.equals("illegal_argument_exception") && !isOfTheDocument(error) && !isRejected) {
+      return new FatalException(
+          ofItem
+              + ", for the document "
+              + result.path("_id")
+              + "; if that is at fault, and not the index or the URL, set reject-on = "
+              + status);
     }
-    String type = error.path("type").asText();
     if (statuses.isSuccess(status) && !type.equals("index_not_found_exception")) {
       return null;
     }
-    if (type.equals("document_missing_exception")) {
-      return new BadRecordException(ofItem + "; action = upsert would create it");
-    }
-    // After a 409, somebody else has changed the document meanwhile.
-    return status == 409 && !isRejected
-        ? new TransientException(ofItem.toString())
+    return type.equals("document_missing_exception")
+        ? new BadRecordException(ofItem + "; action = upsert would create it")
         : statuses.failureOf(ofItem);
   }
 
   /** An error about an index names it in a member, and one about a document does not. */
-  private boolean isOfTheTarget(JsonNode error) {
-    return switch (error.path("type").asText()) {
+  private boolean isOfTheIndex(String type, JsonNode error) {
+    return switch (type) {
       case "invalid_index_name_exception" -> !recordsNameIndexes;
       case "validation_exception" -> true; // There is no room for more shards.
-      case "illegal_argument_exception" ->
-          REASONS_OF_THE_TARGET.stream().anyMatch(error.path("reason").asText()::startsWith);
       default -> error.has("index");
     };
+  }
+
+  /**
+   * An {@code illegal_argument_exception} can be about anything. One that arose in indexing a
+   * document has a cause, and one of an ingest processor a header.
+   */
+  private static boolean isOfTheDocument(JsonNode error) {
+    return error.has("caused_by")
+        || error.has("header")
+        || REASONS_OF_MIXED_TYPES.stream().anyMatch(error.path("reason").asText()::startsWith);
   }
 }

@@ -7,7 +7,6 @@ import dev.sinkpool.api.SinkType;
 import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.api.support.Require;
 import java.time.Duration;
-import java.util.stream.Stream;
 
 /** The sink type {@code http}; docs/http.md has its keys. */
 public final class Http implements SinkType {
@@ -51,19 +50,23 @@ public final class Http implements SinkType {
             .optional()
             .choice("format", FormatName.class)
             .orElseThrow();
-    if (name != FormatName.BULK
-        && (url.sample().getPath().matches(".*/_bulk/*")
-            || hasAny(settings, "id", "index", "action"))) {
-      throw settings.invalid(
-          "format",
-          "with an id, an index, an action, or a URL that ends in /_bulk, it must be bulk");
+    if (name != FormatName.BULK && url.sample().getPath().matches(".*/_bulk/*")) {
+      throw settings.invalid("format", "with a URL that ends in /_bulk, it must be bulk");
     }
-    if (name != FormatName.JSON && (url.hasFields() || hasAny(settings, "concurrency"))) {
+    if (name != FormatName.JSON && url.hasFields()) {
       throw settings.invalid(
-          "format", "with concurrency, or a {field} in the URL, it must be json");
+          "url", "a {field} is only for format = json; under bulk, use the keys id and index");
     }
-    if (name != FormatName.JSON && name != FormatName.JSON_ARRAY && hasAny(settings, "wrap-in")) {
-      throw settings.invalid("format", "with wrap-in it must be json-array or json");
+    refuseUnless(name == FormatName.BULK, settings, "bulk", "id", "index", "action");
+    refuseUnless(name == FormatName.JSON, settings, "json", "concurrency");
+    refuseUnless(
+        name == FormatName.JSON || name == FormatName.JSON_ARRAY,
+        settings,
+        "json-array or json",
+        "wrap-in");
+    if (settings.isOptions() && settings.keys().contains("mode")) {
+      throw settings.invalid(
+          "mode", "that is for tables; use method, or under bulk action. The save mode is append");
     }
     if (name == FormatName.BULK && (method == Method.PATCH || method == Method.DELETE)) {
       throw settings.invalid("method", "the bulk API takes POST or PUT; see the key action");
@@ -93,7 +96,12 @@ public final class Http implements SinkType {
     return requests;
   }
 
-  private static boolean hasAny(ConfigBlock settings, String... keys) {
-    return Stream.of(keys).anyMatch(settings::has);
+  private static void refuseUnless(
+      boolean fits, ConfigBlock settings, String formats, String... keys) {
+    for (String key : keys) {
+      if (!fits && settings.has(key)) {
+        throw settings.invalid(key, "that is only for format = " + formats);
+      }
+    }
   }
 }

@@ -2,6 +2,7 @@ package dev.sinkpool.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FatalException;
 import dev.sinkpool.api.FieldSource;
 import dev.sinkpool.api.Fields;
@@ -16,11 +17,13 @@ import java.util.Set;
 /** Sends the records of each flush, and says what the answers make of them. */
 final class HttpConnection extends RequestConnection<Fields, Pending> {
   private final Format format;
+  private final boolean deletes;
   private final Endpoint endpoint;
   private List<String> checkedNames = List.of();
 
   HttpConnection(HttpFactory target) {
     this.format = target.format();
+    this.deletes = target.method() == Method.DELETE;
     this.endpoint = new Endpoint(target);
   }
 
@@ -28,6 +31,12 @@ final class HttpConnection extends RequestConnection<Fields, Pending> {
   protected Pending encode(Fields record) {
     if (record.source().flatMap(FieldSource::json).isEmpty()) {
       requireDistinct(record.names());
+    }
+    if (deletes
+        && !record.isDeletion()
+        && record.source().filter(FieldSource::isEvent).isPresent()) {
+      throw new BadRecordException(
+          "its row has been inserted or updated, and a DELETE would remove it");
     }
     Format.Item item = format.encode(record);
     // A view cannot change, so its dead letter needs no copy.

@@ -171,11 +171,12 @@ class BulkTest extends HttpFixture {
     assertThat(reasons()).singleElement().asString().contains("failure store", ".fs-a");
   }
 
-  @Test
-  void aDocumentThatSomebodyElseChangesMeanwhileIsSentAgain() {
+  @ParameterizedTest
+  @ValueSource(strings = {"", "accept-on = 409", "reject-on = 409"})
+  void aDocumentThatSomebodyElseChangesMeanwhileIsSentAgain(String settings) {
     answerEach(document -> server.requests() == 1 ? 409 : 201);
 
-    sink(server.url(), "format = bulk, id = id", flushing(10)).write(rows(2));
+    sink(server.url(), "format = bulk, id = id\n" + settings, flushing(10)).write(rows(2));
 
     assertThat(stored).isEqualTo(lines(rows(2)));
   }

@@ -87,6 +87,11 @@ abstract class HttpFixture {
     }
 
     @Override
+    public boolean isEvent() {
+      return true;
+    }
+
+    @Override
     public Optional<byte[]> json() {
       return Optional.of(quoted("{'op':'an event'}").getBytes(UTF_8));
     }

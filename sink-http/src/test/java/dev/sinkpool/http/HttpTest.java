@@ -422,32 +422,33 @@ class HttpTest extends HttpFixture {
   }
 
   @Test
-  void requestsThatTimeOutGetSmallerAndStaySoIfRecordsCanBeSentTwice() {
-    List<Integer> tooLarge = new CopyOnWriteArrayList<>();
+  void requestsThatTimeOutGetSmallerIfRecordsCanBeSentTwice() {
     server.answer(
         post -> {
           if (post.lines().size() <= 30) {
             return store(post);
           }
-          tooLarge.add(post.lines().size());
           sleep(5_000);
           return Reply.OK;
         });
 
-    sink("method = put, timeout = 500ms", 100).write(rows(125));
+    sink("method = put, timeout = 500ms", 100).write(rows(50));
 
-    assertThat(stored).isEqualTo(lines(rows(125)));
-    assertThat(tooLarge).containsExactly(100);
+    assertThat(stored).isEqualTo(lines(rows(50)));
   }
 
   @Test
-  void theFlushAfterATimeoutIsSmallerToo() {
-    server.answer(post -> post.lines().size() > 30 ? new Reply(504, "") : store(post));
+  void requestsGrowAgainOnceTheyAreQuick() {
+    List<Integer> sizes = new CopyOnWriteArrayList<>();
+    server.answer(
+        post ->
+            sizes.add(post.lines().size()) && sizes.size() <= 3 ? new Reply(504, "") : store(post));
 
-    sink("method = put", 100).write(rows(150));
+    sink("method = put", 128).write(rows(1_000));
 
-    assertThat(stored).isEqualTo(lines(rows(150)));
-    assertThat(server.requests()).isEqualTo(1 + 6);
+    assertThat(stored).isEqualTo(lines(rows(1_000)));
+    assertThat(sizes).startsWith(128, 32, 8, 2);
+    assertThat(sizes.subList(4, sizes.size())).contains(128);
   }
 
   @Test

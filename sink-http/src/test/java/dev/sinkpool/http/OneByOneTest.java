@@ -85,6 +85,18 @@ class OneByOneTest extends HttpFixture {
   }
 
   @Test
+  void onlyTheDeletionsOfAChangeStreamLeadToADelete() {
+    to("/{id}", "method = delete")
+        .write(
+            Stream.of(true, false)
+                .map(isGone -> Fields.viewOf(new Change(row(isGone, 1), isGone, Optional.empty())))
+                .toList());
+
+    assertThat(posts).extracting(post -> post.uri().toString()).containsExactly("/records/true");
+    assertThat(reasons()).hasSize(1);
+  }
+
+  @Test
   void aDeleteHasNoBody() {
     server.answer(post -> posts.add(post) ? new Reply(404, "") : null);
 

@@ -40,7 +40,7 @@ class OpenSearchTest extends HttpFixture {
                 "/routed", "{'mappings':{'_routing':{'required':true}}}",
                 "/narrow", "{'settings':{'index.mapping.total_fields.limit':1}}",
                 "/aliased-1", "{'aliases':{'alias':{}}}",
-                "/aliased-2", "{'aliases':{'alias':{}}}",
+                "/aliased-2", "{'aliases':{'alias':{},'routing-alias':{'routing':'1'}}}",
                 "/typed",
                     "{'mappings':{'properties':{'id':{'type':'keyword'},'v':{'type':'long'}}}}",
                 "/_index_template/streams", "{'index_patterns':['stream*'],'data_stream':{}}")
@@ -106,10 +106,11 @@ class OpenSearchTest extends HttpFixture {
     "/routed/_bulk, routing_missing",
     "/narrow/_bulk, Limit of total fields",
     "/alias/_bulk, no write index",
+    "/routing-alias/_bulk?routing=2, index routing associated",
     "/stream/_bulk, set action = create"
   })
   void aFaultOfTheTargetIsNotBlamedOnRecords(String path, String message) {
-    assertThatThrownBy(() -> into(path, "id = id, reject-on = 400, accept-on = 404").write(rows(3)))
+    assertThatThrownBy(() -> into(path, "id = id, accept-on = [400, 404]").write(rows(3)))
         .isInstanceOf(FatalException.class)
         .hasMessageContaining(message);
     assertThat(letters.records()).isEmpty();
@@ -123,10 +124,13 @@ class OpenSearchTest extends HttpFixture {
                 row(1, "unrecognized parameter"),
                 row(2, "pipeline with id [a]"),
                 row("x".repeat(40_000), 3),
+                Fields.of(List.of("mixed"), List.of(1, "a")),
+                Fields.of(List.of("a", "a.b"), 1, 2),
                 row(4, 4)));
+    into("/narrow/_bulk", "reject-on = 400").write(rows(1));
 
     assertThat(server.count("typed")).isOne();
-    assertThat(reasons()).hasSize(3);
+    assertThat(reasons()).hasSize(6);
   }
 
   @Test

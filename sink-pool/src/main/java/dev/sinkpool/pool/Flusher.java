@@ -10,6 +10,7 @@ import dev.sinkpool.pool.connections.Loan;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -131,7 +132,9 @@ final class Flusher<T> {
   private final class Flush implements Unflushed<T> {
     private final boolean moreMayFollow;
     private final Backoff backoff = client.backoff();
-    private long attemptNanos = System.nanoTime();
+    private int requestRecords = sent.size();
+    private long requestStart = System.nanoTime();
+    private boolean hasPaused;
     private int rejected;
 
     Flush(boolean moreMayFollow) {
@@ -180,16 +183,24 @@ final class Flusher<T> {
     }
 
     @Override
-    public void beforeRepeat(int records) {
-      pace.beforeFlush(records);
-      attemptNanos = System.nanoTime();
+    public int nextRequest(int records) {
+      if (limit != null && !hasPaused) {
+        limit = limit.after(requestRecords, System.nanoTime() - requestStart, flushedRecords);
+      }
+      hasPaused = false;
+      requestRecords = limit == null ? records : Math.min(records, limit.records());
+      pace.beforeFlush(requestRecords);
+      requestStart = System.nanoTime();
+      return requestRecords;
     }
 
     @Override
     public void pauseAfter(TransientException failure, boolean hasProgressed) {
+      hasPaused = true;
       if (failure.reason() == SinkException.Reason.TIMED_OUT) {
-        limit =
-            FlushLimit.below(sent.size(), System.nanoTime() - attemptNanos, flushedRecords, null);
+        // A failure that comes at once says little of the size, and must not keep it down for good.
+        long nanos = Math.max(System.nanoTime() - requestStart, TimeUnit.SECONDS.toNanos(1));
+        limit = FlushLimit.below(requestRecords, nanos, 0, null);
       }
       if (hasProgressed) {
         backoff.reset();

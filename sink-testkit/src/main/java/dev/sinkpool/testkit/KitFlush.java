@@ -32,7 +32,9 @@ record KitFlush<T>(List<T> unchanged, List<T> rejected) implements Unflushed<T> 
   }
 
   @Override
-  public void beforeRepeat(int records) {}
+  public int nextRequest(int records) {
+    return records;
+  }
 
   @Override
   public void pauseAfter(TransientException failure, boolean hasProgressed) {

@@ -116,6 +116,13 @@ public final class ConfigBlock {
     return config.hasPath(ConfigUtil.joinPath(key));
   }
 
+  /** The text of a key that is for another reader, and stays unknown if there is none. */
+  public Optional<String> peek(String key) {
+    return !config.hasPath(ConfigUtil.joinPath(key))
+        ? Optional.empty()
+        : Optional.of(get(key, "text", config::getString));
+  }
+
   /**
    * Gives a key that is not there a value, in place of its reader's own default. It is no error if
    * nobody reads it.

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -82,16 +83,15 @@ public record Envelope(boolean isDebezium, Tombstones tombstones, boolean skipsT
   /** The row that the record stands for, or a {@link BadRecordException}. */
   public Fields open(JsonRecord record) {
     if (record.isKey()) {
-      return Fields.viewOf(new Change(record, keyOf(record), true, false, Optional.empty()));
+      return Fields.viewOf(new Change(record, keyOf(record), true, null));
     }
     if (!isDebezium) {
       return record.keyOfMessage().isEmpty()
           ? record.fields()
-          : Fields.viewOf(new Change(record, record.fields(), false, false, Optional.empty()));
+          : Fields.viewOf(new Change(record, record.fields(), false, null));
     }
     Debezium event = Debezium.of(record.fields());
-    return Fields.viewOf(
-        new Change(record, event.row(), event.isDeletion(), event.isPartial(), event.before()));
+    return Fields.viewOf(new Change(record, event.row(), event.isDeletion(), event));
   }
 
   /** A key that is a bare value becomes a field without a name. */
@@ -119,20 +119,18 @@ public record Envelope(boolean isDebezium, Tombstones tombstones, boolean skipsT
     private final JsonRecord original;
     private final Fields row;
     private final boolean isDeletion;
-    private final boolean isPartial;
-    private final Optional<Fields> before;
+    private final @Nullable Debezium event;
 
-    Change(
-        JsonRecord original,
-        Fields row,
-        boolean isDeletion,
-        boolean isPartial,
-        Optional<Fields> before) {
+    Change(JsonRecord original, Fields row, boolean isDeletion, @Nullable Debezium event) {
       this.original = original;
       this.row = row;
       this.isDeletion = isDeletion;
-      this.isPartial = isPartial;
-      this.before = before;
+      this.event = event;
+    }
+
+    @Override
+    public boolean isEvent() {
+      return event != null;
     }
 
     @Override
@@ -147,12 +145,12 @@ public record Envelope(boolean isDebezium, Tombstones tombstones, boolean skipsT
 
     @Override
     public boolean isPartial() {
-      return isPartial;
+      return event != null && event.isPartial();
     }
 
     @Override
     public Optional<Fields> before() {
-      return before;
+      return event == null ? Optional.empty() : event.before();
     }
 
     /**

@@ -170,7 +170,7 @@ public record SourceOptions(
             destination.keepingConnections(keeps), List.copyOf(spreadBy), mostWriters.get()),
         job,
         loads,
-        block.keys().contains("mode") ? Text.looseName(block.text("mode")) : "",
+        Text.looseName(block.peek("mode").orElse("")),
         block.optional().text("time-zone").orElse(ZoneId.systemDefault().getId()),
         LetterOptions.place(block));
   }

@@ -21,8 +21,7 @@ final class SyncOptions {
   /** Null unless the write is a sync. Any other write refuses these options. */
   static @Nullable Sync read(ConfigBlock block) {
     boolean isDryRun = block.optional().flag("dry-run").orElse(false);
-    if (!block.keys().contains("mode")
-        || !Text.looseName(block.optional().text("mode").orElse("")).equals("sync")) {
+    if (!Text.looseName(block.peek("mode").orElse("")).equals("sync")) {
       for (String key : KEYS) {
         if (block.has(key) && (isDryRun || !key.equals("dry-run"))) {
           throw block.invalid(
@@ -33,6 +32,7 @@ final class SyncOptions {
       }
       return null;
     }
+    block.require("mode");
     Sync.Missing missing =
         block.optional().choice("missing", Sync.Missing.class).orElse(Sync.Missing.DELETE);
     if (block.has("soft-delete") && missing != Sync.Missing.DELETE) {
