@@ -58,6 +58,12 @@ record Answer(
         || (retryAfter != null && (status == 409 || status == 413));
   }
 
+  /** Whether the server may have the records though the request has failed, as behind a gateway. */
+  boolean leavesDoubt() {
+    boolean isThrottling = status == 503 && retryAfter != null;
+    return loss != null || status == 408 || (status >= 500 && !isThrottling);
+  }
+
   Duration askedWait() {
     return retryAfter == null ? Duration.ZERO : retryAfter;
   }

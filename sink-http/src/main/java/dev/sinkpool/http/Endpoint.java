@@ -100,9 +100,7 @@ final class Endpoint implements AutoCloseable {
     } catch (BadRecordException refusal) {
       throw answer != null && answer.status() == 409 ? conflict(refusal, call) : refusal;
     } catch (TransientException setback) {
-      if (answer == null
-          || answer.loss() != null
-          || (answer.status() >= 500 && answer.status() != 503)) {
+      if (answer == null || answer.leavesDoubt()) {
         inDoubt.put(call.key(), Instant.now().plus(target.timeout()));
       }
       throw inDoubt.containsKey(call.key()) ? withoutDoubling(setback, call) : setback;
@@ -111,13 +109,16 @@ final class Endpoint implements AutoCloseable {
     }
   }
 
-  /** A server that honours the key answers 409 while it is still working on an earlier attempt. */
+  /**
+   * A server that honours the key answers 409 while it is still working on an earlier attempt.
+   * Halves would have new keys, so a batch waits for as long as it may.
+   */
   private SinkException conflict(BadRecordException refusal, Call call) {
     Instant until = inDoubt.get(call.key());
     if (until == null) {
       return refusal;
     }
-    if (Instant.now().isBefore(until)) {
+    if (call.items().size() > 1 || Instant.now().isBefore(until)) {
       return new TransientException(
           refusal.getMessage() + "; it may still be working on an earlier attempt");
     }

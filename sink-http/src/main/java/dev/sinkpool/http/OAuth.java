@@ -75,7 +75,10 @@ record OAuth(Url tokenUrl, String clientId, Secret clientSecret, @Nullable Strin
               + answer.server()
               + " answered "
               + answer.status()
-              + ", but not with JSON that has an access_token of the type Bearer");
+              + ", but not with JSON that has an access_token of the type Bearer"
+              + (json.has("error")
+                  ? "; its error is " + answer.mask().apply(json.path("error").toString())
+                  : ""));
     }
     double seconds = json.path("expires_in").asDouble();
     return new Token(token, seconds > 0 ? asked.plusMillis((long) (seconds * 800)) : Instant.MAX);

@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,10 +35,9 @@ record Results(JsonPath path, JsonPath ok, List<String> okValues, JsonPath reaso
     return new Results(path, JsonPath.from(block.require("ok"), "ok"), okValues, reason, isSingle);
   }
 
-  /** Whether an answer other than a 2xx has them all the same. */
-  boolean areIn(Answer answer, int records) {
-    List<JsonNode> results = listedIn(answer);
-    return results.size() == records && results.stream().allMatch(result -> statusOf(result) != 0);
+  /** The statuses of the results that an answer other than a 2xx has all the same. */
+  IntStream statusesIn(Answer answer) {
+    return listedIn(answer).stream().mapToInt(this::statusOf).filter(status -> status != 0);
   }
 
   /** As {@link Format#failuresIn}. */
@@ -48,13 +48,12 @@ record Results(JsonPath path, JsonPath ok, List<String> okValues, JsonPath reaso
           answer,
           "it has "
               + results.size()
-              + " results "
-              + (path.members().isEmpty()
-                  ? "at its top, where a missing results.path leads"
-                  : "at " + path)
-              + ", for "
+              + " results for "
               + records
-              + " records");
+              + " records; "
+              + (path.members().isEmpty()
+                  ? "set results.path if they are within a member"
+                  : "results.path is " + path));
     }
     Map<Integer, SinkException> failures = new TreeMap<>();
     for (int i = 0; i < records; i++) {
@@ -76,7 +75,8 @@ record Results(JsonPath path, JsonPath ok, List<String> okValues, JsonPath reaso
         failures.put(
             i,
             ofRecord.canPass() && !statuses.rejected().contains(status)
-                ? new TransientException(ofRecord.toString(), null, ofRecord.askedWait())
+                ? new TransientException(
+                    ofRecord + ", as the result of a record", null, ofRecord.askedWait())
                 : new BadRecordException(answer.server() + " refused it: " + ofRecord.text()));
       }
     }
@@ -122,6 +122,6 @@ record Results(JsonPath path, JsonPath ok, List<String> okValues, JsonPath reaso
     return new FatalException(
         answer
             + "; that does not tell which records it kept, since "
-            + (answer.json().isMissingNode() ? "it is not JSON, or is too long" : how));
+            + (answer.json().isMissingNode() ? "it is empty, not JSON, or too long" : how));
   }
 }

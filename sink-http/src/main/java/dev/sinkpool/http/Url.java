@@ -7,7 +7,9 @@ import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.config.ConfigBlock;
 import dev.sinkpool.api.config.InvalidSettingException;
 import dev.sinkpool.api.support.Redaction;
+import dev.sinkpool.api.support.Values;
 import java.io.Serializable;
+import java.math.BigDecimal;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.net.URLEncoder;
@@ -75,11 +77,28 @@ record Url(String template, URI sample) implements Serializable {
 
   private static String encoded(String field, Fields record) {
     String value = Names.of(record, field, "its URL");
+    if (Values.plain(record.get(field)) instanceof Number number
+        && (number instanceof Double || number instanceof Float)) {
+      value = digitsOf(number, field);
+    }
     if (value.equals(".") || value.equals("..")) {
       throw new BadRecordException(
           "its " + field + " is " + value + ", which would lead to another URL");
     }
     return URLEncoder.encode(value, UTF_8).replace("+", "%20").replace("*", "%2A");
+  }
+
+  /** Whole numbers often come as doubles, as from pandas, and 7.0 would name another resource. */
+  private static String digitsOf(Number floating, String field) {
+    double step =
+        floating instanceof Float
+            ? Math.ulp(floating.floatValue())
+            : Math.ulp(floating.doubleValue());
+    if (Double.isNaN(step) || step > 1) {
+      throw new BadRecordException(
+          "its " + field + " is " + floating + ", which is no exact number");
+    }
+    return new BigDecimal(floating.toString()).stripTrailingZeros().toPlainString();
   }
 
   /**
@@ -98,7 +117,8 @@ record Url(String template, URI sample) implements Serializable {
             .flatMap(
                 secret -> {
                   String inJson = secret.replaceAll("[\"\\\\]", "\\\\$0");
-                  return Stream.of(secret, inJson, inJson.replace("/", "\\/"));
+                  return Stream.of(
+                      secret, inJson, inJson.replace("/", "\\/"), inJson.replace("+", "\\u002B"));
                 })
             .toList();
     return Redaction.of(FIELD.matcher(template).replaceAll(""), Map.of())

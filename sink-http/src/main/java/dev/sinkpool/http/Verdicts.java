@@ -16,7 +16,8 @@ record Verdicts(Statuses statuses, @Nullable Results results) implements Seriali
   Map<Integer, SinkException> failuresIn(Answer answer, int records) {
     int status = answer.status();
     boolean isSuccess = statuses.isSuccess(status);
-    if (results != null && (status / 100 == 2 || (isSuccess && results.areIn(answer, records)))) {
+    if (results != null
+        && (status / 100 == 2 || (isSuccess && results.statusesIn(answer).count() > 0))) {
       return results.failuresIn(answer, records, statuses);
     }
     if (results != null || !isSuccess) { // Where there are results, they alone tell of success.
@@ -38,8 +39,7 @@ record Verdicts(Statuses statuses, @Nullable Results results) implements Seriali
     if (failure instanceof BadRecordException
         && records > 1
         && results != null
-        && results.areIn(answer, records)
-        && results.failuresIn(answer, records, statuses).size() < records) {
+        && results.statusesIn(answer).anyMatch(status -> status / 100 == 2)) {
       return new FatalException(
           answer
               + "; it refuses the request, and yet tells of success for some records. If it keeps those, set accept-on = "

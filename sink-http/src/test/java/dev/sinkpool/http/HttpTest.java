@@ -412,6 +412,24 @@ class HttpTest extends HttpFixture {
     assertThat(reasons()).isEmpty();
   }
 
+  @ParameterizedTest
+  @ValueSource(ints = {408, 503, 504})
+  void aBatchThatMayBeUnderWayIsNeverHalved(int first) {
+    Set<String> keys = ConcurrentHashMap.newKeySet();
+    server.answer(
+        post -> new Reply(keys.add(post.headers().getFirst("Idempotency-Key")) ? first : 409, ""));
+
+    assertThatThrownBy(
+            () ->
+                sink(
+                        server.url(),
+                        "timeout = 300ms",
+                        flushing(10).giveUpAfter(Duration.ofMillis(600)))
+                    .write(rows(4)))
+        .isInstanceOf(TransientException.class);
+    assertThat(keys).hasSize(1);
+  }
+
   @Test
   void aConflictThatOutlastsTheTimeoutIsABadRecordThatMayBeStored() {
     server.answer(post -> new Reply(server.requests() == 1 ? 502 : 409, ""));

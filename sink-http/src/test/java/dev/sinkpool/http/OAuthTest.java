@@ -124,6 +124,7 @@ class OAuthTest extends HttpFixture {
         "302 | `` | answered 302",
         "200 | access_token=sesame | not with JSON",
         "200 | {'token':'sesame'} | not with JSON",
+        "200 | {'error':'invalid_client'} | invalid_client",
         "200 | {'access_token':'sesame','token_type':'mac'} | of the type Bearer",
         "200 | {'access_token':'sesame\\n'} | one line"
       })

@@ -62,9 +62,31 @@ class OneByOneTest extends HttpFixture {
   }
 
   @Test
+  void aFloatingNumberHasPlainDigits() {
+    to("/{id}", "")
+        .write(Stream.of(7.0, 12_345_678.0, 100f, 0.00001, -0.0).map(id -> row(id, 1)).toList());
+
+    assertThat(posts)
+        .extracting(post -> post.uri().getPath().replace("/records/", ""))
+        .containsExactly("7", "12345678", "100", "0.00001", "0");
+  }
+
+  @Test
   void aValueThatNamesNothingIsABadRecord() {
     List<Object> ids =
-        Arrays.asList(null, "", ".", "..", "a\uD800", "a\uFFFD", List.of(1), new byte[1]);
+        Arrays.asList(
+            null,
+            "",
+            ".",
+            "..",
+            "a\uD800",
+            "a\uFFFD",
+            List.of(1),
+            new byte[1],
+            Double.NaN,
+            1e17,
+            1e8f,
+            Double.POSITIVE_INFINITY);
 
     to("/{id}", "method = delete").write(ids.stream().map(id -> row(id, 1)).toList());
 

@@ -58,7 +58,7 @@ class ResultsTest extends HttpFixture {
       delimiter = '|',
       quoteCharacter = '`',
       value = {
-        "200 | [{'ok':false}] | 1 results at data.results, for 2 records",
+        "200 | [{'ok':false}] | 1 results for 2 records",
         "200 | [{'ok':true},{'ok':true},{'ok':true}] | 3 results",
         "200 | {'a':{'ok':true},'b':{'ok':true}} | 0 results",
         "200 | null | 0 results",
@@ -68,7 +68,8 @@ class ResultsTest extends HttpFixture {
         "200 | [{'ok':null},{'ok':true}] | result 1 has no boolean",
         "200 | [{'ok':'error'},{'ok':1}] | results.ok-values",
         "200 | [true,true] | result 1",
-        "400 | [{'ok':true},{'ok':false}] | set accept-on = 400"
+        "400 | [{'ok':true},{'ok':false}] | set accept-on = 400",
+        "422 | [{'ok':true}] | set accept-on = 422"
       })
   void anAnswerThatDoesNotTellOfEachRecordStopsTheWrite(
       int status, String results, String message) {
@@ -99,5 +100,22 @@ class ResultsTest extends HttpFixture {
     write(422, "null", "accept-on = 422");
 
     assertThat(reasons()).hasSize(2);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"200, rejects.max-share, 10", "403, answered 403, 5"})
+  void theLettersOfAWriteThatFailsAreKeptSinceItsOtherRecordsAre(
+      int lastStatus, String message, int rejected) {
+    server.answer(
+        post ->
+            new Reply(
+                server.requests() > 5 ? lastStatus : 200, quoted("[{'ok':true},{'ok':false}]")));
+
+    assertThatThrownBy(
+            () ->
+                sink(server.url(), "results.ok = ok", flushing(2).toleratedRejects(0))
+                    .write(rows(20)))
+        .hasMessageContaining(message);
+    assertThat(reasons()).hasSize(rejected);
   }
 }

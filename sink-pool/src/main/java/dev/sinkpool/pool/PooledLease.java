@@ -164,8 +164,8 @@ public final class PooledLease<T> implements Lease<T> {
     if (flusher.flush(moreMayFollow)) {
       listener.accepted(flusher.acceptedRecords - records, flusher.acceptedBytes - bytes);
       client.sink.repeats.requireOf(flusher.connection());
-      if (flusher.connection() instanceof RequestConnection && !rejects.isOfStage()) {
-        countDurable(); // No commit can add to what the server has acknowledged.
+      if (isDurableAtOnce()) {
+        countDurable();
       }
     }
     if (moreMayFollow && pace.commitsEachFlush()) {
@@ -174,6 +174,11 @@ public final class PooledLease<T> implements Lease<T> {
       flusher.connection().commit();
       countDurable();
     }
+  }
+
+  /** Whether no commit can add to what the server has acknowledged. */
+  private boolean isDurableAtOnce() {
+    return flusher.connection() instanceof RequestConnection && !rejects.isOfStage();
   }
 
   private void countDurable() {
@@ -313,6 +318,9 @@ public final class PooledLease<T> implements Lease<T> {
       client.markClean(loan);
     }
     try (loan) {
+      if (failure != null && isDurableAtOnce() && !client.backoff().canPass(failure)) {
+        keepLetters(failure);
+      }
       rejects.close();
     }
     if (owesCommit && failure == null) {
@@ -320,6 +328,15 @@ public final class PooledLease<T> implements Lease<T> {
           "the lease on "
               + client.sink
               + " was closed with records that are not committed; call commit() before close(), or rollback() to give them up");
+    }
+  }
+
+  /** The server has the good records, and only their letters can tell which it lacks. */
+  private void keepLetters(SinkException last) {
+    try {
+      client.meters().deadLetters.add(rejects.commitLetters());
+    } catch (RuntimeException e) {
+      last.addSuppressed(e);
     }
   }
 }

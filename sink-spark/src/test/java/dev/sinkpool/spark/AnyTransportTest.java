@@ -177,6 +177,8 @@ class AnyTransportTest extends SessionFixture {
         .hasMessageContainingAll("ignore", "append");
     assertThatThrownBy(() -> plain.get().mode("append").partitionBy("day").save())
         .hasMessageContaining("partitionBy");
+    assertThatThrownBy(() -> plain.get().mode("append").option("mode", "upsert").save())
+        .hasMessageContainingAll("the option mode ", "not a known key");
     assertThatThrownBy(() -> plain.get().mode("append").option("es.input.json", "yes").save())
         .hasMessageContainingAll("the option es.input.json ", "flush")
         .message()

@@ -13,6 +13,9 @@ import dev.sinkpool.pool.Pools;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.pool.SinkSettings;
 import dev.sinkpool.testkit.MemorySink;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -28,6 +31,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -104,6 +108,21 @@ class BusyServerTest {
 
     assertThat(totals).isEqualTo(new Totals(5_000, 0));
     assertThat(STORED).isEqualTo(LocalSpark.numbers(5_000));
+  }
+
+  @Test
+  void aFileInPlaceOfTheDirectoryForLettersDoesNotHaveThePartitionSentAgain(@TempDir Path directory)
+      throws IOException {
+    Path file = Files.createFile(directory.resolve("rejected"));
+    List<Integer> records = new ArrayList<>(LocalSpark.numbers(500));
+    records.add(null);
+    Sink<Integer> sink =
+        server(500, Duration.ZERO, LocalSpark.quickRetries())
+            .withDeadLetters(DeadLetters.in(file.toString()));
+
+    assertThatThrownBy(() -> Sinks.write(spark.parallelize(records, 1), sink))
+        .hasMessageContaining("is not a directory");
+    assertThat(STORED).hasSize(500);
   }
 
   @ParameterizedTest

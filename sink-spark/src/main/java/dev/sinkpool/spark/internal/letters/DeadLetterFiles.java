@@ -105,6 +105,7 @@ record DeadLetterFiles(URI directory, Map<String, Secret> hadoop)
         out = out != null ? out : HadoopFiles.createPrivate(files, draft);
         out.write((letter.toJson() + "\n").getBytes(UTF_8));
       } catch (IOException e) {
+        validate(); // Another attempt would send the partition again, and meet the same mistake.
         throw failure(e);
       }
     }
