@@ -94,10 +94,10 @@ final class Client {
     SinkException loss = failure == null ? null : lossOf(failure, timeout, mask);
     HttpResponse.ResponseInfo head = body.head;
     if (head == null) {
-      if (Text.reason(requireNonNull(loss)).contains(MALFORMED_204)) {
+      if (String.valueOf(failure).contains(MALFORMED_204)) {
         return new Answer(server, 204, "", null, null, mask);
       }
-      throw loss;
+      throw requireNonNull(loss);
     }
     Duration wait = head.headers().firstValue("Retry-After").map(RetryAfter::parse).orElse(null);
     var answer =

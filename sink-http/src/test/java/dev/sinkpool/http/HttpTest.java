@@ -499,7 +499,7 @@ class HttpTest extends HttpFixture {
 
       sink(
               "http://127.0.0.1:" + listener.getLocalPort(),
-              "timeout = 1s",
+              "timeout = 1s, token = e",
               flushing(10).giveUpAfter(Duration.ZERO))
           .write(rows(1));
 
