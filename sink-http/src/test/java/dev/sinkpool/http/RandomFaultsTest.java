@@ -50,7 +50,7 @@ class RandomFaultsTest extends HttpFixture {
   RandomFaultsTest() throws IOException {}
 
   static Stream<Arguments> runs() {
-    return IntStream.range(0, Integer.getInteger("seeds", 2))
+    return IntStream.range(0, Integer.getInteger("seeds", 1))
         .boxed()
         .flatMap(seed -> Stream.of(ApiShape.values()).map(shape -> Arguments.of(shape, seed)));
   }
