@@ -103,7 +103,9 @@ final class Endpoint implements AutoCloseable {
       if (answer == null || answer.leavesDoubt()) {
         inDoubt.put(call.key(), Instant.now().plus(target.timeout()));
       }
-      throw inDoubt.containsKey(call.key()) ? withoutDoubling(setback, call) : setback;
+      throw setback.reason() != SinkException.Reason.TIMED_OUT || mayShrink(call)
+          ? setback
+          : atTheSameSize(setback, call);
     } finally {
       call.answer().cancel(true);
     }
@@ -127,13 +129,14 @@ final class Endpoint implements AutoCloseable {
   }
 
   /**
-   * Smaller requests have new keys, so they follow a timeout only if the records can be stored
-   * twice.
+   * Smaller requests have new keys, so the server must lack the records, or not mind them twice.
    */
-  private TransientException withoutDoubling(TransientException setback, Call call) {
-    if (setback.reason() != SinkException.Reason.TIMED_OUT || target.format().isIdempotent()) {
-      return setback;
-    }
+  private boolean mayShrink(Call call) {
+    return call.items().size() > 1
+        && (target.format().isIdempotent() || !inDoubt.containsKey(call.key()));
+  }
+
+  private static TransientException atTheSameSize(TransientException setback, Call call) {
     return new TransientException(
         setback.getMessage()
             + (call.items().size() > 1

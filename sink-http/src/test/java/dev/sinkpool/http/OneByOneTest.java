@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.sinkpool.api.Fields;
+import dev.sinkpool.api.SinkException;
 import dev.sinkpool.api.TransientException;
 import dev.sinkpool.pool.Sink;
 import dev.sinkpool.servers.HttpCollector;
@@ -202,6 +203,19 @@ class OneByOneTest extends HttpFixture {
                     .write(rows(100)))
         .isInstanceOf(TransientException.class);
     assertThat(server.requests()).isEqualTo(4);
+  }
+
+  @Test
+  void aTimeoutOfOneRecordAsksForNoSmallerFlushes() {
+    server.answer(post -> new Reply(504, ""));
+    try (var connection = factory(server.url() + "/{id}", "format = json, method = put").open()) {
+      connection.send(row(0, 0));
+
+      assertThatThrownBy(connection::flush)
+          .isInstanceOfSatisfying(
+              TransientException.class,
+              setback -> assertThat(setback.reason()).isNotEqualTo(SinkException.Reason.TIMED_OUT));
+    }
   }
 
   @Test
