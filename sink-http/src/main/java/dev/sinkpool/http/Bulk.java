@@ -119,15 +119,16 @@ record Bulk(
   /** The server refuses the fields {@code _id} and {@code _index} within a document. */
   private String documentOf(Fields record) {
     if (documents.bodyField() != null || !("_id".equals(idField) || "_index".equals(indexField))) {
-      return new String(documents.ofRow(record), UTF_8);
+      return documents.ofRow(record);
     }
     Map<String, @Nullable Object> others = new LinkedHashMap<>();
     record.read((index, value) -> others.put(record.names().get(index), value));
-    others
-        .keySet()
-        .removeIf(
-            name ->
-                name.matches("_id|_index") && (name.equals(idField) || name.equals(indexField)));
+    if ("_id".equals(idField)) {
+      others.remove(idField);
+    }
+    if ("_index".equals(indexField)) {
+      others.remove(indexField);
+    }
     return JsonText.of(others);
   }
 

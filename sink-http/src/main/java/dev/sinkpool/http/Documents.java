@@ -45,14 +45,17 @@ record Documents(@Nullable String bodyField) implements Serializable {
         .flatMap(FieldSource::json)
         .filter(json -> bodyField == null)
         .map(Documents::asStrictLine)
-        .orElseGet(() -> ofRow(record));
+        .orElseGet(() -> bytesOfRow(record));
   }
 
   /** The record's fields, which for a change event are those of its row. */
-  byte[] ofRow(Fields record) {
-    return bodyField == null
-        ? JsonText.of(record).getBytes(UTF_8)
-        : body(valueOf(record, bodyField));
+  String ofRow(Fields record) {
+    return bodyField == null ? JsonText.of(record) : body(valueOf(record, bodyField));
+  }
+
+  /** The same in UTF-8. {@link JsonText} has checked its own text, but nobody a body's. */
+  byte[] bytesOfRow(Fields record) {
+    return bodyField == null ? ofRow(record).getBytes(UTF_8) : Text.utf8(ofRow(record));
   }
 
   /** A field that a setting names. If a row of Spark's lacks it, all of them do. */
@@ -71,7 +74,7 @@ record Documents(@Nullable String bodyField) implements Serializable {
     return value;
   }
 
-  private byte[] body(@Nullable Object given) {
+  private String body(@Nullable Object given) {
     Object value = Values.plain(given);
     if (value == null) {
       throw new BadRecordException("it has no " + bodyField + " to send as its body");
@@ -86,7 +89,7 @@ record Documents(@Nullable String bodyField) implements Serializable {
       throw new BadRecordException(
           "its " + bodyField + " is not one JSON value: " + Text.quote(json));
     }
-    return Text.utf8(json.replace('\n', ' ').replace('\r', ' '));
+    return json.replace('\n', ' ').replace('\r', ' ');
   }
 
   /** Anything else could add records to a request, or spoil those beside it. */

@@ -90,10 +90,7 @@ public final class Http implements SinkType {
 
   private static int concurrency(ConfigBlock settings) {
     int requests = settings.optional().integer("concurrency").orElse(1);
-    if (requests < 1 || requests > MOST_CONCURRENCY) {
-      throw settings.invalid("concurrency", "it must be from 1 to " + MOST_CONCURRENCY);
-    }
-    return requests;
+    return settings.checked(() -> Require.between("concurrency", requests, 1, MOST_CONCURRENCY));
   }
 
   private static void refuseUnless(

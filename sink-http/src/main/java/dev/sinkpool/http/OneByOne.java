@@ -60,7 +60,7 @@ record OneByOne(
           "it lacks a large value that its update left alone, and a PUT would remove that");
     }
     boolean isBare = method == Method.DELETE && documents.bodyField() == null;
-    return new Item(isBare ? new byte[0] : documents.ofRow(record), url.of(record));
+    return new Item(isBare ? new byte[0] : documents.bytesOfRow(record), url.of(record));
   }
 
   @Override

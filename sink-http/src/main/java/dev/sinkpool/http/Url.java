@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.Fields;
 import dev.sinkpool.api.config.ConfigBlock;
-import dev.sinkpool.api.config.InvalidSettingException;
 import dev.sinkpool.api.support.Redaction;
 import dev.sinkpool.api.support.Values;
 import java.io.Serializable;
@@ -13,7 +12,6 @@ import java.math.BigDecimal;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.net.URLEncoder;
-import java.net.http.HttpRequest;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -33,6 +31,9 @@ record Url(String template, URI sample) implements Serializable {
   private static final Pattern BEFORE_A_FIELD =
       Pattern.compile("\\w+://[^/?#]+(/[^?#]*|[^?#]*\\?([^#]*&)?[^#&=]+=[^#&]*)");
 
+  private static final String SHAPE =
+      "it must look like https://host:port/path, with spaces and other special characters written as in %20";
+
   static Url from(ConfigBlock settings, String key) {
     String template = settings.text(key).strip();
     for (MatchResult field : FIELD.matcher(template).results().toList()) {
@@ -44,21 +45,20 @@ record Url(String template, URI sample) implements Serializable {
     URI sample;
     try {
       sample = new URI(FIELD.matcher(template).replaceAll("x"));
-      if (String.valueOf(sample.getRawAuthority()).contains("@")) {
-        throw settings.invalid(key, "it must hold no login; give that as user and password");
-      }
-      if (String.valueOf(sample.getRawAuthority()).contains("_")) {
-        throw settings.invalid(
-            key,
-            "Java's HTTP client takes no host name with an underscore; use the host's address, or give it another name");
-      }
-      var unused = HttpRequest.newBuilder(sample);
-    } catch (InvalidSettingException e) {
-      throw e;
-    } catch (URISyntaxException | IllegalArgumentException e) {
+    } catch (URISyntaxException e) {
+      throw settings.invalid(key, SHAPE);
+    }
+    String authority = String.valueOf(sample.getRawAuthority());
+    if (authority.contains("@")) {
+      throw settings.invalid(key, "it must hold no login; give that as user and password");
+    }
+    if (authority.contains("_")) {
       throw settings.invalid(
           key,
-          "it must look like https://host:port/path, with spaces and other special characters written as in %20");
+          "Java's HTTP client takes no host name with an underscore; use the host's address, or give it another name");
+    }
+    if (sample.getHost() == null || !String.valueOf(sample.getScheme()).matches("(?i)https?")) {
+      throw settings.invalid(key, SHAPE);
     }
     return new Url(template, sample);
   }

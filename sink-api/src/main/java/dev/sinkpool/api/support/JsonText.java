@@ -1,7 +1,5 @@
 package dev.sinkpool.api.support;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.sinkpool.api.BadRecordException;
 import dev.sinkpool.api.FieldVisitor;
 import dev.sinkpool.api.Fields;
@@ -12,7 +10,6 @@ import java.time.Instant;
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Base64;
 import java.util.Collection;
 import java.util.HexFormat;
@@ -274,12 +271,8 @@ public final class JsonText {
 
     @Override
     public void visitUtf8(int index, byte[] bytes, int offset, int length) {
-      String text = new String(bytes, offset, length, UTF_8);
       name(index);
-      string(
-          text.indexOf('\uFFFD') < 0
-              ? text
-              : Text.markingNonUtf8(Arrays.copyOfRange(bytes, offset, offset + length)));
+      string(Text.markingNonUtf8(bytes, offset, length));
       out.append(',');
     }
 

@@ -60,10 +60,14 @@ public final class Text {
    * The text of bytes that should be UTF-8. Each byte that is not becomes half of a surrogate pair,
    * so that no transport takes the text, and a dead letter still shows the byte.
    */
-  public static String markingNonUtf8(byte[] bytes) {
+  public static String markingNonUtf8(byte[] bytes, int offset, int length) {
+    String text = new String(bytes, offset, length, UTF_8);
+    if (text.indexOf('\uFFFD') < 0) {
+      return text;
+    }
     var decoder = UTF_8.newDecoder();
-    ByteBuffer in = ByteBuffer.wrap(bytes);
-    CharBuffer out = CharBuffer.allocate(bytes.length);
+    ByteBuffer in = ByteBuffer.wrap(bytes, offset, length);
+    CharBuffer out = CharBuffer.allocate(length);
     while (decoder.decode(in, out, true).isError()) {
       out.put((char) (0xDC00 | (in.get() & 0xFF)));
     }

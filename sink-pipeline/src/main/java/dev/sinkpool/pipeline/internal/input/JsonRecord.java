@@ -203,7 +203,7 @@ public final class JsonRecord implements Traceable, FieldSource, Serializable {
   @Override
   public String toString() {
     return MARKED_BYTE
-        .matcher(Text.markingNonUtf8(utf8))
+        .matcher(Text.markingNonUtf8(utf8, 0, utf8.length))
         .replaceAll(mark -> String.format("\\\\x%02X", mark.group().charAt(0) & 0xFF));
   }
 }

@@ -240,8 +240,7 @@ public final class RowFields {
   }
 
   private static String text(UTF8String bytes) {
-    String text = bytes.toString();
-    return text.indexOf('\uFFFD') < 0 ? text : Text.markingNonUtf8(bytes.getBytes());
+    return Text.markingNonUtf8(bytes.getBytes(), 0, bytes.numBytes());
   }
 
   private static Instant instant(long micros) {
